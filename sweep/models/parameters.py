@@ -1,0 +1,71 @@
+"""The parameter names that the rectangular beam models share."""
+
+from math import inf
+
+from .declaration import Parameter
+
+_LENGTH = (20.0, 20_000.0)
+_STEEL = (150.0, 2500.0)
+_AREA = (10.0, 1e6)
+_BAR = (1.5, 75.0)
+
+
+def load(name: str, unit: str, description: str, usual: float = inf) -> Parameter:
+    return Parameter(name, unit, description, 0.0, low=-inf, feature=True, usual=(0.0, usual))
+
+
+OUTLINE = (
+    Parameter("width", "mm", "section width b", positive=True, usual=_LENGTH),
+    Parameter("height", "mm", "section height h", positive=True, usual=(50.0, 20_000.0)),
+    Parameter("web_thickness", "mm", "web thickness tw of a box; 0 is solid", 0.0, feature=True, usual=(8.0, 5000.0)),
+    Parameter("flange_thickness", "mm", "flange thickness tf of a box", 0.0, feature=True, usual=(8.0, 5000.0)),
+)
+CONCRETE = (
+    Parameter("fc", "MPa", "cylinder strength", "0.8 * fcu", positive=True, alternative="fcu", usual=(8.0, 200.0)),
+    Parameter("fcu", "MPa", "cube strength", "fc / 0.8", positive=True, alternative="fc", usual=(10.0, 250.0)),
+)
+BAR_DIAMETER = Parameter("bar_diameter", "mm", "diameter φ of the corner bars", 20.0, positive=True, usual=_BAR)
+CAGE = (
+    Parameter("cover", "mm", "clear cover to the stirrup", 30.0, usual=(5.0, 200.0)),
+    Parameter("stirrup_diameter", "mm", "stirrup diameter φs", 10.0, usual=_BAR),
+    BAR_DIAMETER,
+)
+FY = Parameter("fy", "MPa", "yield stress of the bars", 500.0, positive=True, usual=_STEEL)
+GRADES = (FY, Parameter("stirrup_fy", "MPa", "yield stress of the stirrups", "fy", positive=True, usual=_STEEL))
+STEEL = (
+    Parameter("stirrup_area", "mm²", "area Asv of one stirrup leg", "pi * stirrup_diameter**2 / 4", usual=(1.5, 1e4)),
+    Parameter("stirrup_spacing", "mm", "stirrup spacing s", positive=True, usual=(15.0, 2000.0)),
+    *GRADES,
+    Parameter("area_bottom", "mm²", "total area of the bottom bars", usual=_AREA),
+    Parameter("area_top", "mm²", "total area of the top bars", usual=_AREA),
+    Parameter("area_side", "mm²", "total area of the side bars; half counts with each face", 0.0, usual=_AREA),
+)
+TENDONS = (
+    Parameter("tendon_area_bottom", "mm²", "tendon area at the bottom bars", 0.0, feature=True, usual=_AREA),
+    Parameter("tendon_area_top", "mm²", "tendon area at the top bars", 0.0, feature=True, usual=_AREA),
+    Parameter("tendon_fy", "MPa", "yield stress of the tendons", 1500.0, positive=True, usual=(500.0, 2500.0)),
+)
+PRESTRESS = (
+    Parameter("prestress_bottom", "kN", "effective prestress force Pb, bottom", 0.0, feature=True, usual=(0.0, 1e5)),
+    Parameter("prestress_top", "kN", "effective prestress force Pt, top", 0.0, feature=True, usual=(0.0, 1e5)),
+)
+UNBONDED = Parameter(
+    "unbonded_length", "mm", "unbonded length L of the tendons; 0 is bonded", 0.0, feature=True, usual=(300.0, 1e6)
+)
+TENSILE = Parameter("tensile_coefficient", "1", "f0 / √fcu, in MPa (Yousif Eq 2.6)", 0.36, positive=True)
+NU = Parameter("nu", "1", "effectiveness factor ν of the concrete; 0 takes max(0.7 − fc/200, 0.4)", 0.0, high=1.0)
+
+REINFORCED = (*OUTLINE, *CONCRETE, *CAGE, *STEEL)
+PRESTRESSED = (*REINFORCED, *TENDONS, *PRESTRESS)
+
+TORQUE = load("torque", "kN·m", "torque T; the sign does not matter", 1e6)
+MOMENT = load("moment", "kN·m", "bending moment M; positive puts the bottom in tension", 1e6)
+SHEAR = load("shear", "kN", "shear force V; the sign does not matter", 5e4)
+AXIAL = load("axial", "kN", "axial force N; tension is positive", 5e5)
+
+# Steel volume for each unit of length.
+STEEL_VOLUME = (
+    "area_bottom + area_top + area_side"
+    " + stirrup_area * 2 * (width + height - 4 * cover - 2 * stirrup_diameter) / stirrup_spacing"
+)
+STEEL_AND_TENDONS = STEEL_VOLUME + " + tendon_area_bottom + tendon_area_top"
