@@ -1,3 +1,76 @@
 """Failure modes of concrete beams under torsion, bending and shear, over huge parameter grids."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import CubeError, InputError, RunError, SweepError
+
+if TYPE_CHECKING:
+    from .analysis.design import design
+    from .analysis.probability import probability
+    from .analysis.query import query
+    from .analysis.sensitivity import sensitivity
+    from .analysis.sheet import check
+    from .analysis.validation import validate
+    from .charts.api import chart, contour, curves, interaction, mode_boundaries, mode_map
+    from .cube.dataset import open_dataset as open
+    from .cube.status import info
+    from .engine.api import run, verify
+    from .engine.evaluate import evaluate
+    from .engine.planning import plan
+    from .service.server import serve
+
 __version__ = "0.1.0"
+__all__ = [
+    "CubeError",
+    "InputError",
+    "RunError",
+    "SweepError",
+    "chart",
+    "check",
+    "contour",
+    "curves",
+    "design",
+    "evaluate",
+    "info",
+    "interaction",
+    "mode_boundaries",
+    "mode_map",
+    "open",
+    "plan",
+    "probability",
+    "query",
+    "run",
+    "sensitivity",
+    "serve",
+    "validate",
+    "verify",
+]
+
+# Imported on first use, so that `sweep --help` loads none of the heavy libraries.
+_HOMES = {
+    "check": "analysis.sheet",
+    "design": "analysis.design",
+    "probability": "analysis.probability",
+    "query": "analysis.query",
+    "sensitivity": "analysis.sensitivity",
+    "validate": "analysis.validation",
+    **dict.fromkeys(("chart", "contour", "curves", "interaction", "mode_boundaries", "mode_map"), "charts.api"),
+    "open": "cube.dataset",
+    "info": "cube.status",
+    "run": "engine.api",
+    "verify": "engine.api",
+    "evaluate": "engine.evaluate",
+    "plan": "engine.planning",
+    "serve": "service.server",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sweep' has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), "open_dataset" if name == "open" else name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

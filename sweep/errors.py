@@ -84,3 +84,12 @@ def require_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs the '{extra}' extra ({module}). Install it from a clone of sweep with "
             f"pip install '.[{extra}]', or with pip install 'torsion-sweep[{extra}]' where sweep is installed."
         ) from None
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Put the key, row or file in front of any complaint from within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None

@@ -9,7 +9,7 @@ import re
 import unicodedata
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .errors import InputError, shown
 
@@ -73,9 +73,6 @@ _KINDS = {
     _dimension(1, -1): ("force per length", "N/mm", "kip/in"),
     ANGLE: ("angle", "degree", "degree"),
 }
-
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_QUANTITY = re.compile(rf"({NUMBER})\s*(.*)", re.DOTALL)
 
 
 def normalise(text: str) -> str:
@@ -146,34 +143,9 @@ def display_unit(unit: str, system: str) -> str:
     return "in²/in" if unit == "mm²/mm" else _KINDS.get(parse_unit(unit).dimension, ("", "", unit))[2]
 
 
-def split_quantity(value: Any) -> tuple[float, str]:
-    """A number, or text such as `4000 psi`, as its number and its unit ('' when bare)."""
-    if isinstance(value, str):
-        match = _QUANTITY.fullmatch(normalise(value)) if len(value) <= 200 else None
-        if match and re.match(r"[,\d]", match[2]):
-            raise InputError(f"{shown(value)} is ambiguous. Write a decimal point and no separator, as in 1200 or 1.2.")
-        if not match:
-            raise InputError(f"{shown(value)} is not a number. Write a number with an optional unit, as in '300 mm'.")
-        number, unit = float(match[1]), match[2]
-    elif isinstance(value, bool) or not hasattr(value, "__float__") or getattr(value, "ndim", 0):
-        raise InputError(f"{shown(value)} is not a number. Write a number with an optional unit, as in '300 mm'.")
-    else:
-        number, unit = (float(value) if abs(value) < 1e300 else math.inf), ""
-    if not math.isfinite(number):
-        raise InputError(f"{shown(value)} is not a finite number. Give an ordinary value.")
-    return number, unit
-
-
 def tidy(value: float) -> float:
     """Drop the noise of a conversion, so that 3 in is 76.2 mm and can be found by that label."""
     return float(f"{value:.14g}")
-
-
-def convert(value: Any, target: str, bare_unit: str = "") -> float:
-    """The value in the target unit. A bare number is in `bare_unit`, or else already in the target."""
-    number, unit = split_quantity(value)
-    factor = conversion(unit or bare_unit or target, target)
-    return number if factor == 1 else tidy(number * factor)
 
 
 def with_unit(value: float, unit: str, digits: int = 6) -> str:

@@ -7,14 +7,14 @@ import numba
 import numpy as np
 from numba.core import cgutils, types
 from numba.cpython.unsafe.tuple import tuple_setitem
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import overload, register_jitable
 from numba.np.arrayobj import populate_array
 
 from ..models.algebra import EQUATIONS, pick, with_item
 
+intrinsic: Any = numba.extending.intrinsic
 TILE = 512
-# Fused multiply-add is the only liberty: full fastmath would break the tests for NaN and infinity.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _registered: set[Callable[..., Any]] = set()
 
 
@@ -25,28 +25,30 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def compile_kernel(function: Callable[..., Any], signature: Any, cache: bool) -> Any:
+def compile_kernel(function: Callable[..., Any], loads: int | None, precision: str, cache: bool) -> Any:
+    """`loads` counts those of a nested kernel; None is the flat one."""
     for each in EQUATIONS:
         inlined(each)
+    # Fused multiply-add is the only liberty, and only where float32 hides its last bit: float64 results must not
+    # depend on which kernel made them. Full fastmath would break the tests for NaN and infinity.
+    fastmath = {"contract"} if precision == "float32" else False
     # Serial and free of the GIL: Dask supplies the threads.
-    return numba.njit(signature, nogil=True, cache=cache, **_OPTIONS)(function)
+    return numba.njit(_signature(loads, precision), nogil=True, cache=cache, fastmath=fastmath, **_OPTIONS)(function)
 
 
-def signature(loads: int | None) -> Any:
-    """Of the nested kernel with this many loads, or of the flat one."""
-
+def _signature(loads: int | None, precision: str) -> Any:
     def given(dtype: Any, dimensions: int) -> Any:
         return types.Array(dtype, dimensions, "C", readonly=True)
 
     matrix = given(types.float64, 2)
     inputs = [given(types.float64, 1), given(types.int64, 1), matrix] if loads is None else [matrix] * (1 + loads)
-    return types.void(*inputs, types.uint8[::1], types.uint16[::1], types.float32[:, ::1], types.float64[:, ::1])
+    return types.void(*inputs, types.uint8[::1], types.uint16[::1], getattr(types, precision)[:, ::1])
 
 
 @overload(with_item, jit_options={"forceinline": True})
 def _with_item(values: Any, position: Any, value: Any) -> Any:
     def compiled(values: Any, position: Any, value: Any) -> Any:
-        return tuple_setitem(values, position, value)
+        return tuple_setitem(values, position, value)  # type: ignore[call-arg]
 
     return compiled
 
@@ -58,9 +60,10 @@ def _select(typing_context: Any, condition: Any, yes: Any, no: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def leaves(kind: Any, first: Any, second: Any) -> Any:
             # A select of whole records would stop vectorisation.
-            if not isinstance(kind, types.BaseTuple):
+            if not hasattr(kind, "types"):
                 return builder.select(arguments[0], first, second)
-            pairs = zip(kind, *(cgutils.unpack_tuple(builder, side) for side in (first, second)), strict=True)
+            firsts, seconds = (cgutils.unpack_tuple(builder, side) for side in (first, second))
+            pairs = zip(kind.types, firsts, seconds, strict=True)
             return context.make_tuple(builder, kind, [leaves(*pair) for pair in pairs])
 
         return leaves(common, *arguments[1:])
@@ -130,17 +133,12 @@ def fetch(target: Any, source: Any, start: int, count: int) -> None:
 
 
 @inlined
-def store(
-    results: Any, count: int, start: int, mode: Any, flags: Any, singles: Any, doubles: Any, with_flags: bool
-) -> None:
+def store(results: Any, count: int, start: int, mode: Any, flags: Any, floats: Any, with_flags: bool) -> None:
     for j in range(count):
         mode[np.uint64(start + j)] = np.int32(results[0, j])
     if with_flags:
         for j in range(count):
             flags[np.uint64(start + j)] = np.int32(results[1, j])
-    for row in range(singles.shape[0]):
+    for row in range(floats.shape[0]):
         for j in range(count):
-            singles[row, np.uint64(start + j)] = results[2 + row, j]
-    for row in range(doubles.shape[0]):
-        for j in range(count):
-            doubles[row, np.uint64(start + j)] = results[2 + row, j]
+            floats[row, np.uint64(start + j)] = results[2 + row, j]

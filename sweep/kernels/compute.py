@@ -78,16 +78,14 @@ def compute(
     floats = np.empty((len(rows), size), dtype=precision)
     mode = np.empty(size, dtype=np.uint8)
     flags = np.empty(size if "flags" in outputs else 0, dtype=np.uint16)
-    singles = floats if precision == "float32" else np.empty((0, 0), dtype=np.float32)
-    doubles = floats if precision == "float64" else np.empty((0, 0))
     if size:
         split = _beam_axes(model, values, shape)
         layout = layout or layout_for(math.prod(shape[split:]))
-        kernel = kernel_for(model, outputs, layout)
+        kernel = kernel_for(model, outputs, layout, precision)
         if layout == "nested":
-            _run_nested(kernel, model, values, shape, split, (mode, flags, singles, doubles))
+            _run_nested(kernel, model, values, shape, split, (mode, flags, floats))
         else:
-            _run_flat(kernel, model, values, shape, (mode, flags, singles, doubles))
+            _run_flat(kernel, model, values, shape, (mode, flags, floats))
 
     results: dict[str, Array] = {"mode": mode.reshape(shape)}
     if "flags" in outputs:

@@ -34,7 +34,7 @@ def _toolchain() -> str:
     return digest(Path(compiler.__file__).read_text(encoding="utf-8"), numba.__version__, sys.version)
 
 
-def _build(model: Model, text: str, name: str, layout: source.Layout, file: Path | None) -> Callable[..., None]:
+def build(model: Model, text: str, name: str, layout: source.Layout, precision: str, file: Path | None) -> Any:
     module = ModuleType(name)
     helpers = ("TILE", "prefer_wide_vectors", "tile", "padded", "fill", "fetch", "store")
     vars(module).update(source.namespace(model), np=np, **{helper: getattr(compiler, helper) for helper in helpers})
@@ -43,14 +43,14 @@ def _build(model: Model, text: str, name: str, layout: source.Layout, file: Path
     exec(compile(text, str(file or name), "exec"), vars(module))
     for stage in (module.prepare_beam, module.prepare_load, module.finish):
         compiler.inlined(stage)
-    signature = compiler.signature(len(model.loads) if layout == "nested" else None)
-    return compiler.compile_kernel(module.kernel, signature, cache=file is not None)
+    loads = len(model.loads) if layout == "nested" else None
+    return compiler.compile_kernel(module.kernel, loads, precision, cache=file is not None)
 
 
-def _load(model: Model, outputs: tuple[str, ...], layout: source.Layout) -> Callable[..., None]:
+def _load(model: Model, outputs: tuple[str, ...], layout: source.Layout, precision: str) -> Callable[..., None]:
     text = source.stages(model, outputs) + source.loops(model, outputs, layout)
     # numba's cache misses edits in other files, so the folder's name covers all the code that goes in.
-    name = f"sweep_{model.name}_{digest(text, equations_fingerprint(model), _toolchain())}"
+    name = f"sweep_{model.name}_{digest(text, precision, equations_fingerprint(model), _toolchain())}"
     folder = cache_folder() / name
     # A cache that is read-only, full or damaged costs only the time to compile.
     with suppress(Exception):
@@ -61,14 +61,14 @@ def _load(model: Model, outputs: tuple[str, ...], layout: source.Layout) -> Call
                 with tempfile.NamedTemporaryFile("w", dir=folder, delete=False, encoding="utf-8") as scratch:
                     scratch.write(text)
                 os.replace(scratch.name, file)
-            return _build(model, text, name, layout, file)
-    return _build(model, text, name, layout, None)
+            return build(model, text, name, layout, precision, file)
+    return build(model, text, name, layout, precision, None)
 
 
-def kernel_for(model: Model, outputs: tuple[str, ...], layout: source.Layout) -> Callable[..., None]:
-    key = (model.name, model.point, tuple(model.settings.items()), outputs, layout)
+def kernel_for(model: Model, outputs: tuple[str, ...], layout: source.Layout, precision: str) -> Callable[..., None]:
+    key = (model.name, model.point, tuple(model.settings.items()), outputs, layout, precision)
     if key not in _kernels:
         with _lock:
             if key not in _kernels:
-                _kernels[key] = _load(model, outputs, layout)
+                _kernels[key] = _load(model, outputs, layout, precision)
     return _kernels[key]

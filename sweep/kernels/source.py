@@ -104,10 +104,10 @@ def loops(model: Model, outputs: tuple[str, ...], layout: Layout) -> str:
     def cells(tile: str, first: int, count: int) -> str:
         return ", ".join(f"{tile}[{row}, j]" for row in range(first, first + count)) + ","
 
-    store = f"store(results, count, start, mode, flags, singles, doubles, {'flags' in outputs})"
+    store = f"store(results, count, start, mode, flags, floats, {'flags' in outputs})"
     if layout == "flat":
         return f"""
-def kernel(fixed, rows, varying, mode, flags, singles, doubles):
+def kernel(fixed, rows, varying, mode, flags, floats):
     prefer_wide_vectors()
     inputs = tile({parameters + loads})
     results = tile({results})
@@ -126,7 +126,7 @@ def kernel(fixed, rows, varying, mode, flags, singles, doubles):
     )
     arguments = ", ".join(f"q{row}" for row in range(loads))
     return f"""
-def kernel(beams, {arguments}, mode, flags, singles, doubles):
+def kernel(beams, {arguments}, mode, flags, floats):
     prefer_wide_vectors()
     inputs = tile({loads})
     prepared = tile({width})

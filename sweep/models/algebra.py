@@ -132,3 +132,12 @@ def margin(verdict: Any) -> float:
 def with_item(values: tuple[float, ...], position: int, value: float) -> tuple[float, ...]:
     """A copy of the tuple with one item replaced. Kernels have their own version."""
     return (*values[:position], value, *values[position + 1 :])
+
+
+@equation
+def scaled(per_load: tuple[float, ...], load: float) -> tuple[float, ...]:
+    """The utilisations of modes that are all linear in one load."""
+    by_mode = per_load
+    for position in range(len(per_load)):
+        by_mode = with_item(by_mode, position, positive(per_load[position] * load))
+    return by_mode

@@ -200,6 +200,7 @@ MODEL = Model(
         Derived("fp2", "fp2", "MPa", "mean prestress"),
         Derived("fp_top", "fp3", "MPa", "prestress at the top"),
     ),
+    turns_over=True,
     cost="width * height",
     beam=beam_stage,
     load=load_stage,

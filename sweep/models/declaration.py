@@ -120,12 +120,15 @@ class Model:
     outputs: tuple[Output, ...] = ()
     flags: tuple[Flag, ...] = ()
     derived: tuple[Derived, ...] = ()
+    invalid_when: str = "the bars do not fit, the walls meet, only one wall is given, or there are no stirrups"
     rectangular: bool = True  # shares the parameter names of the other rectangular beam models
     indifferent_to: tuple[str, ...] = ()  # features that the theory covers without needing their value
+    turns_over: bool = False  # its equations are written for a sagging moment
     factored: bool = False  # applies a code's safety factors
     predicts: bool = True  # gives a strength that a test can be compared with
-    # For structured options: (model, options, convert(value, unit)) -> the model with its modes and settings.
+    # For options that change the modes: (model, options, convert(value, unit)) -> the model with its modes and settings.
     configure: Callable[["Model", Mapping[str, Any], Callable[[Any, str], float]], "Model"] | None = None
+    outline: tuple[tuple[float, float], ...] = ()  # of a section that is no rectangle, for drawings
     settings: Mapping[str, Any] = field(default_factory=dict)  # numbers that are fixed at compile time
 
     @property

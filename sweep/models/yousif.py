@@ -3,7 +3,9 @@
 Each mode function gives 1/λ for a sagging moment; `point` turns the beam over and back.
 """
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -270,6 +272,24 @@ def point(beam: Beam, load: cracking.Load) -> Verdict:
     return Verdict(utilisation, mode, by_mode, flags, (flange_angle, web_angle, at_cracking))
 
 
+_AT_CRACK_ANGLE = {
+    "Y1": ("Eq 4.5", "λ(2t·cotθ1 + μ) = cot²θ1 + mb"),
+    "Y2": ("Eq 4.17", "λ(t + v/2) = (cot²θ2 + m')/(2cotθ2)"),
+    "Y3": ("Eq 4.21", "λ(2t·cotθ2 − μ) = cot²θ2 + mt"),
+}
+
+
+def cite_options(model: Model, options: Mapping[str, Any], convert: Any) -> Model:
+    """So that a calculation sheet shows the equations that were used."""
+    modes = list(model.modes)
+    if options.get("angle") == "crack":
+        for position, (source, text) in enumerate(_AT_CRACK_ANGLE.values()):
+            modes[position] = replace(modes[position], source=source, equation=text)
+    if options.get("lever_arm") == "stress_block":
+        modes[0] = replace(modes[0], source=f"{modes[0].source}, 4.12", equation=f"{modes[0].equation}; then λ·kz")
+    return replace(model, modes=tuple(modes))
+
+
 MODEL = Model(
     name="yousif",
     title="Twelve failure modes under torsion, bending and shear",
@@ -326,8 +346,10 @@ MODEL = Model(
         Derived("Tdu", "Tdu", "kN·m", "corner-spalling torque"),
         Derived("Vsc", "Vsc", "kN", "web-crushing shear"),
     ),
+    turns_over=True,
     cost=shared.STEEL_AND_TENDONS,
     beam=beam_stage,
     load=cracking.load_stage,
     point=point,
+    configure=cite_options,
 )  # fmt: skip

@@ -1,0 +1,149 @@
+// The controls and the main chart.
+
+import { cubeUrl, newestOnly, request } from "./api.js";
+import { showPoint } from "./detail.js";
+import { byId, bytes, element, fillSelect, plot, quantity, showProblem, spoken } from "./page.js";
+import { goTo, writeView } from "./view.js";
+
+const KINDS = [["mode-map", "Mode map"], ["contour", "Contours"], ["curves", "Curves"]];
+let cube, view, figure;
+
+const dimension = (name) => cube.dimensions.find((each) => each.name === name);
+const varying = () => cube.dimensions.filter((each) => each.size > 1);
+const axes = () => varying().filter((each) => each.unit !== null);
+const named = (items) => items.map((item) => [item.name, spoken(item.name)]);
+
+function position(each, value) {
+  if (each.unit === null) return each.values.findIndex((label) => String(label) === String(value));
+  return each.values.findIndex((label) => Math.abs(label - value) <= 5e-6 * Math.abs(label));
+}
+
+// Fills in whatever the address leaves open, or gives wrongly.
+function settle(wanted) {
+  const kinds = KINDS.filter(([kind]) => kind === "curves" || axes().length > 1);
+  const kind = kinds.some(([each]) => each === wanted.kind) ? wanted.kind : kinds[0][0];
+  const choices = (kind === "curves" ? varying() : axes()).map((each) => each.name);
+  const likely = [...["moment", "torque"].filter((name) => choices.includes(name)), ...axes().map((a) => a.name).reverse(), ...choices];
+  const x = [wanted.x, ...likely].find((name) => choices.includes(name));
+  const y = [wanted.y, ...likely].find((name) => name !== x && choices.includes(name));
+  const at = {};
+  for (const each of cube.dimensions) {
+    const found = position(each, wanted.at[each.name]);
+    if (found < 0 && each.name in wanted.at) {
+      showProblem("trouble", `${each.name} ${wanted.at[each.name]} is not on this cube's grid; the middle value is shown.`);
+    }
+    at[each.name] = each.values[found < 0 ? (each.values.length - 1) >> 1 : found];
+  }
+  view = { cube: cube.name, kind, x, y, value: cube.values.includes(wanted.value) ? wanted.value : "", at };
+
+  fillSelect(byId("kind"), kinds, kind);
+  fillSelect(byId("value"), [["", "automatic"], ...cube.values.map((name) => [name, spoken(name)])], view.value);
+  fillSelect(byId("x"), named(choices.map(dimension)), x);
+  fillSelect(byId("y"), named(choices.filter((name) => name !== x).map(dimension)), y);
+  byId("y-name").textContent = kind === "curves" ? "A curve for each" : "Up";
+  byId("chart-card").hidden = !x;
+}
+
+function slider(each) {
+  const input = element("input", { type: "range", min: 0, max: each.values.length - 1, name: each.name });
+  input.oninput = () => choose({ [each.name]: each.values[input.value] });
+  input.setAttribute("aria-label", spoken(each.name));
+  return element("label", {}, spoken(each.name), element("output"), input);
+}
+
+function syncSliders() {
+  for (const input of byId("sliders").querySelectorAll("input")) {
+    const each = dimension(input.name);
+    const text = quantity(view.at[each.name], each.unit);
+    input.value = position(each, view.at[each.name]);
+    input.setAttribute("aria-valuetext", text);
+    input.previousElementSibling.textContent = text;
+  }
+}
+
+async function drawChart() {
+  if (!figure) return;
+  const { x, y, at, kind } = view;
+  const marker = { x: [at[x]], y: [at[y]], mode: "markers", hoverinfo: "skip", showlegend: false, cliponaxis: false,
+    marker: { size: 13, color: "#fff", line: { width: 3, color: "#d55e00" } } };
+  await plot("chart", { ...figure, data: kind === "curves" ? figure.data : [...figure.data, marker] });
+  byId("chart").removeAllListeners("plotly_click");
+  byId("chart").on("plotly_click", ({ points: [point] }) => {
+    if (view.kind === "curves") return point.customdata && choose(point.customdata);
+    const nearest = (name, value) => dimension(name).values.reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
+    return choose({ [view.x]: nearest(view.x, point.x), [view.y]: nearest(view.y, point.y) });
+  });
+}
+
+const loadChart = newestOnly(byId("chart-card"), (loaded) => {
+  figure = loaded;
+  showProblem("chart-problem", null);
+  byId("caption").textContent = [figure.layout.meta.caption, ...figure.notices].join(" ");
+  return drawChart();
+}, (message) => {
+  figure = null;
+  Plotly.purge("chart");
+  byId("caption").textContent = "";
+  showProblem("chart-problem", message);
+});
+
+const loadSensitivity = newestOnly(byId("sensitivity"), (result) => {
+  byId("sensitivity-note").textContent = result.figure.layout.meta.caption;
+  return plot("sensitivity", result.figure, 190 + 38 * Object.keys(result.indices).length);
+}, (message) => {
+  Plotly.purge("sensitivity");
+  byId("sensitivity-note").textContent = message;
+});
+
+function refreshChart() {
+  const { kind, x, y, value } = view;
+  if (!x) return;
+  const fixed = Object.fromEntries(Object.entries(view.at).filter(([name]) => name !== x && name !== y));
+  const url = (format) => cubeUrl(cube.name, "/chart", { kind, x, y, value, format }, fixed);
+  for (const format of ["png", "svg", "pdf"]) byId(`get-${format}`).href = url(format);
+  byId("get-csv").href = cubeUrl(cube.name, "/slice", { x, y, value, format: "csv" }, fixed);
+  const wanted = url("json");
+  loadChart(() => request(wanted));
+}
+
+function choose(values) {
+  Object.assign(view.at, values);
+  writeView(view);
+  syncSliders();
+  if (Object.keys(values).every((name) => name === view.x || name === view.y)) drawChart();
+  else refreshChart();
+  showPoint(cube, view.at);
+}
+
+function change(key) {
+  settle({ ...view, [key]: byId(key).value });
+  writeView(view, true);
+  figure = null;
+  refreshChart();
+}
+
+export async function showCube(cubes, wanted) {
+  const ready = cubes.filter((each) => each.complete);
+  const name = (ready.find((each) => each.name === wanted.cube) ?? ready[0]).name;
+  if (wanted.cube && wanted.cube !== name) {
+    showProblem("trouble", `There is no finished cube named ${wanted.cube}; ${name} is shown instead.`);
+    wanted = { at: {} };
+  }
+  const label = (each) => each.name + (each.complete ? "" : each.error ? " (damaged)" : " (unfinished)");
+  fillSelect(byId("cube"), cubes.map((each) => [each.name, label(each)]), name);
+  cubes.forEach((each, at) => { byId("cube").options[at].disabled = !each.complete; });
+  byId("cube").onchange = () => goTo({ cube: byId("cube").value });
+  for (const key of ["kind", "x", "y", "value"]) byId(key).onchange = () => change(key);
+
+  cube = await request(cubeUrl(name, ""));
+  figure = null;
+  byId("about").textContent = `${cube.points.toLocaleString("en")} points of the model ${cube.model}, ${bytes(cube.bytes)}`;
+  byId("sliders").replaceChildren(...varying().map(slider));
+  settle(wanted);
+  writeView(view);
+  syncSliders();
+  refreshChart();
+  showPoint(cube, view.at);
+  byId("sensitivity").parentElement.hidden = !varying().length;
+  if (varying().length) loadSensitivity(() => request(cubeUrl(name, "/sensitivity")));
+}

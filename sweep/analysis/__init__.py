@@ -1,0 +1,1 @@
+"""From cubes to answers: queries, boundaries, envelopes, sensitivity, design and validation."""

@@ -1,0 +1,61 @@
+"""Takes beams out of a study, to put other loads on them or give them to another model."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, about, collect_notices, listed
+from ..kernels.compute import Array
+from ..models.declaration import Model
+from ..study import checks
+from ..study.cases import LABEL_HEADERS, inline_table, read_cases
+from ..study.config import load_study
+from ..study.study import Study
+from ..study.tables import read_table
+from ..study.vocabulary import find_model, known_parameters, models_taking, refused_features
+
+LoadCases = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | Mapping[str, Any]
+
+
+def restate(study: Study, values: Mapping[str, Any], model: str) -> Study:
+    """The beams with these values (scalars, or arrays of one length) under a model, with its own defaults."""
+    target = find_model(model)
+    if target.name != study.model_name and not (target.rectangular and study.model.rectangular):
+        raise InputError(f"{target.name} and {study.model_name} do not describe the same kind of member.")
+    given = {
+        name: values[name] for name in known_parameters(study.model) if name in values and name not in study.defaults
+    }
+    given |= {name: values[name] for name in study.model.load_names}
+    count = max(map(np.size, given.values()))
+    rows = [{name: float(np.broadcast_to(value, count)[at]) for name, value in given.items()} for at in range(count)]
+    with collect_notices():  # the study has had its say on these values
+        return load_study({"model": model, "options": study.options, "cases": rows})
+
+
+def read_loads(model: Model, loads: LoadCases) -> tuple[list[str], dict[str, Array]]:
+    """The names of the load cases, and each load of the model. A load that is not given is zero."""
+    known = known_parameters(model)
+    with about(f"loads: {loads}" if isinstance(loads, str | os.PathLike) else "loads"):
+        if isinstance(loads, str | os.PathLike):
+            table = read_table(Path(loads), {*known, *LABEL_HEADERS})
+        else:
+            table = inline_table([loads] if isinstance(loads, Mapping) else loads)
+        with collect_notices():
+            cases = read_cases(table, known, (), ())
+        columns = {name: np.nan_to_num(cases.columns[name]) for name in cases.units if name in known}
+        for name in columns.keys() - set(model.load_names):
+            if name not in refused_features(model):
+                raise InputError(f"{name} is not a load. A load case gives {listed(model.load_names)}.")
+            if columns[name].any():
+                raise InputError(f"{model.name} cannot take {name}. These models do: {listed(models_taking(name))}.")
+        if not columns.keys() & set(model.load_names) or (
+            not isinstance(loads, str | os.PathLike) and cases.columns.keys() - known.keys()
+        ):
+            raise InputError(f"a load case gives a name and {listed(model.load_names)}, not {listed(table.headers)}.")
+        for load in model.loads:
+            if load.name in columns:
+                checks.check_values(load, columns[load.name], cases.row_numbers)
+    return cases.labels.tolist(), {name: columns.get(name, np.zeros(len(cases.labels))) for name in model.load_names}

@@ -1,0 +1,59 @@
+"""The models' declarations as plain data, for `sweep models`, the service and the docs."""
+
+from dataclasses import asdict
+from typing import Any
+
+from ..models.declaration import Model
+
+
+def describe_model(model: Model) -> dict[str, Any]:
+    parameters = [
+        {"name": name, "unit": p.unit, "description": p.description, "range": p.range_text}
+        | {"default": None if p.alternative else p.default, "alternative": p.alternative or None}
+        | {"load": name in model.load_names}
+        for name, p in model.inputs.items()
+    ]
+    return {
+        "name": model.name,
+        "title": model.title,
+        "source": model.source,
+        "factored": model.factored,
+        "parameters": parameters,
+        "options": [asdict(option) for option in model.options],
+        "modes": [asdict(mode) | {"ductile": mode.ductile} for mode in model.modes],
+        "outputs": [asdict(output) for output in model.variables.values()],
+        "flags": [asdict(flag) for flag in model.flags],
+    }
+
+
+def _default(parameter: dict[str, Any]) -> str:
+    if parameter["alternative"]:
+        return f"this or {parameter['alternative']}"
+    default = parameter["default"]
+    return "required" if default is None else default if isinstance(default, str) else f"{default:g}"
+
+
+def model_tables(model: Model) -> dict[str, tuple[list[str], list[list[str]]]]:
+    """Title -> header and rows. Tables with no rows are left out."""
+    about = describe_model(model)
+
+    def unit(item: dict[str, Any]) -> str:
+        return "" if item["unit"] == "1" else item["unit"]
+
+    tables = {
+        "Parameters": (
+            ["name", "unit", "default", "range", "meaning"],
+            [[p["name"], unit(p), _default(p), p["range"], p["description"]] for p in about["parameters"]],
+        ),
+        "Options": (
+            ["name", "meaning", "choices, the default first"],
+            [[o.name, o.description, ", ".join(o.choices) or "required"] for o in model.options],
+        ),
+        "Modes": (
+            ["name", "what happens", "ductile", "source", "equation"],
+            [[m.name, m.description, "yes" if m.ductile else "no", m.source, m.equation] for m in model.modes],
+        ),
+        "Outputs": (["name", "unit", "meaning"], [[o["name"], unit(o), o["description"]] for o in about["outputs"]]),
+        "Flags": (["name", "meaning"], [[flag.name, flag.description] for flag in model.flags]),
+    }
+    return {title: table for title, table in tables.items() if table[1]}

@@ -1,0 +1,221 @@
+"""Rows as a table, CSV, JSON, xlsx, Parquet or NetCDF."""
+
+import csv
+import json
+import math
+import os
+import re
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from ..cube.metadata import coordinate_attributes, coordinates, variable_attributes
+from ..errors import InputError, SweepError, require_extra
+from ..kernels.compute import Array
+from ..units import conversion, display_unit
+from .query import ROWS_IN_MEMORY, Query, Rows, column_units
+
+FORMATS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet", ".nc": "netcdf"}
+_SHEET_ROWS = 1_048_575
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def plain(value: Any) -> Any:
+    """Ready for strict JSON: NaN is null, and an infinity is the text "inf", which null would hide."""
+    if isinstance(value, np.ndarray):
+        if value.dtype.kind != "f":
+            return value.tolist()
+        numbers = _widened(value)
+        return numbers.tolist() if np.isfinite(numbers).all() else plain(numbers.tolist())
+    if isinstance(value, np.generic):
+        return plain(np.asarray(value))
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def _widened(values: Array) -> Array:
+    """float32 as float64 without the false digits that widening shows."""
+    if values.dtype != np.float32:
+        return values
+    with np.errstate(all="ignore"):
+        wide = values.astype(np.float64)
+        scale = 10.0 ** np.clip(np.nan_to_num(7 - np.floor(np.log10(np.abs(wide)))), 0, 22)
+        short = np.round(wide * scale) / scale
+    return np.where(short.astype(np.float32) == values, short, wide)
+
+
+def records(rows: Rows) -> list[dict[str, Any]]:
+    return [dict(zip(rows, row, strict=True)) for row in zip(*map(plain, rows.values()), strict=True)]
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub("?", text)
+
+
+def format_table(header: Sequence[str], body: Iterable[Sequence[Any]], units: Sequence[str] = ()) -> str:
+    def text(cell: Any) -> str:
+        if isinstance(cell, float | np.floating):
+            return f"{float(f'{cell:.6g}'):.12g}"
+        return "" if cell is None else printable(str(cell))
+
+    cells = [list(row) for row in body]
+    numeric = [any(not isinstance(row[at], str | None) for row in cells) for at in range(len(header))]
+    lines = [list(header), *([list(units)] if any(units) else []), *([text(cell) for cell in row] for row in cells)]
+    widths = [max(len(line[at]) for line in lines) for at in range(len(header))]
+    fit = [str.rjust if right else str.ljust for right in numeric]
+    return "\n".join("  ".join(f(c, w) for f, c, w in zip(fit, line, widths, strict=True)).rstrip() for line in lines)
+
+
+def as_text_cell(cell: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running a label as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
+
+
+def write_text(batches: Iterable[Rows], units: Mapping[str, str], form: str, file: IO[str]) -> None:
+    writer, separator = csv.writer(file, lineterminator="\n"), "["
+    for number, rows in enumerate(batches):
+        body = zip(*map(plain, rows.values()), strict=True)
+        if form == "table":
+            cells = zip(*rows.values(), strict=True)
+            print(format_table(list(rows), cells, [units.get(name, "") for name in rows]), file=file)
+        elif form == "csv":
+            writer.writerows([map(as_text_cell, rows)] if number == 0 else [])
+            texts = [column.dtype == object for column in rows.values()]
+            writer.writerows([as_text_cell(c) if t else c for c, t in zip(row, texts, strict=True)] for row in body)
+        else:
+            for row in body:
+                file.write(f"{separator}\n{json.dumps(dict(zip(rows, row, strict=True)))}")
+                separator = ","
+    if form == "json":
+        file.write("[]\n" if separator == "[" else "\n]\n")
+
+
+def _write_xlsx(batches: Iterable[Rows], units: Mapping[str, str], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    held: list[Rows] = []
+    for rows in batches:
+        held.append(rows)
+        if sum(len(next(iter(each.values()))) for each in held) > _SHEET_ROWS:
+            raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, and more match. Select fewer, or write CSV.")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("results")
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, printable(value))
+        text.data_type = "s"
+        return text
+
+    sheet.append([cell(name) for name in held[0]])
+    for rows in held:
+        for row in zip(*map(plain, rows.values()), strict=True):
+            sheet.append([cell(value) for value in row])
+    key = book.create_sheet("units")
+    for pair in (("column", "unit"), *units.items()):
+        key.append(pair)
+    book.save(path)
+
+
+def _write_parquet(batches: Iterable[Rows], units: Mapping[str, str], path: Path) -> None:
+    arrow = require_extra("pyarrow", "parquet", "Parquet")
+    tables = (arrow.table(rows, metadata={"units": json.dumps(dict(units))}) for rows in batches)
+    first = next(tables)
+    with require_extra("pyarrow.parquet", "parquet", "Parquet").ParquetWriter(path, first.schema) as writer:
+        writer.write_table(first)
+        for table in tables:
+            writer.write_table(table)
+
+
+def _write_netcdf(prepared: Query, path: Path) -> None:
+    """A plain selection keeps its grid; rows that were filtered or sorted lie along one dimension."""
+    import xarray as xr
+
+    study, source = prepared.source.study, prepared.source
+    dataset = xr.Dataset(attrs={"model": study.model_name, "source": study.model.source})
+    if prepared.where or prepared.sort or prepared.limit:
+        for name, column in prepared.rows().items():
+            dataset[name] = ("row", column, {"units": unit} if (unit := column_units(prepared).get(name)) else {})
+    elif prepared.points > 10 * ROWS_IN_MEMORY:
+        raise InputError(f"{prepared.points:,} points are too many for one NetCDF file. Select fewer.")
+    else:
+        index = dict(zip(study.dims, prepared.index, strict=True))
+        for name, (dim, values) in coordinates(study).items():
+            if dim in index:
+                dataset.coords[name] = (dim, values[index[dim]], coordinate_attributes(study, name))
+        names = [name for name in prepared.columns if name not in dataset.coords]
+        for name, values in source.fetch(names, prepared.index).items():
+            known = name in study.model.variables
+            attributes = variable_attributes(study, name) if known else {"units": column_units(prepared).get(name, "1")}
+            spread = np.broadcast_to(values, study.shape_of(prepared.index))
+            dataset[name] = (study.dims, spread, {key: value for key, value in attributes.items() if value})
+        if "mode_change" in dataset:
+            prepared.rows()  # for its notice
+    dataset.to_netcdf(path, engine="h5netcdf")
+
+
+@contextmanager
+def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
+    """A scratch file that takes the target's place only when it is whole."""
+    path = Path(target)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a file.")
+    scratch = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch.touch()
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+    try:
+        yield scratch
+        os.replace(scratch, path)
+    except OSError as error:
+        raise SweepError(f"Could not write {path}: {error.strerror}. Free some space, or close the file.") from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def in_units(prepared: Query, system: str, label: bool) -> tuple[Iterator[Rows], dict[str, str]]:
+    """With `label`, a converted column carries its unit in its name."""
+    held = column_units(prepared)
+    units = {name: display_unit(unit, system) for name, unit in held.items()}
+    changed = {name: conversion(held[name], unit) for name, unit in units.items() if unit != held[name]}
+
+    def converted(rows: Rows) -> Rows:
+        return {
+            f"{name} [{units[name]}]" if label and name in changed else name: (
+                column * changed[name] if name in changed else column
+            )
+            for name, column in rows.items()
+        }
+
+    return map(converted, prepared.batches()), units
+
+
+def export(prepared: Query, target: str | os.PathLike[str], form: str | None = None, system: str = "si") -> None:
+    form = form or FORMATS.get(Path(target).suffix.lower())
+    if form is None:
+        raise InputError(f"{target}: the ending does not tell the format. Use {', '.join(FORMATS)}, or --format.")
+    if form == "netcdf" and system != "si":
+        raise InputError("NetCDF files are written in SI units. Leave out --units.")
+    with replacing(target) as path:
+        if form == "netcdf":
+            _write_netcdf(prepared, path)
+            return
+        batches, units = in_units(prepared, system, label=form != "table")
+        if form in ("xlsx", "parquet"):
+            (_write_xlsx if form == "xlsx" else _write_parquet)(batches, units, path)
+            return
+        with path.open("w", encoding="utf-8", newline="") as file:
+            write_text(batches, units, form, file)

@@ -1,0 +1,98 @@
+"""One beam's calculation sheet."""
+
+import math
+from collections.abc import Mapping
+from functools import reduce
+from typing import Any
+
+from ..errors import InputError
+from ..kernels.compute import compute_one
+from ..models import MODELS
+from ..models.declaration import FIRST_MODE, INVALID, SPECIAL_MODES
+from ..study.config import load_study
+from ..study.study import Study
+from ..study.vocabulary import find_model
+from ..units import parse_unit
+
+
+def basis(study: Study) -> str:
+    return "includes the code's safety factors" if study.model.factored else "mean strength, no safety factors"
+
+
+def sheet_at(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
+    model, values = study.model, study.resolve(given)
+    beam, results = compute_one(model, values)
+    code = results["mode"]
+    governing = model.modes[code - FIRST_MODE] if code >= FIRST_MODE else None
+    by_mode = dict(zip(model.failure_modes, results["utilisation_by_mode"], strict=True))
+    if governing:
+        description = governing.description
+    else:
+        description = SPECIAL_MODES[model.mode_names[code]] + (f": {model.invalid_when}" if code == INVALID else "")
+    raised = [flag for flag in model.flags if flag.name in model.flag_names(results["flags"])]
+    derived = [
+        (each, float(reduce(getattr, each.path.split("."), beam)) / parse_unit(each.unit).factor)
+        for each in model.derived
+        if code != INVALID
+    ]
+    listed_outputs = [each for name, each in model.variables.items() if name.endswith("_capacity")] + [*model.outputs]
+    return {
+        "model": model.name,
+        "title": model.title,
+        "source": model.source,
+        "basis": basis(study),
+        "options": dict(study.options),
+        "utilisation": results["utilisation"],
+        "mode": model.mode_names[code],
+        "description": description,
+        "ductile": bool(governing and governing.ductile and not any(flag.brittle for flag in raised)),
+        "turned_over": model.turns_over and bool(values["moment"] < 0),
+        "margin": results["margin"],
+        "excluded": bool(study.condition and not study.condition(values)),
+        "utilisation_by_mode": by_mode,
+        "flags": [flag.name for flag in raised],
+        "flag_descriptions": {flag.name: flag.description for flag in raised},
+        **{each.name: results[each.name] for each in listed_outputs},
+        "inputs": [
+            {"name": name, "value": float(values[name]), "unit": p.unit, "description": p.description}
+            | {"default": name in study.defaults}
+            for name, p in model.inputs.items()
+        ],
+        "derived": [
+            {"name": each.symbol, "value": value, "unit": each.unit, "description": each.description}
+            for each, value in derived
+        ],
+        "modes": [
+            {"name": mode.name, "description": mode.description, "family": mode.family, "source": mode.source}
+            | {"equation": mode.equation, "governs": mode is governing}
+            | {"utilisation": by_mode.get(mode.name, results["utilisation"])}
+            for mode in model.modes
+            if mode.competes or mode is governing
+        ],
+        "results": [
+            {"name": each.name, "value": results[each.name], "unit": each.unit, "description": each.description}
+            for each in listed_outputs
+            if not math.isnan(results[each.name])
+        ],
+    }
+
+
+def one_beam(model: str, parameters: Mapping[str, Any], options: Mapping[str, Any] | None = None) -> Study:
+    """Options may stand among the parameters."""
+    names = {option.name for each in MODELS.values() for option in each.options} - find_model(model).inputs.keys()
+    chosen = {**(options or {}), **{name: value for name, value in parameters.items() if name in names}}
+    given = {name: value for name, value in parameters.items() if name not in names}
+    if varying := [name for name, value in given.items() if _varies(value)]:
+        raise InputError(f"{varying[0]}: a check takes one value. For many, use `sweep run` or sweep.evaluate.")
+    return load_study({"model": model, "options": chosen, "parameters": given})
+
+
+def _varies(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return not value.keys() <= {"expr", "value", "unit"} or _varies(value.get("value"))
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def check(model: str, *, options: Mapping[str, Any] | None = None, **parameters: Any) -> dict[str, Any]:
+    """One beam: every mode's utilisation, the governing one, flags, derived quantities and equation numbers."""
+    return sheet_at(one_beam(model, parameters, options), {})

@@ -1,0 +1,41 @@
+"""One palette: a ramp of lightness for each family, on hues from Okabe and Ito's colour-blind-safe set."""
+
+from ..models.declaration import FIRST_MODE, SPECIAL_MODES, Model
+
+_FAMILIES = {
+    "yield": ("#5ba7dc", "#c3e1f5", "#2f78b7", "#8ec5ea", "#1d5a92", "#e0f0fb"),
+    "partial": ("#f8dc7c", "#f2b134", "#fbefc0", "#e08a1e", "#c96410", "#9c4a0b"),
+    "over": ("#d58fb7", "#a8517f", "#ecc6dc", "#7c3560", "#c070a0", "#f6e2ed"),
+    "cracking": ("#8fd3bd", "#2fa583", "#cdece1"),
+}
+_SPECIAL = ("#ffffff", "#c4c4c4", "#ececec", "#ffffff")
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1a1a1a", "#8c8c8c")
+
+
+def mode_colours(model: Model) -> list[str]:
+    """By cube code."""
+    colours = list(_SPECIAL)
+    for position, mode in enumerate(model.modes):
+        ramp = _FAMILIES[mode.family]
+        colours.append(ramp[sum(other.family == mode.family for other in model.modes[:position]) % len(ramp)])
+    return colours
+
+
+def mode_legend(model: Model, code: int) -> str:
+    name = model.mode_names[code]
+    return f"{name}: {model.modes[code - FIRST_MODE].description if code >= FIRST_MODE else SPECIAL_MODES[name]}"
+
+
+def _channels(colour: str) -> list[int]:
+    return [int(colour[at : at + 2], 16) for at in (1, 3, 5)]
+
+
+def is_dark(colour: str) -> bool:
+    red, green, blue = _channels(colour)
+    return 0.3 * red + 0.59 * green + 0.11 * blue < 118
+
+
+def for_lines(colour: str) -> str:
+    """The palest fills would vanish as a line on white."""
+    channels = _channels(colour)
+    return "#" + "".join(f"{round(c * 0.85):02x}" for c in channels) if sum(channels) > 620 else colour

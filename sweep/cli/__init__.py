@@ -1,0 +1,49 @@
+"""The `sweep` command. Nothing heavy is imported until a command needs it."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..errors import SweepError
+from .parser import parse
+
+
+def _complain(message: object) -> None:
+    print(f"sweep: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # Units and symbols must survive a console or pipe that is not set to UTF-8.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    logger, handler = logging.getLogger("sweep"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    logger.addHandler(handler)
+    if argv is None and threading.current_thread() is threading.main_thread():
+        # A batch queue ends a job with SIGTERM; treated as Ctrl-C, it saves what is finished.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = getattr(import_module(f"{__name__}.{arguments.module}"), arguments.command)(arguments)
+        sys.stdout.flush()
+        return status or 0
+    except SweepError as error:
+        _complain(error)
+        return error.exit_status
+    except KeyboardInterrupt:
+        resumable = arguments.command in ("run", "demo")
+        _complain("stopped." + " Finished blocks are kept: give the same command to go on." * resumable)
+    except BrokenPipeError:  # as in `sweep query ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _complain(f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}.")
+    except MemoryError:
+        _complain("out of memory. Select fewer points, or use fewer --workers.")
+    finally:
+        logger.removeHandler(handler)
+    return 1

@@ -1,0 +1,162 @@
+"""query, chart, sensitivity, probability, design and serve."""
+
+import sys
+from argparse import Namespace
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import fields, replace
+from typing import Any
+
+from ..analysis import export
+from ..analysis.query import prepare
+from ..analysis.selection import read_between
+from ..engine.clusters import Compute, connect
+from ..errors import InputError, collect_notices, notify
+from .common import print_json, print_table, read_settings, with_error
+
+_SCREEN_ROWS = 100
+_FRONT_ROWS = 12
+
+
+def _client(arguments: Namespace) -> AbstractContextManager[Any]:
+    return connect(Compute(scheduler=arguments.scheduler)) if arguments.scheduler else nullcontext()
+
+
+def _load_cases(arguments: Namespace) -> Any:
+    if arguments.load and arguments.loads:
+        raise InputError("Give the load cases with --load or with --loads, not both.")
+    return arguments.loads or [read_settings(case.split(",")) for case in arguments.load or ()] or None
+
+
+def _draw(arguments: Namespace, scene_name: str, result: Any) -> None:
+    if arguments.output:
+        from ..charts import output, reports
+
+        output.render(getattr(reports, scene_name)(result), arguments.output)
+        print(f"Wrote {arguments.output}.", file=sys.stderr)
+
+
+def query(arguments: Namespace) -> None:
+    form = arguments.format
+    if form in ("xlsx", "parquet", "netcdf") and not arguments.output:
+        raise InputError(f"{form} is written to a file. Add -o FILE.")
+    between = read_between(arguments.nearest, arguments.interpolate, arguments.exact)
+    with _client(arguments) as client:
+        options = {name: getattr(arguments, name) for name in ("where", "sort", "descending", "limit", "columns")}
+        prepared = prepare(arguments.cube, read_settings(arguments.settings), between, client=client, **options)
+        if arguments.count:
+            print(prepared.count())
+        elif arguments.output:
+            export.export(prepared, arguments.output, form, arguments.units)
+            print(f"Wrote {arguments.output}.", file=sys.stderr)
+        elif form in ("csv", "json"):
+            export.write_text(*export.in_units(prepared, arguments.units, label=True), form, sys.stdout)
+        else:
+            # One row more than is shown tells whether there are more.
+            batches, units = export.in_units(
+                replace(prepared, limit=prepared.limit or _SCREEN_ROWS + 1), arguments.units, False
+            )
+            rows, most = next(batches), prepared.limit or _SCREEN_ROWS
+            export.write_text([{name: column[:most] for name, column in rows.items()}], units, "table", sys.stdout)
+            count = len(next(iter(rows.values())))
+            if count > most:
+                notify(f"Only the first {most} rows are shown. Use --limit, --count, --format csv or -o FILE.")
+            elif not count:
+                notify("No row matches.")
+
+
+def chart(arguments: Namespace) -> None:
+    from ..charts import api
+
+    selection = read_settings(arguments.settings)
+    options = {field.name: getattr(arguments, field.name) for field in fields(api.Options)}
+    options["loads"] = _load_cases(arguments)
+    if arguments.boundaries and arguments.kind != "mode-map":
+        raise InputError("--boundaries belongs to a mode-map. Leave it out.")
+    api.chart(arguments.kind, arguments.cube, selection, output=arguments.output, **options)
+    print(f"Wrote {arguments.output}.")
+    if arguments.boundaries:
+        from ..charts.maps import boundary_rows
+
+        with collect_notices():  # the chart has given them
+            rows = boundary_rows(api.Options(**options).view(arguments.cube, selection, y=arguments.y))
+        with export.replacing(arguments.boundaries) as path, path.open("w", encoding="utf-8", newline="") as file:
+            export.write_text([rows], {}, "csv", file)
+        print(f"Wrote {arguments.boundaries}, in SI units.")
+
+
+def sensitivity(arguments: Namespace) -> None:
+    from ..analysis.sensitivity import sensitivity as analyse
+
+    options = {"method": arguments.method, "output": arguments.value, "count": arguments.count, "seed": arguments.seed}
+    with _client(arguments) as client:
+        result = analyse(arguments.source, read_settings(arguments.settings), client=client, **options)
+    _draw(arguments, "sensitivity_scene", result)
+    if arguments.json:
+        print_json(result)
+        return
+    keys = list(next(iter(result["indices"].values())))
+    rows = [
+        [name, *(float(f"{v:.4g}") if isinstance(v, float) else v for v in row.values())]
+        for name, row in result["indices"].items()
+    ]
+    base = f"; at the medians it is {result['base']:.4g}" if "base" in result else ""
+    print_table(f"Sensitivity of {result['output']}, by {result['method']}{base}", ["input", *keys], rows)
+    if "total" in keys:
+        print("\nfirst: the share of the variance that an input causes alone. total: with its interactions.")
+
+
+def probability(arguments: Namespace) -> None:
+    from ..analysis.probability import probability as analyse
+
+    with _client(arguments) as client:
+        results = analyse(arguments.source, read_settings(arguments.settings), client=client)
+    if arguments.json:
+        print_json(results)
+        return
+    modes = list(dict.fromkeys(name for result in results for name in result["modes"]))
+    rows = [
+        [
+            *r["at"].values(),
+            with_error(r["overload"]),
+            *(with_error(r["modes"][m]) if m in r["modes"] else "0" for m in modes),
+        ]
+        for r in results
+    ]
+    title = f"Probability ± standard error, from {results[0]['samples']:,} samples"
+    print_table(title, [*results[0]["at"], "utilisation > 1", *modes], rows)
+
+
+def design(arguments: Namespace) -> None:
+    from ..analysis.design import design as search
+
+    options = {name: getattr(arguments, name) for name in ("limit", "ductile", "in_range", "cost", "best")}
+    with _client(arguments) as client:
+        selection = read_settings(arguments.settings)
+        result = search(arguments.cube, selection, loads=_load_cases(arguments), client=client, **options)
+    if result["best"]:
+        _draw(arguments, "front_scene", result)
+    if arguments.json:
+        print_json(result)
+        return
+    print(f"{result['message']}\n{result['basis']}\nCost: {result['cost']}")
+    front = result["front"]
+    shown = (
+        [front[round(at * (len(front) - 1) / (_FRONT_ROWS - 1))] for at in range(_FRONT_ROWS)]
+        if len(front) > _FRONT_ROWS
+        else front
+    )
+    part = f" ({len(shown)} of {len(front)}; --json has all)" * (len(shown) < len(front))
+    tables = {"Cheapest": result["best"], f"Trade-off front: more cost, more reserve{part}": shown}
+    for title, beams in (
+        tables.items() if result["best"] else [("Strongest", list(filter(None, [result["strongest"]])))]
+    ):
+        if beams:
+            units = [result["units"].get(name, "").strip("1") for name in beams[0]]
+            print_table(title, list(beams[0]), [list(beam.values()) for beam in beams], units)
+
+
+def serve(arguments: Namespace) -> None:
+    from ..service.server import serve as start
+
+    names = ("host", "port", "token", "read_only", "scheduler", "workers", "max_points", "max_gigabytes", "max_queue")
+    start(arguments.folder, allow_hosts=arguments.allow_host, **{name: getattr(arguments, name) for name in names})

@@ -1,0 +1,129 @@
+"""models, check and validate."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Mapping
+from typing import Any
+
+from ..analysis import validation
+from ..analysis.catalogue import describe_model, model_tables
+from ..analysis.sheet import one_beam, sheet_at
+from ..errors import InputError, about
+from ..models import MODELS
+from ..study.files import parse_config
+from ..study.vocabulary import find_model
+from ..units import conversion, display_unit
+from .common import percent, print_json, print_table, read_settings
+
+
+def models(arguments: Namespace) -> None:
+    if arguments.name is None:
+        if arguments.json:
+            print_json([describe_model(model) for model in MODELS.values()])
+            return
+        print_table("", ["model", "what it gives", "source"], [[m.name, m.title, m.source] for m in MODELS.values()])
+        print("\n`sweep models NAME` lists a model's parameters and modes.")
+        return
+    model = find_model(arguments.name)
+    if arguments.json:
+        print_json(describe_model(model))
+        return
+    factors = "Includes the code's safety factors." if model.factored else "No safety factors."
+    print(f"{model.name}: {model.title}\n{model.source}. {factors}")
+    for title, (header, rows) in model_tables(model).items():
+        print_table(title, header, rows)
+
+
+def _parameters(words: list[str]) -> dict[str, Any]:
+    """A value in braces or brackets is read as in a config."""
+    settings = read_settings(words)
+    for name, value in settings.items():
+        with about(name):
+            settings[name] = parse_config(value, "yaml") if value[0] in "{[" else value
+    return settings
+
+
+def _print_quantities(title: str, items: list[Mapping[str, Any]], system: str) -> None:
+    rows = []
+    for item in items:
+        unit = display_unit(item["unit"], system)
+        value = float(f"{item['value'] * conversion(item['unit'], unit):.5g}")
+        note = " (default)" if item.get("default") else ""
+        rows.append([item["name"], value, "" if unit == "1" else unit, item["description"] + note])
+    if rows:
+        print_table(title, [""] * 4, rows)
+
+
+def check(arguments: Namespace) -> None:
+    if arguments.json and arguments.units != "si":
+        raise InputError("JSON is in SI units. Leave out --units.")
+    sheet = sheet_at(one_beam(arguments.model, _parameters(arguments.settings)), {})
+    if arguments.json:
+        print_json(sheet)
+        return
+    print(f"{sheet['title']} ({sheet['model']})\n{sheet['source']}; {sheet['basis']}.")
+    for name, value in sheet["options"].items():
+        print(f"Option {name}: {value}")
+    _print_quantities("Inputs", sheet["inputs"], arguments.units)
+    if sheet["mode"] != "invalid":
+        _print_quantities("Derived", sheet["derived"], arguments.units)
+        rows = [
+            [">" * m["governs"], m["name"], f"{m['utilisation']:11.4f}", m["description"], m["source"], m["equation"]]
+            for m in sheet["modes"]
+        ]
+        title = "Modes (the loads times λ reach a mode; utilisation is 1/λ; > governs)"
+        print_table(title, ["", "mode", "utilisation", "what happens", "source", "equation"], rows)
+        if sheet["turned_over"]:
+            print("  The moment hogs, so read the equations with the beam turned over. Modes keep their own faces.")
+        _print_quantities("Results", sheet["results"], arguments.units)
+        print("\nFlags")
+        for name, text in sheet["flag_descriptions"].items() or [("none", "")]:
+            print(f"  {name}: {text}" if text else f"  {name}")
+    print(f"\nGoverning mode: {sheet['mode']}, {sheet['description']}.")
+    if sheet["mode"] not in ("invalid", "unloaded"):
+        verdict = "the loads exceed the capacity" if sheet["utilisation"] > 1 else "the loads are within the capacity"
+        manner = "ductile" if sheet["ductile"] else "not ductile"
+        print(f"Utilisation {sheet['utilisation']:.4f}: {verdict}. Failure is {manner}.")
+
+
+def validation_rows(results: list[dict[str, Any]]) -> tuple[list[str], list[list[Any]]]:
+    def figures(of: Mapping[str, Any] | None) -> list[Any]:
+        return (
+            [of["count"], f"{of['mean']:.2f}", percent(of["cov"]) if of["cov"] is not None else ""]
+            if of
+            else [None, "", ""]
+        )
+
+    header = ["tests", "model", "count", "mean", "CoV", "source's count", "mean", "CoV"]
+    return header, [
+        [r["title"], r["model"] + " *" * r["factored"], *figures(r), *figures(r["published"])] for r in results
+    ]
+
+
+def validate(arguments: Namespace) -> None:
+    from ..charts.output import render, wants_html
+    from ..charts.reports import validation_scene
+
+    picture = arguments.output or (None if arguments.json else "validation.png")
+    wants_html(picture)
+    settings = _parameters(arguments.settings)
+    own = {option.name for option in find_model(arguments.model).options} if arguments.model else set()
+    options = {name: settings.pop(name) for name in own & settings.keys()}
+    results = validation.compare(arguments.file, arguments.model, settings, options)
+    if arguments.json:
+        print_json(results)
+    else:
+        print_table("Test / predicted; above 1 is on the safe side", *validation_rows(results))
+        if any(result["factored"] for result in results):
+            print("  * includes the code's safety factors")
+        for result in results:
+            name = f"{result['title']}, {result['model']}"
+            if arguments.tests or arguments.file:
+                keys = ["name", "test", "predicted", "unit", "ratio", "mode", "observed"]
+                print_table(name, keys, [[test[key] for key in keys] for test in result["tests"]])
+            elif result["published"] and (observed := validation.observed_modes(result)):
+                rows = [[kind, ", ".join(f"{m} × {n}" for m, n in modes.items())] for kind, modes in observed.items()]
+                print_table(name, ["observed", "predicted"], rows)
+    if picture:
+        render(validation_scene(results), picture)
+        print(f"Wrote {picture}.", file=sys.stderr)

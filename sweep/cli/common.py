@@ -1,0 +1,39 @@
+"""What the commands share: reading name=value, and printing."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..analysis.export import format_table, plain
+from ..errors import InputError, shown
+
+
+def read_settings(words: Iterable[str]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for word in words:
+        name, equals, value = (part.strip() for part in word.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{shown(word)} is not name=value. Quote a value with a space in it: fc='4000 psi'.")
+        if name in settings:
+            raise InputError(f"{name} is given twice. Keep one of them.")
+        settings[name] = value
+    return settings
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(plain(value), indent=1, allow_nan=False))
+
+
+def print_table(title: str, header: Sequence[str], body: Iterable[Sequence[Any]], units: Sequence[str] = ()) -> None:
+    print(f"\n{title}" if title else "")
+    print("\n".join(f"  {line}" for line in format_table(header, body, units).split("\n") if line))
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f} %" if share == 0 or share >= 0.001 else f"{100 * share:.1g} %"
+
+
+def with_error(estimate: Mapping[str, float]) -> str:
+    if not estimate["probability"]:
+        return f"0 (below {estimate['high']:.2g})"
+    return f"{estimate['probability']:.4g} ± {estimate['standard_error']:.2g}"

@@ -1,0 +1,240 @@
+"""Every command and flag."""
+
+import argparse
+from collections.abc import Callable, Sequence
+
+from .. import __version__
+
+Parser = argparse.ArgumentParser
+_SELECT = "name=value, name=low:high or name=a,b,c; units are allowed"
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers, such as 0.5,1,2") from None
+
+
+def _names(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def _flag(p: Parser, name: str, text: str, *aliases: str) -> None:
+    p.add_argument(name, *aliases, action="store_true", help=text)
+
+
+def _json(p: Parser) -> None:
+    _flag(p, "--json", "print JSON")
+
+
+def _settings(p: Parser, text: str = _SELECT) -> None:
+    p.add_argument("settings", nargs="*", metavar="name=value", help=text)
+
+
+def _scheduler(p: Parser) -> None:
+    p.add_argument("--scheduler", metavar="ADDRESS", help="use a running Dask cluster, as in tcp://host:8786")
+
+
+def _units(p: Parser) -> None:
+    p.add_argument("--units", type=str.lower, choices=("si", "us"), default="si", help="units of the results")
+
+
+def _loads(p: Parser) -> None:
+    p.add_argument(
+        "--load", action="append", metavar="CASE", help="a load case, as in torque=40,moment=200; repeatable"
+    )
+    p.add_argument("--loads", metavar="FILE", help="a table of load cases")
+
+
+def _demo(p: Parser) -> None:
+    p.add_argument("folder", nargs="?", default="sweep-demo", metavar="DIR")
+    _flag(p, "--overwrite", "replace the cube of an earlier demo")
+
+
+def _init(p: Parser) -> None:
+    p.add_argument("template", nargs="?", default="yousif", help="a model's name, or any from --list")
+    p.add_argument("-o", "--output", metavar="FILE", help="default: TEMPLATE.yaml")
+    _flag(p, "--list", "list the templates")
+
+
+def _models(p: Parser) -> None:
+    p.add_argument("name", nargs="?")
+    _json(p)
+
+
+def _check(p: Parser) -> None:
+    p.add_argument("model")
+    _settings(p, "parameters and options, as in width=300 fc=4000psi angle=crack")
+    _json(p)
+    _units(p)
+
+
+def _plan(p: Parser) -> None:
+    p.add_argument("config")
+    p.add_argument("--cluster", metavar="FILE", help="also print the job script of this cluster file")
+    _json(p)
+
+
+def _run(p: Parser) -> None:
+    p.add_argument("config")
+    p.add_argument(
+        "-o", "--output", metavar="CUBE", help="a folder or s3:// address; default: the config's name, .zarr"
+    )
+    p.add_argument("--workers", type=int, metavar="N", help="cores of this machine to use; default: all")
+    _scheduler(p)
+    p.add_argument("--cluster", metavar="FILE", help="start SLURM or PBS workers as this file describes")
+    _flag(p, "--overwrite", "replace the cube that is there")
+
+
+def _info(p: Parser) -> None:
+    p.add_argument("cube")
+    _json(p)
+
+
+def _verify(p: Parser) -> None:
+    _info(p)
+    _flag(p, "--repair", "compute the missing and damaged blocks again")
+    _scheduler(p)
+
+
+def _query(p: Parser) -> None:
+    p.add_argument("cube")
+    _settings(p)
+    p.add_argument("--where", metavar="CONDITION", help="as in \"utilisation < 1 and mode == 'Y1'\"")
+    p.add_argument("--sort", metavar="NAME", help="a column or an expression")
+    _flag(p, "--descending", "sort from the largest", "--desc")
+    p.add_argument("--limit", type=int, metavar="N", help="the most rows; a table on screen stops at 100")
+    p.add_argument("--columns", type=_names, default=[], metavar="A,B", help="more inputs or results to show")
+    _flag(p, "--count", "print only the number of rows")
+    _flag(p, "--nearest", "between grid points, take the nearest")
+    _flag(p, "--interpolate", "between grid points, interpolate")
+    _flag(p, "--exact", "run the kernel at the values given")
+    p.add_argument("--format", choices=("table", "csv", "json", "xlsx", "parquet", "netcdf"), help="default: by -o")
+    p.add_argument("--json", action="store_const", const="json", dest="format", help="the same as --format json")
+    p.add_argument("-o", "--output", metavar="FILE")
+    _units(p)
+    _scheduler(p)
+
+
+def _chart(p: Parser) -> None:
+    p.add_argument("kind", choices=("mode-map", "contour", "curves", "interaction"))
+    p.add_argument("cube", help="a cube, or a config")
+    _settings(p)
+    p.add_argument("-o", "--output", required=True, metavar="FILE", help=".png, .svg, .pdf or .html")
+    p.add_argument("--x", metavar="DIM", help="for interaction: a load")
+    p.add_argument("--y", metavar="DIM", help="for curves: the same as --by, or as --value")
+    p.add_argument("--value", action="append", default=[], help="a result or expression to draw; curves take several")
+    p.add_argument("--levels", type=_numbers, default=[], metavar="A,B", help="of the contours")
+    p.add_argument("--by", metavar="DIM", help="a curve or an envelope for each value")
+    p.add_argument("--col", metavar="DIM", help="a column of panels for each value")
+    p.add_argument("--row", metavar="DIM", help="a row of panels for each value")
+    p.add_argument("--title")
+    _units(p)
+    _flag(p, "--nearest", "for a fixed value between grid points, take the nearest")
+    _flag(p, "--exact", "run the kernel at the fixed values given")
+    p.add_argument("--boundaries", metavar="CSV", help="mode-map: also write the lines between modes")
+    _flag(p, "--log", "curves: put the value on a log axis")
+    p.add_argument("--ylim", type=_numbers, default=[], metavar="LOW,HIGH", help="curves: the range of the value")
+    p.add_argument("--ylabel", help="curves: the name of the value")
+    p.add_argument("--z", metavar="LOAD", help="interaction: a third load, for the surface in HTML")
+    p.add_argument("--models", type=_names, default=[], metavar="A,B", help="interaction: models to overlay")
+    _loads(p)
+    _flag(p, "--normalise", "interaction: divide by the capacities under one load", "--normalize")
+    _flag(p, "--negative", "interaction: include hogging moments and compression")
+    _flag(p, "--each-mode", "interaction: draw each mode's own curve too")
+
+
+def _sensitivity(p: Parser) -> None:
+    p.add_argument("source", metavar="CONFIG_OR_CUBE")
+    _settings(p)
+    p.add_argument(
+        "--method", choices=("grid", "sobol", "morris", "tornado"), help="default: grid for a cube, or sobol"
+    )
+    p.add_argument("--value", default="utilisation", help="the result or expression to explain")
+    p.add_argument("--count", type=int, metavar="N", help="base samples for sobol, or trajectories for morris")
+    p.add_argument("--seed", type=int)
+    p.add_argument("-o", "--output", metavar="FILE", help="also draw the bars")
+    _json(p)
+    _scheduler(p)
+
+
+def _probability(p: Parser) -> None:
+    p.add_argument("source", metavar="CONFIG_OR_CUBE")
+    _settings(p)
+    _json(p)
+    _scheduler(p)
+
+
+def _design(p: Parser) -> None:
+    p.add_argument("cube")
+    _settings(p)
+    _loads(p)
+    p.add_argument("--limit", default="1", help="the highest utilisation allowed; default 1")
+    _flag(p, "--ductile", "accept only beams that fail in a ductile mode in every load case")
+    _flag(p, "--in-range", "accept only beams within the theory's range")
+    p.add_argument("--cost", metavar="EXPRESSION", help="what to minimise; default: the steel")
+    p.add_argument("--best", type=int, default=5, metavar="N", help="how many beams to list")
+    p.add_argument("-o", "--output", metavar="FILE", help="also draw the trade-off front")
+    _json(p)
+    _scheduler(p)
+
+
+def _validate(p: Parser) -> None:
+    p.add_argument("file", nargs="?", help="your own tests: a row each, with the loads at failure")
+    _settings(p, "values that all your tests share")
+    p.add_argument("--model")
+    p.add_argument("-o", "--output", metavar="FILE", help="the picture; default validation.png, or none with --json")
+    _flag(p, "--tests", "list every test")
+    _json(p)
+
+
+def _serve(p: Parser) -> None:
+    p.add_argument("folder", metavar="DIR", help="a folder or s3:// address that holds NAME.zarr cubes")
+    p.add_argument("--host", default="127.0.0.1", help="any but loopback needs a token")
+    p.add_argument("--port", type=int, default=8000, help="0 takes a free one")
+    p.add_argument("--token", help="a secret that every request must carry; or set SWEEP_TOKEN")
+    p.add_argument("--allow-host", action="append", default=[], metavar="NAME", help="another name for this server")
+    _flag(p, "--read-only", "take no jobs and write nothing")
+    _scheduler(p)
+    p.add_argument("--workers", type=int, metavar="N", help="cores for jobs; default: all")
+    p.add_argument("--max-points", type=float, metavar="N", help="of a job")
+    p.add_argument("--max-gigabytes", type=float, metavar="N", help="of a job's cube, before compression")
+    p.add_argument("--max-queue", type=int, metavar="N", help="jobs waiting or running")
+
+
+# Name -> the module that carries it out, its flags, and its line of help.
+COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
+    "demo": ("studies", _demo, "run a shipped study and write its cube and charts"),
+    "init": ("studies", _init, "write a commented config"),
+    "models": ("beams", _models, "list the models, or one model's parameters, modes and sources"),
+    "check": ("beams", _check, "print the calculation sheet of one beam"),
+    "plan": ("studies", _plan, "show the size of a study; nothing is written"),
+    "run": ("studies", _run, "compute a cube; the same command resumes or extends it"),
+    "info": ("studies", _info, "show a cube's progress and content"),
+    "verify": ("studies", _verify, "check that every block of a cube is there and intact"),
+    "query": ("answers", _query, "print or export rows of a cube"),
+    "chart": ("answers", _chart, "draw a mode map, design chart or interaction diagram"),
+    "sensitivity": ("answers", _sensitivity, "rank the inputs by their influence"),
+    "probability": ("answers", _probability, "give the probability of each mode and of overload, from samples"),
+    "design": ("answers", _design, "find the lightest beams that carry the loads"),
+    "validate": ("beams", _validate, "compare the models with lab tests"),
+    "serve": ("answers", _serve, "serve the cubes in a folder, with a dashboard"),
+}
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    top = Parser(
+        prog="sweep",
+        description="See how a concrete beam fails under torsion, bending and shear. Start with `sweep demo`.",
+        epilog="Bare numbers are in mm, mm², MPa, kN, kN·m and degrees. The research models carry no safety factors.",
+    )
+    top.add_argument("--version", action="version", version=f"sweep {__version__}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (module, add_flags, text) in COMMANDS.items():
+        add_flags(parser := commands.add_parser(name, help=text, description=text[0].upper() + text[1:] + "."))
+        parser.set_defaults(command=name, module=module)
+    if argv and argv[0] in COMMANDS:
+        # So that name=value may come before, between or after the flags.
+        return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
+    return top.parse_args(argv or ["--help"])

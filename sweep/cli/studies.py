@@ -1,0 +1,167 @@
+"""demo, init, plan, run, info and verify."""
+
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .. import shipped
+from ..analysis.probability import estimate
+from ..cube import status
+from ..cube.cube import open_cube
+from ..engine import api, planning
+from ..engine.clusters import Compute, job_script
+from ..engine.planning import format_bytes
+from ..errors import InputError, about
+from ..models.declaration import SPECIAL_MODES
+from ..study.config import load_study
+from ..study.keys import read_choice
+from .common import percent, print_json, print_table, with_error
+
+_LISTED_FAULTS = 20
+
+
+def _copy(source: Path, target: Path) -> None:
+    if target.exists() and (target.is_dir() or target.read_bytes() != source.read_bytes()):
+        raise InputError(f"{target} exists already. Choose another name with -o, or remove it.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.write_bytes(source.read_bytes())
+
+
+def init(arguments: Namespace) -> None:
+    templates = shipped.templates()
+    if arguments.list:
+        print_table("", ["template", "what it is"], [[name, shipped.summary(path)] for name, path in templates.items()])
+        return
+    with about("template"):
+        template = templates[read_choice(arguments.template, templates)]
+    target = Path(arguments.output or template.name)
+    if target.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{target}: the templates are YAML. Give a name that ends in .yaml.")
+    _copy(template, target)
+    for table in re.findall(r"^cases: (\S+)", template.read_text(encoding="utf-8"), re.MULTILINE):
+        _copy(template.with_name(table), target.with_name(table))
+    use = f"sweep run CONFIG --cluster {target}" if template.parent.name == "clusters" else f"sweep run {target}"
+    print(f"Wrote {target}. Edit it, then: {use}")
+
+
+def _print_dimensions(dimensions: list[dict[str, Any]]) -> None:
+    rows = [
+        [
+            d["name"],
+            d["size"],
+            *(f"{d[end]:.6g}" if d["unit"] else str(d[end]) for end in ("first", "last")),
+            d["unit"] if d["unit"] != "1" else "",
+            d["varies"] + ", log" * (d["scale"] == "log"),
+        ]
+        for d in dimensions
+    ]
+    if rows:
+        print_table("", ["dimension", "values", "from", "to", "unit", "changes"], rows)
+
+
+def _print_modes(facts: Mapping[str, Any], cube: Any) -> None:
+    study, points = open_cube(cube, partial=True).study, facts["points_done"]
+    if not points:
+        return
+    words = SPECIAL_MODES | {mode.name: mode.description for mode in study.model.modes}
+    counts = [(name, count, words[name]) for name, count in sorted(facts["modes"].items(), key=lambda item: -item[1])]
+    counts.append(("overloaded", facts["overloaded"], "utilisation above 1, in any mode"))
+    if study.dims == ("sample",):
+        rows = [[name, with_error(estimate(count, points)), text] for name, count, text in counts]
+        print_table("", ["mode", "probability ± standard error", ""], rows)
+    else:
+        print_table(
+            "", ["mode", "   share", ""], [[n, percent(count / points).rjust(8), text] for n, count, text in counts]
+        )
+        if "sample" in study.dims:
+            print("\n`sweep probability` gives the probabilities at each grid point, with their sampling errors.")
+
+
+def plan(arguments: Namespace) -> None:
+    facts = planning.plan(arguments.config)
+    script = {"job_script": job_script(arguments.cluster)} if arguments.cluster else {}
+    if arguments.json:
+        print_json(facts | script)
+        return
+    print(f"{facts['model']}: {facts['points']:,} points in {facts['blocks']:,} blocks")
+    print(f"{', '.join(facts['outputs'])}: {format_bytes(facts['bytes'])} before compression, about half of it on disk")
+    _print_dimensions(facts["dimensions"])
+    for text in script.values():
+        print(f"\n{text}")
+
+
+def _compute(config: Any, cube: str, compute: Compute, overwrite: bool) -> None:
+    outcome = api.execute(load_study(config), cube, compute, overwrite, progress=True)
+    facts = status.info(cube)
+    print(f"{cube}: {facts['points']:,} points of {facts['model']}, {format_bytes(facts['bytes'])}")
+    if outcome.computed:
+        rate = outcome.computed / max(outcome.seconds, 1e-9)
+        speed = f"{rate / 1e6:,.1f} million" if rate >= 1e6 else f"{rate:,.0f}"
+        start = "Computed" if outcome.action == "computed" else f"{outcome.action.capitalize()}: computed"
+        print(f"{start} {outcome.computed:,} points in {outcome.seconds:.2f} s, {speed} points/s")
+    else:
+        print("Every point was there already; nothing was computed.")
+    _print_modes(facts, cube)
+
+
+def run(arguments: Namespace) -> None:
+    compute = Compute(None, arguments.workers, arguments.scheduler, arguments.cluster)
+    _compute(arguments.config, arguments.output or f"{Path(arguments.config).stem}.zarr", compute, arguments.overwrite)
+
+
+def demo(arguments: Namespace) -> None:
+    from ..charts.api import curves, mode_map
+
+    folder, config = Path(arguments.folder), shipped.templates()["demo"]
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder for the demo.")
+    print("Sweeping a family of beams. The first run also compiles the equations.", file=sys.stderr)
+    _compute(config, str(cube := folder / "demo.zarr"), Compute(), arguments.overwrite)
+    if not (folder / config.name).exists():
+        _copy(config, folder / config.name)
+    beam = {"width": 300, "fc": 30, "area_bottom": 1500, "shear": 100}
+    for name in ("mode-map.png", "mode-map.html"):
+        mode_map(cube, beam, x="moment", y="torque", height=600, stirrup_spacing=150, output=folder / name)
+    chart = folder / "design-chart.png"
+    curves(cube, beam, x="stirrup_spacing", by="height", torque=40, moment=100, output=chart)
+    print(f"\nOpen {folder / 'mode-map.png'}, {folder / 'mode-map.html'} and {chart}.")
+    print(f"Explore the cube in a browser: sweep serve {folder}")
+
+
+def info(arguments: Namespace) -> None:
+    facts = status.info(arguments.cube)
+    if arguments.json:
+        print_json(facts)
+        return
+    done = f"{facts['blocks_done']:,} of {facts['blocks']:,} blocks"
+    state = "complete" if facts["complete"] else f"UNFINISHED, {done}; the same `sweep run` goes on from there"
+    print(f"{arguments.cube}: {state}")
+    print(
+        f"{facts['points']:,} points of {facts['model']}, {format_bytes(facts['bytes'])}: {', '.join(facts['outputs'])}"
+    )
+    print(f"Format version {facts['format_version']}, written by sweep {facts['sweep_version']}")
+    _print_dimensions(facts["dimensions"])
+    _print_modes(facts, arguments.cube)
+
+
+def verify(arguments: Namespace) -> int:
+    report = api.verify(arguments.cube, arguments.repair, scheduler=arguments.scheduler)
+    faults, mend = report["faults"], f"`sweep verify {arguments.cube} --repair` computes just what is needed."
+    if arguments.json:
+        print_json(report)
+        return 0 if report["ok"] else 1
+    for fault in faults[:_LISTED_FAULTS] + [f"and {len(faults) - _LISTED_FAULTS:,} more"] * (
+        len(faults) > _LISTED_FAULTS
+    ):
+        print(fault)
+    if not report["ok"]:
+        unfinished = f"unfinished, with {report['blocks_done']:,} of {report['blocks']:,} blocks"
+        print(f"{arguments.cube} is {f'damaged in {len(faults):,} file(s)' if faults else unfinished}. {mend}")
+        return 1
+    if faults or report["points_recomputed"]:
+        print(f"Repaired: computed {report['points_recomputed']:,} points.")
+    print(f"{arguments.cube} is whole: all {report['blocks']:,} block(s) are there and intact.")
+    return 0

@@ -1,0 +1,1 @@
+"""The stored cube. docs/cube-format.md describes the files."""

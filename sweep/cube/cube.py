@@ -1,0 +1,207 @@
+"""Reads a cube. Each chunk is checked against its receipt, so a lost one is an error and never NaN."""
+
+import json
+import math
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, lru_cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..errors import CubeError, InputError, notify
+from ..kernels.compute import Array
+from ..kernels.fingerprint import equations_fingerprint
+from ..study import record
+from ..study.study import Index, Study
+from . import chunks as codec
+from . import metadata
+from .folder import Folder, Location, folder_at
+from .layout import Blocks
+from .receipts import read_receipts, receipt_type
+from .staging import readable_folder
+
+
+def as_slice(positions: Array) -> slice | None:
+    """The slice that takes these rising positions, if they are evenly spaced."""
+    step = int(positions[1] - positions[0]) if len(positions) > 1 else 1
+    even = step > 0 and (len(positions) < 3 or (np.diff(positions) == step).all())
+    return slice(int(positions[0]), int(positions[-1]) + 1, step) if even else None
+
+
+def _within(positions: Array, origin: int) -> slice | Array:
+    return as_slice(positions - origin) or positions - origin
+
+
+class Cube:
+    def __init__(self, folder: Folder) -> None:
+        attributes = metadata.read_attributes(folder)
+        if attributes is None:
+            problem = "is not a cube" if folder.names() else "does not exist or is empty"
+            raise InputError(f"{folder.location} {problem}. Give the folder that `sweep run CONFIG -o CUBE` wrote.")
+        self.folder, self.attributes = folder, attributes
+        stored = folder.read(metadata.STUDY) or b""
+        if record.checksum(stored) != attributes["study_checksum"]:
+            raise CubeError(f"{folder.location} has lost its record of the study. Run its config again to restore it.")
+        self.study: Study = record.from_bytes(stored)
+        self.blocks = Blocks(self.study.shape, tuple(attributes["chunks"]))
+        self.layers = codec.layers_of(self.study)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopen, (self.folder.location, self.attributes["study_checksum"], self.attributes["equations"])
+
+    @property
+    def complete(self) -> bool:
+        return self.attributes["state"] == metadata.COMPLETE
+
+    @property
+    def same_equations(self) -> bool:
+        return self.attributes["equations"] == equations_fingerprint(self.study.model)
+
+    @cached_property
+    def receipts(self) -> Array:
+        return read_receipts(self.folder, receipt_type(self.study))
+
+    @cached_property
+    def _done(self) -> Array:
+        return np.ascontiguousarray(self.receipts["block"], dtype=np.int64)
+
+    def receipt(self, block: int) -> Any:
+        at = np.searchsorted(self._done, block)
+        return self.receipts[at] if at < len(self._done) and self._done[at] == block else None
+
+    def damage(self, key: str, fault: str) -> CubeError:
+        location = self.folder.location
+        return CubeError(f"{location} is damaged: {key} {fault}. Run `sweep verify {location} --repair`.")
+
+    def _inspect(self, layer: int, block: int, data: bytes | None) -> tuple[bytes, str]:
+        """A chunk's content, or what is wrong with it."""
+        receipt = self.receipt(block)
+        if receipt is None:
+            return b"", "has no receipt"
+        if data is None:
+            return b"", "is missing"
+        content = codec.unsealed(data)
+        if content is None or codec.seal_of(data) != receipt["checksums"][layer]:
+            return b"", "is cut short or altered"
+        return content, ""
+
+    def chunk_key(self, layer: int, block: int) -> str:
+        return self.layers[layer].key(self.blocks.place(block))
+
+    def checked(self, layer: int, block: int, data: bytes | None) -> bytes:
+        content, fault = self._inspect(layer, block, data)
+        if fault:
+            raise self.damage(self.chunk_key(layer, block), fault)
+        return content
+
+    def faults(self, block: int) -> list[str]:
+        keys = [self.chunk_key(layer, block) for layer in range(len(self.layers))]
+        found = [self._inspect(layer, block, self.folder.read(key))[1] for layer, key in enumerate(keys)]
+        return [f"{key} {fault}" for key, fault in zip(keys, found, strict=True) if fault]
+
+    def locate(self, key: str) -> tuple[int, int] | None:
+        """The layer and block of a chunk's key; None for any other file."""
+        variable, *rest = key.split("/")
+        if variable not in self.study.outputs or rest[:1] != ["c"]:
+            return None
+        place = list(map(int, rest[1:]))
+        position = place.pop() if variable == "utilisation_by_mode" else None
+        return [layer[:2] for layer in self.layers].index((variable, position)), self.blocks.number(place)
+
+    @cached_property
+    def file_checksums(self) -> dict[str, int]:
+        return json.loads(self.attributes["file_checksums"])
+
+    def positions(self, index: Index) -> list[Array]:
+        sides = zip(index, self.study.shape, strict=True)
+        return [np.arange(*part.indices(size)) if isinstance(part, slice) else np.asarray(part) for part, size in sides]
+
+    def runs(self, index: Index) -> list[list[Array]]:
+        """For each dimension, the wanted positions in rising order, split by the chunk that holds them."""
+        ordered = [np.sort(part) for part in self.positions(index)]
+        cuts = [
+            np.flatnonzero(np.diff(part // size)) + 1 for part, size in zip(ordered, self.blocks.chunks, strict=True)
+        ]
+        return [np.split(part, cut) for part, cut in zip(ordered, cuts, strict=True)]
+
+    def split(self, index: Index) -> Iterator[tuple[Array, ...]]:
+        """The selection in parts that each lie in one block."""
+        return product(*self.runs(index))
+
+    def _read_layer(self, layer: int, index: Index) -> Array:
+        positions, chunks, dtype = self.positions(index), self.blocks.chunks, self.layers[layer].dtype
+        result = np.empty([len(part) for part in positions], dtype=dtype)
+        sides = []
+        for runs, size in zip(self.runs(index), chunks, strict=True):
+            ends = np.cumsum([len(run) for run in runs]).tolist()
+            places = [int(run[0]) // size for run in runs]
+            each = zip(runs, ends, places, strict=True)
+            sides.append([(at, _within(run, at * size), slice(end - len(run), end)) for run, end, at in each])
+
+        def copy(part: tuple[tuple[int, Any, slice], ...]) -> None:
+            block = self.blocks.number([at for at, _, _ in part])
+            content = self.checked(layer, block, self.folder.read(self.chunk_key(layer, block)))
+            values = codec.decode(content, chunks, dtype)
+            values = values[tuple(inner if isinstance(inner, slice) else slice(None) for _, inner, _ in part)]
+            for axis, (_, inner, _) in enumerate(part):
+                values = values if isinstance(inner, slice) else values.take(inner, axis)
+            result[tuple(outer for _, _, outer in part)] = values
+
+        if math.prod(map(len, sides)) > 2:
+            with ThreadPoolExecutor(min(2 * (os.cpu_count() or 1), 16)) as pool:
+                list(pool.map(copy, product(*sides)))
+        else:
+            list(map(copy, product(*sides)))
+        for axis, part in enumerate(positions):
+            if (np.diff(part) < 0).any():
+                result = result.take(np.argsort(np.argsort(part)), axis)
+        return result
+
+    def read(self, variable: str, index: Index) -> Array:
+        """Stored values, from just the chunks that hold them; utilisation_by_mode has the mode first."""
+        arrays = [self._read_layer(at, index) for at, layer in enumerate(self.layers) if layer.variable == variable]
+        return np.stack(arrays) if variable == "utilisation_by_mode" else arrays[0]
+
+    def warn_if_stale(self) -> None:
+        """Call before setting the kernel's results beside stored ones."""
+        if not self.same_equations:
+            notify(
+                f"This cube was computed by sweep {self.attributes['sweep_version']}, whose equations differ from the "
+                "installed ones. Values computed now use the installed equations; run the study again to match them."
+            )
+
+
+@lru_cache(maxsize=4)
+def _reopen(location: str, study_checksum: str, equations: str) -> Cube:
+    cube = Cube(folder_at(location))
+    if (cube.attributes["study_checksum"], cube.attributes["equations"]) != (study_checksum, equations):
+        raise CubeError(f"{location} has changed since it was opened. Open it again.")
+    return cube
+
+
+def open_cube(source: Any, partial: bool = False) -> Cube:
+    """From a location, a Cube, or the Dataset that sweep.open or sweep.run returned."""
+    if isinstance(source, Cube):
+        return source
+    location: Location = source if isinstance(source, str | os.PathLike) else _location_of(source)
+    cube = Cube(readable_folder(folder_at(location)))
+    if not isinstance(source, str | os.PathLike):
+        for dimension in cube.study.dimensions:
+            if not np.array_equal(source.coords.get(dimension.name, ()), dimension.labels):
+                raise InputError("This Dataset is only a part of its cube. Pass the whole cube, and select by name.")
+    if not (cube.complete or partial):
+        share = len(cube.receipts) / cube.blocks.count
+        raise InputError(
+            f"{cube.folder.location} is unfinished ({math.floor(100 * share)} % done). Give the same `sweep run` "
+            "command again to finish it, or look at what is there with sweep.open(path, partial=True)."
+        )
+    return cube
+
+
+def _location_of(dataset: Any) -> str:
+    if location := getattr(dataset, "encoding", {}).get("source"):
+        return str(location)
+    raise InputError("This needs a stored cube. Give its path, or the Dataset from sweep.run or sweep.open.")

@@ -1,0 +1,85 @@
+"""A cube as a lazy xarray Dataset that raises on a lost chunk, where plain Zarr would give the fill value."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable
+from typing import Any
+
+import xarray as xr
+from zarr.abc.store import Store
+
+from . import chunks as codec
+from .cube import Cube, open_cube
+from .folder import PRIVATE, ROOT, Location
+
+
+class CheckedStore(Store):
+    supports_writes = supports_deletes = False
+    supports_listing = True
+
+    def __init__(self, cube: Cube) -> None:
+        super().__init__(read_only=True)
+        self.cube = cube
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CheckedStore, (self.cube,)
+
+    def __eq__(self, other: object) -> bool:
+        return other is self
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def _read(self, key: str) -> bytes | None:
+        cube = self.cube
+        if found := cube.locate(key):
+            if not cube.complete and cube.receipt(found[1]) is None:
+                return None
+            data = cube.folder.read(key)
+            cube.checked(*found, data)
+            return data
+        if key != ROOT and key not in cube.file_checksums:
+            return None
+        data = cube.folder.read(key)
+        if key != ROOT and codec.crc(data or b"") != cube.file_checksums[key]:
+            raise cube.damage(key, "is missing or altered")
+        return data
+
+    async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
+        if byte_range is not None:
+            raise ValueError("a cube's chunks are read whole")
+        data = await asyncio.to_thread(self._read, key)
+        return None if data is None else prototype.buffer.from_bytes(data)
+
+    async def get_partial_values(self, prototype: Any, key_ranges: Iterable[tuple[str, Any]]) -> list[Any]:
+        return [await self.get(key, prototype, byte_range) for key, byte_range in key_ranges]
+
+    async def exists(self, key: str) -> bool:
+        return await asyncio.to_thread(self._read, key) is not None
+
+    async def set(self, key: str, value: Any) -> None:
+        self._check_writable()
+
+    async def delete(self, key: str) -> None:
+        self._check_writable()
+
+    async def list_prefix(self, prefix: str) -> AsyncIterator[str]:
+        # Listed from the record, so that a lost array is an error and not an absence.
+        for key in (ROOT, *self.cube.file_checksums):
+            if key.startswith(prefix) and not key.startswith(PRIVATE):
+                yield key
+
+    async def list_dir(self, prefix: str) -> AsyncIterator[str]:
+        start = prefix.rstrip("/") + "/" if prefix else ""
+        for name in dict.fromkeys([key.removeprefix(start).split("/")[0] async for key in self.list_prefix(start)]):
+            yield name
+
+    def list(self) -> AsyncIterator[str]:
+        return self.list_prefix("")
+
+
+def open_dataset(cube: Location, partial: bool = False) -> xr.Dataset:
+    """Open a cube lazily. An unfinished one is refused unless `partial`; its gaps have mode `not_computed`."""
+    opened = open_cube(cube, partial)
+    dataset = xr.open_zarr(CheckedStore(opened), consolidated=False, zarr_format=3)
+    dataset.encoding["source"] = opened.folder.location
+    return dataset

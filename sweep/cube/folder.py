@@ -1,0 +1,159 @@
+"""A cube's folder, on a disk or in S3-compatible storage, with whole-file writes and retries."""
+
+import errno
+import os
+import shutil
+import time
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import CubeError, InputError, require_extra, shown
+
+Result = TypeVar("Result")
+Location = str | os.PathLike[str]
+
+ROOT = "zarr.json"
+PRIVATE = "_sweep"
+SCRATCH = f"{PRIVATE}/scratch"
+RETRY_PAUSES = (0.1, 0.4, 1.6, 5.0)
+_LASTING = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.ENAMETOOLONG, errno.ENOTDIR, errno.EISDIR}
+
+
+class Folder(ABC):
+    location: str  # absolute, so that it means the same to a worker
+
+    @abstractmethod
+    def _read(self, key: str) -> bytes: ...
+
+    @abstractmethod
+    def _write(self, key: str, data: bytes) -> None: ...
+
+    @abstractmethod
+    def _names(self, key: str) -> list[str]: ...
+
+    @abstractmethod
+    def _delete(self, key: str) -> None: ...
+
+    def _attempt(self, verb: str, action: Callable[[], Result]) -> Result:
+        pauses = list(RETRY_PAUSES)
+        while True:
+            try:
+                return action()
+            except (FileNotFoundError, FileExistsError):
+                raise
+            except Exception as error:  # S3 clients raise more than OSError
+                code = getattr(error, "errno", None)
+                refused = isinstance(error, PermissionError) or "Credentials" in type(error).__name__
+                if code in _LASTING or refused or not pauses:
+                    full = code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+                    fix = "Free some disk space" if full else "Check the location and your access to it"
+                    reason = getattr(error, "strerror", None) or error
+                    raise CubeError(f"Could not {verb} {self.location}: {reason}. {fix}, then try again.") from None
+                time.sleep(pauses.pop(0))
+
+    def read(self, key: str) -> bytes | None:
+        try:
+            return self._attempt("read", lambda: self._read(key))
+        except FileNotFoundError:
+            return None
+
+    def write(self, key: str, data: bytes) -> None:
+        """A reader sees the old file or the new one, never a part."""
+        try:
+            self._attempt("write to", lambda: self._write(key, data))
+        except (FileNotFoundError, FileExistsError) as error:
+            raise CubeError(f"Could not write to {self.location}: {error}. Check the folder or bucket.") from None
+
+    def names(self, key: str = "") -> list[str]:
+        try:
+            return sorted(self._attempt("list", lambda: self._names(key)))
+        except FileNotFoundError:
+            return []
+
+    def delete(self, key: str) -> None:
+        """A file, or a folder with all in it."""
+        with suppress(FileNotFoundError):
+            self._attempt("delete from", lambda: self._delete(key))
+
+    def sibling(self, suffix: str) -> "Folder":
+        return folder_at(self.location + suffix)
+
+    def free_bytes(self) -> int | None:
+        return None
+
+
+class LocalFolder(Folder):
+    def __init__(self, location: Location) -> None:
+        self.path = Path(location).expanduser().resolve()
+        self.location = str(self.path)
+
+    def _read(self, key: str) -> bytes:
+        try:
+            return (self.path / key).read_bytes()
+        except (NotADirectoryError, IsADirectoryError):
+            raise FileNotFoundError(key) from None
+
+    def _write(self, key: str, data: bytes) -> None:
+        scratch, target = self.path / SCRATCH / uuid.uuid4().hex, self.path / key
+        for folder in (scratch.parent, target.parent):
+            if not folder.is_dir():
+                folder.mkdir(parents=True, exist_ok=True)
+        try:
+            scratch.write_bytes(data)
+            os.replace(scratch, target)
+        except OSError:
+            scratch.unlink(missing_ok=True)
+            raise
+
+    def _names(self, key: str) -> list[str]:
+        return [self.path.name] if self.path.is_file() else os.listdir(self.path / key)
+
+    def _delete(self, key: str) -> None:
+        target = self.path / key
+        if target.is_dir() and not target.is_symlink():
+            shutil.rmtree(target)
+        else:
+            target.unlink()
+
+    def free_bytes(self) -> int:
+        return shutil.disk_usage(next(path for path in (self.path, *self.path.parents) if path.exists())).free
+
+
+class S3Folder(Folder):
+    """Credentials and the endpoint come from the usual AWS variables and files, on each machine."""
+
+    def __init__(self, location: str) -> None:
+        self.location = location.rstrip("/")
+        self.files: Any = s3_files()
+
+    def _read(self, key: str) -> bytes:
+        return self.files.cat_file(f"{self.location}/{key}")
+
+    def _write(self, key: str, data: bytes) -> None:
+        self.files.pipe_file(f"{self.location}/{key}", data)
+
+    def _names(self, key: str) -> list[str]:
+        return [path.rstrip("/").rsplit("/", 1)[-1] for path in self.files.ls(f"{self.location}/{key}".rstrip("/"))]
+
+    def _delete(self, key: str) -> None:
+        # `find` takes the name as it is, where `rm` would read brackets and stars as a pattern.
+        for path in self.files.find(f"{self.location}/{key}".rstrip("/")):
+            self.files.rm_file(path)
+
+
+def s3_files() -> Any:
+    s3fs = require_extra("s3fs", "s3", "Storage on S3")
+    return s3fs.S3FileSystem(use_listings_cache=False, endpoint_url=os.environ.get("AWS_ENDPOINT_URL"))
+
+
+def folder_at(location: Location) -> Folder:
+    text = os.fspath(location)
+    if text.startswith("s3://"):
+        return S3Folder(text)
+    if "://" in text or not text or "\0" in text:
+        raise InputError(f"{shown(text)} is not a place for a cube. Give a folder, or s3://bucket/name.zarr.")
+    return LocalFolder(text)

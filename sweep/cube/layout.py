@@ -1,0 +1,90 @@
+"""How the grid is cut into blocks. A block is one chunk of every variable, and one unit of work."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..study.study import Study
+
+BLOCK_POINTS = 1 << 20
+# The kernel wants long runs of loads; a slice across the beams wants short ones, to read less.
+_LOAD_RUNS = (8192, 4096, 2048, 1024, 512, 256, 128, 64)
+_SLICE_SHARE = 0.015
+
+
+def _shorter(size: int, chunk: int) -> int:
+    """The next chunk length down that splits an axis almost evenly: padding multiplies over the axes."""
+    while True:
+        chunk = math.ceil(size / math.ceil(size / max(min(chunk - 1, chunk * 7 // 8), 1)))
+        if math.ceil(size / chunk) * chunk <= 1.1 * size:
+            return chunk
+
+
+def _cut(shape: Sequence[int], points: int) -> list[int]:
+    """Near-equal chunks of at most so many points, cutting the longest side first."""
+    chunks = list(shape)
+    while math.prod(chunks) > points:
+        axis = chunks.index(max(chunks))
+        chunks[axis] = _shorter(shape[axis], chunks[axis])
+    return chunks
+
+
+def beam_slice_share(shape: Sequence[int], chunks: Sequence[int], beam_rank: int) -> float:
+    """The share of the cube read for the worst 2-D slice across beam dimensions."""
+    shares = [chunk / size for chunk, size in zip(chunks, shape, strict=True)]
+    return math.prod(sorted(shares[:beam_rank])[2:] + shares[beam_rank:])
+
+
+def choose_chunks(study: Study) -> tuple[int, ...]:
+    shape, rank = study.shape, len(study.beam_dims)
+    # With every mode stored, a block holds many variables at once.
+    points = BLOCK_POINTS // (4 if "utilisation_by_mode" in study.outputs else 1)
+    candidates = []
+    for run in _LOAD_RUNS:
+        loads = _cut(shape[rank:], run)
+        beams = _cut(shape[:rank], max(points // math.prod(loads), 1))
+        candidates.append((*beams, *_cut(shape[rank:], points // math.prod(beams))))
+        if beam_slice_share(shape, candidates[-1], rank) < _SLICE_SHARE:
+            return candidates[-1]
+    shares = [beam_slice_share(shape, chunks, rank) for chunks in candidates]
+    return next(chunks for chunks, share in zip(candidates, shares, strict=True) if share <= 1.3 * min(shares))
+
+
+@dataclass(frozen=True)
+class Blocks:
+    shape: tuple[int, ...]
+    chunks: tuple[int, ...]
+
+    @cached_property
+    def grid(self) -> tuple[int, ...]:
+        return tuple(-(-size // chunk) for size, chunk in zip(self.shape, self.chunks, strict=True))
+
+    @property
+    def count(self) -> int:
+        return math.prod(self.grid)
+
+    def place(self, block: int) -> tuple[int, ...]:
+        place = []
+        for size in reversed(self.grid):
+            block, position = divmod(block, size)
+            place.append(position)
+        return tuple(reversed(place))
+
+    def number(self, place: Sequence[int]) -> int:
+        block = 0
+        for position, size in zip(place, self.grid, strict=True):
+            block = block * size + position
+        return block
+
+    def index(self, block: int) -> tuple[slice, ...]:
+        sides = zip(self.place(block), self.chunks, self.shape, strict=True)
+        return tuple(slice(at * chunk, min((at + 1) * chunk, size)) for at, chunk, size in sides)
+
+    def __iter__(self) -> Iterator[tuple[slice, ...]]:
+        return map(self.index, range(self.count))
+
+
+def pieces(shape: Sequence[int], points: int) -> Blocks:
+    """Blocks for work that is not stored."""
+    return Blocks(tuple(shape), tuple(_cut(shape, points)))

@@ -1,0 +1,145 @@
+"""Every file of a cube other than its chunks and receipts: attributes, coordinates and the study."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..errors import CubeError, InputError
+from ..kernels.compute import Array
+from ..kernels.fingerprint import equations_fingerprint
+from ..study import record
+from ..study.study import Study
+from ..study.vocabulary import known_parameters
+from . import chunks as codec
+from .folder import PRIVATE, ROOT, SCRATCH, Folder
+
+FORMAT_VERSION = 1
+STUDY = f"{PRIVATE}/study"
+COMPLETE, UNFINISHED = "complete", "unfinished"
+
+
+def variable_attributes(study: Study, name: str) -> dict[str, Any]:
+    model = study.model
+    attributes: dict[str, Any] = {"units": model.variables[name].unit, "long_name": model.variables[name].description}
+    if name == "mode":
+        attributes |= {"flag_values": list(range(len(model.mode_names))), "flag_meanings": " ".join(model.mode_names)}
+    elif name == "flags":
+        masks = [1 << bit for bit in range(len(model.flags))]
+        attributes |= {"flag_masks": masks, "flag_meanings": " ".join(flag.name for flag in model.flags)}
+    return attributes
+
+
+def coordinate_attributes(study: Study, name: str) -> dict[str, Any]:
+    known = known_parameters(study.model)
+    attributes = {
+        "units": study.units.get(name) or "1",
+        "long_name": known[name].description if name in known else name,
+    }
+    return attributes | ({"scale": "log"} if name in study.dims and study.dimension(name).scale == "log" else {})
+
+
+def coordinates(study: Study) -> dict[str, tuple[str, Array]]:
+    """Name -> its dimension and values."""
+    found: dict[str, tuple[str, Array]] = {}
+    for dimension in study.dimensions:
+        found |= {
+            name: (dimension.name, v) for name, v in {dimension.name: dimension.labels, **dimension.columns}.items()
+        }
+    if "utilisation_by_mode" in study.outputs:
+        found["failure_mode"] = ("failure_mode", np.array(study.model.failure_modes, dtype=object))
+    return found
+
+
+def _zarr_files(study: Study, chunks: tuple[int, ...]) -> dict[str, bytes]:
+    import zarr
+    from zarr.codecs import BloscCodec, Crc32cCodec, ZstdCodec
+
+    files: dict[str, Any] = {}
+    group = zarr.open_group(zarr.storage.MemoryStore(files), mode="w", zarr_format=3)
+    # A group, so that Zarr readers pass over it without a warning.
+    group.create_group(PRIVATE)
+    for name, (dimension, values) in coordinates(study).items():
+        array = group.create_array(
+            name,
+            shape=values.shape,
+            chunks=values.shape,
+            dtype=str if values.dtype == object else values.dtype,
+            compressors=(ZstdCodec(level=1), Crc32cCodec()),
+            dimension_names=[dimension],
+            attributes=coordinate_attributes(study, name),
+            config={"write_empty_chunks": True},
+        )
+        array[:] = values
+    riders = " ".join(name for name, (dimension, _) in coordinates(study).items() if name != dimension)
+    for name in study.outputs:
+        dtype, by_mode = codec.dtype_of(name, study.precision), name == "utilisation_by_mode"
+        blosc = BloscCodec(cname=codec.COMPRESSOR, clevel=codec.LEVEL, shuffle="shuffle", typesize=dtype.itemsize)
+        group.create_array(
+            name,
+            shape=study.shape + (len(study.model.failure_modes),) * by_mode,
+            chunks=chunks + (1,) * by_mode,
+            dtype=dtype,
+            fill_value=codec.fill_of(dtype),
+            compressors=(blosc, Crc32cCodec()),
+            dimension_names=study.dims + ("failure_mode",) * by_mode,
+            attributes=variable_attributes(study, name) | ({"coordinates": riders} if riders else {}),
+        )
+    return {key: buffer.to_bytes() for key, buffer in files.items() if key != ROOT}
+
+
+def write_attributes(folder: Folder, attributes: dict[str, Any]) -> None:
+    document = {"zarr_format": 3, "node_type": "group", "attributes": attributes}
+    folder.write(ROOT, json.dumps(document, indent=1).encode())
+
+
+def write_metadata(folder: Folder, study: Study, chunks: tuple[int, ...]) -> None:
+    """Start a cube, or restore these files of one. It is marked unfinished until a run has seen every block."""
+    stored = record.to_bytes(study)
+    files = {STUDY: stored, **_zarr_files(study, chunks)}
+    # The root goes first: whatever a crash leaves is then known to be a cube, and of which study.
+    attributes = {
+        "format_version": FORMAT_VERSION,
+        "sweep_version": __version__,
+        "state": UNFINISHED,
+        "model": study.model_name,
+        "source": study.model.source,
+        "equations": equations_fingerprint(study.model),
+        "config": json.dumps(record.to_config(study), ensure_ascii=False),
+        "chunks": list(chunks),
+        "study_checksum": record.checksum(stored),
+        "file_checksums": json.dumps({key: codec.crc(data) for key, data in files.items()}),
+    }
+    write_attributes(folder, attributes)
+    for key, data in files.items():
+        folder.write(key, data)
+
+
+def read_attributes(folder: Folder) -> dict[str, Any] | None:
+    """None if the folder holds no cube of ours."""
+    try:
+        attributes = json.loads(folder.read(ROOT) or b"")["attributes"]
+        version, _ = attributes["format_version"], attributes["study_checksum"]
+    except (ValueError, KeyError, TypeError):
+        if folder.read(STUDY) is None:
+            return None
+        raise CubeError(
+            f"{folder.location} is a cube whose {ROOT} is lost or damaged. Run its config again with --overwrite."
+        ) from None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{folder.location} has format version {version}; this sweep reads version {FORMAT_VERSION}. Upgrade sweep."
+        )
+    return attributes
+
+
+def is_vacant(folder: Folder) -> bool:
+    """Empty, or holding only what a run that was killed in its first moment leaves."""
+    names = folder.names()
+    return not names or (names == [PRIVATE] and folder.names(PRIVATE) in ([], [SCRATCH.rsplit("/")[-1]]))
+
+
+def damaged_files(folder: Folder, attributes: dict[str, Any]) -> list[str]:
+    expected = json.loads(attributes["file_checksums"])
+    return [key for key, checksum in expected.items() if codec.crc(folder.read(key) or b"") != checksum]

@@ -1,0 +1,83 @@
+"""An extended cube is built beside the old one and takes its place only when whole.
+
+At every moment one of the two is a complete cube, and `readable_folder` finds it.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from ..errors import SweepError
+from . import metadata
+from .folder import PRIVATE, ROOT, Folder, LocalFolder, S3Folder
+from .receipts import RECEIPTS
+
+STAGED, RETIRED = ".extending", ".replaced"
+
+
+def _is_complete(folder: Folder) -> bool:
+    return folder.read(ROOT) is not None and (metadata.read_attributes(folder) or {}).get("state") == metadata.COMPLETE
+
+
+def readable_folder(folder: Folder) -> Folder:
+    if folder.read(ROOT) is None and _is_complete(staged := folder.sibling(STAGED)):
+        return staged
+    return folder
+
+
+def own_entries(folder: Folder) -> list[str]:
+    """The arrays and our own folder. Anything else in a cube's folder is the user's."""
+    return [name for name in folder.names() if name == PRIVATE or folder.read(f"{name}/{ROOT}") is not None]
+
+
+def erase(folder: Folder) -> None:
+    """Remove a cube, in an order that leaves an unfinished cube or an empty folder if it is cut short."""
+    with suppress(SweepError):  # a damaged root or a full disk must not stop the removal
+        if attributes := metadata.read_attributes(folder):
+            metadata.write_attributes(folder, attributes | {"state": metadata.UNFINISHED})
+    folder.delete(RECEIPTS)
+    for name in own_entries(folder):
+        folder.delete(f"{name}/c")
+        folder.delete(name)
+    folder.delete(PRIVATE)
+    folder.delete(ROOT)
+    if folder.location.endswith((STAGED, RETIRED)) and not folder.names():
+        folder.delete("")
+
+
+def _swap(folder: LocalFolder, staged: Folder) -> None:
+    if folder.read(ROOT) is not None:
+        os.rename(folder.path, folder.location + RETIRED)
+    os.rename(staged.location, folder.path)
+
+
+def _copy_over(folder: S3Folder, staged: Folder) -> None:
+    # S3 has no rename. Without its root the folder is no cube, so readers turn to the staged one meanwhile.
+    folder.delete(ROOT)
+    for name in own_entries(folder):
+        folder.delete(f"{name}/c")
+    prefix = staged.location.removeprefix("s3://") + "/"
+    keys = [path.removeprefix(prefix) for path in folder.files.find(staged.location)]
+    folder.delete(RECEIPTS)
+
+    def copy(key: str) -> None:
+        folder.write(key, staged.read(key) or b"")
+
+    with ThreadPoolExecutor(16) as pool:
+        list(pool.map(copy, [key for key in keys if key != ROOT]))
+    copy(ROOT)
+    erase(staged)
+
+
+def settle(folder: Folder) -> None:
+    """Put a complete staged cube in place, and clear up after any such move that was cut short."""
+    staged, retired = folder.sibling(STAGED), folder.sibling(RETIRED)
+    if _is_complete(staged):
+        if isinstance(folder, LocalFolder):
+            _swap(folder, staged)
+        elif isinstance(folder, S3Folder):
+            _copy_over(folder, staged)
+    if isinstance(folder, LocalFolder) and retired.read(ROOT) is not None and _is_complete(folder):
+        for name in set(retired.names()) - {ROOT, *own_entries(retired), *folder.names()}:
+            os.rename(f"{retired.location}/{name}", folder.path / name)
+        erase(retired)

@@ -1,0 +1,64 @@
+"""What a cube holds and how far it has come, read from disk."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from ..study.record import to_config
+from ..study.study import Study
+from . import metadata
+from .cube import Cube, open_cube
+from .folder import Location
+
+
+def describe_dimensions(study: Study) -> list[dict[str, Any]]:
+    found = []
+    for dimension in study.dimensions:
+        first, last = dimension.labels[[0, -1]].tolist()
+        found.append(
+            {
+                "name": dimension.name,
+                "size": len(dimension),
+                "unit": (study.units[dimension.name] or "1") if dimension.is_axis else None,
+                "first": first,
+                "last": last,
+                "scale": dimension.scale,
+                "varies": "beam" if dimension.name in study.beam_dims else "load",
+            }
+        )
+    return found
+
+
+def info(cube: Location | Cube) -> dict[str, Any]:
+    """Progress and content of a cube, finished or not."""
+    opened = open_cube(cube, partial=True)
+    study, receipts = opened.study, opened.receipts
+    counts = receipts["modes"].sum(axis=0, dtype="uint64").tolist()
+    return {
+        "location": opened.folder.location,
+        "model": study.model_name,
+        "format_version": opened.attributes["format_version"],
+        "sweep_version": opened.attributes["sweep_version"],
+        "complete": opened.complete,
+        "points": study.size,
+        "points_done": sum(counts),
+        "blocks": opened.blocks.count,
+        "blocks_done": len(receipts),
+        "bytes": int(receipts["bytes"].sum()),
+        "dimensions": describe_dimensions(study),
+        "outputs": list(study.outputs),
+        "modes": {name: count for name, count in zip(study.model.mode_names, counts, strict=True) if count},
+        "overloaded": int(receipts["overloaded"].sum(dtype="uint64")),
+        "config": to_config(study),
+    }
+
+
+def find_faults(cube: Cube) -> list[str]:
+    """Reads every file. Blocks that an unfinished run has not reached are not faults."""
+    faults = [f"{key} is missing or altered" for key in metadata.damaged_files(cube.folder, cube.attributes)]
+    done = cube.receipts["block"].tolist()
+    blocks = range(cube.blocks.count) if cube.complete else done
+    with ThreadPoolExecutor(min(2 * (os.cpu_count() or 1), 16)) as pool:
+        for start in range(0, len(blocks), 1024):
+            faults += [fault for found in pool.map(cube.faults, blocks[start : start + 1024]) for fault in found]
+    return faults

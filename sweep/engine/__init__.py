@@ -1,0 +1,1 @@
+"""Study -> blocks -> Dask -> cube."""

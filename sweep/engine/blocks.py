@@ -1,0 +1,82 @@
+"""The work on one block: make its inputs, run the kernel, write its chunks, return a receipt."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..cube import chunks as codec
+from ..cube.cube import Cube, as_slice
+from ..cube.receipts import receipt_type
+from ..kernels.compute import Array, kernel_outputs, layout_for
+from ..kernels.source import Layout
+from ..study.study import Index, Study
+
+
+def kernel_layout(study: Study, chunks: tuple[int, ...]) -> Layout:
+    """One for the whole cube, so that edge blocks need no second kernel."""
+    return layout_for(math.prod(chunks[len(study.beam_dims) :]))
+
+
+def compute_part(study: Study, chunks: tuple[int, ...], index: Index, outputs: Sequence[str]) -> dict[str, Array]:
+    layout = kernel_layout(study, chunks)
+    return study.compute(study.columns_at(index), outputs, study.shape_of(index), study.precision, layout)
+
+
+def _place(target: Array, box: Sequence[Array], values: Array) -> None:
+    """target[..., box] = values, with slices where the positions allow: an index array on every axis is slow."""
+    sides = [as_slice(side) for side in box]
+    uneven = [axis - len(box) for axis, side in enumerate(sides) if side is None]
+    even: Any = (..., *(side or slice(None) for side in sides))
+    scattered: Any = (*np.ix_(*(box[axis] for axis in uneven)), ...)
+    np.moveaxis(target[even], uneven, range(len(uneven)))[scattered] = np.moveaxis(values, uneven, range(len(uneven)))
+
+
+def extend_block(cube: Cube, block: int, old: Cube, old_positions: Sequence[Array]) -> tuple[dict[str, Array], int]:
+    """A block's results with all that `old` holds copied from it, and the number of points that were computed."""
+    study, index = cube.study, cube.positions(cube.blocks.index(block))
+    outputs, shape = kernel_outputs(study.model, study.outputs), study.shape_of(index)
+    modes = (len(study.model.failure_modes),)
+    results = {
+        name: np.empty(modes * (name == "utilisation_by_mode") + shape, codec.dtype_of(name, study.precision))
+        for name in outputs
+    }
+    was = [positions[part] for positions, part in zip(old_positions, index, strict=True)]
+    known, everything = [np.flatnonzero(part >= 0) for part in was], [np.arange(size) for size in shape]
+    # The new points are a few boxes: old values on the first k axes, new ones on the next, any on the rest.
+    boxes = [([*known[:k], np.flatnonzero(was[k] < 0), *everything[k + 1 :]], outputs) for k in range(len(shape))]
+    boxes.append((known, tuple(name for name in outputs if name not in old.study.outputs)))
+    computed = 0
+    for box, names in boxes:
+        if names and (size := math.prod(map(len, box))):
+            found = compute_part(study, cube.blocks.chunks, [i[b] for i, b in zip(index, box, strict=True)], names)
+            for name in names:
+                _place(results[name], box, found[name])
+            computed += size
+    if all(map(len, known)):
+        for name in old.study.outputs:
+            _place(results[name], known, old.read(name, [w[k] for w, k in zip(was, known, strict=True)]))
+    return results, computed
+
+
+def encode_block(study: Study, chunks: tuple[int, ...], results: Mapping[str, Array]) -> list[bytes]:
+    return [
+        codec.encode(results[name] if position is None else results[name][position, ...], chunks, dtype)
+        for name, position, dtype in codec.layers_of(study)
+    ]
+
+
+def write_block(cube: Cube, block: int, results: Mapping[str, Array]) -> Array:
+    receipt = np.zeros(1, receipt_type(cube.study))
+    receipt["block"] = block
+    for layer, data in enumerate(encode_block(cube.study, cube.blocks.chunks, results)):
+        cube.folder.write(cube.chunk_key(layer, block), data)
+        receipt["checksums"][0, layer] = codec.seal_of(data)
+        receipt["bytes"] += len(data)
+    mode = results["mode"]
+    # A pass for each code is several times quicker than np.bincount, which widens every byte first.
+    for code in range(int(mode.min()), int(mode.max()) + 1):
+        receipt["modes"][0, code] = np.count_nonzero(mode == code)
+    receipt["overloaded"] = np.count_nonzero(results["utilisation"] > 1)
+    return receipt

@@ -1,0 +1,113 @@
+"""sweep.evaluate: a model over scalars and arrays, in memory."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..cube.metadata import coordinate_attributes, variable_attributes
+from ..errors import InputError, about, listed, notify
+from ..quantities import convert
+from ..study import checks, limits
+from ..study.config import load_study
+from ..study.values import own_unit
+from ..study.vocabulary import find_model, known_parameters, refused_features
+from ..units import conversion
+
+
+def _labelled(name: str, value: Any, unit: str | None) -> tuple[xr.DataArray, str]:
+    """An array with dimensions, in the usual unit, and that unit."""
+    array = value if isinstance(value, xr.DataArray) else None
+    stated = str(array.attrs.get("units", "")) if array is not None else ""
+    data = np.asarray(value, dtype=object if isinstance(value, list | tuple) else None)
+    if not data.size:
+        raise InputError("the array is empty. Give at least one value.")
+    unit = own_unit(data.flat if data.dtype.kind in "OU" else (), stated) if unit is None else unit
+    if data.dtype.kind in "iuf":
+        numbers = data * conversion(stated or unit, unit)
+    else:
+        numbers = np.reshape([convert(item, unit, stated) for item in data.ravel().tolist()], data.shape)
+    if array is not None:
+        return array.copy(data=numbers.astype(np.float64)), unit
+    dims = [name] if data.ndim == 1 else [f"dim_{axis}" for axis in range(data.ndim)]
+    return xr.DataArray(numbers.astype(np.float64), dims=dims), unit
+
+
+def _is_array(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0 or isinstance(value, xr.DataArray)
+
+
+def _aligned(arrays: dict[str, xr.DataArray], plain: Sequence[str]) -> dict[str, xr.DataArray]:
+    lengths = [arrays[name].size for name in plain if arrays[name].ndim == 1 and arrays[name].size > 1]
+    if len(lengths) > 1 and len(set(lengths)) == 1:
+        notify(f"{listed(plain)} are crossed with each other. To pair them, give DataArrays that share a dimension.")
+    # Arrays of two or more axes broadcast as in NumPy: from the last axis, and along any of length 1.
+    rank = max((arrays[name].ndim for name in plain), default=0)
+    for name in plain:
+        if (array := arrays[name]).ndim > 1:
+            dims = [f"dim_{axis}" for axis in range(rank - array.ndim, rank)]
+            arrays[name] = xr.DataArray(array.data, dims=dims).squeeze()
+    try:
+        return dict(zip(arrays, xr.align(*arrays.values(), join="exact", copy=False), strict=True))
+    except ValueError as error:
+        raise InputError(f"The arrays do not line up ({error}). Give shared dimensions the same labels.") from None
+
+
+def evaluate(
+    model: str,
+    *,
+    outputs: Sequence[str] | str = "all",
+    options: Mapping[str, Any] | None = None,
+    where: str | None = None,
+    precision: str = "float64",
+    **parameters: Any,
+) -> xr.Dataset:
+    """Evaluate a model in memory.
+
+    A parameter is anything that a config allows, a 1-D array (a dimension of its own name) or a DataArray
+    (its own dimensions, so DataArrays that share one are paired). Options may be given as keywords too.
+    """
+    declared = find_model(model)
+    known = known_parameters(declared)
+    options = dict(options or {}) | {o.name: parameters.pop(o.name) for o in declared.options if o.name in parameters}
+    arrays: dict[str, xr.DataArray] = {}
+    plain = [name for name, value in parameters.items() if _is_array(value) and not isinstance(value, xr.DataArray)]
+    for name in [name for name, value in parameters.items() if _is_array(value)]:
+        with about(name):
+            arrays[name], unit = _labelled(name, parameters[name], known[name].unit if name in known else None)
+        if name in declared.inputs:
+            checks.check_values(declared.inputs[name], arrays[name].values)
+        # The study is checked with the largest value standing in for the array.
+        flat = arrays[name].values.ravel()
+        parameters[name] = {"value": float(flat[np.abs(flat).argmax()]), "unit": unit}
+    config = {"model": model, "options": options, "parameters": parameters, "where": where}
+    study = load_study(config | {"outputs": outputs, "precision": precision})
+    if unknown := arrays.keys() - study.units.keys():
+        raise InputError(f"Write {listed(unknown)} as `sweep models {declared.name}` spells it.")
+    for axis in study.dimensions:
+        arrays[axis.name] = xr.DataArray(axis.labels, dims=[axis.name])
+    arrays = _aligned(arrays, plain)
+
+    sizes = {dim: size for array in arrays.values() for dim, size in array.sizes.items()}
+    if math.prod(sizes.values()) > limits.POINTS_IN_MEMORY:
+        raise InputError(f"{math.prod(sizes.values()):,} points are too many to hold in memory. Use sweep.run.")
+    given = {name: array.variable.set_dims(list(sizes)).values for name, array in arrays.items()}
+    values = study.resolve(given)
+    for name in values.keys() & set(refused_features(declared)) & known.keys():
+        checks.refuse_feature(study, name, values[name])
+    results = study.compute(given, study.outputs, tuple(sizes.values()), study.precision)
+
+    dataset = xr.Dataset(attrs={"model": declared.name, "source": declared.source})
+    for name, array in arrays.items():
+        dataset = dataset.assign_coords(array.coords)
+        if name not in sizes or array.dims == (name,):
+            dataset = dataset.assign_coords({name: (array.dims, array.values, coordinate_attributes(study, name))})
+    for name in study.outputs:
+        dims, data = list(sizes), results[name]
+        if name == "utilisation_by_mode":
+            dims, data = [*dims, "failure_mode"], np.moveaxis(data, 0, -1)
+            dataset = dataset.assign_coords(failure_mode=list(study.model.failure_modes))
+        dataset[name] = (dims, data, variable_attributes(study, name))
+    return dataset

@@ -1,0 +1,58 @@
+"""The size of a study, before anything is written."""
+
+import math
+from typing import Any
+
+from ..cube.chunks import layers_of
+from ..cube.folder import Folder
+from ..cube.layout import Blocks, choose_chunks
+from ..cube.status import describe_dimensions
+from ..errors import InputError
+from ..study.config import Config, load_study
+from ..study.study import Study
+from .blocks import compute_part, encode_block
+
+_FILE_OVERHEAD = 4096
+_SAMPLED_BLOCKS = 8
+
+
+def format_bytes(count: float) -> str:
+    power = min(int(math.log10(max(count, 1))) // 3, 5)
+    return f"{float(f'{count / 1000**power:.3g}'):g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def raw_bytes(study: Study) -> int:
+    return study.size * sum(layer.dtype.itemsize for layer in layers_of(study))
+
+
+def plan(config: Config) -> dict[str, Any]:
+    """Dimensions, points and bytes of a study. `bytes` is before compression, which saves a quarter or more."""
+    study = load_study(config)
+    blocks = Blocks(study.shape, choose_chunks(study))
+    return {
+        "model": study.model_name,
+        "dimensions": describe_dimensions(study),
+        "points": study.size,
+        "outputs": list(study.outputs),
+        "bytes": raw_bytes(study),
+        "chunks": list(blocks.chunks),
+        "blocks": blocks.count,
+    }
+
+
+def check_space(folder: Folder, study: Study, blocks: Blocks, credit: int = 0) -> None:
+    """`credit` is the bytes that are written already, or that will be freed."""
+    free = folder.free_bytes()
+    overhead = blocks.count * len(layers_of(study)) * _FILE_OVERHEAD
+    if free is None or raw_bytes(study) + overhead - credit < free:
+        return
+    # It is close, so see how well this study compresses. The golden ratio spreads the samples over every axis.
+    sampled = {int(blocks.count * (turn * 0.6180339887 % 1)) for turn in range(1, _SAMPLED_BLOCKS + 1)}
+    parts = (compute_part(study, blocks.chunks, blocks.index(block), study.outputs) for block in sampled)
+    size = sum(len(data) for part in parts for data in encode_block(study, blocks.chunks, part))
+    needed = size * blocks.count // len(sampled) + overhead // 2 - credit
+    if needed > free:
+        raise InputError(
+            f"The cube needs about {format_bytes(needed)} more, and the disk of {folder.location} has "
+            f"{format_bytes(free)} free. Free some space, choose another disk, or use fewer values or outputs."
+        )

@@ -1,0 +1,192 @@
+"""Decides what a run must do with the folder that it finds, and sees it through."""
+
+import math
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..cube import metadata, staging
+from ..cube.cube import Cube
+from ..cube.folder import SCRATCH, Folder, Location, folder_at
+from ..cube.layout import Blocks, choose_chunks
+from ..cube.lock import exclusive
+from ..cube.receipts import append_receipts, latest, merge_receipts, receipt_type
+from ..errors import InputError, RunError, SweepError, notify
+from ..kernels.compute import Array, kernel_outputs
+from ..study import record
+from ..study.study import Study
+from . import tasks
+from .blocks import kernel_layout
+from .clusters import Compute, connect
+from .dispatch import explain, run_tasks, thread_count
+from .planning import check_space
+from .progress import Progress
+from .target import existing_cube
+
+# A task costs the scheduler a few milliseconds, so each should take a good part of a second.
+TASK_POINTS = 1 << 24
+_RECORD_SECONDS = 0.25
+
+
+class Cancelled(RunError):
+    pass
+
+
+@dataclass
+class Outcome:
+    action: str = "computed"  # or resumed, or extended
+    computed: int = 0
+    seconds: float = 0.0
+
+
+def _same_points(old: Study, new: Study) -> bool:
+    pairs = zip(old.dimensions, new.dimensions, strict=True)
+    same_axes = all(np.array_equal(record.old_positions(a, b), np.arange(len(a))) for a, b in pairs)
+    return same_axes and old.outputs == new.outputs
+
+
+def _batches(blocks: Blocks, threads: int) -> Iterator[range]:
+    """Large tasks, shrinking towards the end so that no thread is left with the last one alone."""
+    largest, start = max(TASK_POINTS // math.prod(blocks.chunks), 1), 0
+    while start < blocks.count:
+        size = max(min(largest, (blocks.count - start) // (4 * max(threads, 2))), 1)
+        yield range(start, start + size)
+        start += size
+
+
+@dataclass
+class Run:
+    compute: Compute = field(default_factory=Compute)
+    progress: Progress = lambda done, total: None
+    cancel: threading.Event = field(default_factory=threading.Event)
+    outcome: Outcome = field(default_factory=Outcome)
+    _client: Any = None
+    _stack: ExitStack = field(default_factory=ExitStack)
+
+    def into(self, location: Location, study: Study | None, overwrite: bool = False) -> Outcome:
+        """Make the cube hold this study, or with None, its own study whole."""
+        folder = folder_at(location)
+        with exclusive(folder), self._stack:
+            staging.settle(folder)
+            study = study or Cube(folder).study
+            old = existing_cube(folder, study, overwrite)
+            if old is None:
+                self._start(folder, study)
+                return self.outcome
+            study = study.ordered(old.study.dims)
+            if _same_points(old.study, study):
+                self.outcome.action = "resumed"
+                self._resume(old)
+            else:
+                self.outcome.action = "extended"
+                self._extend(old, study)
+        return self.outcome
+
+    def _start(self, folder: Folder, study: Study, old: Cube | None = None) -> None:
+        blocks, freed = Blocks(study.shape, choose_chunks(study)), 0
+        with suppress(SweepError):
+            freed = int(Cube(folder).receipts["bytes"].sum())
+        check_space(folder, study, blocks, freed)
+        # Connect first: a wrong address must not cost the cube that --overwrite replaces.
+        self._connected()
+        if folder.names():
+            staging.erase(folder)
+        if old is None and metadata.read_attributes(staged := folder.sibling(staging.STAGED)):
+            staging.erase(staged)
+        metadata.write_metadata(folder, study, blocks.chunks)
+        self._fill(Cube(folder), old)
+
+    def _resume(self, cube: Cube, old: Cube | None = None) -> None:
+        if not cube.complete:
+            check_space(cube.folder, cube.study, cube.blocks, int(cube.receipts["bytes"].sum()))
+        if metadata.damaged_files(cube.folder, cube.attributes):
+            metadata.write_metadata(cube.folder, cube.study, cube.blocks.chunks)
+        self._fill(Cube(cube.folder), old)
+
+    def _extend(self, old: Cube, study: Study) -> None:
+        staged = old.folder.sibling(staging.STAGED)
+        attributes = metadata.read_attributes(staged)
+        if attributes is None and not metadata.is_vacant(staged):
+            raise InputError(f"{staged.location} is in the way of the extension. Move it elsewhere.")
+        self._resume(old)
+        wanted = (record.checksum(record.to_bytes(study)), old.attributes["equations"])
+        if attributes and (attributes["study_checksum"], attributes["equations"]) == wanted:
+            metadata.write_metadata(staged, study, tuple(attributes["chunks"]))
+            self._resume(Cube(staged), old)
+        else:
+            self._start(staged, study, old)
+        staging.settle(old.folder)
+
+    def _connected(self) -> Any:
+        if self._client is None:
+            self._client = self._stack.enter_context(connect(self.compute))
+        return self._client
+
+    def _prepare(self, cube: Cube, job: tasks.Job) -> None:
+        client = self._connected()
+        thread_count(client)
+        try:
+            replies = client.run(tasks.admit, job, on_error="return")
+        except Exception as error:
+            raise explain(error) from None
+        # A worker that died while being asked is no reason to stop.
+        for reply in replies.values():
+            if isinstance(reply, Exception) and not isinstance(reply, OSError):
+                raise explain(reply)
+        if len(cube.receipts) < cube.blocks.count:
+            from ..kernels.loader import kernel_for
+
+            # Compiled once here, workers that share this machine's cache find it ready.
+            study = cube.study
+            layout = kernel_layout(study, cube.blocks.chunks)
+            kernel_for(study.model, kernel_outputs(study.model, study.outputs), layout, study.precision)
+
+    def _fill(self, cube: Cube, old: Cube | None) -> None:
+        """Write every block that is missing or damaged, then mark the cube complete."""
+        folder, total, dtype = cube.folder, cube.study.size, receipt_type(cube.study)
+        job = tasks.Job(folder.location, uuid.uuid4().hex, __version__, old.folder.location if old else None)
+        receipts: list[Array] = [cube.receipts]
+        saved, done = 1, 0
+        try:
+            folder.write(tasks.TOKEN, job.token.encode())
+            self._prepare(cube, job)
+            self.progress(0, total)
+            started = recorded = time.monotonic()
+            batches = ((job, batch) for batch in _batches(cube.blocks, thread_count(self._client)))
+            with closing(run_tasks(self._client, tasks.run_blocks, batches)) as results:
+                for reports in results:
+                    receipts += [report.receipts for report in reports]
+                    done += sum(report.points for report in reports)
+                    self.outcome.computed += sum(report.computed for report in reports)
+                    if time.monotonic() - recorded > _RECORD_SECONDS:
+                        append_receipts(folder, latest(receipts[saved:], dtype))
+                        saved, recorded = len(receipts), time.monotonic()
+                    if self.cancel.is_set():
+                        raise Cancelled("The run was cancelled. Finished blocks are kept.")
+                    if reports:
+                        self.progress(done, total)
+            self.outcome.seconds += time.monotonic() - started
+        except BaseException:
+            with suppress(SweepError):
+                append_receipts(folder, latest(receipts[saved:], dtype))
+            raise
+        finally:
+            with suppress(SweepError):
+                if folder.read(tasks.TOKEN) == job.token.encode():
+                    folder.delete(tasks.TOKEN)
+        whole = latest(receipts, dtype)
+        if len(whole) != cube.blocks.count:
+            raise RunError(f"The record of {folder.location} changed during the run. Run the same command again.")
+        if len(whole) == len(cube.receipts) and (repaired := sum(map(len, receipts[1:]))):
+            notify(f"{repaired:,} damaged block(s) were computed again.")
+        merge_receipts(folder, whole)
+        if not cube.complete:
+            metadata.write_attributes(folder, cube.attributes | {"state": metadata.COMPLETE})
+        folder.delete(SCRATCH)

@@ -1,0 +1,89 @@
+"""What runs on a worker. A task carries only block numbers; the worker reads the study from the cube itself."""
+
+import socket
+import threading
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import __version__
+from ..cube.cube import Cube
+from ..cube.folder import PRIVATE, folder_at
+from ..cube.receipts import receipt_type
+from ..errors import RunError
+from ..kernels.compute import Array
+from ..study.record import old_positions
+from .blocks import compute_part, extend_block, write_block
+
+TOKEN = f"{PRIVATE}/run"
+_opening = threading.Lock()
+
+
+class Job(NamedTuple):
+    location: str
+    token: str  # also written in the cube: a worker that cannot read it there sees another disk
+    version: str
+    old_location: str | None = None
+
+
+class Report(NamedTuple):
+    receipts: Array  # of the blocks that were written; intact ones keep theirs
+    points: int
+    computed: int
+
+
+class _Opened(NamedTuple):
+    cube: Cube
+    old: Cube | None
+    old_positions: list[Array]
+
+
+@lru_cache(maxsize=2)
+def _open(job: Job) -> _Opened:
+    folder, worker = folder_at(job.location), f"A worker on {socket.gethostname()}"
+    if __version__ != job.version:
+        raise RunError(f"{worker} has sweep {__version__}, and this machine {job.version}. Install the same on both.")
+    if folder.read(TOKEN) != job.token.encode():
+        raise RunError(
+            f"{worker} does not see the same {job.location} as this machine, so its results would be lost. "
+            "Write the cube to a file system that all workers share, or to s3://."
+        )
+    cube = Cube(folder)
+    if not cube.same_equations:
+        raise RunError(f"{worker} has other equations than this machine. Install the same sweep on both.")
+    _ = cube.receipts
+    if job.old_location is None:
+        return _Opened(cube, None, [])
+    old = Cube(folder_at(job.old_location))
+    return _Opened(cube, old, list(map(old_positions, old.study.dimensions, cube.study.dimensions)))
+
+
+def admit(job: Job) -> None:
+    """Raises unless this worker is fit for the job. Every task does the same, which covers workers that join late."""
+    with _opening:
+        _open(job)
+
+
+def run_blocks(job: Job, blocks: Sequence[int]) -> Report:
+    admit(job)
+    cube, old, positions = _open(job)
+    study = cube.study
+    receipts, points, computed = [np.empty(0, receipt_type(study))], 0, 0
+    for block in blocks:
+        index = cube.blocks.index(block)
+        size = int(np.prod(study.shape_of(index)))
+        points += size
+        if cube.receipt(block) is not None and not cube.faults(block):
+            continue
+        if old is None:
+            results, new = compute_part(study, cube.blocks.chunks, index, study.outputs), size
+        else:
+            results, new = extend_block(cube, block, old, positions)
+        # A task can outlive its run; it must not write into the cube of the next one.
+        if cube.folder.read(TOKEN) != job.token.encode():
+            raise RunError(f"{job.location} was removed or taken over by another run. Run the command again.")
+        receipts.append(write_block(cube, block, results))
+        computed += new
+    return Report(np.concatenate(receipts), points, computed)

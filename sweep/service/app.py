@@ -1,0 +1,129 @@
+"""The application: the page, the models, single checks and jobs."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ConfigDict, Field
+from starlette.responses import FileResponse, Response
+from starlette.staticfiles import StaticFiles
+
+from .. import __version__, shipped
+from ..analysis.catalogue import describe_model
+from ..analysis.sheet import one_beam, sheet_at
+from ..engine.planning import plan
+from ..errors import InputError, SweepError, collect_notices
+from ..models import MODELS
+from .cube_routes import cube_routes
+from .guard import Guard
+from .jobs import Jobs
+from .library import Library
+from .replies import as_json
+from .settings import Refusal, Settings
+
+
+class CheckRequest(BaseModel):
+    """Parameters may also stand beside `model`."""
+
+    model_config = ConfigDict(extra="allow")
+    model: str
+    parameters: dict[str, Any] = {}
+    options: dict[str, Any] = {}
+
+
+class PlanRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+    config: dict[str, Any] | str = Field(description="A config, as an object or as YAML text")
+
+
+class JobRequest(PlanRequest):
+    name: str = Field(description="The cube is written as NAME.zarr in the served folder")
+
+
+def create_app(library: Library, settings: Settings, jobs: Jobs | None) -> FastAPI:
+    # FastAPI's own documentation pages load from a CDN, so only /openapi.json is served.
+    app = FastAPI(title="sweep", version=__version__, docs_url=None, redoc_url=None)
+    app.add_middleware(Guard, settings=settings)
+    app.include_router(cube_routes(library))
+    app.mount("/static", StaticFiles(directory=shipped.DASHBOARD))
+
+    @app.exception_handler(SweepError)
+    def refuse(request: Request, error: SweepError) -> Response:
+        message = str(error).replace(f"{library.folder.location}/", "")
+        return as_json({"detail": message}, getattr(error, "status", 400 if isinstance(error, InputError) else 409))
+
+    @app.exception_handler(RequestValidationError)
+    def explain(request: Request, error: RequestValidationError) -> Response:
+        problems = [f"{'.'.join(map(str, each['loc'][1:2] or each['loc']))}: {each['msg']}" for each in error.errors()]
+        return as_json({"detail": "; ".join(problems[:5]) + ". /openapi.json describes each request."}, 400)
+
+    def queue() -> Jobs:
+        if jobs is None:
+            raise Refusal(403, "This server is read-only. Start it without --read-only to run jobs.")
+        return jobs
+
+    @app.get("/", include_in_schema=False)
+    def dashboard() -> Response:
+        return FileResponse(shipped.DASHBOARD / "index.html")
+
+    @app.get("/plotly.min.js", include_in_schema=False)
+    def plotly_script() -> Response:
+        package = find_spec("plotly")
+        assert package and package.origin
+        return FileResponse(Path(package.origin).parent / "package_data" / "plotly.min.js")
+
+    @app.get("/api/server", tags=["server"])
+    def server() -> Response:
+        """The version, the limits, and whether jobs are taken."""
+        return as_json({"version": __version__, "read_only": settings.read_only, "limits": vars(settings.limits)})
+
+    @app.get("/api/models", tags=["models"])
+    def models() -> Response:
+        """Every model's parameters, options, modes, outputs and flags."""
+        return as_json([describe_model(model) for model in MODELS.values()])
+
+    @app.get("/api/templates", tags=["models"])
+    def templates() -> Response:
+        """The shipped configs that need no other file."""
+        paths = [path for path in shipped.templates().values() if path.parent.name not in ("clusters", "lab")]
+        return as_json([{"name": p.stem, "summary": shipped.summary(p), "config": p.read_text("utf-8")} for p in paths])
+
+    @app.post("/api/check", tags=["models"])
+    def check(body: CheckRequest) -> Response:
+        """The calculation sheet of one beam, as `sweep check --json`."""
+        with collect_notices() as notices:
+            sheet = sheet_at(one_beam(body.model, (body.model_extra or {}) | body.parameters, body.options), {})
+        return as_json(sheet | {"notices": notices})
+
+    @app.post("/api/plan", tags=["jobs"])
+    def plan_job(body: PlanRequest) -> Response:
+        """The size of a study, as `sweep plan`. It is refused if a job of it would be."""
+        with collect_notices() as notices:
+            facts = plan(library.study(body.config))
+        return as_json(facts | {"notices": notices})
+
+    @app.post("/api/jobs", tags=["jobs"], status_code=202)
+    def submit(body: JobRequest) -> Response:
+        """Queue a sweep. For a cube that exists, it resumes or extends it; nothing is ever overwritten."""
+        taker = queue()
+        with collect_notices() as notices:
+            study = library.study(body.config)
+        return as_json(taker.submit(body.name, study, notices).report(), 202)
+
+    @app.get("/api/jobs", tags=["jobs"])
+    def list_jobs() -> Response:
+        return as_json([job.report() for job in jobs.all()] if jobs else [])
+
+    @app.get("/api/jobs/{id}", tags=["jobs"])
+    def get_job(id: str) -> Response:
+        """`state` is queued, running, done, failed or cancelled; `progress` runs from 0 to 1."""
+        return as_json(queue().get(id).report())
+
+    @app.delete("/api/jobs/{id}", tags=["jobs"])
+    def cancel(id: str) -> Response:
+        """Cancel a job. Its finished blocks stay, and the same job again goes on from them."""
+        return as_json(queue().cancel(id).report())
+
+    return app

@@ -1,0 +1,208 @@
+"""Routes that read a cube. A query parameter that a route does not name fixes a dimension: `width=300`.
+
+`at.width=300` does the same, for a dimension that shares its name with a route's own parameter.
+"""
+
+import io
+import math
+import threading
+from collections.abc import Collection
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from fastapi import APIRouter, Query, Request
+from starlette.responses import Response
+
+from ..analysis import export
+from ..analysis.query import column_units, prepare
+from ..analysis.selection import narrow, read_between
+from ..analysis.sensitivity import sensitivity
+from ..analysis.sheet import sheet_at
+from ..analysis.source import Source, open_source
+from ..charts import api as charts
+from ..charts import palette
+from ..charts.interactive import page, plotly_figure
+from ..charts.output import render
+from ..charts.reports import sensitivity_scene
+from ..charts.scene import Scene
+from ..charts.section import has_drawing, section_svg
+from ..errors import InputError, about, collect_notices, listed
+from ..kernels.compute import Array
+from ..study.keys import read_choice
+from .library import Library
+from .replies import as_download, as_json
+from .settings import Refusal
+
+Many = Annotated[list[str] | None, Query()]
+_LISTED_LABELS = 2001
+_MEDIA = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
+_matplotlib = threading.Lock()
+
+
+def _selection(request: Request) -> dict[str, str]:
+    own: Collection[str] = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
+    selection: dict[str, str] = {}
+    for key, value in request.query_params.multi_items():
+        if key not in own:
+            if key.removeprefix("at.") in selection:
+                raise InputError(f"{key} is given twice. Keep one of them.")
+            selection[key.removeprefix("at.")] = value
+    return selection
+
+
+def _require_fixed(source: Source, index: list[Array], free: Collection[str] = ()) -> None:
+    if loose := [
+        name for name, part in zip(source.study.dims, index, strict=True) if len(part) > 1 and name not in free
+    ]:
+        raise InputError(f"Give one value for each of: {listed(loose)}.")
+
+
+def cube_routes(library: Library) -> APIRouter:
+    router = APIRouter(prefix="/api/cubes", tags=["cubes"])
+
+    def one_point(name: str, request: Request) -> tuple[Source, dict[str, Any]]:
+        source, index = narrow(open_source(library.cube(name)), _selection(request))
+        _require_fixed(source, index)
+        source.fetch(source.stored[:2], index)  # a lost chunk is an error here too
+        return source, {key: column.item() for key, column in source.study.columns_at(index).items()}
+
+    @router.get("")
+    def list_cubes() -> Response:
+        """Every cube in the served folder, with its progress."""
+        return as_json(library.listing())
+
+    @router.get("/{name}")
+    def describe_cube(name: str) -> Response:
+        """As `sweep info`, with each dimension's values (thinned beyond 2,001) and each mode's colour."""
+        facts, study = library.describe(name), library.cube(name, partial=True).study
+        for listed_dimension, dimension in zip(facts["dimensions"], study.dimensions, strict=True):
+            kept = np.unique(np.linspace(0, len(dimension) - 1, _LISTED_LABELS).round().astype(int))
+            listed_dimension["values"] = (np.sort(dimension.labels) if dimension.is_axis else dimension.labels)[kept]
+        model = study.model
+        values = [each for each in model.variables if each not in ("mode", "flags", "utilisation_by_mode")]
+        colours = dict(zip(model.mode_names, palette.mode_colours(model), strict=True))
+        return as_json(
+            facts | {"colours": colours, "values": values, "loads": model.load_names, "drawing": has_drawing(model)}
+        )
+
+    @router.get("/{name}/point")
+    def point(
+        name: str, request: Request, nearest: bool = False, interpolate: bool = False, exact: bool = False
+    ) -> Response:
+        """One row, as `sweep query`. Give `dimension=value` for every dimension."""
+        with collect_notices() as notices:
+            between = read_between(nearest, interpolate, exact)
+            prepared = prepare(library.cube(name), _selection(request), between, columns=("utilisation", "mode"))
+            _require_fixed(prepared.source, prepared.index)
+            row = export.records(prepared.rows())[0]
+        return as_json(row | {"units": column_units(prepared), "notices": notices})
+
+    @router.get("/{name}/slice")
+    def cube_slice(
+        name: str,
+        request: Request,
+        x: str | None = None,
+        y: str | None = None,
+        value: Many = None,
+        nearest: bool = False,
+        format: Literal["json", "csv"] = "json",
+    ) -> Response:
+        """Arrays over `y` and `x`, or over whatever `dimension=value` and `dimension=low:high` leave free."""
+        with collect_notices() as notices:
+            prepared = prepare(library.cube(name), _selection(request), read_between(nearest), columns=value or ())
+            source, index, dims = prepared.source, prepared.index, prepared.source.study.dims
+            with about("x, y"):
+                free = list(dict.fromkeys(read_choice(each, dims) for each in (y, x) if each))
+            free = free or [dim for dim, part in zip(dims, index, strict=True) if len(part) > 1]
+            _require_fixed(source, index, free)
+            # The second limit bounds the chunks that must be read, however few values each gives.
+            if prepared.points > library.limits.slice_points or math.prod(map(len, source.runs(index))) > 20_000:
+                raise Refusal(
+                    413,
+                    f"The slice is too large, with {prepared.points:,} points; the limit is "
+                    f"{library.limits.slice_points:,}, in 20,000 chunks. Fix more dimensions.",
+                )
+            if format == "csv":
+                export.write_text([prepared.rows()], {}, "csv", text := io.StringIO())
+                return as_download(text.getvalue(), f"{name}-slice.csv", "text/csv")
+            with about("value"):
+                names = [read_choice(each, prepared.columns) for each in value] if value else ["utilisation", "mode"]
+            values = source.fetch(names, index)
+        order, shape = [dims.index(dim) for dim in free], source.study.shape_of(index)
+        labels = {d.name: export.plain(d.labels[part]) for d, part in zip(source.study.dimensions, index, strict=True)}
+        reply = {"dims": free, "coords": {dim: labels[dim] for dim in free}, "units": column_units(prepared)}
+        reply |= {"fixed": {dim: each[0] for dim, each in labels.items() if dim not in free}, "notices": notices}
+        for each, array in values.items():
+            array = np.moveaxis(np.broadcast_to(array, shape), order, range(len(order))).reshape(
+                [shape[a] for a in order]
+            )
+            reply[each] = export.plain(
+                np.array(source.labels[each], dtype=object)[array] if each in source.labels else array
+            )
+        return as_json(reply, ready=True)
+
+    @router.get("/{name}/chart")
+    def chart(
+        name: str,
+        request: Request,
+        kind: Literal["mode-map", "contour", "curves", "interaction"] = "mode-map",
+        format: Literal["json", "png", "svg", "pdf", "html"] = "json",
+        x: str | None = None,
+        y: str | None = None,
+        z: str | None = None,
+        by: str | None = None,
+        row: str | None = None,
+        col: str | None = None,
+        value: Many = None,
+        models: Many = None,
+        load: Many = None,
+        units: Literal["si", "us"] = "si",
+        normalise: bool = False,
+        negative: bool = False,
+        nearest: bool = False,
+        exact: bool = False,
+    ) -> Response:
+        """As `sweep chart`. JSON is a Plotly figure. Each `load` is a load case: `torque=40,moment=200`."""
+        loads = [dict(part.partition("=")[::2] for part in case.split(",")) for case in load or ()] or None
+        options = charts.Options(x, y, z, by, row, col, value or (), units=units, nearest=nearest, exact=exact,
+                                 models=models or (), loads=loads, normalise=normalise, negative=negative)  # fmt: skip
+        hover = {"json": "grid", "html": "fine"}.get(format)
+        with collect_notices() as notices:
+            built = charts.build(kind, library.cube(name), _selection(request), options, hover)
+        if hover:
+            figure = plotly_figure(built) if isinstance(built, Scene) else built
+            if format == "json":
+                return as_json(figure | {"notices": notices}, ready=True)
+            return as_download(page(figure), f"{name}-{kind}.html", "text/html")
+        if not isinstance(built, Scene):
+            raise InputError("The surface of three loads comes as json or html.")
+        with _matplotlib:
+            render(built).savefig(picture := io.BytesIO(), format=format)
+        return as_download(picture.getvalue(), f"{name}-{kind}.{format}", _MEDIA[format])
+
+    @router.get("/{name}/sheet")
+    def sheet(name: str, request: Request) -> Response:
+        """The calculation sheet of one grid point, as `sweep check --json`."""
+        with collect_notices() as notices:
+            source, given = one_point(name, request)
+            library.cube(name).warn_if_stale()
+        return as_json(sheet_at(source.study, given) | {"notices": notices})
+
+    @router.get("/{name}/section.svg")
+    def section(name: str, request: Request) -> Response:
+        """A drawing of the section at one grid point."""
+        source, given = one_point(name, request)
+        if not has_drawing(source.study.model):
+            raise Refusal(404, f"{source.study.model_name} has no section to draw.")
+        return Response(section_svg(source.study.model, source.study.resolve(given)), media_type=_MEDIA["svg"])
+
+    @router.get("/{name}/sensitivity")
+    def cube_sensitivity(name: str, request: Request, value: str = "utilisation") -> Response:
+        """As `sweep sensitivity`, with a Plotly `figure`. A large cube's indices are estimated by Sobol's method."""
+        cube = library.cube(name)
+        large = cube.study.size * len(cube.study.dims) > library.limits.exact_sensitivity_points
+        with collect_notices() as notices:
+            result = sensitivity(cube, _selection(request), method="sobol" if large else None, output=value)
+        return as_json(result | {"figure": plotly_figure(sensitivity_scene(result)), "notices": notices})
+
+    return router

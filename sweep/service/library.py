@@ -1,0 +1,99 @@
+"""The cubes in the served folder. Every name and config from a request passes through here."""
+
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from ..cube import staging
+from ..cube.cube import Cube, open_cube
+from ..cube.folder import ROOT, Folder, LocalFolder, Location, folder_at
+from ..cube.status import info
+from ..engine.planning import format_bytes, raw_bytes
+from ..errors import InputError, SweepError, about, collect_notices, shown
+from ..study.config import load_study
+from ..study.files import parse_config
+from ..study.keys import fold
+from ..study.study import Study
+from .settings import Limits, Refusal
+
+_NEW_NAME = re.compile(r"[^\W_][\w .+-]{0,79}")
+
+
+@lru_cache(maxsize=64)
+def _opened(location: str, root: bytes) -> Cube:
+    """The root's content is in the key, so a cube that was extended or replaced is opened afresh."""
+    return open_cube(location)
+
+
+class Library:
+    def __init__(self, location: Location, limits: Limits) -> None:
+        self.folder, self.limits = folder_at(location), limits
+
+    def place(self, name: str) -> Folder:
+        if not name or len(name.encode(errors="replace")) > 200 or name[0] == "." or re.search(r"[/\\\x00-\x1f]", name):
+            raise InputError(f"{shown(name)} is not the name of a cube. Give it without a folder and without .zarr.")
+        place = folder_at(f"{self.folder.location}/{name}.zarr")
+        for each in (place, place.sibling(staging.STAGED), place.sibling(staging.RETIRED)):
+            if isinstance(each, LocalFolder) and each.path.parent != Path(self.folder.location):
+                raise Refusal(403, f"{shown(name)} leads outside the served folder. Serve the folder that holds it.")
+        return place
+
+    def new_place(self, name: str) -> Folder:
+        if not _NEW_NAME.fullmatch(name) or ".." in name:
+            raise InputError(
+                f"name: {shown(name)} cannot name a cube. Use up to 80 letters, digits, spaces and _ . + -"
+            )
+        return self.place(name)
+
+    def cube(self, name: str, partial: bool = False) -> Cube:
+        folder = staging.readable_folder(self.place(name))
+        if (root := folder.read(ROOT)) is None:
+            raise Refusal(404, f"There is no cube {shown(name)}. GET /api/cubes lists them.")
+        try:
+            return _opened(folder.location, root)
+        except InputError as error:
+            if partial:
+                return open_cube(folder.location, partial=True)
+            raise Refusal(409, str(error)) from None
+
+    def describe(self, name: str) -> dict[str, Any]:
+        facts = info(self.cube(name, partial=True))
+        del facts["location"]
+        return {"name": name} | facts
+
+    def listing(self) -> list[dict[str, Any]]:
+        found = []
+        for entry in self.folder.names():
+            if entry.endswith(".zarr"):
+                name = entry.removesuffix(".zarr")
+                try:
+                    found.append({key: value for key, value in self.describe(name).items() if key != "config"})
+                except InputError:
+                    continue  # not a cube of ours
+                except SweepError as error:
+                    found.append({"name": name, "complete": False, "error": str(error)})
+        return found
+
+    def study(self, config: Any) -> Study:
+        """From a mapping, or from YAML text. Text is never taken for a path."""
+        with about("config"):
+            config = parse_config(config, "yaml") if isinstance(config, str) else config
+            if not isinstance(config, dict):
+                raise InputError("give the config itself, with `model` and `parameters`, and not the name of a file.")
+        local = isinstance(self.folder, LocalFolder)
+        if not local and any(fold(key) == "cases" and isinstance(value, str) for key, value in config.items()):
+            raise InputError("cases: a server on S3 reads no tables. Give the cases inline.")
+        folder = Path(self.folder.location)
+        with collect_notices():  # sized before any sample is drawn
+            unsampled = load_study(config, folder, confined=True, sampled=False)
+        draws = unsampled.samples["count"] if unsampled.samples else 1
+        points, size = unsampled.size * draws, (raw_bytes(unsampled) + 8 * len(unsampled.distributions)) * draws
+        if points > self.limits.job_points or size > self.limits.job_bytes:
+            raise Refusal(
+                413,
+                f"The study has {points:,} points and {format_bytes(size)}; this server's limits for a job are "
+                f"{self.limits.job_points:,} points and {format_bytes(self.limits.job_bytes)}. "
+                "Use fewer values or outputs.",
+            )
+        return load_study(config, folder, confined=True)

@@ -1,0 +1,85 @@
+"""Starts the service."""
+
+import os
+import re
+import socket
+import sys
+from collections.abc import Sequence
+from contextlib import nullcontext, suppress
+
+import uvicorn
+
+from ..cube.folder import LocalFolder, Location
+from ..engine.clusters import Compute
+from ..errors import InputError, SweepError, about, shown
+from ..study.values import whole_number
+from .app import create_app
+from .guard import is_loopback
+from .jobs import Jobs
+from .library import Library
+from .settings import Limits, Settings
+
+
+def _settings(host: str, token: str | None, allow_hosts: Sequence[str], read_only: bool, limits: Limits) -> Settings:
+    token = token or os.environ.get("SWEEP_TOKEN") or None
+    if token is None and not (is_loopback(host) and all(map(is_loopback, allow_hosts))):
+        raise InputError(
+            f"Serving on {host if not is_loopback(host) else allow_hosts[0]} lets other machines in, "
+            "so it needs a token. Choose a long secret, and set SWEEP_TOKEN or give --token."
+        )
+    if token is not None and not re.fullmatch(r"[A-Za-z0-9._~+/=-]+", token):
+        raise InputError("The token may hold only letters, digits and . _ ~ + / = -")
+    own = () if is_loopback(host) else (host, socket.gethostname(), socket.getfqdn())
+    return Settings(frozenset(map(str.lower, (*own, *allow_hosts))), not is_loopback(host), token, read_only, limits)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    with about("port"):
+        whole_number(port, 0, 65535)
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise SweepError(f"Cannot listen on {shown(host)} port {port}: {error.strerror}. Try another --port.") from None
+    # Without it, each small reply on a kept connection waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def serve(
+    folder: Location,
+    host: str = "127.0.0.1",
+    port: int = 8000,
+    *,
+    token: str | None = None,
+    allow_hosts: Sequence[str] = (),
+    read_only: bool = False,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    max_points: float | None = None,
+    max_gigabytes: float | None = None,
+    max_queue: int | None = None,
+) -> None:
+    """Serve the cubes in a folder, with the dashboard, until Ctrl-C."""
+    chosen = {
+        "job_points": max_points,
+        "job_bytes": max_gigabytes and round(min(max_gigabytes, 1e9) * 1e9),
+        "queue": max_queue,
+    }
+    with about("A limit"):
+        limits = Limits(**{name: whole_number(value, 1, 10**18) for name, value in chosen.items() if value is not None})
+    settings, library = _settings(host, token, allow_hosts, read_only, limits), Library(folder, limits)
+    if isinstance(root := library.folder, LocalFolder):
+        if root.path.is_file() or (read_only and not root.path.exists()):
+            raise InputError(f"{folder} is not a folder. Give the folder that holds the cubes.")
+        if (root.path / "zarr.json").exists():
+            raise InputError(f"{folder} is itself a cube. Serve the folder that holds it: {root.path.parent}")
+    root.names()  # a store that cannot be reached shows now, not at the first request
+    jobs = None if read_only else Jobs(library, Compute(workers=workers, scheduler=scheduler))
+    config = uvicorn.Config(
+        create_app(library, settings, jobs), log_level="warning", proxy_headers=False, timeout_graceful_shutdown=5
+    )
+    with _listen(host, port) as listener, jobs.running() if jobs else nullcontext(), suppress(KeyboardInterrupt):
+        name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+        address = f"http://{name}:{listener.getsockname()[1]}/" + "?token=YOUR_TOKEN" * bool(settings.token)
+        print(f"Serving {folder} at {address} (Ctrl-C stops it)", file=sys.stderr, flush=True)
+        uvicorn.Server(config).run([listener])

@@ -1,0 +1,16 @@
+"""The configs and the web page's files. They lie at the top of a checkout, and inside the package in a wheel."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent
+CONFIGS = _ROOT / "configs"
+DASHBOARD = _ROOT / "dashboards"
+
+
+def templates() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(CONFIGS.rglob("*.yaml"))}
+
+
+def summary(template: Path) -> str:
+    return template.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")

@@ -1,0 +1,108 @@
+"""Refuses a study that cannot be meant, and warns of one that is probably not."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, listed, notify, shown, suggestion
+from ..models.declaration import Parameter
+from ..units import conversion, with_unit
+from . import limits
+from .study import Study
+from .vocabulary import known_parameters, models_taking, refused_features
+
+_OTHER_UNITS = {"mm": ("in", "m"), "mm²": ("in²", "cm²"), "MPa": ("psi", "ksi", "GPa"), "kN": ("N",), "kN·m": ("N·mm",)}
+_SCANNED_POINTS = 2_000_000
+
+
+def check_values(parameter: Parameter, values: Any, rows: Sequence[int] | None = None) -> None:
+    """`rows` numbers the values, when they come from a table."""
+    flat = np.ravel(values)
+
+    def first(wrong: Any) -> tuple[str, float]:
+        at = int(wrong.argmax())
+        return (f"cases: row {rows[at]}, column '{parameter.name}'" if rows else parameter.name), float(flat[at])
+
+    if (wrong := ~parameter.admits(flat)).any():
+        place, value = first(wrong)
+        raise InputError(f"{place}: {with_unit(value, parameter.unit)} is out of range. Give {parameter.range_text}.")
+    low, high = parameter.usual
+    # An axis that starts near zero on purpose is no slip: only its largest value can show one.
+    size = np.abs(flat) if rows else np.where(np.abs(flat) == np.abs(flat).max(), np.abs(flat), 0)
+    if (odd := (size > 0) & ((size < low) | (size > high))).any():
+        place, value = first(odd)
+        others = _OTHER_UNITS.get(parameter.unit, ())
+        fitting = [f"'{value:g} {u}'" for u in others if low <= abs(value) * conversion(u, parameter.unit) <= high]
+        guess = f"If you meant {' or '.join(fitting)}, write the unit." if fitting else "Check its unit."
+        notify(f"{place}: {with_unit(value, parameter.unit)} is unusual. {guess}")
+
+
+def check_required(study: Study) -> None:
+    missing = []
+    for name, parameter in study.model.inputs.items():
+        other = parameter.alternative
+        if other and name not in study.defaults and other not in study.defaults:
+            raise InputError(f"parameters: both {name} and {other} are given. Keep one; the other follows from it.")
+        if name in study.defaults and (parameter.default is None or (other in study.defaults and name < other)):
+            missing.append(f"{name} (or {other})" if other else name)
+    if missing:
+        model = study.model_name
+        raise InputError(f"parameters: {model} needs {listed(missing)}. Add it; `sweep models {model}` explains each.")
+
+
+def check_names(study: Study, names: Sequence[str], used: set[str]) -> None:
+    known = known_parameters(study.model)
+    for name in names:
+        if name not in known and name not in used and name not in refused_features(study.model):
+            is_option = any(option.name == name for option in study.model.options)
+            hint = "It is an option: move it under `options`." if is_option else suggestion(name, study.model.inputs)
+            raise InputError(
+                f"parameters: {shown(name)} is not a parameter of {study.model_name}, and no expression uses it. {hint}"
+            )
+
+
+def values_of(study: Study, name: str) -> Any:
+    """All the values that a name takes, or None if they are too many to look at before the run."""
+    varying = study.depends_on[name]
+    if name in study.expressions and math.prod(len(study.dimension(dim)) for dim in varying) > _SCANNED_POINTS:
+        return None
+    index = [slice(None) if dim in varying else slice(1) for dim in study.dims]
+    medians = {each: distribution.quantile(0.75) for each, distribution in study.distributions.items()}
+    return study.resolve(medians | study.columns_at(index))[name]
+
+
+def refuse_feature(study: Study, name: str, values: Any) -> None:
+    if values is None or np.any(values != 0):
+        value = "it is an expression" if values is None else f"it is {np.ravel(values)[np.argmax(values != 0)]:g}"
+        raise InputError(
+            f"{name}: {value}, but {study.model_name} cannot take {name}. "
+            f"Set it to 0, or use a model that takes it: {listed(models_taking(name))}."
+        )
+
+
+def check_study(study: Study, used: set[str], rows: Sequence[int] | None) -> None:
+    if len(study.dims) > limits.DIMENSIONS or study.size > limits.POINTS:
+        raise InputError(
+            f"The study has {len(study.dims)} dimensions and {study.size:.3g} points; the limits are "
+            f"{limits.DIMENSIONS} and {limits.POINTS:.0e}. Use fewer values, or `samples`."
+        )
+    model, known = study.model, known_parameters(study.model)
+    in_table = study.dimension("case").columns if "case" in study.dims else {}
+    idle = []
+    for name in study.units:
+        if name in study.defaults:
+            continue
+        if name in refused_features(model) and (name in known or name not in used):
+            refuse_feature(study, name, values_of(study, name))
+        elif name not in model.inputs:
+            idle += [name] if name in known and name not in used else []
+        elif name in study.distributions:
+            check_values(model.inputs[name], study.distributions[name].quantile(0.5))
+        elif name not in study.formulas or not study.depends_on[name]:
+            # A formula that leaves the range on part of a grid gives `invalid` points there.
+            check_values(model.inputs[name], values_of(study, name), rows if name in in_table else None)
+    if idle:
+        notify(f"{model.name} does not use {listed(idle)}.")
+    _ = study.condition

@@ -1,0 +1,173 @@
+"""Reads a config into a Study."""
+
+import keyword
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, about, notify, shown, suggestion
+from ..models.declaration import Model
+from . import checks, limits
+from .cases import LABEL_HEADERS, Cases, inline_table, read_cases
+from .expressions import names_in, read_expression
+from .files import check_size, read_config
+from .keys import fold, read_choice, read_keys, split_header
+from .samples import draw, read_samples
+from .study import Dimension, Study
+from .tables import read_table
+from .values import Axis, Distribution, Formula, read_value
+from .vocabulary import configured_model, find_model, known_parameters, read_options
+
+Config = str | os.PathLike[str] | Mapping[str, Any] | Study
+KEYS = ("model", "options", "parameters", "cases", "samples", "where", "outputs", "precision")
+
+
+def reserved_names(model: Model) -> set[str]:
+    return {*model.variables, "case", "sample", "failure_mode", "pi", "ductile", "zarr", "_sweep"}
+
+
+def _read_parameters(model: Model, given: Any) -> dict[str, tuple[Any, str]]:
+    if not isinstance(given, Mapping) or len(given) > limits.PARAMETERS:
+        raise InputError(f"parameters: {shown(given)} must be up to {limits.PARAMETERS} `name: value` entries.")
+    known = known_parameters(model)
+    entries: dict[str, tuple[Any, str]] = {}
+    for key, spec in given.items():
+        name, bare = split_header(key, known)
+        name = fold(name) if fold(name) in known else name
+        with about(f"parameters.{name[:60]}"):
+            if name.lower() in map(str.lower, entries):
+                raise InputError("it is repeated, in another spelling. Keep one of them.")
+            if name.lower() in reserved_names(model) or keyword.iskeyword(name):
+                raise InputError("this name has a meaning of its own. Choose another.")
+            if not re.fullmatch(r"[^\W\d_]\w{0,59}", name):
+                raise InputError(f"a name has only letters, digits and underscores. {suggestion(name, model.inputs)}")
+            entries[name] = read_value(name, spec, known[name].unit if name in known else None, bare)
+            if sum(len(v.values) for v, _ in entries.values() if isinstance(v, Axis)) > 2 * limits.AXIS_VALUES:
+                raise InputError(f"the axes have over {2 * limits.AXIS_VALUES:,} values between them. Use fewer.")
+    return entries
+
+
+def _read_cases(model: Model, given: Any, folder: Path, confined: bool, used: set[str], taken: set[str]) -> Cases:
+    known = known_parameters(model)
+    if not isinstance(given, str | os.PathLike):
+        with about("cases"):
+            rows = given if isinstance(given, list | tuple) else []
+            return read_cases(inline_table(rows), known, used, taken)
+    path = folder / given
+    with about(f"cases: {given}"):
+        if confined and ("\0" in str(given) or not path.resolve().is_relative_to(folder.resolve())):
+            raise InputError("it is outside the served folder. Put the table there, or give the cases inline.")
+        table = read_table(path, {name.lower() for name in (*known, *used, *LABEL_HEADERS)})
+        return read_cases(table, known, used, taken)
+
+
+def _fill_empty_cells(study: Study, cases: Cases) -> None:
+    """An empty cell of an optional parameter takes the default."""
+    known = known_parameters(study.model)
+    for name in sorted(
+        known.keys() & cases.units.keys(), key=lambda name: (isinstance(known[name].default, str), name)
+    ):
+        column, default = cases.columns[name], known[name].default
+        if not (empty := np.isnan(column)).any():
+            continue
+        place = f"cases: row {cases.row_numbers[int(empty.argmax())]}, column '{name}'"
+        if isinstance(default, str):
+            values = study.resolve({each: cases.columns[each] for each in cases.units})
+            if known[name].alternative or not names_in(default) <= values.keys():
+                raise InputError(f"{place}: the cell is empty. Give a value.")
+            default = read_expression(default, study.units, known[name].unit)(values)
+        np.copyto(column, np.asarray(default), where=empty)
+        notify(f"{place}: {empty.sum():,} empty cell(s) took the default, {known[name].default}.")
+
+
+def _read_outputs(model: Model, given: Any) -> tuple[str, ...]:
+    with about("outputs"):
+        names = given if isinstance(given, list | tuple) else [given]
+        if given == "all":
+            return tuple(model.variables)
+        chosen = [read_choice(name, model.variables) for name in names]
+        if not chosen:
+            raise InputError("the list is empty. Name at least one, or leave the key out.")
+        if repeated := [name for name in chosen if chosen.count(name) > 1]:
+            raise InputError(f"{repeated[0]} is repeated. Give each once.")
+        return tuple(name for name in model.variables if name in chosen)
+
+
+def _sample_dimension(distributions: Mapping[str, Distribution], samples: Mapping[str, Any] | None) -> Dimension:
+    if samples is None:
+        raise InputError(
+            f"samples: {next(iter(distributions))} is a distribution, so the study needs samples. "
+            "Add `samples: {method: sobol, count: 4096, seed: 1}`."
+        )
+    if not distributions:
+        raise InputError(
+            "samples: no parameter is a distribution. Write one, as in fc: {normal: {mean: 35, cov: 0.1}}."
+        )
+    if samples["count"] * len(distributions) > limits.POINTS_IN_MEMORY:
+        raise InputError(f"samples: count times distributions is over {limits.POINTS_IN_MEMORY:,}. Take fewer.")
+    return Dimension("sample", np.arange(samples["count"]), draw(distributions, **samples))
+
+
+def _build(config: Any, folder: Path, confined: bool, sampled: bool) -> Study:
+    if config is None:
+        raise InputError("The config is empty. `sweep init` writes one to start from.")
+    config = {key: value for key, value in read_keys(config, KEYS, ["model"]).items() if value is not None}
+    declared = find_model(config.get("model"))
+    options = read_options(declared, config.get("options", {}))
+    model = configured_model(declared.name, options)
+    entries = _read_parameters(model, config.get("parameters", {}))
+
+    def of_kind(kind: type) -> dict[str, Any]:
+        return {name: value for name, (value, _) in entries.items() if isinstance(value, kind)}
+
+    formulas = {name: formula.text for name, formula in of_kind(Formula).items()}
+    used: set[str] = set()
+    for key, text in {**{f"parameters.{n}": t for n, t in formulas.items()}, "where": config.get("where", "0")}.items():
+        with about(key):
+            used |= names_in(text, [*entries, *(model.inputs.keys() - entries.keys())])
+    units = {name: unit for name, (_, unit) in entries.items() if name not in formulas}
+    dimensions = [Dimension(name, axis.values, {name: axis.values}, axis.scale) for name, axis in of_kind(Axis).items()]
+
+    cases = None
+    if "cases" in config:
+        taken = reserved_names(model) | {name.lower() for name in entries}
+        cases = _read_cases(model, config["cases"], folder, confined, used, taken)
+        if twice := sorted(cases.columns.keys() & entries.keys()):
+            raise InputError(f"{twice[0]}: it is both under `parameters` and a column of `cases`. Keep one of them.")
+        dimensions.insert(0, Dimension("case", cases.labels, cases.columns))
+        units |= cases.units
+    distributions = of_kind(Distribution)
+    with about("samples"):
+        samples = read_samples(config["samples"]) if "samples" in config else None
+    if sampled and (distributions or samples):
+        dimensions.append(_sample_dimension(distributions, samples))
+    with about("precision"):
+        precision = read_choice(config.get("precision", "float32"), ("float32", "float64"))
+
+    outputs = _read_outputs(model, config.get("outputs", ["utilisation", "mode"]))
+    study = Study(model.name, options, of_kind(float), formulas, tuple(dimensions), units, config.get("where"), outputs)
+    study = replace(study, precision=precision, distributions=distributions, samples=samples)
+    checks.check_names(study, list(entries), used)
+    checks.check_required(study)
+    if cases:
+        _fill_empty_cells(study, cases)
+    checks.check_study(study, used, cases.row_numbers if cases else None)
+    # Loads go innermost, where the kernel's vectorised loop is.
+    return study.ordered(sorted(study.dims, key=lambda name: name not in study.beam_dims))
+
+
+def load_study(config: Config, folder: Path | None = None, confined: bool = False, sampled: bool = True) -> Study:
+    """From a file or a mapping. `confined` keeps tables within `folder`; without `sampled`, nothing is drawn."""
+    if isinstance(config, Study):
+        return config
+    if isinstance(config, str | os.PathLike):
+        config, folder = read_config(Path(config)), Path(config).parent
+    elif confined:
+        with about("config"):
+            check_size(config)
+    return _build(config, folder or Path(), confined, sampled)

@@ -1,0 +1,176 @@
+"""A study, ready to give the inputs and results of any of its points."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, about
+from ..kernels.compute import Array, compute
+from ..kernels.source import Layout
+from ..models.declaration import EXCLUDED, Model
+from .expressions import BARE, TRUTH, Expression, names_in, read_expression
+from .values import Distribution
+from .vocabulary import configured_model, known_parameters
+
+Index = Sequence[slice | Array]  # for each dimension, the positions wanted
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """An axis has one column, of its own name. `case` and `sample` have one for each parameter that they set."""
+
+    name: str
+    labels: Array
+    columns: Mapping[str, Array]
+    scale: str = "linear"
+
+    @property
+    def is_axis(self) -> bool:
+        return self.name in self.columns
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """What the user gave, in the usual units. Defaults and derived values are worked out from it."""
+
+    model_name: str
+    options: Mapping[str, Any]
+    constants: Mapping[str, float]
+    formulas: Mapping[str, str]
+    dimensions: tuple[Dimension, ...]
+    given_units: Mapping[str, str]  # of constants and numeric columns
+    where: str | None = None
+    outputs: tuple[str, ...] = ("utilisation", "mode")
+    precision: str = "float32"
+    distributions: Mapping[str, Distribution] = field(default_factory=dict)
+    samples: Mapping[str, Any] | None = None
+
+    @cached_property
+    def model(self) -> Model:
+        return configured_model(self.model_name, self.options)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The cached expressions are closures; a worker works them out again.
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.dimensions))
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return tuple(dimension.name for dimension in self.dimensions)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def dimension(self, name: str) -> Dimension:
+        return self.dimensions[self.dims.index(name)]
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        given = {*self.given_units, *self.formulas}
+        return {name: p.default for name, p in self.model.inputs.items() if name not in given}
+
+    @cached_property
+    def expressions(self) -> dict[str, Expression]:
+        """The user's formulas and the defaults that follow other values, each after those that it uses."""
+        texts = {name: text for name, text in self.defaults.items() if isinstance(text, str)} | dict(self.formulas)
+        known = known_parameters(self.model)
+        units = {name: known[name].unit for name in self.defaults if name not in texts} | dict(self.given_units)
+        graph = {}
+        for name, text in texts.items():
+            with about(f"parameters.{name}"):
+                graph[name] = sorted(names_in(text, [*units, *texts]) & texts.keys())
+        try:
+            order = list(TopologicalSorter(graph).static_order())
+        except CycleError as error:
+            circle = " -> ".join(reversed(error.args[1]))
+            raise InputError(f"parameters: the expressions are circular: {circle}. Give one of them a value.") from None
+        expressions = {}
+        for name in order:
+            with about(f"parameters.{name}"):
+                # Names later in the order are listed only so that a misspelling can be matched to them.
+                scope = dict.fromkeys(texts, BARE) | units
+                expressions[name] = read_expression(texts[name], scope, known[name].unit if name in known else None)
+            units[name] = expressions[name].unit
+        return expressions
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """Of every number that has a name in this study."""
+        derived = {name: expression.unit for name, expression in self.expressions.items()}
+        return {name: self.model.inputs[name].unit for name in self.defaults} | dict(self.given_units) | derived
+
+    @cached_property
+    def condition(self) -> Expression | None:
+        with about("where"):
+            return None if self.where is None else read_expression(self.where, self.units, TRUTH)
+
+    @cached_property
+    def depends_on(self) -> dict[str, frozenset[str]]:
+        """The dimensions along which each name varies."""
+        found = dict.fromkeys(self.units, frozenset[str]())
+        found |= {name: frozenset([dimension.name]) for dimension in self.dimensions for name in dimension.columns}
+        for name, expression in self.expressions.items():
+            found[name] = frozenset[str]().union(*(found[used] for used in expression.names))
+        return found
+
+    @cached_property
+    def beam_dims(self) -> tuple[str, ...]:
+        """Those that change the beam; along the others, only loads change."""
+        varying = frozenset[str]().union(*(self.depends_on[parameter.name] for parameter in self.model.parameters))
+        return tuple(name for name in self.dims if name in varying)
+
+    def ordered(self, dims: Sequence[str]) -> "Study":
+        return replace(self, dimensions=tuple(map(self.dimension, dims)))
+
+    def columns_at(self, index: Index) -> dict[str, Array]:
+        """The numeric columns at these positions, shaped to broadcast against each other."""
+        found = {}
+        for axis, (dimension, positions) in enumerate(zip(self.dimensions, index, strict=True)):
+            shape = [-1 if other == axis else 1 for other in range(len(index))]
+            for name, column in dimension.columns.items():
+                if name in self.given_units:
+                    found[name] = column[positions].reshape(shape)
+        return found
+
+    def shape_of(self, index: Index) -> tuple[int, ...]:
+        return tuple(len(dimension.labels[part]) for dimension, part in zip(self.dimensions, index, strict=True))
+
+    def resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every named value, from those of the columns. A given value stands above a constant or a formula."""
+        values = {name: value for name, value in self.defaults.items() if not isinstance(value, str)}
+        values |= {**self.constants, **given}
+        for name, expression in self.expressions.items():
+            if name not in given and expression.names <= values.keys():
+                values[name] = expression(values)
+        return values
+
+    def compute(
+        self,
+        given: Mapping[str, Any],
+        outputs: Sequence[str] = (),
+        shape: tuple[int, ...] | None = None,
+        precision: str = "float64",
+        layout: Layout | None = None,
+        exclude: bool = True,
+    ) -> dict[str, Array]:
+        """Results at any values of the columns, on or off the grid."""
+        values = self.resolve(given)
+        shape = np.broadcast_shapes(*map(np.shape, given.values())) if shape is None else shape
+        results = compute(self.model, values, shape, tuple(outputs), precision, layout)
+        if exclude and self.condition and np.any(left_out := ~self.condition(values)):
+            for name, array in results.items():
+                blank = {"mode": EXCLUDED, "flags": 0}.get(name, np.nan)
+                np.copyto(array, array.dtype.type(blank), where=left_out)
+        return results
