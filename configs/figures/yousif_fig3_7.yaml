@@ -8,7 +8,7 @@ parameters:
   width: 300                      # the stirrup cage is 230 × 530
   height: 600
   fcu: 40
-  stirrup_spacing: 114.8
+  stirrup_spacing: 118.8
   m: {start: 0.05, stop: 3, step: 0.05}
   area_bottom: {expr: "m * stirrup_area / stirrup_spacing * '760 mm'"}
   area_top: {expr: area_bottom}

@@ -8,18 +8,20 @@ from ..analysis.boundaries import subdivide
 from ..errors import InputError
 from ..study.expressions import Expression
 from . import palette
-from .scene import Axis, Dash, Label, Line, Panel, Scene, axis_around
+from ..kernels.compute import Array
+from .scene import OUT_OF_RANGE, Axis, Dash, Label, Line, Panel, Scene, axis_around
 from .view import View, spoken
 
 MOST_CURVES = 24
 MOST_NAMES = 200
 _POINTS = 400
-_DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
+_DASHES: tuple[Dash, ...] = ("solid", "dash", "dashdot")
 
 
-def _curve(view: View, at: dict[str, int], value: Expression, on_grid: bool) -> Line:
+def _curve(view: View, at: dict[str, int], value: Expression, on_grid: bool) -> tuple[Line, Array]:
+    """The curve, and which of its points lie outside the theory's range."""
     x, study = view.roles["x"], view.study
-    names = {"mode", *value.names}
+    names = {"mode", "flags", *value.names}
     if study.dimension(x).is_axis:
         xs = np.sort(view.labels(x)) if on_grid else subdivide(view.labels(x), view.is_log(x), _POINTS)
         values = view.source.at(names, view.fixed(at) | {x: xs})
@@ -38,16 +40,24 @@ def _curve(view: View, at: dict[str, int], value: Expression, on_grid: bool) -> 
     member = {name: study.dimension(name).labels[[position]].tolist()[0] for name, position in at.items()}
     selections = [member | {x: key} for key in keys] if on_grid or not study.dimension(x).is_axis else []
     points = np.column_stack([across, np.where(np.isfinite(ys), ys, np.nan) * view.factor(value.unit)])
-    return Line(points, width=1.7, hover=hover, markers=not study.dimension(x).is_axis, keys=selections)
+    outside = np.broadcast_to(values["flags"] & study.model.flag_mask("out_of_range") > 0, across.shape)
+    return Line(points, width=1.7, hover=hover, markers=not study.dimension(x).is_axis, keys=selections), outside
+
+
+def _halo(line: Line, outside: Array) -> Line:
+    points = np.where(outside[:, None], line.points, np.nan)
+    return Line(points, "#dcdcdc", 2.8 if line.markers else 7.0, legend=OUT_OF_RANGE, markers=line.markers)
 
 
 def _label_ends(panel: Panel, lines: Sequence[Line], names: Sequence[str]) -> None:
     """Beside the right edge, pushed apart where curves end close together."""
     ends = []
     for line, name in zip(lines, names, strict=True):
-        heights = line.points[:, 1][np.isfinite(line.points[:, 1]) & ((line.points[:, 1] > 0) | (not panel.y.log))]
-        if heights.size and name:
-            ends.append((float(np.clip(panel.y.fraction(heights[-1]), 0.01, 0.99)), name, line.colour))
+        seen = (line.points[:, 1] >= panel.y.low) & (line.points[:, 1] <= panel.y.high)
+        if name and seen[-1]:
+            ends.append((float(panel.y.fraction(line.points[-1, 1])), name, line.colour))
+        elif name and seen.any():
+            panel.place(line.points[seen], name, colour=line.colour)
     ends.sort()
     gap, floor = min(0.048, 1 / max(len(ends), 1)), 0.0
     for rank, (height, name, colour) in enumerate(ends):
@@ -82,20 +92,21 @@ def curves_scene(
     view.verify()
     drawn = []
     for title, at in view.panels():
-        lines, names, dots = list[Line](), list[str](), list[Line]()
+        lines, names, dots, halos = list[Line](), list[str](), list[Line](), list[Line]()
         for (label, _, _), expression in zip(named, expressions, strict=True):
             for member in members:
-                line = _curve(view, at | member, expression, on_grid=False)
+                line, outside = _curve(view, at | member, expression, on_grid=False)
+                halos += [_halo(line, outside)] if outside.any() else []
                 line.colour = palette.SERIES[len(lines) % len(palette.SERIES)]
                 line.dash = _DASHES[len(lines) // len(palette.SERIES)]
                 parts = [label or spoken(expression.text)] * (len(expressions) > 1)
                 names.append(", ".join(parts + [view.label(*each) for each in member.items()]))
                 line.legend = names[-1] if line.markers else ""
                 if hover == "grid" and not line.markers and len(view.positions[view.roles["x"]]) <= _POINTS:
-                    dots.append(_curve(view, at | member, expression, on_grid=True))
+                    dots.append(_curve(view, at | member, expression, on_grid=True)[0])
                     dots[-1].colour, dots[-1].markers, dots[-1].width, line.hover = line.colour, True, 0.8, ()
                 lines.append(line)
-        drawn.append((title, lines, names, dots))
+        drawn.append((title, lines, names, [*halos, *lines, *dots]))
 
     first = expressions[0]
     name = ylabel or (named[0][0] or first.text if len(expressions) == 1 else "value")
@@ -104,8 +115,8 @@ def curves_scene(
     if limits:
         y_axis.low, y_axis.high = limits
     panels = []
-    for title, lines, names, dots in drawn:
-        panels.append(Panel(x_axis, y_axis, title, lines=[*lines, *dots]))
+    for title, lines, names, everything in drawn:
+        panels.append(Panel(x_axis, y_axis, title, lines=everything))
         if first.text == "utilisation" and y_axis.low < 1 < y_axis.high:
             panels[-1].lines.insert(0, Line(np.array([[x_axis.low, 1], [x_axis.high, 1]]), width=0.9, dash="dash"))
         if not x_axis.names:

@@ -156,6 +156,7 @@ def _directions(diagram: Diagram, negative: bool) -> Array:
 def interaction_scene(diagram: Diagram, negative: bool, each_mode: bool) -> Scene:
     directions = _directions(diagram, negative)
     areas, lines, faint, spots, several = [], [], [], [], len(diagram.envelopes) > 1
+    overlaid = len({envelope.study.model_name for _, envelope in diagram.envelopes}) > 1
     for number, (label, envelope) in enumerate(diagram.envelopes):
         model, factors, rays = envelope.study.model, diagram.factors(envelope), directions * envelope.scales()[:, None]
         colours, dash = palette.mode_colours(model), _DASHES[number % len(_DASHES)]
@@ -164,16 +165,14 @@ def interaction_scene(diagram: Diagram, negative: bool, each_mode: bool) -> Scen
         modes = envelope.reach((rays[:, 1:] + rays[:, :-1]) / 2)[1].tolist()
         if not several and np.isfinite(points).all():
             areas.append(Area([np.vstack([[0, 0], points * factors, [0, 0]])], "#f3f5f7"))
-        start = 0
+        start, whose = 0, f"{model.name} " * overlaid
         for code, run in groupby(modes):
             end = start + len(list(run))
             stretch, legend = points[start : end + 1], palette.mode_legend(model, code)
             hover = [f"{label}\n{diagram.describe(point)}\n{legend}".strip() for point in stretch]
-            if len({each.study.model_name for _, each in diagram.envelopes}) > 1:
-                legend = f"{model.name} {legend}"
-            lines.append(Line(stretch * factors, palette.for_lines(colours[code]), 3.6, "solid", legend, hover))
+            lines.append(Line(stretch * factors, palette.for_lines(colours[code]), 3.6, "solid", whose + legend, hover))
             if end - start > 4 and np.isfinite(stretch).all():
-                spots.append((stretch * factors, model.mode_names[code]))
+                spots.append((stretch * factors, whose + model.mode_names[code]))
             start = end
         if several:
             faint.append(Line(points * factors, INK, 0.9, dash, label))
@@ -191,7 +190,8 @@ def interaction_scene(diagram: Diagram, negative: bool, each_mode: bool) -> Scen
     panel = Panel(across, up, areas=areas)
     panel.lines = [*lines, *(line for line in faint if _in_view(panel, line))]
     if texts:
-        panel.lines.append(Line(dots, INK, 1.2, legend="load case (utilisation)", hover=texts, markers=True))
+        legend = f"load case (utilisation{f' by {diagram.envelopes[0][0]}' * several})"
+        panel.lines.append(Line(dots, INK, 1.2, legend=legend, hover=texts, markers=True))
         panel.labels += [
             Label(x, y, text) for (x, y), text in zip(dots, texts, strict=True) if len(texts) <= _NAMED_POINTS
         ]

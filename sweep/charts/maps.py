@@ -10,7 +10,7 @@ from ..kernels.compute import Array
 from ..models.declaration import EXCLUDED, INVALID, UNLOADED
 from ..study.expressions import Expression
 from . import palette
-from .scene import INK, Area, Hover, Label, Line, Panel, Scene
+from .scene import INK, OUT_OF_RANGE, Area, Hover, Label, Line, Panel, Scene
 from .view import View, spoken
 
 _HOVER_SIDE = 75
@@ -89,7 +89,7 @@ class _Map:
         regions = Regions(lambda x, y: self.plane.at(["flags"], x, y)["flags"] & mask > 0, self.xs, self.ys)
         if regions.codes[1:-1, 1:-1].any():
             rings = [ring * self.scale for ring in regions.rings(1)]
-            self.panel.areas.append(Area(rings, None, "outside the theory's range", "/"))
+            self.panel.areas.append(Area(rings, None, OUT_OF_RANGE, "/"))
 
     def sample(self) -> tuple[Array, Array]:
         """The charted value in the units shown, and the utilisation."""

@@ -3,9 +3,9 @@
 from ..models.declaration import FIRST_MODE, SPECIAL_MODES, Model
 
 _FAMILIES = {
-    "yield": ("#5ba7dc", "#c3e1f5", "#2f78b7", "#8ec5ea", "#1d5a92", "#e0f0fb"),
-    "partial": ("#f8dc7c", "#f2b134", "#fbefc0", "#e08a1e", "#c96410", "#9c4a0b"),
-    "over": ("#d58fb7", "#a8517f", "#ecc6dc", "#7c3560", "#c070a0", "#f6e2ed"),
+    "yield": ("#8ec5ea", "#d3e9f8", "#4a94d0", "#6fb1e0", "#1d5a92", "#2f78b7"),
+    "partial": ("#f8dc7c", "#c96410", "#fbefc0", "#e08a1e", "#f5be4f", "#9c4a0b"),
+    "over": ("#b5628f", "#dba0c2", "#f3dbe9", "#7c3560", "#c070a0", "#e8bfd7"),
     "cracking": ("#8fd3bd", "#2fa583", "#cdece1"),
 }
 _SPECIAL = ("#ffffff", "#c4c4c4", "#ececec", "#ffffff")
@@ -38,4 +38,4 @@ def is_dark(colour: str) -> bool:
 def for_lines(colour: str) -> str:
     """The palest fills would vanish as a line on white."""
     channels = _channels(colour)
-    return "#" + "".join(f"{round(c * 0.85):02x}" for c in channels) if sum(channels) > 620 else colour
+    return "#" + "".join(f"{round(c * 0.8):02x}" for c in channels) if sum(channels) > 620 else colour

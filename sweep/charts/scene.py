@@ -10,6 +10,7 @@ from ..kernels.compute import Array
 
 Dash = Literal["solid", "dash", "dot", "dashdot"]
 INK = "#1a1a1a"
+OUT_OF_RANGE = "outside the theory's range"
 
 
 @dataclass

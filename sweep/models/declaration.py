@@ -120,7 +120,7 @@ class Model:
     outputs: tuple[Output, ...] = ()
     flags: tuple[Flag, ...] = ()
     derived: tuple[Derived, ...] = ()
-    invalid_when: str = "the bars do not fit, the walls meet, only one wall is given, or there are no stirrups"
+    invalid_when: str = "the bars do not fit, the walls meet, one wall is zero, or there are no stirrups"
     rectangular: bool = True  # shares the parameter names of the other rectangular beam models
     indifferent_to: tuple[str, ...] = ()  # features that the theory covers without needing their value
     turns_over: bool = False  # its equations are written for a sagging moment

@@ -1,0 +1,25 @@
+"""Prints a Markdown table. All sections take about ten minutes, and 20 GB of free disk in the temporary folder."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from . import kernels, reads, runs, scale
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        *(kernels.kernel, kernels.models, runs.start, runs.run, reads.reads, reads.service),
+        *(scale.workers, scale.memory, scale.planning, scale.tables),
+    )
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - SECTIONS.keys():
+        sys.exit(f"No section {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}.")
+    print("| Measure | Result | Target |\n|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or SECTIONS:
+            for figure in SECTIONS[name](Path(folder)):
+                missed = ", **missed**" if figure.met is not None and not figure.met else ""
+                print(f"| {figure.what} | {figure.value} | {figure.target}{missed} |", flush=True)

@@ -1,0 +1,58 @@
+"""Rewrites the generated tables in the docs. With --gallery, it also redraws the gallery from its commands."""
+
+import contextlib
+import re
+import shlex
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from sweep import cli, shipped, validate
+from sweep.analysis.catalogue import model_tables
+from sweep.cli.beams import validation_rows
+from sweep.models import MODELS
+
+DOCS = Path(__file__).resolve().parent
+GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def markdown(header, rows):
+    def line(cells):
+        return "| " + " | ".join("" if c is None else re.sub(r"([|*])", r"\\\1", str(c)) for c in cells) + " |\n"
+
+    return line(header) + "|" + "---|" * len(header) + "\n" + "".join(map(line, rows))
+
+
+def table(name):
+    if name == "validation":
+        return markdown(*validation_rows(validate()))
+    tables = model_tables(MODELS[name])
+    return "\n".join(f"**{title}**\n\n{markdown(*tables[title])}" for title in sorted(tables, key="Modes".__ne__))
+
+
+def refreshed(text):
+    return GENERATED.sub(lambda match: match[1] + table(match[2]) + match[3], text)
+
+
+def gallery_commands():
+    return [shlex.split(line)[1:] for line in re.findall(r"^sweep .*", (DOCS / "gallery.md").read_text("utf-8"), re.M)]
+
+
+def redraw_gallery():
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for template in shipped.templates().values():
+            shutil.copy(template, folder)
+        for command in (["demo"], *gallery_commands()):
+            if cli.main(command):
+                sys.exit(f"failed: {command}")
+        (DOCS / "gallery").mkdir(exist_ok=True)
+        for picture in Path(folder).glob("*.png"):
+            shutil.copy(picture, DOCS / "gallery")
+
+
+if __name__ == "__main__":
+    for page in DOCS.rglob("*.md"):
+        page.write_text(refreshed(page.read_text("utf-8")), "utf-8")
+    if "--gallery" in sys.argv:
+        redraw_gallery()
