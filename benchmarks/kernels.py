@@ -38,9 +38,26 @@ def kernel(folder):
     stored = Blocks(study.shape, choose_chunks(study))
     indices = [stored.index(stored.count // 2), *(pieces(study.shape, size).index(1) for size in (2**13, 2**15, 2**17))]
     ours, same, *smaller = _rates(study, list(map(study.columns_at, indices)), list(map(study.shape_of, indices)))
-    yield at_least("Kernel against NumPy, on a block of the run", ours / same, 25, f"{ours:.0f} and {same:.1f} M/s")
+    yield at_least(
+        "Kernel against NumPy on a block of the run, where both share work between beams",
+        ours / same,
+        25,
+        f"{ours:.0f} and {same:.1f} M/s",
+    )
     best = max(same, *smaller)
     yield Figure("The same, with NumPy on the block size that suits it best", f"{ours / best:.1f}x ({best:.1f} M/s)")
+
+    whole = study.columns_at([slice(None)] * len(study.dims))
+    draw = np.random.default_rng(1)
+    beams = {name: draw.choice(whole[name].ravel(), (100, 1, 1)) for name in study.beam_dims}
+    loads = {name: whole[name].reshape(whole[name].shape[-2:]) for name in ("torque", "moment")}
+    ours, theirs = _rates(study, [beams | loads], [(100, 100, 100)])
+    yield at_least(
+        "Kernel against NumPy, 100 unrelated beams by 10,000 loads",
+        ours / theirs,
+        25,
+        f"{ours:.0f} and {theirs:.1f} M/s",
+    )
 
     config = grid(10**9)
     config["parameters"] |= {"torque": 50, "moment": 200, "stirrup_spacing": span(75, 300, 25)}
@@ -49,8 +66,12 @@ def kernel(folder):
     table = {name: np.broadcast_to(column, study.shape).ravel() for name, column in crossed.items()}
     inputs = [table, {name: column[:20_000] for name, column in table.items()}, crossed]
     ours, *rows, hoisted = _rates(study, inputs, [(study.size,), (20_000,), study.shape])
-    yield at_least("Kernel against NumPy, a table of different beams", ours / max(rows), 3, f"{ours:.0f} and {max(rows):.1f} M/s")
-    yield Figure("The same beams as crossed axes, where NumPy shares work", f"{ours / hoisted:.1f}x ({hoisted:.1f} M/s)")
+    yield at_least(
+        "Kernel against NumPy, a table of different beams", ours / max(rows), 3, f"{ours:.0f} and {max(rows):.1f} M/s"
+    )
+    yield Figure(
+        "The same beams as crossed axes, where NumPy shares work", f"{ours / hoisted:.1f}x ({hoisted:.1f} M/s)"
+    )
 
 
 def _load_heavy(model):

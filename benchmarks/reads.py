@@ -84,7 +84,9 @@ def service(folder):
                 )
                 ratios.append((remote / local, remote))
             ratio, seconds = max(ratios)
-            yield at_most("A slice request against the read in process, worst of 3", ratio, 2, f"{1e3 * seconds:.0f} ms")
+            yield at_most(
+                "A slice request against the read in process, worst of 3", ratio, 2, f"{1e3 * seconds:.0f} ms"
+            )
 
             job = client.post("/api/jobs", json={"name": "busy", "config": grid(5 * 10**9)}).raise_for_status().json()
             until = time.monotonic() + 30

@@ -34,7 +34,9 @@ def run(folder):
 def start(folder):
     imports = min(command(sys.executable, "-c", f"import {', '.join(HEAVY)}").seconds for _ in range(4))
     tiny = start_up(folder).seconds
-    yield at_most("A tiny run against importing its four libraries", tiny / imports, 3, f"{tiny:.1f} and {imports:.1f} s")
+    yield at_most(
+        "A tiny run against importing its four libraries", tiny / imports, 3, f"{tiny:.1f} and {imports:.1f} s"
+    )
     log = subprocess.run([sys.executable, "-X", "importtime", *SWEEP[1:], "--help"], capture_output=True, text=True)
     loaded = [name for name in HEAVY if f" {name}\n" in log.stderr]
     yield Figure("Those that `sweep --help` imports", ", ".join(loaded) or "none", "none", not loaded)

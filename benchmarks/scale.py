@@ -42,7 +42,10 @@ def workers(folder):
     block = math.prod(open_cube(folder / "workers.zarr").blocks.chunks)
     blocks = TASK_POINTS // block
     yield Figure("Scheduler's and client's cost", f"{1e3 * cost:.1f} ms a task, {1e6 * cost / blocks:.0f} µs a block")
-    yield Figure("Worker cores that one scheduler can feed, from that", f"about {round(blocks * block * alone / 1e9 / cost, -1):.0f}")
+    yield Figure(
+        "Worker cores that one scheduler can feed, from that",
+        f"about {round(blocks * block * alone / 1e9 / cost, -1):.0f}",
+    )
     shutil.rmtree(folder / "workers.zarr")
 
 
@@ -65,14 +68,21 @@ def planning(folder):
         return min(command(*SWEEP, "plan", save(config, folder / "plan.json")) for _ in range(5))
 
     small, huge = planned([10, 1, 1, 1, 1, 10, 10]), planned([100, 100, 10, 10, 100, 100, 100])
-    yield at_most("`sweep plan`, a trillion points against a thousand: time", huge.seconds / small.seconds, 1.1, f"{huge.seconds:.2f} s")
+    yield at_most(
+        "`sweep plan`, a trillion points against a thousand: time",
+        huge.seconds / small.seconds,
+        1.1,
+        f"{huge.seconds:.2f} s",
+    )
     yield at_most("The same: memory", huge.megabytes / small.megabytes, 1.1, f"{huge.megabytes:.0f} MB")
 
 
 def tables(folder):
     def loader(rows):
         path = folder / f"{rows}.csv"
-        lines = (f"B{row},{250 + row % 200},{500 + row % 333}.5,{25 + row % 30} MPa,{row % 97}\n" for row in range(rows))
+        lines = (
+            f"B{row},{250 + row % 200},{500 + row % 333}.5,{25 + row % 30} MPa,{row % 97}\n" for row in range(rows)
+        )
         path.write_text("name,width,height [mm],fc,torque\n" + "".join(lines))
         return lambda: load_study({"model": "cracking", "cases": str(path)})
 

@@ -75,7 +75,13 @@ def _zarr_files(study: Study, chunks: tuple[int, ...]) -> dict[str, bytes]:
     riders = " ".join(name for name, (dimension, _) in coordinates(study).items() if name != dimension)
     for name in study.outputs:
         dtype, by_mode = codec.dtype_of(name, study.precision), name == "utilisation_by_mode"
-        blosc = BloscCodec(cname=codec.COMPRESSOR, clevel=codec.LEVEL, shuffle="shuffle", typesize=dtype.itemsize)
+        blosc = BloscCodec(
+            cname=codec.COMPRESSOR,
+            clevel=codec.LEVEL,
+            shuffle="shuffle",
+            blocksize=codec.BLOSC_BLOCK,
+            typesize=dtype.itemsize,
+        )
         group.create_array(
             name,
             shape=study.shape + (len(study.model.failure_modes),) * by_mode,

@@ -6,14 +6,13 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import cgutils, types
-from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import overload, register_jitable
 from numba.np.arrayobj import populate_array
 
 from ..models.algebra import EQUATIONS, pick, with_item
 
 intrinsic: Any = numba.extending.intrinsic
-TILE = 512
+TILE = 768
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _registered: set[Callable[..., Any]] = set()
 
@@ -41,14 +40,31 @@ def _signature(loads: int | None, precision: str) -> Any:
         return types.Array(dtype, dimensions, "C", readonly=True)
 
     matrix = given(types.float64, 2)
-    inputs = [given(types.float64, 1), given(types.int64, 1), matrix] if loads is None else [matrix] * (1 + loads)
+    inputs = (
+        [given(types.float64, 1), given(types.int64, 1), matrix]
+        if loads is None
+        else [given(types.int64, 1), *[matrix] * (1 + loads)]
+    )
     return types.void(*inputs, types.uint8[::1], types.uint16[::1], getattr(types, precision)[:, ::1])
+
+
+@intrinsic
+def _replace(typing_context: Any, values: Any, position: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Selects, where numba's own version goes through memory, which the compiler cannot then optimise away.
+        items = [
+            builder.select(builder.icmp_signed("==", arguments[1], arguments[1].type(at)), arguments[2], item)
+            for at, item in enumerate(cgutils.unpack_tuple(builder, arguments[0]))
+        ]
+        return context.make_tuple(builder, values, items)
+
+    return values(values, types.intp, values.dtype), generate
 
 
 @overload(with_item, jit_options={"forceinline": True})
 def _with_item(values: Any, position: Any, value: Any) -> Any:
     def compiled(values: Any, position: Any, value: Any) -> Any:
-        return tuple_setitem(values, position, value)  # type: ignore[call-arg]
+        return _replace(values, position, value)
 
     return compiled
 
@@ -93,7 +109,7 @@ def prefer_wide_vectors(typing_context: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def tile(typing_context: Any, rows: Any) -> Any:
-    """A (rows, TILE) array of float64 on the stack."""
+    """A (rows, TILE) array of zeros on the stack."""
     array_type = types.float64[:, ::1]
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -101,6 +117,7 @@ def tile(typing_context: Any, rows: Any) -> Any:
         length = TILE + 8
         data = cgutils.alloca_once(builder, context.get_data_type(types.float64), size=rows.literal_value * length)
         data.align = 64
+        cgutils.memset(builder, data, context.get_constant(types.intp, 8 * rows.literal_value * length), 0)
         array = context.make_array(array_type)(context, builder)
         shape, strides = (
             [context.get_constant(types.intp, number) for number in pair]
@@ -110,6 +127,32 @@ def tile(typing_context: Any, rows: Any) -> Any:
         return array._getvalue()
 
     return array_type(rows), generate
+
+
+@intrinsic
+def changed(typing_context: Any, record: Any, seen: Any) -> Any:
+    """Whether a record differs in any bit from the one kept in a tile, where it then takes that one's place."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def leaves(kind: Any, value: Any) -> list[Any]:
+            if not hasattr(kind, "types"):
+                return [context.cast(builder, value, kind, types.float64)]
+            return [
+                leaf
+                for pair in zip(kind.types, cgutils.unpack_tuple(builder, value), strict=True)
+                for leaf in leaves(*pair)
+            ]
+
+        kept = context.make_array(seen)(context, builder, arguments[1]).data
+        bits, differs = context.get_value_type(types.int64), cgutils.false_bit
+        for position, leaf in enumerate(leaves(record, arguments[0])):
+            place = cgutils.gep(builder, kept, position)
+            before = builder.bitcast(builder.load(place), bits)
+            differs = builder.or_(differs, builder.icmp_unsigned("!=", before, builder.bitcast(leaf, bits)))
+            builder.store(leaf, place)
+        return differs
+
+    return types.boolean(record, seen), generate
 
 
 @inlined

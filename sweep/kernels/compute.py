@@ -29,6 +29,19 @@ def _beam_axes(model: Model, values: Mapping[str, Any], shape: tuple[int, ...]) 
     return count
 
 
+def _sharing_order(model: Model, values: Mapping[str, Any], shape: tuple[int, ...], split: int) -> Array:
+    """The beams, with those that can share work next to each other."""
+
+    def rank(axis: int) -> int:
+        for position, part in enumerate(model.shared):
+            shapes = (np.shape(values[parameter.name]) for parameter in part.parameters)
+            if any(len(own) >= len(shape) - axis and own[axis - len(shape)] > 1 for own in shapes):
+                return position
+        return len(model.shared)
+
+    return np.arange(math.prod(shape[:split])).reshape(shape[:split]).transpose(sorted(range(split), key=rank)).ravel()
+
+
 def _run_nested(kernel: Any, model: Model, values: Mapping[str, Any], shape: Any, split: int, results: Any) -> None:
     outer, inner = shape[:split], shape[split:]
     beams = np.empty((*outer, *[1] * len(inner), len(model.parameters)))
@@ -39,7 +52,12 @@ def _run_nested(kernel: Any, model: Model, values: Mapping[str, Any], shape: Any
         own = np.shape(values[name])
         follows_beam = math.prod(own[: max(len(own) - len(inner), 0)]) > 1
         loads.append(_spread(values[name], shape if follows_beam else (1,) * split + inner))
-    kernel(beams.reshape(-1, beams.shape[-1]), *(load.reshape(-1, math.prod(inner)) for load in loads), *results)
+    kernel(
+        _sharing_order(model, values, shape, split),
+        beams.reshape(-1, beams.shape[-1]),
+        *(load.reshape(-1, math.prod(inner)) for load in loads),
+        *results,
+    )
 
 
 def _run_flat(kernel: Any, model: Model, values: Mapping[str, Any], shape: tuple[int, ...], results: Any) -> None:
@@ -110,7 +128,7 @@ def compute_one(model: Model, values: Mapping[str, Any]) -> tuple[Any, dict[str,
     with np.errstate(all="ignore"):
         beam, valid = scope["prepare_beam"](*numbers[:split])
         row = tuple(map(np.float64, scope["prepare_load"](*numbers[split:])))
-        mode, flags, *floats = scope["finish"](beam, valid, row)
+        mode, flags, *floats = scope["finish_alone"](beam, valid, row)
     results: dict[str, Any] = {"mode": int(mode), "flags": int(flags), "utilisation_by_mode": []}
     for (name, position), value in zip(source.float_rows(model, outputs), floats, strict=True):
         if position is None:

@@ -12,7 +12,6 @@ from types import ModuleType
 from typing import Any
 
 import numba
-import numpy as np
 from filelock import FileLock
 
 from ..models.declaration import Model
@@ -36,12 +35,12 @@ def _toolchain() -> str:
 
 def build(model: Model, text: str, name: str, layout: source.Layout, precision: str, file: Path | None) -> Any:
     module = ModuleType(name)
-    helpers = ("TILE", "prefer_wide_vectors", "tile", "padded", "fill", "fetch", "store")
-    vars(module).update(source.namespace(model), np=np, **{helper: getattr(compiler, helper) for helper in helpers})
+    helpers = ("TILE", "prefer_wide_vectors", "tile", "padded", "fill", "fetch", "store", "changed")
+    vars(module).update(source.namespace(model), **{helper: getattr(compiler, helper) for helper in helpers})
     # numba finds a cached function's globals through its module's name.
     sys.modules[name] = module
     exec(compile(text, str(file or name), "exec"), vars(module))
-    for stage in (module.prepare_beam, module.prepare_load, module.finish):
+    for stage in (module.prepare_beam, module.prepare_load, module.load_of, module.finish, module.finish_alone):
         compiler.inlined(stage)
     loads = len(model.loads) if layout == "nested" else None
     return compiler.compile_kernel(module.kernel, loads, precision, cache=file is not None)

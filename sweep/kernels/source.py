@@ -22,8 +22,20 @@ def record_type(name: str, fields: tuple[str, ...]) -> Any:
     return namedtuple(name, fields)
 
 
-def load_fields(model: Model) -> tuple[str, ...]:
-    return get_type_hints(model.load)["return"]._fields if model.load else model.load_names
+def _returned(function: Any) -> Any:
+    return get_type_hints(function)["return"]
+
+
+def _load_type(model: Model) -> Any:
+    return _returned(model.load) if model.load else record_type(f"{model.name}_load", model.load_names)
+
+
+def _items(name: str, count: int, first: int = 0, index: str = "") -> str:
+    return "".join(f"{name}[{first + position}{index}], " for position in range(count))
+
+
+def _shared_sizes(model: Model) -> list[int]:
+    return [len(_returned(part.function)._fields) for part in model.shared]
 
 
 def float_rows(model: Model, outputs: tuple[str, ...]) -> list[tuple[str, int | None]]:
@@ -64,11 +76,13 @@ def _row(model: Model, name: str, position: int | None) -> str:
 
 
 def stages(model: Model, outputs: tuple[str, ...]) -> str:
-    """Three functions of one point, which run compiled or as they are."""
+    """Functions of one point, which run compiled or as they are. A `row` is all that is known of one load."""
     names = [f"p{position}" for position in range(len(model.parameters))]
     loads = [f"q{position}" for position in range(len(model.loads))]
     inputs = [*map(_in_base_units, names, model.parameters), *map(repr, model.settings.values())]
-    first, count = 1 + len(loads), len(load_fields(model))
+    fields, sizes = len(_load_type(model)._fields), _shared_sizes(model)
+    load = f"Load({_items('row', fields, 1 + len(loads))})"
+    parts = "".join(f"Part{at}({_items(f'part{at}', size)}), " for at, size in enumerate(sizes))
     floats = "".join(f"{_row(model, *row)} if valid else nan, " for row in float_rows(model, outputs))
     bits = [f"({2.0**bit} if verdict.flags[{bit}] else 0.0)" for bit in range(len(model.flags))]
     return f"""
@@ -79,34 +93,33 @@ def prepare_beam({", ".join(names)}):
 def prepare_load({", ".join(loads)}):
     load = load_stage({", ".join(map(_in_base_units, loads, model.loads))})
     size = {" + ".join(f"abs({load})" for load in loads)}
-    return (size, {", ".join(loads)}, {", ".join(f"load[{field}]" for field in range(count))})
+    return (size, {", ".join(loads)}, {_items("load", fields)})
 
-def finish(beam, valid, row):
-    verdict = point(beam, Load({", ".join(f"row[{first + field}]" for field in range(count))}))
+def load_of(row):
+    return {load}
+
+def finish(beam, valid, row, {"".join(f"part{at}, " for at in range(len(sizes)))}):
+    verdict = point(beam, load_of(row), {parts})
     loaded = row[0] > 0.0
     utilisation = verdict.utilisation if loaded else 0.0
     valid = valid & (row[0] < inf) & (utilisation >= 0.0)
     mode = (verdict.mode + {FIRST_MODE}.0 if loaded else {UNLOADED}.0) if valid else {INVALID}.0
     flags = ({" + ".join(bits if "flags" in outputs else []) or "0.0"}) if valid else 0.0
     return (mode, flags, {floats})
+
+def finish_alone(beam, valid, row):
+    return finish(beam, valid, row, {"".join(f"share{at}(beam.{part.record}, load_of(row)), " for at, part in enumerate(model.shared))})
 """
 
 
-def loops(model: Model, outputs: tuple[str, ...], layout: Layout) -> str:
-    """The kernel. `fixed` has a value for every input; `varying` has a row for each input named in `rows`.
+def _cells(tile: str, count: int, first: int = 0) -> str:
+    return _items(tile, count, first, ", j")
 
-    Work goes through tiles on the stack: the compiler can see that they overlap nothing, so it vectorises.
-    """
+
+def _flat(model: Model, results: int, store: str) -> str:
+    """Vectorised across points. `fixed` has a value for every input; `varying` a row for each one in `rows`."""
     parameters, loads = len(model.parameters), len(model.loads)
-    width = 1 + loads + len(load_fields(model))
-    results = 2 + len(float_rows(model, outputs))
-
-    def cells(tile: str, first: int, count: int) -> str:
-        return ", ".join(f"{tile}[{row}, j]" for row in range(first, first + count)) + ","
-
-    store = f"store(results, count, start, mode, flags, floats, {'flags' in outputs})"
-    if layout == "flat":
-        return f"""
+    return f"""
 def kernel(fixed, rows, varying, mode, flags, floats):
     prefer_wide_vectors()
     inputs = tile({parameters + loads})
@@ -117,48 +130,70 @@ def kernel(fixed, rows, varying, mode, flags, floats):
         for row in range(rows.size):
             fetch(inputs[rows[row]], varying[row], start, count)
         for j in range(padded(count)):
-            beam, valid = prepare_beam({cells("inputs", 0, parameters)})
-            {cells("results", 0, results)} = finish(beam, valid, prepare_load({cells("inputs", parameters, loads)}))
+            beam, valid = prepare_beam({_cells("inputs", parameters)})
+            {_cells("results", results)} = finish_alone(beam, valid, prepare_load({_cells("inputs", loads, parameters)}))
         {store}
 """
-    fetches = "\n                ".join(
-        f"fetch(inputs[{row}], q{row}[min(i, q{row}.shape[0] - 1)], first, count)" for row in range(loads)
+
+
+def _nested(model: Model, results: int, store: str) -> str:
+    """One beam at a time, in the given order, vectorised across its loads. A load has one row, or one for each beam."""
+    loads, sizes = len(model.loads), _shared_sizes(model)
+    width = 1 + loads + len(_load_type(model)._fields)
+    row = f"({_cells('prepared', width)})"
+    tiles = "".join(f"\n    part{at}, seen{at} = tile({size}), tile(1)" for at, size in enumerate(sizes))
+    fetches = "".join(
+        f"\n                fetch(inputs[{at}], q{at}[min(i, q{at}.shape[0] - 1)], first, count)" for at in range(loads)
     )
-    arguments = ", ".join(f"q{row}" for row in range(loads))
+    sharing = "".join(
+        f"""
+            if changed(beam.{part.record}, seen{at}) | new_loads:
+                for j in range(padded(count)):
+                    {_cells(f"part{at}", size)} = share{at}(beam.{part.record}, load_of({row}))"""
+        for at, (part, size) in enumerate(zip(model.shared, sizes, strict=True))
+    )
+    parts = "".join(f"({_cells(f'part{at}', size)}), " for at, size in enumerate(sizes))
     return f"""
-def kernel(beams, {arguments}, mode, flags, floats):
+def kernel(order, beams, {", ".join(f"q{at}" for at in range(loads))}, mode, flags, floats):
     prefer_wide_vectors()
     inputs = tile({loads})
     prepared = tile({width})
-    results = tile({results})
-    fill(inputs, np.zeros({loads}))
+    results = tile({results}){tiles}
     length = q0.shape[1]
-    loads_follow_beam = {" or ".join(f"q{row}.shape[0] > 1" for row in range(loads))}
+    loads_follow_beam = {" or ".join(f"q{at}.shape[0] > 1" for at in range(loads))}
     for first in range(0, length, TILE):
         count = min(TILE, length - first)
-        for i in range(beams.shape[0]):
-            if i == 0 or loads_follow_beam:
-                {fetches}
+        for turn in range(order.size):
+            i = order[turn]
+            new_loads = turn == 0 or loads_follow_beam
+            if new_loads:{fetches}
                 for j in range(padded(count)):
-                    {cells("prepared", 0, width)} = prepare_load({cells("inputs", 0, loads)})
-            beam, valid = prepare_beam({", ".join(f"beams[i, {column}]" for column in range(parameters))})
+                    {_cells("prepared", width)} = prepare_load({_cells("inputs", loads)})
+            beam, valid = prepare_beam({", ".join(f"beams[i, {at}]" for at in range(len(model.parameters)))}){sharing}
             for j in range(padded(count)):
-                {cells("results", 0, results)} = finish(beam, valid, ({cells("prepared", 0, width)}))
+                {_cells("results", results)} = finish(beam, valid, {row}, {parts})
             start = i * length + first
             {store}
 """
 
 
+def loops(model: Model, outputs: tuple[str, ...], layout: Layout) -> str:
+    """The kernel. Work goes through tiles on the stack: the compiler sees that they overlap nothing, and vectorises."""
+    store = f"store(results, count, start, mode, flags, floats, {'flags' in outputs})"
+    return (_flat if layout == "flat" else _nested)(model, 2 + len(float_rows(model, outputs)), store)
+
+
 def namespace(model: Model) -> dict[str, Any]:
     """The names that `stages` refers to."""
     fields = tuple(parameter.name for parameter in model.parameters) + tuple(model.settings)
-    load = get_type_hints(model.load)["return"] if model.load else record_type(f"{model.name}_load", model.load_names)
     return {
         "Inputs": record_type(f"{model.name}_inputs", fields),
-        "Load": load,
+        "Load": _load_type(model),
         "beam_stage": model.beam,
-        "load_stage": model.load or load,
+        "load_stage": model.load or _load_type(model),
         "point": model.point,
+        **{f"share{at}": part.function for at, part in enumerate(model.shared)},
+        **{f"Part{at}": _returned(part.function) for at, part in enumerate(model.shared)},
         "margin": margin,
         "inf": inf,
         "nan": float("nan"),

@@ -148,8 +148,8 @@ def cracking_torque(beam: Uncracked) -> float:
 
 
 @equation
-def crack_angles(beam: Uncracked, found: Cracks) -> tuple[float, float]:
-    return 0.5 * np.pi - np.arctan(positive(found.run / found.rise)), np.arctan(1.0 / beam.cot2)
+def crack_angles(beam: Uncracked, run: float, rise: float) -> tuple[float, float]:
+    return 0.5 * np.pi - np.arctan(positive(run / rise)), np.arctan(1.0 / beam.cot2)
 
 
 @equation
@@ -163,7 +163,13 @@ def point(beam: Uncracked, load: Load) -> Verdict:
     bottom, top = pick(load.hogging, (found.squeezed, found.stretched), (found.stretched, found.squeezed))
     by_mode = (bottom, found.web, top)
     utilisation, mode = govern(by_mode)
-    return Verdict(utilisation, mode, by_mode, (beam.highly_prestressed, found.by_prestress), crack_angles(beam, found))
+    return Verdict(
+        utilisation,
+        mode,
+        by_mode,
+        (beam.highly_prestressed, found.by_prestress),
+        crack_angles(beam, found.run, found.rise),
+    )
 
 
 ANGLES = (

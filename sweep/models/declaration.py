@@ -104,6 +104,15 @@ class Derived:
     description: str
 
 
+@dataclass(frozen=True)
+class Shared:
+    """Work that only a part of the beam enters. Beams that agree in that part share it, load by load."""
+
+    record: str  # the attribute of the beam stage's record that it reads
+    function: Callable[..., Any]  # (that record, load record) -> a NamedTuple of floats, passed on to Model.point
+    parameters: tuple[Parameter, ...]  # those behind the record; a hint for the order of the beams, nothing more
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     name: str
@@ -113,9 +122,10 @@ class Model:
     loads: tuple[Parameter, ...]
     modes: tuple[Mode, ...]
     beam: Callable[..., Any]  # Inputs -> a record with `valid`; all work that no load enters
-    point: Callable[..., Verdict]  # (beam record, load record) -> Verdict; free of loops, so that it vectorises
+    point: Callable[..., Verdict]  # (beam record, load record, shared results) -> Verdict; branch-free
     cost: str  # what a design search minimises by default
     load: Callable[..., Any] | None = None  # loads -> a NamedTuple of floats; all work that no beam enters
+    shared: tuple[Shared, ...] = ()  # the most widely shared first
     options: tuple[Option, ...] = ()
     outputs: tuple[Output, ...] = ()
     flags: tuple[Flag, ...] = ()

@@ -32,13 +32,16 @@ CAGE = (
 )
 FY = Parameter("fy", "MPa", "yield stress of the bars", 500.0, positive=True, usual=_STEEL)
 GRADES = (FY, Parameter("stirrup_fy", "MPa", "yield stress of the stirrups", "fy", positive=True, usual=_STEEL))
+BARS = (
+    Parameter("area_bottom", "mm²", "total area of the bottom bars", usual=_AREA),
+    Parameter("area_top", "mm²", "total area of the top bars", usual=_AREA),
+    Parameter("area_side", "mm²", "total area of the side bars; half counts with each face", 0.0, usual=_AREA),
+)
 STEEL = (
     Parameter("stirrup_area", "mm²", "area Asv of one stirrup leg", "pi * stirrup_diameter**2 / 4", usual=(1.5, 1e4)),
     Parameter("stirrup_spacing", "mm", "stirrup spacing s", positive=True, usual=(15.0, 2000.0)),
     *GRADES,
-    Parameter("area_bottom", "mm²", "total area of the bottom bars", usual=_AREA),
-    Parameter("area_top", "mm²", "total area of the top bars", usual=_AREA),
-    Parameter("area_side", "mm²", "total area of the side bars; half counts with each face", 0.0, usual=_AREA),
+    *BARS,
 )
 TENDONS = (
     Parameter("tendon_area_bottom", "mm²", "tendon area at the bottom bars", 0.0, feature=True, usual=_AREA),

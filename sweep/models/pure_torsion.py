@@ -16,7 +16,8 @@ K1 = 7.0  # the thesis's value for the stiffness of a bar in tension over that o
 
 class Beam(NamedTuple):
     valid: bool
-    theory: int
+    theory: float
+    per_chosen_torque: float
     section: Section
     steel: Steel
     Ts: float
@@ -82,13 +83,14 @@ def beam_stage(p: Inputs) -> Beam:
         1.0 / (0.48 * (1.5 - s.x / s.y) * crushing),
     )
     flags = ((m < 0.5) | (m > 1.75), p.stirrup_spacing > 0.25 * (s.X1 + s.Y1), uncracked.highly_prestressed)
-    return Beam(s.valid & (steel.n > 0.0), p.theory, s, steel, Ts, Tcr, Ta, m, cot, ks, per_torque, flags)
+    valid, theory = s.valid & (steel.n > 0.0), p.theory
+    return Beam(valid, float(theory), per_torque[theory], s, steel, Ts, Tcr, Ta, m, cot, ks, per_torque, flags)
 
 
 @equation
 def point(beam: Beam, load: Any) -> Verdict:
     by_mode = scaled(beam.per_torque, abs(load.torque))
-    return Verdict(by_mode[beam.theory], float(beam.theory), by_mode, beam.flags, ())
+    return Verdict(positive(abs(load.torque) * beam.per_chosen_torque), beam.theory, by_mode, beam.flags, ())
 
 
 THEORIES = (

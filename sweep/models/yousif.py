@@ -13,7 +13,7 @@ from . import cracking
 from . import over_reinforced as concrete
 from . import parameters as shared
 from .algebra import TIE, closing_root, cube_root, equation, govern, opening_root, pick, positive, two_ratios
-from .declaration import Derived, Flag, Inputs, Mode, Model, Option, Output, Parameter, Verdict
+from .declaration import Derived, Flag, Inputs, Mode, Model, Option, Output, Parameter, Shared, Verdict
 from .section import DEPTH, STEEL_FORCES, STIRRUP_CAGE, Section, Steel, section_of, steel_of
 
 AT_CRACK_ANGLE = 1  # positions among the choices of the options
@@ -29,7 +29,23 @@ class Face(NamedTuple):
     y1_factor: float
     per_l3: float
     per_s1: float
-    zone: concrete.ZoneSteel
+
+
+class Compression(NamedTuple):
+    zone: concrete.Zone
+    sagging: concrete.ZoneSteel
+    hogging: concrete.ZoneSteel
+
+
+class Crushing(NamedTuple):
+    utilisation: float
+
+
+class FirstCrack(NamedTuple):
+    utilisation: float
+    run: float  # cotθ1 = run / rise
+    rise: float
+    by_prestress: float
 
 
 class Beam(NamedTuple):
@@ -39,7 +55,7 @@ class Beam(NamedTuple):
     section: Section
     steel: Steel
     uncracked: cracking.Uncracked
-    zone: concrete.Zone
+    compression: Compression
     sagging: Face
     hogging: Face
     Ts: float
@@ -95,10 +111,10 @@ def lever_arm_factor(p: Inputs, s: Section, net_force: float) -> float:
 
 
 @equation
-def face(mb: float, mt: float, interlock: float, kz: float, shear: float, zone: concrete.ZoneSteel) -> Face:
+def face(mb: float, mt: float, interlock: float, kz: float, shear: float) -> Face:
     per_l3, per_s1 = two_ratios(1.0, mt + interlock, 1.0, shear)
     # A bare 1/mb would be moved behind the choice of face, into the load loop.
-    return Face(mb, mt, pick(mb > 0.0, 1.0 / mb, np.inf), 1.0 / kz, per_l3, per_s1, zone)
+    return Face(mb, mt, pick(mb > 0.0, 1.0 / mb, np.inf), 1.0 / kz, per_l3, per_s1)
 
 
 @equation
@@ -129,14 +145,15 @@ def beam_stage(p: Inputs) -> Beam:
         section=s,
         steel=steel,
         uncracked=uncracked,
-        zone=zone,
+        compression=Compression(
+            zone, concrete.zone_steel(p, s, zone, bottom, top), concrete.zone_steel(p, s, zone, top, bottom)
+        ),
         sagging=face(
             mb,
             mt,
             ta * cot2,
             p.spacing_factor * lever_arm_factor(p, s, steel.Fb - steel.Ft),
             shear_strength(p, s, steel.n, steel.bars_bottom + p.tendon_area_bottom, cot2),
-            concrete.zone_steel(p, s, zone, bottom, top),
         ),
         hogging=face(
             mt,
@@ -144,7 +161,6 @@ def beam_stage(p: Inputs) -> Beam:
             ta * cot2,
             p.spacing_factor * lever_arm_factor(p, s, steel.Ft - steel.Fb),
             shear_strength(p, s, steel.n, steel.bars_top + p.tendon_area_top, cot2),
-            concrete.zone_steel(p, s, zone, top, bottom),
         ),
         Ts=Ts,
         ta=ta,
@@ -166,7 +182,7 @@ def beam_stage(p: Inputs) -> Beam:
 
 
 @equation
-def y1(beam: Beam, f: Face, t: float, mu: float, v: float, cracks: cracking.Cracks) -> float:
+def y1(beam: Beam, f: Face, t: float, mu: float, v: float, cracks: FirstCrack) -> float:
     if beam.at_crack_angle:
         cot1 = positive(cracks.run / cracks.rise)
         return positive((2.0 * t * cot1 + mu) / (cot1 * cot1 + f.mb) * f.y1_factor)  # Eq 4.5
@@ -187,7 +203,7 @@ def y3(beam: Beam, f: Face, t: float, mu: float) -> float:
 
 
 @equation
-def l1(beam: Beam, f: Face, t: float, mu: float, cracks: cracking.Cracks) -> float:
+def l1(beam: Beam, f: Face, t: float, mu: float, cracks: FirstCrack) -> float:
     # Eq 5.3, with cotθ1 = run/rise multiplied out.
     return positive((t * cracks.run + mu * cracks.rise) / (f.mb * cracks.rise + beam.ta * cracks.run))
 
@@ -218,6 +234,12 @@ def s3(beam: Beam, t: float) -> float:
 
 
 @equation
+def o1(part: Compression, load: cracking.Load) -> Crushing:
+    steel = pick(load.hogging, part.hogging, part.sagging)
+    return Crushing(concrete.compression_zone(part.zone, steel, load.M, load.twist_squared))
+
+
+@equation
 def o2(beam: Beam, load: cracking.Load) -> float:
     return load.T * beam.per_Tdu  # Eq 3.49
 
@@ -237,9 +259,14 @@ def outside_yield_band(beam: Beam, f: Face, load: cracking.Load) -> bool:
 
 
 @equation
-def point(beam: Beam, load: cracking.Load) -> Verdict:
+def first_crack(part: cracking.Uncracked, load: cracking.Load) -> FirstCrack:
+    found = cracking.cracks(part, load)
+    return FirstCrack(cracking.first_crack(found), found.run, found.rise, pick(found.by_prestress, 1.0, 0.0))
+
+
+@equation
+def point(beam: Beam, load: cracking.Load, cracks: FirstCrack, crushing: Crushing) -> Verdict:
     f = pick(load.hogging, beam.hogging, beam.sagging)
-    cracks = cracking.cracks(beam.uncracked, load)
     t, mu, v = load.T * beam.per_Ts, load.M * beam.per_Ms, load.V * beam.per_Vs
     side = t + 0.5 * v
 
@@ -247,28 +274,27 @@ def point(beam: Beam, load: cracking.Load) -> Verdict:
     l_bottom, l_top = l1(beam, f, t, mu, cracks), l3(beam, f, t, mu)
     y_bottom, y_top = pick(load.hogging, (y_top, y_bottom), (y_bottom, y_top))
     l_bottom, l_top = pick(load.hogging, (l_top, l_bottom), (l_bottom, l_top))
-    o1 = concrete.compression_zone(beam.zone, f.zone, load.M, load.twist_squared)
     by_mode = (
         y_bottom, y2(beam, side), y_top,
         l_bottom, l2(beam, side), l_top,
         s1(beam, f, load), s2(beam, side), s3(beam, t),
-        o1, o2(beam, load), o3(beam, load),
+        crushing.utilisation, o2(beam, load), o3(beam, load),
     )  # fmt: skip
     utilisation, mode = govern(by_mode)
 
-    at_cracking = cracking.first_crack(cracks)
+    at_cracking = cracks.utilisation
     cracks_last = at_cracking < utilisation * TIE
     utilisation, mode = pick(cracks_last, at_cracking, utilisation), pick(cracks_last, float(len(by_mode)), mode)
 
     yields = mode < 3.0
     flags = (
         beam.uncracked.highly_prestressed,
-        cracks.by_prestress,
+        cracks.by_prestress > 0.0,
         yields & (v > t),  # V·X1/T > 1
         yields & outside_yield_band(beam, f, load),
         beam.wide_spacing,
     )
-    flange_angle, web_angle = cracking.crack_angles(beam.uncracked, cracks)
+    flange_angle, web_angle = cracking.crack_angles(beam.uncracked, cracks.run, cracks.rise)
     return Verdict(utilisation, mode, by_mode, flags, (flange_angle, web_angle, at_cracking))
 
 
@@ -350,6 +376,10 @@ MODEL = Model(
     cost=shared.STEEL_AND_TENDONS,
     beam=beam_stage,
     load=cracking.load_stage,
+    shared=(
+        Shared("uncracked", first_crack, cracking.MODEL.parameters),
+        Shared("compression", o1, (*shared.BARS, *shared.TENDONS, shared.UNBONDED)),
+    ),
     point=point,
     configure=cite_options,
 )  # fmt: skip
