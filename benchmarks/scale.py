@@ -12,7 +12,7 @@ from sweep.engine.dispatch import run_tasks
 from sweep.engine.runner import TASK_POINTS
 from sweep.study.config import load_study
 
-from .common import SWEEP, command, save, Figure, at_least, at_most, billion, grid, side_by_side, start_up, timed_run
+from .common import SWEEP, Figure, at_least, at_most, billion, command, grid, save, side_by_side, start_up, timed_run
 
 
 def _processes(count):

@@ -52,13 +52,14 @@ class Envelope:
                 low, high = np.where(fails, low, middle), np.where(fails, middle, high)
             return np.where(failed, directions * high, np.nan), self._along(directions * high, mode)[1]
 
-    def pure_capacities(self) -> Array:
+    def pure_capacities(self, sign: float = 1.0) -> Array:
         """Under each load alone, with nothing held."""
         free = Envelope(self.study, {**self.values, **dict.fromkeys(self.study.model.load_names, 0.0)}, self.axes)
-        return np.diagonal(free.reach(np.eye(len(self.axes)))[0])
+        return sign * np.diagonal(free.reach(sign * np.eye(len(self.axes)))[0])
 
     def scales(self) -> Array:
         """Sizes that spread rays evenly, whatever the units."""
         pure = self.pure_capacities()
+        pure = np.where(np.isnan(pure), self.pure_capacities(-1.0), pure)
         usable = np.isfinite(pure) & (pure > 0)
         return np.where(usable, pure, pure[usable].max() if usable.any() else 1.0)

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..analysis.boundaries import subdivide
 from ..errors import InputError
+from ..kernels.compute import Array
 from ..study.expressions import Expression
 from . import palette
-from ..kernels.compute import Array
 from .scene import OUT_OF_RANGE, Axis, Dash, Label, Line, Panel, Scene, axis_around
 from .view import View, spoken
 

@@ -26,6 +26,7 @@ _RAYS = 360  # a quadrant
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dot", "dashdot")
 _BY_MAGNITUDE = ("torque", "shear", "tau")
 _NAMED_POINTS = 25
+_OPEN_REACH = 3.0
 
 
 @dataclass
@@ -154,13 +155,16 @@ def _directions(diagram: Diagram, negative: bool) -> Array:
 
 
 def interaction_scene(diagram: Diagram, negative: bool, each_mode: bool) -> Scene:
-    directions = _directions(diagram, negative)
+    # A wall under tension alone never crushes: its envelope lies on the side of compression.
+    directions = _directions(diagram, negative or bool(np.isnan(diagram.envelopes[0][1].pure_capacities()).any()))
     areas, lines, faint, spots, several = [], [], [], [], len(diagram.envelopes) > 1
     overlaid = len({envelope.study.model_name for _, envelope in diagram.envelopes}) > 1
     for number, (label, envelope) in enumerate(diagram.envelopes):
         model, factors, rays = envelope.study.model, diagram.factors(envelope), directions * envelope.scales()[:, None]
         colours, dash = palette.mode_colours(model), _DASHES[number % len(_DASHES)]
         points = envelope.reach(rays)[0].T
+        if np.isnan(points).any():  # an open envelope runs off to infinity
+            points[(np.abs(points) > _OPEN_REACH * envelope.scales()).any(axis=1)] = np.nan
         # A stretch takes the mode of its middle ray: on an axis, several modes tie.
         modes = envelope.reach((rays[:, 1:] + rays[:, :-1]) / 2)[1].tolist()
         if not several and np.isfinite(points).all():
@@ -171,8 +175,8 @@ def interaction_scene(diagram: Diagram, negative: bool, each_mode: bool) -> Scen
             stretch, legend = points[start : end + 1], palette.mode_legend(model, code)
             hover = [f"{label}\n{diagram.describe(point)}\n{legend}".strip() for point in stretch]
             lines.append(Line(stretch * factors, palette.for_lines(colours[code]), 3.6, "solid", whose + legend, hover))
-            if end - start > 4 and np.isfinite(stretch).all():
-                spots.append((stretch * factors, whose + model.mode_names[code]))
+            if len(seen := stretch[np.isfinite(stretch).all(axis=1)]) > 5:
+                spots.append((seen * factors, whose + model.mode_names[code]))
             start = end
         if several:
             faint.append(Line(points * factors, INK, 0.9, dash, label))

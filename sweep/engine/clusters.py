@@ -107,8 +107,11 @@ def connect(compute: Compute) -> Iterator[Any]:
         yield compute.client
         return
     from distributed import Client
+    from distributed.utils import silence_logging_cmgr
 
     with ExitStack() as stack:
+        # Dask logs a traceback for each fault that we report in words.
+        stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
         if compute.cluster is not None:
             target = _queued(stack, compute.cluster)
         else:

@@ -1,7 +1,10 @@
-"""The arithmetic that all theories share: roots in utilisation form, and the choice of the governing mode."""
+"""The arithmetic that all theories share: roots in utilisation form, and the choice of the governing mode.
+
+Results are cast to NumPy's float, which compiles to nothing: run as plain Python, they then divide by zero quietly too.
+"""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -20,24 +23,25 @@ def equation(function: Function) -> Function:
 
 def pick(condition: Any, yes: Value, no: Value) -> Value:
     """A choice with no jump. Around an `if`, the compiler copies divisions into both arms, and a vector runs both."""
-    return yes if condition else no
+    chosen = yes if condition else no
+    return cast(Value, np.float64(chosen)) if isinstance(chosen, float) else chosen
 
 
 @equation
 def larger(a: float, b: float) -> float:
     # One vector instruction, where the built-in max takes several.
-    return a if a > b else b
+    return np.float64(a if a > b else b)
 
 
 @equation
 def smaller(a: float, b: float) -> float:
-    return a if a < b else b
+    return np.float64(a if a < b else b)
 
 
 @equation
 def positive(value: float) -> float:
     """The value or 0. No demand on no capacity (0/0 or 0·∞) is 0 too: such a mode is never reached."""
-    return value if value > 0.0 else 0.0
+    return larger(value, 0.0)
 
 
 @equation

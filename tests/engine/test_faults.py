@@ -1,0 +1,174 @@
+"""Real processes, killed for real. Each test ends with the files of an undisturbed run."""
+
+import os
+import random
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from distributed import Client
+
+import sweep
+from sweep.engine.clusters import job_script
+from sweep.shipped import templates
+from tests.helpers import SWEEP, chunk_files, contents, free_port, long_study, process, save, study, wait_for
+
+DASK = [sys.executable, "-m", "dask"]
+
+
+@pytest.fixture
+def run(tmp_path):
+    config, path = save(long_study(), tmp_path / "long.json"), tmp_path / "long.zarr"
+    return lambda *flags: process(*SWEEP, "run", config, "-o", path, *flags, stderr=subprocess.PIPE)
+
+
+def has_progress(path, more_than=0):
+    return len(chunk_files(path, "utilisation")) > more_than
+
+
+def test_the_client_interrupted_and_killed_at_random_moments(run, tmp_path, undisturbed):
+    path, draw = tmp_path / "long.zarr", random.Random(1)
+    with run("--workers", 1) as running:
+        wait_for(lambda: any(path.glob("_sweep/receipts/*")))
+        with pytest.raises(sweep.InputError, match="Another run"):
+            sweep.run(long_study(), path)
+        running.send_signal(signal.SIGINT)
+        assert running.wait(60) == 1
+        message = running.stderr.read()
+    assert "same command" in message and "Traceback" not in message
+    kept = chunk_files(path, "utilisation")[0]
+    written = kept.stat().st_mtime_ns
+    for _ in range(3):
+        before = len(chunk_files(path, "utilisation"))
+        with run("--workers", 1):
+            wait_for(lambda before=before: has_progress(path, before))
+            time.sleep(draw.uniform(0, 0.05))
+        if not sweep.info(path)["complete"]:
+            with pytest.raises(sweep.InputError, match="unfinished"):
+                sweep.open(path)
+    sweep.run(long_study(), path, progress=False)
+    assert contents(path) == undisturbed and kept.stat().st_mtime_ns == written
+
+
+class Cluster(ExitStack):
+    def __init__(self):
+        super().__init__()
+        self.port = free_port()
+        self.address = f"tcp://127.0.0.1:{self.port}"
+
+    def scheduler(self):
+        flags = ["--host", "127.0.0.1", "--port", self.port, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        return self.enter_context(process(*DASK, "scheduler", *flags))
+
+    def worker(self, *before, **options):
+        flags = [
+            "--host",
+            "127.0.0.1",
+            "--nthreads",
+            1,
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
+        return self.enter_context(process(*before, *DASK, "worker", self.address, *flags, **options))
+
+    def wait(self, workers):
+        with Client(self.address, timeout=60, set_as_default=False) as client:
+            wait_for(lambda: len(client.nthreads()) == workers)
+
+
+def test_a_worker_killed_and_another_joining_late(run, tmp_path, undisturbed):
+    with Cluster() as cluster:
+        cluster.scheduler()
+        first = cluster.worker()
+        cluster.wait(1)
+        with run("--scheduler", cluster.address) as running:
+            wait_for(lambda: has_progress(tmp_path / "long.zarr", 3))
+            first.kill()
+            assert not sweep.info(tmp_path / "long.zarr")["complete"]
+            cluster.worker()
+            assert running.wait(120) == 0
+    assert contents(tmp_path / "long.zarr") == undisturbed
+
+
+def test_the_scheduler_lost(run, tmp_path, undisturbed):
+    with Cluster() as cluster:
+        scheduler = cluster.scheduler()
+        cluster.worker()
+        cluster.wait(1)
+        with run("--scheduler", cluster.address) as running:
+            wait_for(lambda: has_progress(tmp_path / "long.zarr", 3))
+            scheduler.kill()
+            assert running.wait(60) == 1
+            message = running.stderr.read()
+    assert "scheduler was lost" in message and "Traceback" not in message
+    sweep.run(long_study(), tmp_path / "long.zarr", progress=False)
+    assert contents(tmp_path / "long.zarr") == undisturbed
+
+
+def test_workers_with_other_equations_or_their_own_disk_are_refused(tmp_path):
+    other = Path(shutil.copytree(Path(sweep.__file__).parent, tmp_path / "other" / "sweep"))
+    equations = other / "models" / "yousif.py"
+    equations.write_text(equations.read_text("utf-8").replace("0.4 * cube_root", "0.5 * cube_root"), "utf-8")
+    # This worker finds another folder under one of the paths, as it would on a disk of its own.
+    with (other / "cube" / "folder.py").open("a") as file:
+        file.write(
+            "\n_at = folder_at\nfolder_at = lambda location: _at(str(location).replace('private', 'elsewhere'))\n"
+        )
+    with Cluster() as cluster:
+        cluster.scheduler()
+        cluster.worker(cwd=other.parent, env=os.environ | {"PYTHONPATH": str(other.parent)})
+        cluster.wait(1)
+        for name, words in (("shared", "other equations"), ("private", "does not see the same")):
+            with pytest.raises(sweep.RunError, match=words):
+                sweep.run(study(), tmp_path / name, scheduler=cluster.address, progress=False)
+            assert not chunk_files(tmp_path / name, "utilisation") and not sweep.info(tmp_path / name)["complete"]
+
+
+def test_a_scheduler_that_does_not_answer_costs_no_cube(cube, tmp_path, monkeypatch):
+    monkeypatch.setattr("sweep.engine.clusters.CONNECT_SECONDS", 0.3)
+    copy = shutil.copytree(cube, tmp_path / "copy.zarr")
+    with pytest.raises(sweep.RunError, match="No Dask scheduler"):
+        sweep.run(study(fc=50), copy, scheduler=f"tcp://127.0.0.1:{free_port()}", overwrite=True)
+    assert contents(copy) == contents(cube)
+
+
+@pytest.mark.parametrize(
+    ("system", "lines"),
+    [
+        ("slurm", ["#SBATCH -p normal", "#SBATCH --cpus-per-task=16", "#SBATCH -t 01:00:00"]),
+        ("pbs", ["#PBS -q workq", "ncpus=16", "#PBS -l walltime=01:00:00"]),
+    ],
+)
+def test_job_scripts(system, lines):
+    script = job_script(templates()[system])
+    assert [line for line in (*lines, "--nthreads 16", sys.executable) if line not in script] == []
+
+
+def test_a_cluster_file_through_a_stand_in_for_sbatch(cli, tmp_path, monkeypatch):
+    for name, body in (
+        ("sbatch", 'setsid bash "$1" >/dev/null 2>&1 </dev/null & sleep 0.5; echo "job $!"'),
+        ("scancel", 'kill -9 -- "-$1"'),
+    ):
+        (tmp_path / name).write_text(f"#!/bin/bash\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    settings = {"system": "slurm", "cores": 1, "memory": "2 GB", "scheduler_options": {"host": "127.0.0.1"}}
+    settings["worker_extra_args"] = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    reply = cli("run", save(study(), "a.json"), "-o", "a.zarr", "--cluster", save(settings, "queue.json"))
+    assert reply.status == 0 and sweep.verify("a.zarr")["ok"]
+
+
+def test_a_bad_cluster_file_and_a_missing_extra(cli, monkeypatch):
+    config, settings = save(study(), "a.json"), {"system": "slurm", "cores": 1, "memory": "2 GB"}
+    reply = cli("run", config, "--cluster", save(settings | {"qeueu": "long"}, "queue.json"))
+    assert reply.status == 2 and "qeueu" in reply.err
+    monkeypatch.setitem(sys.modules, "dask_jobqueue", None)
+    reply = cli("run", config, "--cluster", save(settings, "queue.json"))
+    assert reply.status == 2 and "pip install '.[cluster]'" in reply.err

@@ -1,0 +1,122 @@
+"""Against a moto server on loopback, with dummy credentials."""
+
+import json
+import socket
+import time
+
+import pytest
+import xarray as xr
+from fastapi.testclient import TestClient
+from moto.server import ThreadedMotoServer
+
+import sweep
+from sweep.cube import folder
+from sweep.engine.clusters import Compute
+from sweep.engine.runner import Run
+from sweep.service.app import create_app
+from sweep.service.jobs import Jobs
+from sweep.service.library import Library
+from sweep.service.settings import Limits, Settings
+from sweep.study.config import load_study
+from tests.helpers import plain, study, wait_for
+
+SMALL = study(height=[400, 600], stirrup_spacing=150)
+
+
+@pytest.fixture(scope="module")
+def files():
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server.get_host_and_port()[1]}")
+        for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"):
+            patch.setenv(name, "dummy")
+        patch.setenv("AWS_DEFAULT_REGION", "us-east-1")
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        patch.setenv("NO_PROXY", "127.0.0.1")
+        folder.s3_files().mkdir("bucket")
+        yield folder.s3_files()
+    server.stop()
+
+
+def run(config, location):
+    return Run(Compute(workers=1)).into(location, load_study(config))
+
+
+def same(location, cube):
+    found = sweep.open(location).load()
+    expected = plain(cube).sel(stirrup_spacing=150, drop=True).sel(found.coords).load()
+    return found.equals(expected)
+
+
+def test_run_resume_query_verify_and_extend(files, cube, small_blocks, monkeypatch):
+    location, write, chunks = "s3://bucket/studies/a.zarr", folder.S3Folder._write, []
+    monkeypatch.setattr(folder, "RETRY_PAUSES", (0.0,))
+
+    def outage(self, key, data):
+        chunks.extend([key] if key.startswith("mode/c") else [])
+        if key.startswith("mode/c") and len(chunks) > 1:
+            raise ConnectionError("the store is down")
+        write(self, key, data)
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(sweep.CubeError, match="store is down"):
+        patch.setattr(folder.S3Folder, "_write", outage)
+        run(SMALL, location)
+    missing = 792 - sweep.info(location)["points_done"]
+    assert 0 < missing == run(SMALL, location).computed and same(location, cube)
+    assert xr.open_zarr(files.get_mapper(location), consolidated=False).load().equals(sweep.open(location).load())
+    assert len(sweep.query(location, width=300, torque=50)) == 24
+
+    files.rm_file(files.find(f"{location}/utilisation/c")[0])
+    with pytest.raises(sweep.CubeError, match="missing"):
+        sweep.query(location)
+    assert len(sweep.verify(location, repair=True)["faults"]) == 1
+
+    def crash(self, key, data):
+        if self.location == location and key.startswith("mode/c"):
+            raise KeyboardInterrupt
+        write(self, key, data)
+
+    grown = study(height=[400, 500, 600], stirrup_spacing=150)
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(folder.S3Folder, "_write", crash)
+        run(grown, location)
+    assert same(location, cube)
+    assert run(grown, location).computed == 0 and same(location, cube) and sweep.info(location)["points"] == 1188
+    assert files.ls("bucket/studies") == ["bucket/studies/a.zarr"]
+
+
+def test_a_live_lease_refuses_a_second_run_and_a_lapsed_one_does_not(files):
+    for until, host in (
+        (time.time() + 60, "elsewhere"),
+        (time.time() - 1, "elsewhere"),
+        (time.time() + 60, socket.gethostname()),
+    ):
+        files.pipe_file(
+            "bucket/b.zarr.lock/other", json.dumps({"host": host, "pid": 2**22 + 1, "until": until}).encode()
+        )
+        if host == "elsewhere" and until > time.time():
+            with pytest.raises(sweep.InputError, match="Another run"):
+                run(SMALL, "s3://bucket/b.zarr")
+        else:
+            run(SMALL, "s3://bucket/b.zarr")
+            assert sweep.verify("s3://bucket/b.zarr")["ok"]
+
+
+def test_a_missing_bucket_is_a_clear_error(files, cli):
+    reply = cli("info", "s3://no-such-bucket/a.zarr")
+    assert reply.status == 2 and "does not exist" in reply.err
+    with pytest.raises(sweep.SweepError, match="bucket"):
+        run(SMALL, "s3://no-such-bucket/a.zarr")
+
+
+def test_serving_and_jobs(files, cube):
+    library = Library("s3://bucket/served", Limits())
+    jobs = Jobs(library, Compute(workers=1))
+    with jobs.running(), TestClient(create_app(library, Settings(), jobs), base_url="http://127.0.0.1") as client:
+        job = client.post("/api/jobs", json={"name": "c", "config": SMALL}).json()
+        wait_for(lambda: client.get(f"/api/jobs/{job['id']}").json()["state"] == "done")
+        assert [each["name"] for each in client.get("/api/cubes").json()] == ["c"]
+        point = {"width": 300, "height": 600, "torque": 50, "moment": 200}
+        found = client.get("/api/cubes/c/point", params=point).json()["utilisation"]
+    assert found == pytest.approx(float(plain(cube).utilisation.sel(**point, stirrup_spacing=150)))

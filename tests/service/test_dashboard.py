@@ -1,0 +1,174 @@
+"""The real server and the chart pages, in headless Chromium."""
+
+import os
+import re
+import shutil
+from urllib.parse import urlsplit
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import sweep
+from tests.helpers import mode_names, plain, study
+
+FIXED = {"width": 300, "height": 600, "stirrup_spacing": 150}
+HOSTILE = "<img src=x onerror=alert(1)>"
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("SWEEP_BROWSER") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        reason = "no Chromium on PATH; install it, or set SWEEP_BROWSER"
+        pytest.fail(reason) if os.environ.get("SWEEP_REQUIRE_BROWSER") else pytest.skip(reason)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic", "--enable-unsafe-swiftshader"])
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a console error, a dialog, or a request that leaves loopback."""
+    context, problems = browser.new_context(viewport={"width": 1300, "height": 900}), []
+    context.set_default_timeout(90_000)
+
+    def is_foreign(url):
+        return urlsplit(url).scheme not in ("file", "data", "blob") and urlsplit(url).hostname != "127.0.0.1"
+
+    context.route(is_foreign, lambda route: (problems.append(route.request.url), route.abort()))
+    page = context.new_page()
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+    yield page
+    context.close()
+    assert problems == []
+
+
+@pytest.fixture(scope="module")
+def site(server, cube, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    shutil.copytree(cube, folder / "beams.zarr")
+    cases = {"cases": [{"name": HOSTILE, "fc": 30}, {"name": "b", "fc": 40}]}
+    sweep.run(study(extra=cases, fc=None, **FIXED), folder / f"{HOSTILE}.zarr", progress=False)
+    with server(folder) as address:
+        yield address, folder
+
+
+def settled(page):
+    expect(page.locator("#verdict")).not_to_be_empty()
+    expect(page.locator('[aria-busy="true"]')).to_have_count(0)
+
+
+def pixel(page, x, y):
+    return page.evaluate(
+        """([x, y]) => {
+            const chart = document.getElementById("chart"), box = chart.getBoundingClientRect();
+            const { xaxis, yaxis } = chart._fullLayout;
+            return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + yaxis.d2p(y)];
+        }""",
+        [x, y],
+    )
+
+
+def agrees(text, data):
+    shown = float(re.search(r"[Uu]tilisation ([\d.]+)", text)[1])
+    return shown == pytest.approx(float(data.utilisation), rel=6e-4) and str(mode_names(data)) in text
+
+
+def test_slider_hover_click_and_reload_show_the_cubes_numbers(page, site, cube):
+    page.goto(f"{site[0]}/?cube=beams")
+    settled(page)
+    page.get_by_role("slider", name="height").press("ArrowRight")
+    expect(page.locator("#caption")).to_contain_text("height 700 mm")
+    settled(page)
+    data = plain(cube).sel(FIXED | {"height": 700}).sel(torque=20, moment=350)
+    page.mouse.move(*pixel(page, 348, 21))
+    page.mouse.move(*pixel(page, 350, 20))
+    expect(page.locator("#chart .hovertext")).to_contain_text("moment 350")
+    assert agrees(page.locator("#chart .hovertext").text_content(), data)
+    page.mouse.click(*pixel(page, 350, 20))
+    expect(page).to_have_url(re.compile("at.torque=20&at.moment=350"))
+    for _ in range(2):
+        settled(page)
+        assert agrees(page.locator("#verdict").text_content(), data)
+        expect(page.locator("#bars tr")).to_have_count(12)
+        expect(page.locator("#sheet")).to_contain_text("Eq 4.8")
+        expect(page.locator("#interaction .annotation", has_text="this point")).to_be_visible()
+        expect(page.locator("#sensitivity")).to_contain_text("stirrup spacing")
+        assert page.locator("#section").evaluate("image => image.decode().then(() => image.naturalWidth)") > 100
+        page.reload()
+
+
+def test_other_charts_and_downloads_in_a_narrow_window(page, site, cube):
+    page.set_viewport_size({"width": 380, "height": 800})
+    page.goto(f"{site[0]}/?cube=beams")
+    for kind, title in (("contour", "Utilisation"), ("curves", "for each torque")):
+        page.locator("#kind").select_option(kind)
+        expect(page.locator("#chart .gtitle")).to_contain_text(title)
+    settled(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+    with page.expect_download() as download:
+        page.locator("#get-csv").press("Enter")
+    assert pd.read_csv(download.value.path())["utilisation"].tolist() == pytest.approx(
+        plain(cube).utilisation.sel(FIXED).values.ravel()
+    )
+    with page.expect_download() as download:
+        page.locator("#get-png").click()
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
+
+
+def test_names_and_labels_stay_text(page, site):
+    page.goto(f"{site[0]}/?kind=curves&x=torque&y=case")
+    settled(page)
+    expect(page.locator("#cube option:checked")).to_have_text(HOSTILE)
+    expect(page.locator("#chart .annotation", has_text=HOSTILE)).to_be_visible()
+    expect(page.locator("#sliders output").first).to_have_text(HOSTILE)
+    assert page.locator('img[src="x"]').count() == 0
+
+
+def test_a_sweep_from_the_form(page, site):
+    page.goto(f"{site[0]}/?page=new")
+    expect(page.locator("#size")).to_contain_text("Still needed")
+    fields = {"width": "12 in", "height": "400 : 800 : 5", "fc": "30, 40", "stirrup_spacing": "150", "area_top": "600"}
+    for name, text in (fields | {"torque": "0 : 60 : 7", "area_bottom": "= 0.01 * width * height"}).items():
+        page.locator(f'#fields [name="{name}"]').fill(text)
+    page.locator("#name").fill("mine")
+    expect(page.locator("#size")).to_contain_text("70 points")
+    page.get_by_role("button", name="Start the sweep").click()
+    page.get_by_role("button", name="Open").click()
+    expect(page.locator("#about")).to_contain_text("70 points")
+    settled(page)
+    assert agrees(
+        page.locator("#verdict").text_content(), plain(site[1] / "mine.zarr").sel(height=600, fc=30, torque=30)
+    )
+
+
+def test_an_empty_folder_offers_the_demo(page, server, tmp_path):
+    with server(tmp_path) as address:
+        page.goto(address)
+        page.get_by_role("button", name="Run the demo").click()
+        expect(page.locator("#about")).to_contain_text("40,344,000 points")
+        settled(page)
+        assert sweep.info(tmp_path / "demo.zarr")["complete"]
+        page.close()
+
+
+def test_chart_pages_work_offline(page, cube, tmp_path):
+    sweep.mode_map(cube, FIXED, x="moment", y="torque", output=tmp_path / "map.html")
+    page.goto((tmp_path / "map.html").as_uri())
+    expect(page.locator(".legend")).to_contain_text("O2: corner spalls")
+    page.mouse.move(*pixel(page, 100, 80))
+    expect(page.locator(".hovertext")).to_contain_text("O2")
+    assert agrees(page.locator(".hovertext").text_content(), plain(cube).sel(FIXED).sel(moment=100, torque=80))
+    assert not re.search(
+        "cloud|share|upload",
+        " ".join(page.locator(".modebar-btn").evaluate_all("all => all.map(b => b.dataset.title)")),
+        re.I,
+    )
+    sweep.interaction(cube, FIXED, z="shear", output=tmp_path / "surface.html")
+    page.goto((tmp_path / "surface.html").as_uri())
+    expect(page.locator(".legend")).to_contain_text("S1: stirrups yield in shear")

@@ -1,0 +1,27 @@
+import re
+
+import pytest
+
+from docs.refresh import DOCS, gallery_commands, refreshed
+from sweep.cli.parser import parse
+from sweep.models import MODELS
+
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_tables_are_fresh_and_links_lead_somewhere(page):
+    text = page.read_text("utf-8")
+    assert refreshed(text) == text, "run `make docs`"
+    links = re.findall(r"\]\((?!http)([^)#\s]+\.\w+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_model_has_its_tables():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [name for name in MODELS if f"<!-- generated: {name} -->" not in text] == []
+
+
+def test_each_gallery_command_is_valid_and_has_its_picture():
+    for command in gallery_commands():
+        assert (DOCS / "gallery" / parse(command).output).exists()
