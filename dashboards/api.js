@@ -1,15 +1,16 @@
 // Requests to the server.
 
-export async function request(path, { method = "GET", body } = {}) {
-  const options = body ? { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } } : {};
+export async function request(path, { method = "GET", body, optional = false } = {}) {
+  const headers = { "Content-Type": "application/json", ...(optional && { "Sweep-Optional": "1" }) };
   let reply;
   try {
-    reply = await fetch(path, { method, ...options });
+    reply = await fetch(path, { method, headers, body: body && JSON.stringify(body) });
   } catch {
     throw new Error("The server does not answer. Check that sweep serve is still running.");
   }
   const content = await reply.json().catch(() => ({}));
   if (!reply.ok) throw new Error(content.detail ?? `The server answered with status ${reply.status}.`);
+  if (content.unavailable) throw new Error(content.unavailable);
   return content;
 }
 

@@ -1,7 +1,7 @@
 // The chosen point: its verdict, a bar for each mode, the section, its interaction diagram and its sheet.
 
 import { cubeUrl, newestOnly, request } from "./api.js";
-import { byId, element, number, plot, showProblem } from "./page.js";
+import { byId, element, number, plot, showProblem, spoken } from "./page.js";
 
 const cell = (text, className = "") => element("td", { className }, text);
 const size = (utilisation) => (utilisation === "inf" ? Infinity : utilisation ?? 0);
@@ -26,7 +26,7 @@ function tables(sheet) {
     cell(item.unit === "1" ? "" : item.unit), cell(item.description + (item.default ? " (default)" : ""))));
   const modes = sheet.modes.map((mode) => element("tr", { className: mode.governs ? "governs" : "" },
     cell(mode.name), cell(number(mode.utilisation, 4), "number"), cell(mode.source), cell(mode.equation)));
-  const turned = sheet.turned_over ? "; the moment hogs, so read the equations with the beam turned over" : "";
+  const turned = sheet.turned_over ? "; the moment hogs, so the equations are for the beam turned over" : "";
   return [
     element("p", { className: "note" }, `${sheet.title}. ${sheet.source}; ${sheet.basis}.`),
     ...table("Inputs", quantities(sheet.inputs)),
@@ -53,13 +53,23 @@ async function interaction(cube, at, sheet) {
   const load = ["name=this point", ...Object.entries(loads).map(([name, value]) => `${name}=${value}`)].join(",");
   const held = Object.fromEntries(others.map((name) => [name, loads[name]]));
   try {
-    return { figure: await request(cubeUrl(cube.name, "/chart", { kind: "interaction", x, y, load }, { ...at, ...held })) };
+    const url = cubeUrl(cube.name, "/chart", { kind: "interaction", x, y, load }, { ...at, ...held });
+    return { figure: await request(url, { optional: true }) };
   } catch (error) {
     return { problem: error.message };
   }
 }
 
-const load = newestOnly(byId("detail"), async ({ cube, at, sheet, diagram }) => {
+async function chances(cube, { sample, ...at }) {
+  if (sample === undefined) return "";
+  const { samples, overload, modes, notices } = await request(cubeUrl(cube.name, "/probability", {}, at));
+  const percent = (each) => `${number(100 * each.probability, 3)} ± ${number(100 * each.standard_error, 2)} %`;
+  const shares = Object.entries(modes).map(([name, each]) => `${name} ${percent(each)}`).join(", ");
+  return `Over all ${samples.toLocaleString("en")} samples, utilisation is above 1 in ${percent(overload)}. Modes: ${shares}. ${notices.join(" ")}`;
+}
+
+const load = newestOnly(byId("detail"), async ({ cube, at, sheet, diagram, overall }) => {
+  byId("chances").textContent = overall;
   showProblem("detail-problem", null);
   byId("detail-body").hidden = false;
   byId("verdict").replaceChildren(...verdict(sheet));
@@ -70,7 +80,7 @@ const load = newestOnly(byId("detail"), async ({ cube, at, sheet, diagram }) => 
   byId("sheet").replaceChildren(...tables(sheet));
   byId("section").hidden = !cube.drawing || sheet.mode === "invalid";
   if (!byId("section").hidden) byId("section").src = cubeUrl(cube.name, "/section.svg", {}, at);
-  const held = cube.loads.length > 2 ? `In the diagram, ${cube.loads.slice(2).join(" and ")} is held at this point's value.` : "";
+  const held = cube.loads.length > 2 ? `Held as at this point: ${spoken(cube.loads.slice(2).join(", "))}.` : "";
   byId("interaction-note").textContent = diagram.problem ?? (diagram.figure ? held : "");
   if (diagram.figure) await plot("interaction", diagram.figure, 460);
   else Plotly.purge("interaction");
@@ -83,6 +93,6 @@ export function showPoint(cube, point) {
   const at = { ...point };
   load(async () => {
     const sheet = await request(cubeUrl(cube.name, "/sheet", {}, at));
-    return { cube, at, sheet, diagram: await interaction(cube, at, sheet) };
+    return { cube, at, sheet, diagram: await interaction(cube, at, sheet), overall: await chances(cube, at) };
   });
 }

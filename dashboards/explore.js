@@ -11,6 +11,7 @@ let cube, view, figure;
 const dimension = (name) => cube.dimensions.find((each) => each.name === name);
 const varying = () => cube.dimensions.filter((each) => each.size > 1);
 const axes = () => varying().filter((each) => each.unit !== null);
+const fitsAlongAxis = (each) => each.unit !== null || (each.name === "case" && each.size <= 200);
 const named = (items) => items.map((item) => [item.name, spoken(item.name)]);
 
 function position(each, value) {
@@ -22,7 +23,7 @@ function position(each, value) {
 function settle(wanted) {
   const kinds = KINDS.filter(([kind]) => kind === "curves" || axes().length > 1);
   const kind = kinds.some(([each]) => each === wanted.kind) ? wanted.kind : kinds[0][0];
-  const choices = (kind === "curves" ? varying() : axes()).map((each) => each.name);
+  const choices = (kind === "curves" ? varying().filter(fitsAlongAxis) : axes()).map((each) => each.name);
   const likely = [...["moment", "torque"].filter((name) => choices.includes(name)), ...axes().map((a) => a.name).reverse(), ...choices];
   const x = [wanted.x, ...likely].find((name) => choices.includes(name));
   const y = [wanted.y, ...likely].find((name) => name !== x && choices.includes(name));
@@ -145,5 +146,5 @@ export async function showCube(cubes, wanted) {
   refreshChart();
   showPoint(cube, view.at);
   byId("sensitivity").parentElement.hidden = !varying().length;
-  if (varying().length) loadSensitivity(() => request(cubeUrl(name, "/sensitivity")));
+  if (varying().length) loadSensitivity(() => request(cubeUrl(name, "/sensitivity"), { optional: true }));
 }

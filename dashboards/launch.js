@@ -61,7 +61,7 @@ const measure = newestOnly(byId("size"), (plan) => {
 function measureSoon(delay) {
   byId("submit").disabled = true;
   clearTimeout(timer);
-  timer = setTimeout(() => measure(() => request("/api/plan", { method: "POST", body: { config: config() } })), delay);
+  timer = setTimeout(() => measure(() => request("/api/plan", { method: "POST", body: { config: config() }, optional: true })), delay);
 }
 
 function begin() {

@@ -34,8 +34,7 @@ export function showProblem(id, message) {
 }
 
 export function plot(id, figure, height = figure.layout.height) {
-  const narrow = byId(id).clientWidth < 560;
-  const layout = { ...figure.layout, height: height + (narrow ? 110 : 0) };
+  const layout = { ...figure.layout, height };
   const config = { displaylogo: false, responsive: true, showSendToCloud: false, displayModeBar: false };
   return Plotly.react(id, figure.data, layout, config);
 }

@@ -35,6 +35,10 @@ def sheet_at(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
         for each in model.derived
         if code != INVALID
     ]
+    turned_over = bool(model.mirrored and values["moment"] < 0)
+    cited = {mode.name: mode for mode in model.modes}
+    for first, second in model.mirrored if turned_over else ():
+        cited[first], cited[second] = cited[second], cited[first]
     listed_outputs = [each for name, each in model.variables.items() if name.endswith("_capacity")] + [*model.outputs]
     return {
         "model": model.name,
@@ -46,7 +50,7 @@ def sheet_at(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
         "mode": model.mode_names[code],
         "description": description,
         "ductile": bool(governing and governing.ductile and not any(flag.brittle for flag in raised)),
-        "turned_over": model.turns_over and bool(values["moment"] < 0),
+        "turned_over": turned_over,
         "margin": results["margin"],
         "excluded": bool(study.condition and not study.condition(values)),
         "utilisation_by_mode": by_mode,
@@ -63,8 +67,8 @@ def sheet_at(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
             for each, value in derived
         ],
         "modes": [
-            {"name": mode.name, "description": mode.description, "family": mode.family, "source": mode.source}
-            | {"equation": mode.equation, "governs": mode is governing}
+            {"name": mode.name, "description": mode.description, "family": mode.family}
+            | {"source": cited[mode.name].source, "equation": cited[mode.name].equation, "governs": mode is governing}
             | {"utilisation": by_mode.get(mode.name, results["utilisation"])}
             for mode in model.modes
             if mode.competes or mode is governing

@@ -135,6 +135,8 @@ class View:
         """A capacity, unless every axis changes the loads: a capacity is then the same all along a ray."""
         study, values = self.study, self.study.resolve(self.fixed({}))
         moving = frozenset[str]().union(*(study.depends_on[load] for load in study.model.load_names))
+        if self.roles.get("x") == "case":
+            return "utilisation"
         if all(self.roles[role] in moving - set(study.beam_dims) for role in ("x", "y") if role in self.roles):
             return "utilisation"
         acting = [

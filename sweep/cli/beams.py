@@ -74,7 +74,9 @@ def check(arguments: Namespace) -> None:
         title = "Modes (the loads times λ reach a mode; utilisation is 1/λ; > governs)"
         print_table(title, ["", "mode", "utilisation", "what happens", "source", "equation"], rows)
         if sheet["turned_over"]:
-            print("  The moment hogs, so read the equations with the beam turned over. Modes keep their own faces.")
+            print(
+                "  The moment hogs, so the equations are for the beam turned over: M is |M|, and top and bottom swap."
+            )
         _print_quantities("Results", sheet["results"], arguments.units)
         print("\nFlags")
         for name, text in sheet["flag_descriptions"].items() or [("none", "")]:

@@ -86,7 +86,7 @@ def plan(arguments: Namespace) -> None:
     if arguments.json:
         print_json(facts | script)
         return
-    print(f"{facts['model']}: {facts['points']:,} points in {facts['blocks']:,} blocks")
+    print(f"{facts['model']}: {facts['points']:,} points in {facts['blocks']:,} block(s)")
     print(f"{', '.join(facts['outputs'])}: {format_bytes(facts['bytes'])} before compression, about half of it on disk")
     _print_dimensions(facts["dimensions"])
     for text in script.values():

@@ -9,7 +9,7 @@ import numpy as np
 from ..cube import chunks as codec
 from ..cube.cube import Cube, as_slice
 from ..cube.receipts import receipt_type
-from ..kernels.compute import Array, kernel_outputs, layout_for
+from ..kernels.compute import Array, count_modes, kernel_outputs, layout_for
 from ..kernels.source import Layout
 from ..study.study import Index, Study
 
@@ -74,9 +74,5 @@ def write_block(cube: Cube, block: int, results: Mapping[str, Array]) -> Array:
         cube.folder.write(cube.chunk_key(layer, block), data)
         receipt["checksums"][0, layer] = codec.seal_of(data)
         receipt["bytes"] += len(data)
-    mode = results["mode"]
-    # A pass for each code is several times quicker than np.bincount, which widens every byte first.
-    for code in range(int(mode.min()), int(mode.max()) + 1):
-        receipt["modes"][0, code] = np.count_nonzero(mode == code)
-    receipt["overloaded"] = np.count_nonzero(results["utilisation"] > 1)
+    receipt["modes"], receipt["overloaded"] = count_modes(results, len(cube.study.model.mode_names))
     return receipt

@@ -141,12 +141,13 @@ class Run:
             if isinstance(reply, Exception) and not isinstance(reply, OSError):
                 raise explain(reply)
         if len(cube.receipts) < cube.blocks.count:
-            from ..kernels.loader import kernel_for
+            from ..kernels.loader import kernel_for, tally_for
 
             # Compiled once here, workers that share this machine's cache find it ready.
             study = cube.study
             layout = kernel_layout(study, cube.blocks.chunks)
             kernel_for(study.model, kernel_outputs(study.model, study.outputs), layout, study.precision)
+            tally_for(study.precision)
 
     def _fill(self, cube: Cube, old: Cube | None) -> None:
         """Write every block that is missing or damaged, then mark the cube complete."""

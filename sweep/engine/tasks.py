@@ -54,6 +54,8 @@ def _open(job: Job) -> _Opened:
     if not cube.same_equations:
         raise RunError(f"{worker} has other equations than this machine. Install the same sweep on both.")
     _ = cube.receipts
+    # Once glibc has freed a buffer this large, it keeps smaller ones for reuse instead of faulting them in anew.
+    np.empty(31 << 20, dtype=np.uint8)
     if job.old_location is None:
         return _Opened(cube, None, [])
     old = Cube(folder_at(job.old_location))

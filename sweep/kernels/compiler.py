@@ -24,18 +24,19 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def compile_kernel(function: Callable[..., Any], loads: int | None, precision: str, cache: bool) -> Any:
-    """`loads` counts those of a nested kernel; None is the flat one."""
+def compile_kernel(function: Callable[..., Any], signature: Any, precision: str, cache: bool) -> Any:
     for each in EQUATIONS:
         inlined(each)
     # Fused multiply-add is the only liberty, and only where float32 hides its last bit: float64 results must not
     # depend on which kernel made them. Full fastmath would break the tests for NaN and infinity.
     fastmath = {"contract"} if precision == "float32" else False
     # Serial and free of the GIL: Dask supplies the threads.
-    return numba.njit(_signature(loads, precision), nogil=True, cache=cache, fastmath=fastmath, **_OPTIONS)(function)
+    return numba.njit(signature, nogil=True, cache=cache, fastmath=fastmath, **_OPTIONS)(function)
 
 
-def _signature(loads: int | None, precision: str) -> Any:
+def signature(loads: int | None, precision: str) -> Any:
+    """Of a nested kernel with this many loads, or with None, of a flat one."""
+
     def given(dtype: Any, dimensions: int) -> Any:
         return types.Array(dtype, dimensions, "C", readonly=True)
 

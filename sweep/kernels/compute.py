@@ -117,6 +117,15 @@ def compute(
     return results
 
 
+def count_modes(results: Mapping[str, Array], codes: int) -> tuple[Array, int]:
+    """The points of each mode code, and those overloaded. NumPy would take a third as long as the equations."""
+    from .loader import tally_for
+
+    counts, utilisation = np.zeros(codes, dtype=np.int64), results["utilisation"].reshape(-1)
+    overloaded = tally_for(utilisation.dtype.name)(results["mode"].reshape(-1), utilisation, counts)
+    return counts, overloaded
+
+
 def compute_one(model: Model, values: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
     """The beam stage's record and every output of one point, from the same code, with no wait for the compiler."""
     outputs = tuple(model.variables)

@@ -16,6 +16,24 @@ from ..units import parse_unit
 Layout = Literal["nested", "flat"]
 INTEGER_VARIABLES = ("mode", "flags")
 
+# Counts each mode code, and returns how many points have a utilisation above 1. A vectorised pass for each code,
+# over a piece that stays in the cache and with a narrow sum, is several times quicker than a histogram.
+TALLY = """
+def tally(mode, utilisation, counts):
+    prefer_wide_vectors()
+    for start in range(0, mode.size, 16384):
+        piece = mode[start : start + 16384]
+        for code in range(counts.size):
+            wanted, total = uint8(code), uint16(0)
+            for j in range(piece.size):
+                total = uint16(total + (piece[j] == wanted))
+            counts[code] += total
+    overloaded = 0
+    for j in range(utilisation.size):
+        overloaded += utilisation[j] > 1.0
+    return overloaded
+"""
+
 
 @cache
 def record_type(name: str, fields: tuple[str, ...]) -> Any:
@@ -83,6 +101,7 @@ def stages(model: Model, outputs: tuple[str, ...]) -> str:
     fields, sizes = len(_load_type(model)._fields), _shared_sizes(model)
     load = f"Load({_items('row', fields, 1 + len(loads))})"
     parts = "".join(f"Part{at}({_items(f'part{at}', size)}), " for at, size in enumerate(sizes))
+    shares = "".join(f"share{at}(beam.{part.record}, load_of(row)), " for at, part in enumerate(model.shared))
     floats = "".join(f"{_row(model, *row)} if valid else nan, " for row in float_rows(model, outputs))
     bits = [f"({2.0**bit} if verdict.flags[{bit}] else 0.0)" for bit in range(len(model.flags))]
     return f"""
@@ -108,7 +127,7 @@ def finish(beam, valid, row, {"".join(f"part{at}, " for at in range(len(sizes)))
     return (mode, flags, {floats})
 
 def finish_alone(beam, valid, row):
-    return finish(beam, valid, row, {"".join(f"share{at}(beam.{part.record}, load_of(row)), " for at, part in enumerate(model.shared))})
+    return finish(beam, valid, row, {shares})
 """
 
 
@@ -131,7 +150,8 @@ def kernel(fixed, rows, varying, mode, flags, floats):
             fetch(inputs[rows[row]], varying[row], start, count)
         for j in range(padded(count)):
             beam, valid = prepare_beam({_cells("inputs", parameters)})
-            {_cells("results", results)} = finish_alone(beam, valid, prepare_load({_cells("inputs", loads, parameters)}))
+            load = prepare_load({_cells("inputs", loads, parameters)})
+            {_cells("results", results)} = finish_alone(beam, valid, load)
         {store}
 """
 

@@ -241,7 +241,7 @@ MODEL = Model(
         Derived("top.Mr", "φMn hogging", "kN·m", "bending strength"),
     ),
     factored=True,
-    turns_over=True,
+    mirrored=(("bottom", "top"),),
     cost=shared.STEEL_VOLUME,
     beam=beam_stage,
     point=point,

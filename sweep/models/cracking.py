@@ -206,7 +206,7 @@ MODEL = Model(
         Derived("fp2", "fp2", "MPa", "mean prestress"),
         Derived("fp_top", "fp3", "MPa", "prestress at the top"),
     ),
-    turns_over=True,
+    mirrored=(("C1", "C3"),),
     cost="width * height",
     beam=beam_stage,
     load=load_stage,

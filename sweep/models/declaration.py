@@ -133,10 +133,10 @@ class Model:
     invalid_when: str = "the bars do not fit, the walls meet, one wall is zero, or there are no stirrups"
     rectangular: bool = True  # shares the parameter names of the other rectangular beam models
     indifferent_to: tuple[str, ...] = ()  # features that the theory covers without needing their value
-    turns_over: bool = False  # its equations are written for a sagging moment
+    mirrored: tuple[tuple[str, str], ...] = ()  # modes that trade equations when a hogging moment turns the beam over
     factored: bool = False  # applies a code's safety factors
     predicts: bool = True  # gives a strength that a test can be compared with
-    # For options that change the modes: (model, options, convert(value, unit)) -> the model with its modes and settings.
+    # For options that change the modes: (model, options, convert(value, unit)) -> the model as configured.
     configure: Callable[["Model", Mapping[str, Any], Callable[[Any, str], float]], "Model"] | None = None
     outline: tuple[tuple[float, float], ...] = ()  # of a section that is no rectangle, for drawings
     settings: Mapping[str, Any] = field(default_factory=dict)  # numbers that are fixed at compile time

@@ -372,7 +372,7 @@ MODEL = Model(
         Derived("Tdu", "Tdu", "kN·m", "corner-spalling torque"),
         Derived("Vsc", "Vsc", "kN", "web-crushing shear"),
     ),
-    turns_over=True,
+    mirrored=(("Y1", "Y3"), ("L1", "L3")),
     cost=shared.STEEL_AND_TENDONS,
     beam=beam_stage,
     load=cracking.load_stage,

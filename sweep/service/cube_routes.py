@@ -14,6 +14,7 @@ from fastapi import APIRouter, Query, Request
 from starlette.responses import Response
 
 from ..analysis import export
+from ..analysis.probability import probability
 from ..analysis.query import column_units, prepare
 from ..analysis.selection import narrow, read_between
 from ..analysis.sensitivity import sensitivity
@@ -195,6 +196,14 @@ def cube_routes(library: Library) -> APIRouter:
         if not has_drawing(source.study.model):
             raise Refusal(404, f"{source.study.model_name} has no section to draw.")
         return Response(section_svg(source.study.model, source.study.resolve(given)), media_type=_MEDIA["svg"])
+
+    @router.get("/{name}/probability")
+    def cube_probability(name: str, request: Request) -> Response:
+        """As `sweep probability`, at one grid point of a cube with samples."""
+        source, index = narrow(open_source(library.cube(name)), _selection(request))
+        _require_fixed(source, index, ["sample"])
+        with collect_notices() as notices:
+            return as_json(probability(library.cube(name), _selection(request))[0] | {"notices": notices})
 
     @router.get("/{name}/sensitivity")
     def cube_sensitivity(name: str, request: Request, value: str = "utilisation") -> Response:

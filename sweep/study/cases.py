@@ -87,7 +87,7 @@ def _numbers(cells: Sequence[Any], header: str, unit: str, bare: str, mark: str,
 def _texts(cells: Sequence[Any]) -> Array:
     def text(cell: Any) -> str:
         whole = isinstance(cell, float) and cell.is_integer()
-        return "" if cell is None else str(int(cell) if whole else cell).strip()
+        return "" if cell is None else str(int(cell) if whole else cell).replace("\xa0", " ").strip()
 
     return np.array(list(map(text, cells)), dtype=object)
 

@@ -75,7 +75,7 @@ def _yaml(text: str) -> Any:
 
     yaml = YAML(typ="safe", pure=True)
     try:
-        node = yaml.compose(text.replace("\xa0", " ").expandtabs(4))
+        node = yaml.compose(text.expandtabs(4))
         if node is None:
             return None
         check_size(node, children)
@@ -98,7 +98,9 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_config(text: str, kind: str) -> Any:
-    depth = 0
+    text, depth = text.replace("\xa0", " "), 0
+    if not text.strip():
+        return None
     for bracket in re.findall(r"[\[\]{}]", text):
         depth = depth + 1 if bracket in "[{" else max(depth - 1, 0)
         if depth > limits.NESTING:

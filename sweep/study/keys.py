@@ -40,7 +40,7 @@ def read_keys(given: Any, allowed: Iterable[str], required: Iterable[str] = ()) 
             raise InputError(f"the key {shown(key)} is repeated. Keep one of them.")
         found[fold(key)] = value
     if missing := [key for key in required if key not in found]:
-        raise InputError(f"`{missing[0]}` is missing. Add it; this needs {', '.join(required)}.")
+        raise InputError(f"`{missing[0]}` is missing. Add it.")
     return found
 
 

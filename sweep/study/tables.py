@@ -17,6 +17,7 @@ from .keys import fold, split_header
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 _HEADER_WITHIN = 200
+_SUMMARIES = ("total", "totals", "sum", "average", "grand_total")
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def _arrange(rows: list[Row], known: Collection[str], decimal_commas_likely: boo
     headers = ["" if is_empty(cell) else str(cell).strip() for cell in rows[position][1]]
     body = rows[position + 1 :]
     units = ["" if is_empty(cell) else str(cell).strip(" []()") for cell in body[0][1]]
-    if len(body) > 1 and any(unit not in ("", "-") for unit in units) and all(u != "1" and is_unit(u) for u in units):
+    if len(body) > 1 and any(units) and all(u != "1" and is_unit(u) for u in units):
         pairs = zip_longest(headers, units, fillvalue="")
         headers, body = [f"{name} [{unit}]" if name and unit.strip("-") else name for name, unit in pairs], body[1:]
     if (
@@ -120,9 +121,14 @@ def _arrange(rows: list[Row], known: Collection[str], decimal_commas_likely: boo
     ):
         raise InputError(f"it has more than {limits.TABLE_COLUMNS} columns. Put each case in a row.")
 
+    if len(body) > 1 and any(isinstance(cell, str) and fold(cell).strip(":") in _SUMMARIES for cell in body[-1][1][:2]):
+        notify(f"Row {body[-1][0]} of the table is a total or an average, and was left out.")
+        body = body[:-1]
+
     numbers = [number for number, _ in body]
     table = Table([], [], numbers, decimal_commas_likely)
-    columns = zip_longest(*(cells for _, cells in body))
+    width = max(len(cells) for _, cells in body)
+    columns = ([cells[at] if at < len(cells) else None for _, cells in body] for at in range(width))
     for place, (header, cells) in enumerate(zip_longest(headers, columns), 1):
         if header:
             table.headers.append(header)

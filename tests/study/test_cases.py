@@ -21,13 +21,16 @@ def read(tmp_path, content, name="cases.csv", **parameters):
 VARIANTS = {
     **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
     "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "a total row": CLEAN + "Total,1500,1500.5,72.5,127.921\n",
+    "a no-break space": CLEAN.replace(" 1", "\xa01"),
     "tabs": CLEAN.replace(",", "\t"),
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "grouped thousands": CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200,0"),
     "title": "sep=,\nBeams, level 3; width study\n\n" + CLEAN,
     "empty rows and columns": "".join(f",{line.replace(',', ',,', 1)},\n,,,\n" for line in CLEAN.splitlines()),
     "case and spaces": CLEAN.replace("name,width,height,fc", " NAME , Width,HEIGHT\xa0,Fc").replace(",300,", ", 300 ,"),
-    "units in headers": "name,width [m],height (mm),fc N/mm2,torque_kNm\nTräger 1,0.3,600.5,30,7.921\nB2,1.2,900,42.5,120\n",
+    "units in headers": "name,width [m],height (mm),fc N/mm2,torque_kNm\n"
+    "Träger 1,0.3,600.5,30,7.921\nB2,1.2,900,42.5,120\n",
     "a row of units": CLEAN.replace("torque\n", "torque\n,cm,[mm],N/mm²,kN·m\n")
     .replace(",300,", ",30,")
     .replace("1200", "120"),

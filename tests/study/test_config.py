@@ -66,8 +66,10 @@ def test_formats_and_encodings_give_one_study(tmp_path):
         *((text, "kN*m") for text in ("kNm", "kN·m", "kN-m", "KN.m", "kN m", "kN*m")),
         *((text, "MPa") for text in ("N/mm2", "N/mm²", "N/mm^2", "Mpa", "MN/m2", "N mm-2")),
         *((text, "kip*ft") for text in ("kip-ft", "ft-kip", "k-ft", "kip·ft", "ft-kips")),
-        ("ksi", "ksi"), ("psi", "psi"), ("sq in", "in**2"), ("cm²", "cm**2"), ("lb-in", "lbf*in"), ("inches", "in"),
-        ("kgf/cm2", "kgf/cm**2"), ("rad", "rad"), ("GPa", "GPa"), ("kN/m", "kN/m"), ("Nmm", "N*mm"), ("psf", "lbf/ft**2"),
+        ("ksi", "ksi"), ("psi", "psi"), ("sq in", "in**2"), ("cm²", "cm**2"),
+        ("lb-in", "lbf*in"), ("inches", "in"),
+        ("kgf/cm2", "kgf/cm**2"), ("rad", "rad"), ("GPa", "GPa"), ("kN/m", "kN/m"),
+        ("Nmm", "N*mm"), ("psf", "lbf/ft**2"),
     ],
 )  # fmt: skip
 def test_units_agree_with_pint(spelling, same_as, registry=pint.UnitRegistry()):  # noqa: B008
