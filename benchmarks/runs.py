@@ -1,15 +1,24 @@
 """Whole runs, from the command line."""
 
+import os
 import shutil
 import subprocess
 import sys
 
 from sweep.cube.cube import open_cube
+from sweep.engine.runner import Run
+from sweep.study.config import load_study
 
 from .baselines import write_only
-from .common import SWEEP, Figure, at_least, at_most, billion, command, grid, start_up, timed_run
+from .common import SWEEP, Figure, at_least, at_most, billion, command, grid, start_up
 
 HEAVY = ("numba", "xarray", "zarr", "distributed")
+
+
+def _seconds(folder, points):
+    """From the first task to the last, as the run's own summary gives it."""
+    os.sync()
+    return Run().into(folder / "timed.zarr", load_study(grid(points)), overwrite=True).seconds
 
 
 def run(folder):
@@ -24,9 +33,9 @@ def run(folder):
     shutil.rmtree(folder / "copy.zarr")
     yield at_most("Against only writing the same arrays", ours.seconds / writing, 2.5, f"{writing:.1f} s")
 
-    idle = start_up(folder).seconds
-    small = (min(timed_run(folder, "small", grid(10**8)).seconds for _ in range(5)) - idle) * 10
-    large = ours.seconds - idle
+    # Ten small runs for each large one, in turns, so that both meet the same share of the machine's noise.
+    rounds = [[sum(_seconds(folder, size) for _ in range(10**9 // size)) for size in (10**8, 10**9)] for _ in range(2)]
+    small, large = map(min, zip(*rounds, strict=True))
     change = f"{100 * (large / small - 1):+.0f} % ({small:.1f} and {large:.1f} ns)"
     yield Figure("Time a point from 1e8 to 1e9, start-up aside", change, "within 15 %", abs(large / small - 1) <= 0.15)
 

@@ -15,7 +15,7 @@ from ..kernels.compute import Array
 from ..models.declaration import EXCLUDED, UNLOADED
 from ..quantities import convert
 from ..study.expressions import Expression, names_in, parse
-from ..study.study import Study
+from ..study.study import FieldsOnly, Study
 from ..study.values import whole_number
 from .beams import LoadCases, read_loads
 from .export import plain
@@ -53,7 +53,7 @@ def _on_front(by_cost: Beams) -> Array:
 
 
 @dataclass(frozen=True)
-class _Search:
+class _Search(FieldsOnly):
     source: Source
     runs: list[list[Array]]
     loads: Mapping[str, Array] | None
@@ -62,9 +62,6 @@ class _Search:
     ductile: bool
     in_range: bool
     best: int
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @cached_property
     def cost(self) -> Expression:

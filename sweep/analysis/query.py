@@ -13,6 +13,7 @@ from ..errors import InputError, about, notify
 from ..kernels.compute import Array
 from ..study.expressions import TRUTH, Expression
 from ..study.keys import read_choice
+from ..study.study import FieldsOnly
 from ..study.values import whole_number
 from .selection import Between, Interpolated, narrow, read_between
 from .source import Source, open_source, stream
@@ -43,7 +44,7 @@ def _join(batches: Sequence[Rows]) -> Rows:
 
 
 @dataclass(frozen=True)
-class Query:
+class Query(FieldsOnly):
     source: Source
     index: list[Array]
     columns: tuple[str, ...]
@@ -54,7 +55,7 @@ class Query:
     client: Any = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__} | {"client": None, "index": []}
+        return super().__getstate__() | {"client": None, "index": []}
 
     @cached_property
     def condition(self) -> Expression | None:

@@ -17,7 +17,7 @@ from ..kernels.compute import Array
 from ..models.declaration import FIRST_MODE, Model
 from ..study.config import load_study
 from ..study.expressions import TRUTH, Expression, read_expression
-from ..study.study import Index, Study
+from ..study.study import FieldsOnly, Index, Study
 
 Result = TypeVar("Result")
 _CORE = ("utilisation", "mode", "flags")
@@ -43,7 +43,7 @@ def run_kernel(study: Study, given: Mapping[str, Any], needed: Collection[str], 
 
 
 @dataclass(frozen=True)
-class Source:
+class Source(FieldsOnly):
     study: Study
     cube: Cube | None = None
 
@@ -86,8 +86,14 @@ class Source:
         """Variables whose values are positions in a list of names."""
         return {"mode": list(self.study.model.mode_names)} | {name: each[1] for name, each in self._texts.items()}
 
+    @cached_property
+    def _expressions(self) -> dict[tuple[str, str | None], Expression]:
+        return {}
+
     def expression(self, text: str, unit: str | None = None) -> Expression:
-        return read_expression(text, self.units, unit, self.labels)
+        if (text, unit) not in self._expressions:
+            self._expressions[text, unit] = read_expression(text, self.units, unit, self.labels)
+        return self._expressions[text, unit]
 
     def results_behind(self, names: Iterable[str]) -> set[str]:
         needed = set()

@@ -11,6 +11,7 @@ BLOCK_POINTS = 1 << 20
 # The kernel wants long runs of loads; a slice across the beams wants short ones, to read less.
 _LOAD_RUNS = (8192, 4096, 2048, 1024, 512, 256, 128, 64)
 _SLICE_SHARE = 0.015
+_SLICE_BLOCKS = 12
 
 
 def _shorter(size: int, chunk: int) -> int:
@@ -40,12 +41,14 @@ def choose_chunks(study: Study) -> tuple[int, ...]:
     shape, rank = study.shape, len(study.beam_dims)
     # With every mode stored, a block holds many variables at once.
     points = BLOCK_POINTS // (4 if "utilisation_by_mode" in study.outputs else 1)
+    # A cube of few blocks is quick to read anyway, and cannot give a small share.
+    share = max(_SLICE_SHARE, _SLICE_BLOCKS * points / study.size)
     candidates = []
     for run in _LOAD_RUNS:
         loads = _cut(shape[rank:], run)
         beams = _cut(shape[:rank], max(points // math.prod(loads), 1))
         candidates.append((*beams, *_cut(shape[rank:], points // math.prod(beams))))
-        if beam_slice_share(shape, candidates[-1], rank) < _SLICE_SHARE:
+        if beam_slice_share(shape, candidates[-1], rank) < share:
             return candidates[-1]
     shares = [beam_slice_share(shape, chunks, rank) for chunks in candidates]
     return next(chunks for chunks, share in zip(candidates, shares, strict=True) if share <= 1.3 * min(shares))

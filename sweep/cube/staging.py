@@ -27,7 +27,7 @@ def readable_folder(folder: Folder) -> Folder:
 
 def own_entries(folder: Folder) -> list[str]:
     """The arrays and our own folder. Anything else in a cube's folder is the user's."""
-    return [name for name in folder.names() if name == PRIVATE or folder.read(f"{name}/{ROOT}") is not None]
+    return [name for name in folder.names() if name == PRIVATE or b'"array"' in (folder.read(f"{name}/{ROOT}") or b"")]
 
 
 def erase(folder: Folder) -> None:

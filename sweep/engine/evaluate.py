@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..cube.metadata import coordinate_attributes, variable_attributes
-from ..errors import InputError, about, listed, notify
+from ..errors import InputError, about, collect_notices, listed, notify
 from ..quantities import convert
 from ..study import checks, limits
 from ..study.config import load_study
@@ -78,7 +78,8 @@ def evaluate(
         with about(name):
             arrays[name], unit = _labelled(name, parameters[name], known[name].unit if name in known else None)
         if name in declared.inputs:
-            checks.check_values(declared.inputs[name], arrays[name].values)
+            with collect_notices():  # the study gives them below
+                checks.check_values(declared.inputs[name], arrays[name].values)
         # The study is checked with the largest value standing in for the array.
         flat = arrays[name].values.ravel()
         parameters[name] = {"value": float(flat[np.abs(flat).argmax()]), "unit": unit}

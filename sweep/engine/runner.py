@@ -30,8 +30,8 @@ from .planning import check_space
 from .progress import Progress
 from .target import existing_cube
 
-# A task costs the scheduler a few milliseconds, so each should take a good part of a second.
-TASK_POINTS = 1 << 24
+# A task costs the scheduler several milliseconds, so each should take a good part of a second.
+TASK_POINTS = 1 << 25
 _RECORD_SECONDS = 0.25
 
 
@@ -56,7 +56,7 @@ def _batches(blocks: Blocks, threads: int) -> Iterator[range]:
     """Large tasks, shrinking towards the end so that no thread is left with the last one alone."""
     largest, start = max(TASK_POINTS // math.prod(blocks.chunks), 1), 0
     while start < blocks.count:
-        size = max(min(largest, (blocks.count - start) // (4 * max(threads, 2))), 1)
+        size = max(min(largest, (blocks.count - start) // (2 * max(threads, 2))), 1)
         yield range(start, start + size)
         start += size
 

@@ -40,6 +40,7 @@ class Parameter:
     positive: bool = False  # `low` itself is outside the range
     feature: bool = False  # a model without it must refuse it, unless it is zero
     alternative: str = ""  # exactly one of the two is given
+    needs: str = ""  # a parameter that is probably forgotten if this one is given without it
     usual: tuple[float, float] = (0.0, inf)  # a non-zero value outside this is probably in another unit
     or_zero: bool = False  # zero is allowed beside the range, and means "work it out"
 

@@ -48,9 +48,17 @@ TENDONS = (
     Parameter("tendon_area_top", "mm²", "tendon area at the top bars", 0.0, feature=True, usual=_AREA),
     Parameter("tendon_fy", "MPa", "yield stress of the tendons", 1500.0, positive=True, usual=(500.0, 2500.0)),
 )
-PRESTRESS = (
-    Parameter("prestress_bottom", "kN", "effective prestress force Pb, bottom", 0.0, feature=True, usual=(0.0, 1e5)),
-    Parameter("prestress_top", "kN", "effective prestress force Pt, top", 0.0, feature=True, usual=(0.0, 1e5)),
+PRESTRESS = tuple(
+    Parameter(
+        f"prestress_{face}",
+        "kN",
+        f"effective prestress force {symbol}, {face}",
+        0.0,
+        feature=True,
+        needs=f"tendon_area_{face}",
+        usual=(0.0, 1e5),
+    )
+    for face, symbol in (("bottom", "Pb"), ("top", "Pt"))
 )
 UNBONDED = Parameter(
     "unbonded_length", "mm", "unbonded length L of the tendons; 0 is bonded", 0.0, feature=True, usual=(300.0, 1e6)

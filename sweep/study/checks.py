@@ -30,7 +30,7 @@ def check_values(parameter: Parameter, values: Any, rows: Sequence[int] | None =
         raise InputError(f"{place}: {with_unit(value, parameter.unit)} is out of range. Give {parameter.range_text}.")
     low, high = parameter.usual
     # An axis that starts near zero on purpose is no slip: only its largest value can show one.
-    size = np.abs(flat) if rows else np.where(np.abs(flat) == np.abs(flat).max(), np.abs(flat), 0)
+    size = np.abs(flat) if rows or parameter.positive else np.where(np.abs(flat) == np.abs(flat).max(), np.abs(flat), 0)
     if (odd := (size > 0) & ((size < low) | (size > high))).any():
         place, value = first(odd)
         others = _OTHER_UNITS.get(parameter.unit, ())
@@ -103,6 +103,9 @@ def check_study(study: Study, used: set[str], rows: Sequence[int] | None) -> Non
         elif name not in study.formulas or not study.depends_on[name]:
             # A formula that leaves the range on part of a grid gives `invalid` points there.
             check_values(model.inputs[name], values_of(study, name), rows if name in in_table else None)
+    for name, parameter in model.inputs.items():
+        if parameter.needs in model.inputs and parameter.needs in study.defaults and np.any(values_of(study, name)):
+            notify(f"{name} is given without {parameter.needs}, so that steel adds no strength.")
     if idle:
         notify(f"{model.name} does not use {listed(idle)}.")
     _ = study.condition

@@ -21,6 +21,14 @@ Index = Sequence[slice | Array]  # for each dimension, the positions wanted
 
 
 @dataclass(frozen=True, eq=False)
+class FieldsOnly:
+    """Pickles without its cached expressions, which are closures; a worker works them out again."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+
+@dataclass(frozen=True, eq=False)
 class Dimension:
     """An axis has one column, of its own name. `case` and `sample` have one for each parameter that they set."""
 
@@ -38,7 +46,7 @@ class Dimension:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(FieldsOnly):
     """What the user gave, in the usual units. Defaults and derived values are worked out from it."""
 
     model_name: str
@@ -56,10 +64,6 @@ class Study:
     @cached_property
     def model(self) -> Model:
         return configured_model(self.model_name, self.options)
-
-    def __getstate__(self) -> dict[str, Any]:
-        # The cached expressions are closures; a worker works them out again.
-        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
     def shape(self) -> tuple[int, ...]:

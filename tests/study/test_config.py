@@ -188,7 +188,13 @@ def test_bad_files_are_refused(tmp_path, name, text, words):
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"), [({"width": 0.3}, "'0.3 m'"), ({"fc": 4000}, "'4000 psi'"), ({"fy": 60}, "'60 ksi'")]
+    ("changes", "words"),
+    [
+        ({"width": 0.3}, "'0.3 m'"),
+        ({"fc": 4000}, "'4000 psi'"),
+        ({"fy": [60, 500]}, "'60 ksi'"),
+        ({"prestress_top": 90}, "without tendon_area_top"),
+    ],
 )
 def test_likely_unit_slips_get_a_notice(notices, changes, words):
     load_study(study())
