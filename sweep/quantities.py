@@ -52,8 +52,8 @@ def split_quantity(value: Any, mark: str = ".") -> tuple[float, str]:
         raise InputError(f"{'an empty value' if value is None else shown(value)} is not a number. {_HOW}")
     else:
         number, unit = (math.inf if isinstance(value, int) and abs(value) > 10**300 else float(value)), ""
-    if not math.isfinite(number):
-        raise InputError(f"{shown(number)} is not a finite number. Give an ordinary value.")
+    if not abs(number) < 1e100:
+        raise InputError(f"{shown(number)} is not a finite number of ordinary size. Give another value.")
     return number, unit
 
 

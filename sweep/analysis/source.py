@@ -13,6 +13,7 @@ import numpy as np
 
 from ..cube.cube import Cube, open_cube
 from ..cube.layout import BLOCK_POINTS, pieces
+from ..errors import InputError
 from ..kernels.compute import Array
 from ..models.declaration import FIRST_MODE, Model
 from ..study.config import load_study
@@ -115,8 +116,10 @@ class Source(FieldsOnly):
                 found[name] = results["flags"] >> self._flags[name] & 1 == 1
             elif name in self._by_mode and name not in values:
                 found[name] = results["utilisation_by_mode"][self._by_mode[name], ...]
-            else:
+            elif name in results or name in values:
                 found[name] = results[name] if name in results else values[name]
+            else:
+                raise InputError(f"{name} is a label, and has no value here. Use an input or a result.")
         return found
 
     def at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -110,8 +110,6 @@ def _list(items: Any, unit: str, bare: str) -> Axis:
 
 
 def _distinct(axis: Axis) -> Axis:
-    if not np.isfinite(axis.values).all():
-        raise InputError("the range is too wide to compute. Bring its ends closer.")
     ordered = np.sort(axis.values)
     repeated = ordered[1:][np.diff(ordered) <= SAME_LABEL * np.abs(ordered[1:])]
     if repeated.size:

@@ -45,6 +45,17 @@ def test_eurocode_2_modes_by_hand():
     assert sheet["cracking_utilisation"] == approx(30 / sheet["cracking_torque"] + 150 / VRdc)
 
 
+@pytest.mark.parametrize(
+    ("fc", "VRdc", "VRdmax", "TRdc"), [(30, 95.539, 679.033, 27.034), (70, 126.718, 1296.336, 43.031)]
+)
+def test_eurocode_2_shear_against_structuralcodes(fc, VRdc, VRdmax, TRdc):
+    # The figures are from the library structuralcodes: VRdc, VRdmax, VRds and fctk_5 of its ec2_2004.
+    sheet = sweep.check("ec2_2004", **BEAM | {"fc": fc}, theta=30, shear=100)
+    found = (100 / sheet["cracking_utilisation"], sheet["crushing_shear"], sheet["cracking_torque"])
+    assert found == approx((VRdc, VRdmax, TRdc), abs=1e-3)
+    assert 100 / sheet["utilisation_by_mode"]["stirrups"] == approx(390.36, abs=0.01)
+
+
 def test_wight_example_7_2():
     sheet = sweep.check("aci_318_19", **WIGHT, torque="28 kip-ft", shear="57.14 kip")
     assert derived(sheet)["Aoh"] / INCH**2 == approx(215.25)

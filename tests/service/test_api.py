@@ -113,6 +113,19 @@ def test_errors_are_4xx_json_in_the_words_of_the_command_line(client, cli, serve
         assert client.post("/api/check", content=body, headers={"Content-Type": "application/json"}).status_code == 400
 
 
+def test_probability_and_panels_that_do_not_apply(client, served):
+    config = study(extra={"samples": {"count": 64}}, **POINT | {"torque": {"uniform": [0, 121]}, "moment": 0}, shear=0)
+    sweep.run(config, served / "drawn.zarr", progress=False)
+    # The corner spalls at 60.5 kN·m, midway along the range.
+    assert client.get("/api/cubes/drawn/probability").json()["overload"]["probability"] == approx(0.5, abs=0.02)
+    assert (
+        "no samples"
+        in client.get("/api/cubes/beams/probability", params=POINT, headers={"Sweep-Optional": "1"}).json()[
+            "unavailable"
+        ]
+    )
+
+
 def test_a_lost_chunk_is_an_error(client, served):
     for path in chunk_files(served / "beams.zarr", "utilisation"):
         path.unlink()

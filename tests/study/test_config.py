@@ -122,6 +122,7 @@ def test_rounding_does_not_decide_a_condition():
         ({"width": True}, ["width", "True", "number"]),
         ({"width": "1,200"}, ["width", "1,200", "1200"]),
         ({"width": float("nan")}, ["width", "finite"]),
+        ({"torque": span(-1e308, 1e308, 3)}, ["torque", "ordinary size"]),
         ({"width": []}, ["width", "0 values"]),
         ({"width": [300, "0.3 m"]}, ["width", "300", "repeated"]),
         ({"width": {"start": 400, "stop": 300, "step": 10}}, ["width", "400", "empty", "Swap"]),
