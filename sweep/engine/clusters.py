@@ -92,11 +92,14 @@ def _queued(stack: ExitStack, file: str | os.PathLike[str]) -> Any:
     options = {"dashboard": False, "dashboard_address": _LOOPBACK} | dict(settings.pop("scheduler_options", {}))
     try:
         cluster = stack.enter_context(kind(scheduler_options=options, silence_logs="critical", **settings))
-        cluster.scale(jobs=jobs)
-        # Submission happens in the background; this surfaces a refusal by the queue.
+        # Not `scale`, which submits in the background: a refusal by the queue would leave us waiting for ever.
+        for _ in range(jobs):
+            cluster.worker_spec.update(cluster.new_worker_spec())
         cluster.sync(cluster._correct_state)
     except (OSError, RuntimeError, ValueError) as error:
-        raise RunError(f"The queue did not take the jobs of {file}: {error}. Run this on a login node.") from None
+        raise RunError(
+            f"The queue did not take the jobs of {file}: {error}\nCheck the file, and run this on a login node."
+        ) from None
     return cluster
 
 

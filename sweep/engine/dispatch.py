@@ -27,7 +27,7 @@ def explain(error: BaseException) -> SweepError:
     if isinstance(error, SweepError):
         return error
     text = f"{type(error).__name__}: {error}"
-    if isinstance(error, ImportError) or "deserial" in text.lower():
+    if isinstance(error, ImportError) or "No module named" in text or "deserial" in text.lower():
         return RunError(f"The cluster cannot load sweep ({text[:200]}). Install it on the scheduler and every worker.")
     return RunError(f"A worker failed ({text}). Finished blocks are kept: run the same command to go on.")
 

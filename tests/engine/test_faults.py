@@ -165,6 +165,15 @@ def test_a_cluster_file_through_a_stand_in_for_sbatch(cli, tmp_path, monkeypatch
     assert reply.status == 0 and sweep.verify("a.zarr")["ok"]
 
 
+def test_a_queue_that_refuses_the_jobs_is_an_error_and_no_wait(cli, tmp_path, monkeypatch):
+    (tmp_path / "sbatch").write_text("#!/bin/sh\necho invalid partition >&2; exit 1\n")
+    (tmp_path / "sbatch").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    settings = {"system": "slurm", "cores": 1, "memory": "2 GB", "scheduler_options": {"host": "127.0.0.1"}}
+    reply = cli("run", save(study(), "a.json"), "-o", "a.zarr", "--cluster", save(settings, "queue.json"))
+    assert reply.status == 1 and "invalid partition" in reply.err and not (tmp_path / "a.zarr").exists()
+
+
 def test_a_bad_cluster_file_and_a_missing_extra(cli, monkeypatch):
     config, settings = save(study(), "a.json"), {"system": "slurm", "cores": 1, "memory": "2 GB"}
     reply = cli("run", config, "--cluster", save(settings | {"qeueu": "long"}, "queue.json"))
