@@ -42,7 +42,7 @@ function settle(wanted) {
   fillSelect(byId("x"), named(choices.map(dimension)), x);
   fillSelect(byId("y"), named(choices.filter((name) => name !== x).map(dimension)), y);
   byId("y-name").textContent = kind === "curves" ? "A curve for each" : "Up";
-  byId("chart-card").hidden = !x;
+  byId("chart-card").hidden = byId("chart-choices").hidden = !x;
 }
 
 function slider(each) {

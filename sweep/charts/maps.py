@@ -4,6 +4,7 @@ from typing import Any
 
 import contourpy
 import numpy as np
+from scipy.ndimage import binary_dilation, binary_erosion, distance_transform_edt
 
 from ..analysis.boundaries import RASTER, Plane, Regions, subdivide
 from ..kernels.compute import Array
@@ -51,8 +52,6 @@ class _Map:
 
     def _clearest(self, mask: Array) -> tuple[float, float] | None:
         """The point of a region that is farthest from its edge, if a name fits there."""
-        from scipy.ndimage import distance_transform_edt
-
         even = np.linspace(0, 1, 120)
         columns = np.searchsorted(self.panel.x.fraction(self.xs * self.scale[0]), even).clip(0, len(self.xs) - 1)
         rows = np.searchsorted(self.panel.y.fraction(self.ys * self.scale[1]), even).clip(0, len(self.ys) - 1)
@@ -63,11 +62,14 @@ class _Map:
 
     def draw_regions(self, regions: Regions, codes: list[int]) -> None:
         colours = palette.mode_colours(self.model)
+        over = self.plane.at(["utilisation"], self.xs[None, :], self.ys[:, None])["utilisation"] > 1
+        # Names keep clear of the heavy line of utilisation 1 where they can.
+        off_the_line = binary_dilation(over, iterations=3) == binary_erosion(over, iterations=3, border_value=1)
         for code in codes:
             rings = [ring * self.scale for ring in regions.rings(code)]
             legend = palette.mode_legend(self.model, code)
             self.panel.areas.append(Area(rings, colours[code], legend, "x" if code == INVALID else ""))
-            if spot := self._clearest(regions.codes == code):
+            if spot := self._clearest((regions.codes == code) & off_the_line) or self._clearest(regions.codes == code):
                 ink = "#ffffff" if palette.is_dark(colours[code]) else INK
                 self.panel.labels.append(Label(*spot, self.model.mode_names[code], "region", ink))
 

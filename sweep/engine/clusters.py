@@ -88,6 +88,8 @@ def _embedded(stack: ExitStack, workers: int | None) -> Any:
 
 
 def _queued(stack: ExitStack, file: str | os.PathLike[str]) -> Any:
+    from distributed.core import Status
+
     kind, jobs, settings = _read_cluster(file)
     options = {"dashboard": False, "dashboard_address": _LOOPBACK} | dict(settings.pop("scheduler_options", {}))
     try:
@@ -95,7 +97,12 @@ def _queued(stack: ExitStack, file: str | os.PathLike[str]) -> Any:
         # Not `scale`, which submits in the background: a refusal by the queue would leave us waiting for ever.
         for _ in range(jobs):
             cluster.worker_spec.update(cluster.new_worker_spec())
-        cluster.sync(cluster._correct_state)
+        try:
+            cluster.sync(cluster._correct_state)
+        finally:
+            for job in cluster.workers.values():
+                if job.job_id is None:  # never submitted; closing the cluster would trip over it
+                    job.status = Status.closed
     except (OSError, RuntimeError, ValueError) as error:
         raise RunError(
             f"The queue did not take the jobs of {file}: {error}\nCheck the file, and run this on a login node."
