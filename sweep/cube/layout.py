@@ -8,8 +8,9 @@ from functools import cached_property
 from ..study.study import Study
 
 BLOCK_POINTS = 1 << 20
-# The kernel wants long runs of loads; a slice across the beams wants short ones, to read less.
-_LOAD_RUNS = (8192, 4096, 2048, 1024, 512, 256, 128, 64)
+# The kernel wants runs of several hundred loads; a slice across the beams wants short ones, to read less.
+# Longer runs gain nothing, and leave fewer like beams in a chunk to compress against each other.
+_LOAD_RUNS = (1024, 512, 256, 128, 64)
 _SLICE_SHARE = 0.015
 _SLICE_BLOCKS = 12
 

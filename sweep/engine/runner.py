@@ -55,9 +55,11 @@ def _same_points(old: Study, new: Study) -> bool:
 def _batches(blocks: Blocks, threads: int) -> Iterator[range]:
     """Large tasks, shrinking towards the end so that no thread is left with the last one alone."""
     largest, start = max(TASK_POINTS // math.prod(blocks.chunks), 1), 0
+    threads = max(threads, 2)
+    smallest = max(min(largest // 8, blocks.count // (8 * threads)), 1)
     while start < blocks.count:
-        size = max(min(largest, (blocks.count - start) // (2 * max(threads, 2))), 1)
-        yield range(start, start + size)
+        size = max(min(largest, (blocks.count - start) // (2 * threads)), smallest)
+        yield range(start, min(start + size, blocks.count))
         start += size
 
 

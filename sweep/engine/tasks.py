@@ -1,8 +1,10 @@
 """What runs on a worker. A task carries only block numbers; the worker reads the study from the cube itself."""
 
+import ctypes
 import socket
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -40,6 +42,14 @@ class _Opened(NamedTuple):
     old_positions: list[Array]
 
 
+def _keep_buffers() -> None:
+    """Have glibc reuse a block's buffers. Handing them back to the system after each costs up to a quarter."""
+    with suppress(AttributeError, OSError, TypeError):  # other C libraries have no such setting
+        set_option, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
+        set_option(mmap_threshold, 32 << 20)
+        set_option(trim_threshold, 64 << 20)
+
+
 @lru_cache(maxsize=2)
 def _open(job: Job) -> _Opened:
     folder, worker = folder_at(job.location), f"A worker on {socket.gethostname()}"
@@ -54,8 +64,7 @@ def _open(job: Job) -> _Opened:
     if not cube.same_equations:
         raise RunError(f"{worker} has other equations than this machine. Install the same sweep on both.")
     _ = cube.receipts
-    # Once glibc has freed a buffer this large, it keeps smaller ones for reuse instead of faulting them in anew.
-    np.empty(31 << 20, dtype=np.uint8)
+    _keep_buffers()
     if job.old_location is None:
         return _Opened(cube, None, [])
     old = Cube(folder_at(job.old_location))
