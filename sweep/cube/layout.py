@@ -20,7 +20,9 @@ def _shorter(size: int, chunk: int) -> int:
     while True:
         chunk = math.ceil(size / math.ceil(size / max(min(chunk - 1, chunk * 7 // 8), 1)))
         if math.ceil(size / chunk) * chunk <= 1.1 * size:
-            return chunk
+            # An exact split nearby spares the edge blocks a padded copy.
+            parts = math.ceil(size / chunk)
+            return next((size // n for n in range(parts, min(parts * 3 // 2, parts + 50) + 1) if size % n == 0), chunk)
 
 
 def _cut(shape: Sequence[int], points: int) -> list[int]:

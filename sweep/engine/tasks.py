@@ -47,7 +47,7 @@ def _keep_buffers() -> None:
     with suppress(AttributeError, OSError, TypeError):  # other C libraries have no such setting
         set_option, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
         set_option(mmap_threshold, 32 << 20)
-        set_option(trim_threshold, 64 << 20)
+        set_option(trim_threshold, 32 << 20)
 
 
 @lru_cache(maxsize=2)
