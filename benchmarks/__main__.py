@@ -1,4 +1,4 @@
-"""Prints a Markdown table. All sections take a quarter of an hour, and 20 GB in the temporary folder."""
+"""Prints a Markdown table. All sections need 15 GB in the temporary folder."""
 
 import sys
 import tempfile

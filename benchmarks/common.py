@@ -20,7 +20,7 @@ class Figure(NamedTuple):
 
 
 def at_least(what, ratio, target, detail):
-    return Figure(what, f"{ratio:.1f}x ({detail})", f"≥ {target:g}x", ratio >= target)
+    return Figure(what, f"{ratio:.{2 if ratio < 3 else 1}f}x ({detail})", f"≥ {target:g}x", ratio >= target)
 
 
 def at_most(what, ratio, target, detail):
