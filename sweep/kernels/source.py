@@ -6,7 +6,6 @@ whatever those outputs do not need, and numba can cache the result, which it can
 
 from collections import namedtuple
 from functools import cache
-from math import inf
 from typing import Any, Literal, get_type_hints
 
 from ..models.algebra import margin
@@ -120,8 +119,9 @@ def load_of(row):
 def finish(beam, valid, row, {"".join(f"part{at}, " for at in range(len(sizes)))}):
     verdict = point(beam, load_of(row), {parts})
     loaded = row[0] > 0.0
-    utilisation = verdict.utilisation if loaded else 0.0
-    valid = valid & (row[0] < inf) & (utilisation >= 0.0)
+    # NaN from a bad beam or an endless load is added in: one test is then enough, where three cost a tenth more.
+    utilisation = (verdict.utilisation if loaded else 0.0) + (0.0 * row[0] + (0.0 if valid else nan))
+    valid = utilisation >= 0.0
     mode = (verdict.mode + {FIRST_MODE}.0 if loaded else {UNLOADED}.0) if valid else {INVALID}.0
     flags = ({" + ".join(bits if "flags" in outputs else []) or "0.0"}) if valid else 0.0
     return (mode, flags, {floats})
@@ -215,6 +215,5 @@ def namespace(model: Model) -> dict[str, Any]:
         **{f"share{at}": part.function for at, part in enumerate(model.shared)},
         **{f"Part{at}": _returned(part.function) for at, part in enumerate(model.shared)},
         "margin": margin,
-        "inf": inf,
         "nan": float("nan"),
     }

@@ -11,7 +11,9 @@ import xarray as xr
 import sweep
 from benchmarks import numpy_yousif
 from sweep.kernels import fingerprint, loader, source
+from sweep.kernels.compute import compute
 from sweep.models import MODELS
+from sweep.models.declaration import INVALID
 from sweep.study.config import load_study
 from tests.helpers import BEAM, random_beams, study
 
@@ -44,6 +46,18 @@ def test_the_stored_precision_kernel_matches_numpy():
     utilisation, mode = numpy_yousif.evaluate(**beams, **loads)
     np.testing.assert_allclose(result.utilisation, utilisation, rtol=2e-7)
     np.testing.assert_array_equal(result["mode"], mode)
+
+
+@pytest.mark.parametrize("precision", ["float32", "float64"])
+def test_a_bad_beam_or_an_endless_load_is_invalid(precision):
+    loaded = load_study(study())
+    given = {"height": np.array([[600.0], [20.0]]), "torque": np.array([0, 40, np.inf, np.nan]), "moment": 0.0}
+    values = loaded.resolve(loaded.columns_at([slice(0, 1)] * len(loaded.dims)))
+    values = {name: np.ravel(values[name])[0] for name in loaded.model.inputs} | given | {"shear": 0.0}
+    found = compute(loaded.model, values, (2, 4), (), precision)
+    invalid = [[False, False, True, True], [True] * 4]
+    np.testing.assert_array_equal(found["mode"] == INVALID, invalid)
+    np.testing.assert_array_equal(np.isnan(found["utilisation"]), invalid)
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
