@@ -23,7 +23,7 @@ from tests.helpers import plain, study, wait_for
 SMALL = study(height=[400, 600], stirrup_spacing=150)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def files():
     server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
     server.start()
@@ -36,6 +36,8 @@ def files():
         patch.setenv("NO_PROXY", "127.0.0.1")
         folder.s3_files().mkdir("bucket")
         yield folder.s3_files()
+        # moto keeps its buckets in the process, beyond the life of a server.
+        folder.s3_files().rm("bucket", recursive=True)
     server.stop()
 
 
