@@ -147,6 +147,12 @@ def read_cases(table: Table, known: Mapping[str, Parameter], used: Collection[st
                 row = rows[int(np.isnan(values).argmax())]
                 raise InputError(f"row {row}, column {shown(header)}: the cell is empty. Give a value.")
             cases.columns[name], cases.units[name] = values, unit
+        elif (start := fold(re.split(r"[\[(]", header)[0].strip(" _,"))) in spelled:
+            # Riding along, it would leave the parameter at its default.
+            raise InputError(
+                f"the column {shown(header)} has more than a unit after '{spelled[start]}'. "
+                f"Write '{spelled[start]} [unit]', or rename it if it is not that parameter."
+            )
         elif near := nearest_name(fold(name), known, cutoff=0.8):
             raise InputError(
                 f"the column {shown(header)} is not a parameter. Did you mean '{near}'? If not, rename it."

@@ -2,15 +2,17 @@
 
 import csv
 import io
+import math
 import zipfile
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, notify, shown
-from ..units import is_unit
+from ..errors import InputError, about, notify, shown
+from ..units import conversion, is_unit
 from . import limits
 from .files import decode, read_bytes
 from .keys import fold, split_header
@@ -105,6 +107,19 @@ def _is_formula(cell: Any) -> bool:
     return cell.startswith("=") if isinstance(cell, str) else type(cell).__name__.endswith("Formula")
 
 
+def _with_unit(header: str, unit: str, known: Collection[str]) -> str:
+    """The header with the unit from the row under it, which may repeat one that it has."""
+    if not header or not unit.strip("-"):
+        return header
+    own = split_header(header, known)[1]
+    if not own or not is_unit(own):
+        return f"{header} [{unit}]"
+    with suppress(InputError):
+        if math.isclose(conversion(own, unit), 1):
+            return header
+    raise InputError(f"the unit {shown(unit)} differs from the one in its header, {shown(header)}. Keep one of them.")
+
+
 def _arrange(rows: list[Row], known: Collection[str], decimal_commas_likely: bool) -> Table:
     position = _best_header(rows, known)[1]
     if len(rows) < position + 2:
@@ -114,7 +129,8 @@ def _arrange(rows: list[Row], known: Collection[str], decimal_commas_likely: boo
     units = ["" if is_empty(cell) else str(cell).strip(" []()") for cell in body[0][1]]
     if len(body) > 1 and any(units) and all(u != "1" and is_unit(u) for u in units):
         pairs = zip_longest(headers, units, fillvalue="")
-        headers, body = [f"{name} [{unit}]" if name and unit.strip("-") else name for name, unit in pairs], body[1:]
+        with about(f"row {body[0][0]}"):
+            headers, body = [_with_unit(header, unit, known) for header, unit in pairs], body[1:]
     if (
         max(len(headers), max(len(cells) for _, cells in body)) > 16_384
         or sum(map(bool, headers)) > limits.TABLE_COLUMNS

@@ -34,6 +34,8 @@ VARIANTS = {
     "a row of units": CLEAN.replace("torque\n", "torque\n,cm,[mm],N/mm²,kN·m\n")
     .replace(",300,", ",30,")
     .replace("1200", "120"),
+    "units in headers and under them": "name,width [cm],height,fc MPa,torque (kNm)\n,cm,mm,N/mm2,kN·m\n"
+    "Träger 1,30,600.5,30,7.921\nB2,120,900,42.5,120\n",
     "units in cells": CLEAN.replace("1200", "1.2 m").replace("42.5", "42.5MPa").replace("120\n", "120 kN-m\n"),
 }
 
@@ -81,12 +83,16 @@ def test_a_formula_without_a_saved_result_is_no_empty_cell(tmp_path):
         (CLEAN.replace("900", "900 kN"), "row 3, column 'height'.*a force"),
         (CLEAN.replace("torque", "torqe"), "'torqe'.*Did you mean 'torque'"),
         (CLEAN.replace("torque", "Width [in]"), "repeated"),
+        (CLEAN.replace("torque\n", "torque [kNm]\n,,,,kip-ft\n"), "row 2: the unit 'kip-ft' differs"),
+        (CLEAN.replace("torque\n", "torque [kNm]\n,,,,kN\n"), "row 2: the unit 'kN' differs"),
+        (CLEAN.replace("torque", "Torque (design) [kNm]"), "more than a unit after 'torque'"),
+        (CLEAN.replace("torque", "torque [kNm] max"), "more than a unit after 'torque'"),
         (CLEAN.replace("B2", "Träger 1"), "row 3.*repeats row 2"),
         (CLEAN.replace("B2", '"B2'), "quotation"),
         ("name,width\n", "no rows"),
         (b"PK\x03\x04broken", "not a readable xlsx"),
     ],
-    ids=range(16),
+    ids=range(20),
 )
 def test_what_cannot_be_settled_is_refused_with_its_place(tmp_path, content, words):
     with pytest.raises(InputError, match=words):
