@@ -12,7 +12,7 @@ from ..kernels.compute import Array
 from ..models.declaration import Parameter
 from ..quantities import convert, decimal_mark, split_quantity
 from ..units import conversion, is_unit, tidy
-from .keys import fold, split_header
+from .keys import fold, name_before_brackets, split_header
 from .tables import Table, is_empty
 from .values import own_unit
 
@@ -147,7 +147,7 @@ def read_cases(table: Table, known: Mapping[str, Parameter], used: Collection[st
                 row = rows[int(np.isnan(values).argmax())]
                 raise InputError(f"row {row}, column {shown(header)}: the cell is empty. Give a value.")
             cases.columns[name], cases.units[name] = values, unit
-        elif (start := fold(re.split(r"[\[(]", header)[0].strip(" _,"))) in spelled:
+        elif (start := fold(name_before_brackets(header))) in spelled:
             # Riding along, it would leave the parameter at its default.
             raise InputError(
                 f"the column {shown(header)} has more than a unit after '{spelled[start]}'. "

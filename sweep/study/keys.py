@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError, shown, suggestion
 from ..units import is_unit, normalise
 
-_BRACKETED = re.compile(r"([^\[(]*)[\[(]([^\[\]()]*)[\])]")
+_BRACKETED = re.compile(r"[^\[(]*[\[(]([^\[\]()]*)[\])]")
 
 
 def fold(name: Any) -> str:
@@ -15,11 +15,15 @@ def fold(name: Any) -> str:
     return re.sub(r"[\s-]+", "_", normalise(str(name)).lower())
 
 
+def name_before_brackets(header: str) -> str:
+    return re.split(r"[\[(]", header)[0].strip(" _,")
+
+
 def split_header(header: Any, known: Iterable[str] = ()) -> tuple[str, str]:
     """`width [in]`, `fc (psi)`, `torque, kNm` or `width_mm` as a name and a unit."""
     text = normalise(str(header))[:200]
     if match := _BRACKETED.fullmatch(text):
-        return match[1].strip(" _,"), match[2].strip()
+        return name_before_brackets(text), match[1].strip()
     if fold(text) not in known:
         for gap in re.finditer(r"[\s,/_]+", text):
             name, unit = text[: gap.start()], text[gap.end() :]

@@ -107,7 +107,7 @@ def _is_formula(cell: Any) -> bool:
     return cell.startswith("=") if isinstance(cell, str) else type(cell).__name__.endswith("Formula")
 
 
-def _with_unit(header: str, unit: str, known: Collection[str]) -> str:
+def _merge_unit(header: str, unit: str, known: Collection[str]) -> str:
     """The header with the unit from the row under it, which may repeat one that it has."""
     if not header or not unit.strip("-"):
         return header
@@ -130,7 +130,7 @@ def _arrange(rows: list[Row], known: Collection[str], decimal_commas_likely: boo
     if len(body) > 1 and any(units) and all(u != "1" and is_unit(u) for u in units):
         pairs = zip_longest(headers, units, fillvalue="")
         with about(f"row {body[0][0]}"):
-            headers, body = [_with_unit(header, unit, known) for header, unit in pairs], body[1:]
+            headers, body = [_merge_unit(header, unit, known) for header, unit in pairs], body[1:]
     if (
         max(len(headers), max(len(cells) for _, cells in body)) > 16_384
         or sum(map(bool, headers)) > limits.TABLE_COLUMNS
