@@ -10,10 +10,10 @@ from itertools import combinations
 import httpx
 import xarray as xr
 
-from sweep.analysis.named_values import open_source, stream
-from sweep.analysis.query import prepare
-from sweep.analysis.selection import narrow
 from sweep.cube.cube import open_cube
+from sweep.queries.named_values import open_source, stream
+from sweep.queries.query import prepare
+from sweep.queries.selection import narrow
 
 from .common import SWEEP, Figure, at_most, billion, command, side_by_side
 from .grids import three_loads

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from sweep.analysis.lab_sets import lab_study
 from sweep.kernels.compute import compute
 from sweep.models.best_estimate.declaration import FITTED, MODEL
 from sweep.models.best_estimate.interaction import equations
+from sweep.validation.lab_sets import lab_study
 
 SETS = {"torsion": "torsion_tests", "shear": "shear_tests"}
 # Test over prediction is found at these values of a constant, and interpolated between them.

@@ -3,6 +3,9 @@
 model: ec2_2004
 cases:
   file: building_forces.csv       # made-up forces, laid out as ETABS saves them
+  strict: true                    # every column is read, a label or ignored; `sweep table FILE` prints these lines
+  program: etabs                  # or sap2000, safe, staad, robot, rfem, midas, pynite
+  labels: [Output Case]
   join: {file: building_schedule.csv, by: [Story, Beam]}
 parameters:
   cover: 30

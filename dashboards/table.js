@@ -7,23 +7,32 @@ import { system, withUnit } from "./units.js";
 
 const SHOWN_ROWS = 300;
 const MEMBER = /^(story|storey|level|floor|beam|frame|member|bar|elem|element|label|mark|unique ?name)$/i;
-const CLASSES = { "NOT CHECKED": "unchecked", FAILS: "fails", "limit broken": "broken" };
+const CLASSES = { "NOT CHECKED": "unchecked", FAILS: "fails", "limit broken": "broken", "passes, weak axis not checked": "broken" };
+const ROLES = { label: "a label", ignore: "ignored", unchecked: "NOT CHECKED", open: "to be settled" };
+const OTHERS = [["size", "width x height"], ["effective_depth", "effective depth"]];
 const form = new Form(byId("table-fields"), {}, "from a table");
 // For each file: its name on the server, and by header what the user has chosen.
 const files = {};
 let models, limit, members, body;
 
-function cases(joinBy) {
-  const one = ({ file, chosen }) => {
-    const [columns, ignore] = [{}, []];
+// The request is strict: a column counts as a label only once the user has confirmed it.
+function cases(joinBy, tables = []) {
+  const one = ({ file, chosen, confirmed }, table) => {
+    const [columns, ignore, labels] = [{}, [], []];
     for (const [header, choice] of chosen) {
       if (choice === "ignore") ignore.push(header);
+      else if (choice === "label") labels.push(header);
       else if (choice) (columns[choice.replace("-", "")] ??= []).push((choice.startsWith("-") ? "-" : "") + header);
     }
-    return { file, columns, ignore };
+    const agreed = (table?.columns ?? []).filter((each) => each.role === "label" && confirmed.has(each.header));
+    return { file, columns, ignore, labels: [...labels, ...agreed.map((each) => each.header)], strict: true };
   };
-  return { ...one(files.forces), ...(files.schedule && { join: { ...one(files.schedule), by: joinBy } }) };
+  const program = byId("table-program").value || null;
+  return { ...one(files.forces, tables[0]), program, ...(files.schedule && { join: { ...one(files.schedule, tables[1]), by: joinBy } }) };
 }
+
+const unconfirmed = (tables) => tables.flatMap((table, at) =>
+  table.columns.filter((each) => !each.made && !files[at ? "schedule" : "forces"].confirmed.has(each.header)));
 
 // Until the user says, a member is named by the columns that both tables have, or that sound like it.
 function guessMembers([forces, schedule]) {
@@ -32,30 +41,39 @@ function guessMembers([forces, schedule]) {
   return (schedule ? shared : labels.filter((each) => MEMBER.test(each.name))).map((each) => each.name);
 }
 
-function columnRow(role, column, readings) {
+function columnRow(role, column) {
+  const { chosen, confirmed } = files[role];
   const signed = (each) => (["moment", "axial"].includes(each.name) ? [[`-${each.name}`, `${each.name}, with its sign turned`]] : []);
   const choices = form.model.parameters.flatMap((each) => [[each.name, spoken(each.name)], ...signed(each)]);
   const select = element("select", { ariaLabel: `Read ${column.header} as` });
-  fillSelect(select, [["", "automatic"], ["ignore", "ignore it"], ...choices], files[role].chosen.get(column.header) ?? "");
-  select.onchange = () => { files[role].chosen.set(column.header, select.value); refresh(); };
+  fillSelect(select, [["", "as found"], ["label", "a label"], ["ignore", "ignore it"], ...OTHERS, ...choices], chosen.get(column.header) ?? "");
+  select.onchange = () => { chosen.set(column.header, select.value); confirmed.add(column.header); refresh(); };
+  const right = element("input", { type: "checkbox", checked: confirmed.has(column.header), ariaLabel: `${column.header} is read rightly` });
+  right.onchange = () => { confirmed[right.checked ? "add" : "delete"](column.header); refresh(); };
   const box = element("input", { type: "checkbox", checked: members.includes(column.name), ariaLabel: `${column.header} names the member` });
   box.onchange = () => {
     files.forces.members = box.checked ? [...members, column.name] : members.filter((name) => name !== column.name);
     refresh();
   };
-  const reading = readings?.find((each) => each.file === files[role].file && each.header === column.header);
-  return element("tr", {}, element("th", { scope: "row" }, column.header), cell(column.first.join(", "), "sample"),
-    cell(reading?.how ?? column.parameter ?? "not read"), cell(select), cell(role === "forces" && !column.parameter ? box : ""));
+  const how = (["read", "unchecked"].includes(column.role) && column.how) || ROLES[column.role] || column.parameter;
+  return element("tr", { className: column.role === "open" ? "broken" : "" }, element("th", { scope: "row" }, column.header),
+    cell(column.first.join(", "), "sample"), cell(how), cell(select), cell(column.made ? "" : right), cell(role === "forces" && !column.parameter ? box : ""));
 }
 
-function showColumns(tables, readings) {
-  const head = () => rowsOf([], ["column", "first values", "read as", "correction", "names the member"])[0];
+function showColumns(tables) {
+  const head = () => rowsOf([], ["column", "first values", "read as", "correction", "confirmed", "names the member"])[0];
+  const all = element("button", { id: "table-confirm", className: "primary", type: "button", hidden: !unconfirmed(tables).length }, "Confirm all as shown");
+  all.onclick = () => {
+    tables.forEach((table, at) => table.columns.forEach((each) => files[at ? "schedule" : "forces"].confirmed.add(each.header)));
+    refresh();
+  };
   byId("table-columns").hidden = false;
-  byId("table-columns").replaceChildren(element("h2", {}, "How the columns were read"), ...tables.flatMap((table, at) => {
+  byId("table-columns").replaceChildren(element("h2", {}, "How the columns are read"), ...tables.flatMap((table, at) => {
     const role = at ? "schedule" : "forces";
-    const rows = element("table", { className: "rows" }, head(), ...table.columns.map((each) => columnRow(role, each, readings)));
-    return [element("h3", {}, `${files[role].name}: ${table.rows.toLocaleString("en")} rows`), element("div", { className: "scroll" }, rows)];
-  }));
+    const rows = element("table", { className: "rows" }, head(), ...table.columns.map((each) => columnRow(role, each)));
+    const title = `${files[role].name}: ${table.rows.toLocaleString("en")} rows${table.program ? `, signs as in ${table.program}` : ""}`;
+    return [element("h3", {}, title), element("div", { className: "scroll" }, rows)];
+  }), element("p", {}, all));
 }
 
 function showRows({ rows = [], units, notices = [] }) {
@@ -74,8 +92,8 @@ function showRows({ rows = [], units, notices = [] }) {
 }
 
 const load = newestOnly(byId("table-result"), ({ tables, result, problem }) => {
-  showProblem("table-problem", problem?.replace(/ Give the table as a mapping[^]*/, " Choose below how to read it, or to ignore it."));
-  showColumns(tables, result?.readings);
+  showProblem("table-problem", problem?.replace(/ Give the table as a mapping[^]*/, problem.includes("program: ") ? " Choose the program on the left." : " Choose below how to read it, or to ignore it."));
+  showColumns(tables);
   showRows(result ?? {});
 }, (message) => {
   showProblem("table-problem", message);
@@ -89,7 +107,9 @@ function refresh() {
     const tables = await ask("/api/columns", { model, cases: cases(["member"]), given: Object.keys(parameters) });
     members = files.forces.members ?? guessMembers(tables);
     if (files.schedule && !members.length) return { tables, problem: "Tick the columns that name a member in both tables." };
-    const config = { model, options: form.options(), parameters, cases: cases(members) };
+    const left = unconfirmed(tables).length;
+    if (left) return { tables, problem: `Confirm or correct how each column is read: ${left} to go.` };
+    const config = { model, options: form.options(), parameters, cases: cases(members, tables) };
     body = { config, worst_by: members, units: system() };
     return ask("/api/query", body).then((result) => ({ tables, result }), (error) => ({ tables, problem: error.message }));
   });
@@ -102,7 +122,7 @@ async function upload(role) {
   if (file?.size > limit) throw new Error(`${file.name} is over ${bytes(limit)}. Split it, or use the command sweep query.`);
   if (file) {
     const stored = await request(`/api/uploads/${encodeURIComponent(file.name)}`, { method: "PUT", body: file, optional: true });
-    files[role] = { ...stored, name: file.name, chosen: new Map() };
+    files[role] = { ...stored, name: file.name, chosen: new Map(), confirmed: new Set() };
   }
   refresh();
 }
@@ -118,6 +138,7 @@ export async function showTable(server) {
     byId("upload-limit").textContent = `CSV or xlsx, up to ${bytes(limit)} each. They are kept in the served folder, under uploads.`;
     fillSelect(byId("table-model"), models.map((each) => [each.name, `${each.name}: ${each.title}`]), "ec2_2004");
     byId("table-model").onchange = () => { choose(); refresh(); };
+    byId("table-program").onchange = refresh;
     byId("table-fields").oninput = soon(refresh, 500);
     for (const role of ["forces", "schedule"]) byId(`file-${role}`).onchange = () => upload(role).catch(fail);
     byId("table-xlsx").onclick = () => download("/api/query", { ...body, format: "xlsx" }, "checked.xlsx").catch(fail);

@@ -10,12 +10,12 @@ import tempfile
 from pathlib import Path
 
 from sweep import cli, shipped, validate
-from sweep.analysis.catalogue import model_tables
-from sweep.analysis.lab_sets import ACCURACY_FILE
-from sweep.analysis.validation import accuracy
 from sweep.cli.beams import validation_rows
 from sweep.models import MODELS
 from sweep.models.parameters import REAL_BEAM
+from sweep.reports.catalogue import model_tables
+from sweep.validation.lab_sets import ACCURACY_FILE
+from sweep.validation.scores import accuracy
 
 DOCS = Path(__file__).resolve().parent
 GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)

@@ -6,21 +6,22 @@ from typing import TYPE_CHECKING, Any
 from .errors import CubeError, InputError, RunError, SweepError
 
 if TYPE_CHECKING:
-    from .analysis.comparison import compare
-    from .analysis.design import design
-    from .analysis.probability import probability
-    from .analysis.query import query
-    from .analysis.sensitivity import sensitivity
-    from .analysis.sheet import check
-    from .analysis.validation import validate
     from .charts.api import chart, contour, curves, interaction, mode_boundaries, mode_map
     from .cube.dataset import open_dataset as open
     from .cube.status import info
     from .engine.api import run, verify
     from .engine.evaluate import evaluate
     from .engine.planning import plan
+    from .queries.design import design
+    from .reports.comparison import compare
+    from .reports.files import write_sheet
+    from .reports.frames import query
+    from .reports.sheet import check
+    from .reports.table_reading import table
     from .service.server import serve
-    from .sheets.files import write_sheet
+    from .uncertainty.probability import probability
+    from .uncertainty.sensitivity import sensitivity
+    from .validation.scores import validate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "run",
     "sensitivity",
     "serve",
+    "table",
     "validate",
     "verify",
     "write_sheet",
@@ -53,14 +55,15 @@ __all__ = [
 
 # Imported on first use, so that `sweep --help` loads none of the heavy libraries.
 _HOMES = {
-    "check": "analysis.sheet",
-    "compare": "analysis.comparison",
-    "write_sheet": "sheets.files",
-    "design": "analysis.design",
-    "probability": "analysis.probability",
-    "query": "analysis.query",
-    "sensitivity": "analysis.sensitivity",
-    "validate": "analysis.validation",
+    "table": "reports.table_reading",
+    "check": "reports.sheet",
+    "compare": "reports.comparison",
+    "write_sheet": "reports.files",
+    "design": "queries.design",
+    "probability": "uncertainty.probability",
+    "query": "reports.frames",
+    "sensitivity": "uncertainty.sensitivity",
+    "validate": "validation.scores",
     **dict.fromkeys(("chart", "contour", "curves", "interaction", "mode_boundaries", "mode_map"), "charts.api"),
     "open": "cube.dataset",
     "info": "cube.status",

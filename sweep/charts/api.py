@@ -6,11 +6,11 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.beams import LoadCases
-from ..analysis.named_values import open_source
-from ..analysis.selection import read_between, spelled
 from ..errors import InputError, about, collect_notices, notify
-from ..tables.spelling import fold, read_choice
+from ..notation.spelling import fold, read_choice
+from ..queries.beams import LoadCases
+from ..queries.named_values import open_source
+from ..queries.selection import read_between, spelled
 from . import interaction as diagrams
 from .curves import curves_scene
 from .maps import boundary_rows, map_scene

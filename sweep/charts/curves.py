@@ -6,10 +6,10 @@ from itertools import product
 
 import numpy as np
 
-from ..analysis.boundaries import subdivide
 from ..errors import InputError
 from ..study.expressions import Expression
 from . import palette
+from .boundaries import subdivide
 from .scene import BAND, INK, MINIMUM, NO_VALUE, OUT_OF_RANGE, Area, Axis, Dash, Label, Line, Panel, Scene, axis_around
 from .view import View, spoken
 

@@ -7,18 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.beams import LoadCases, read_loads, restate
-from ..analysis.envelope import Envelope
-from ..analysis.named_values import open_source
-from ..analysis.selection import Between, spelled
-from ..analysis.sheet import basis
 from ..arrays import Array
 from ..equations.declaration import FIRST_MODE
 from ..errors import InputError, about, listed, notify
+from ..notation.numbers import convert
+from ..notation.spelling import read_choice
+from ..queries.beams import LoadCases, read_loads, restate
+from ..queries.named_values import open_source
+from ..queries.selection import Between, spelled
 from ..study.model_lookup import models_taking
-from ..tables.numbers import convert
-from ..tables.spelling import read_choice
 from . import palette
+from .envelope import Envelope
 from .scene import BAND, INK, Area, Dash, Label, Line, Panel, Scene, axis_around
 from .view import View, spoken
 
@@ -81,7 +80,7 @@ class Diagram:
     def caption(self) -> str:
         held = "".join(f"{spoken(n)} {self.view.quantity(value, self.unit(n))}; " for n, value in self.held.items())
         studies = {envelope.study.model_name: envelope.study for _, envelope in self.envelopes}
-        credits = " ".join(f"{study.model.source}: {basis(study)}." for study in studies.values())
+        credits = " ".join(f"{study.model.source}: {study.model.basis}." for study in studies.values())
         return f"{held}{self.view.caption(self.view.study.model.load_names)} {credits}"
 
 
@@ -146,7 +145,7 @@ def prepare(
             envelopes.append((label, Envelope(other, given, names)))
     if len(envelopes) > 12:
         raise InputError(f"That makes {len(envelopes)} envelopes; the most is 12. Select fewer values.")
-    labels, cases = _own_cases(view) if loads is None else read_loads(model, loads)
+    labels, cases = _own_cases(view) if loads is None else read_loads(view.study, loads)
     return Diagram(view, names, held, envelopes, normalise, labels, cases)
 
 

@@ -10,12 +10,12 @@ import contourpy
 import numpy as np
 from scipy.ndimage import binary_dilation, binary_erosion, distance_transform_edt
 
-from ..analysis.boundaries import RASTER, SCREEN_RASTER, SCREEN_TURNS, TURNS, Plane, Regions, subdivide
 from ..arrays import Array
 from ..equations.declaration import EXCLUDED, INVALID, UNLOADED
 from ..errors import InputError
 from ..study.expressions import Expression
 from . import palette
+from .boundaries import RASTER, SCREEN_RASTER, SCREEN_TURNS, TURNS, Plane, Regions, subdivide
 from .scene import INK, MINIMUM, NO_VALUE, OUT_OF_RANGE, Area, Hover, Label, Line, Panel, Scene
 from .view import View, spoken
 

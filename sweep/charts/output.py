@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..analysis.export import replacing
 from ..errors import InputError
+from ..reports.replacing import replacing
 from .interactive import page, plotly_figure
 from .scene import Scene
 

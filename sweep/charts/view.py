@@ -7,18 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.beams import under
-from ..analysis.lab_sets import bias_text
-from ..analysis.named_values import Source, open_source
-from ..analysis.selection import Between, narrow, spelled
-from ..analysis.sheet import basis
 from ..arrays import Array
 from ..equations.declaration import FIRST_MODE
 from ..errors import CubeError, InputError, about, listed, notify, suggestion
+from ..notation.spelling import read_choice
+from ..notation.units import conversion, display_unit, with_unit
+from ..queries.beams import under
+from ..queries.named_values import Source, open_source
+from ..queries.selection import Between, narrow, spelled
 from ..study.expressions import Expression
 from ..study.model_lookup import known_parameters
-from ..tables.spelling import read_choice
-from ..units import conversion, display_unit, with_unit
+from ..validation.lab_sets import bias_text
 from .scene import Axis
 
 MOST_PANELS = 24
@@ -201,7 +200,7 @@ class View:
         return bias_text(self.study, [self.study.model.mode_names[code] for code in modes], solid)
 
     def credit(self, modes: Collection[int] = ()) -> str:
-        return f"{self.study.model.source}; {basis(self.study)}. {self.bias(modes)}".strip()
+        return f"{self.study.model.source}; {self.study.model.basis}. {self.bias(modes)}".strip()
 
     def under(self, model: str) -> "View":
         """The same chart of another model, from its equations."""

@@ -6,12 +6,14 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields, replace
 from typing import Any
 
-from ..analysis import export
-from ..analysis.query import prepare
-from ..analysis.selection import read_between
-from ..analysis.shown_units import probability_in, sensitivity_in
 from ..engine.clusters import Compute, connect
 from ..errors import InputError, collect_notices, notify
+from ..queries.query import prepare
+from ..queries.selection import read_between
+from ..reports.export import export
+from ..reports.replacing import replacing
+from ..reports.shown_units import in_units, probability_in, sensitivity_in
+from ..reports.text_tables import csv_file, write_text
 from .common import print_json, print_table, read_settings, table_argument, with_error
 
 _SCREEN_ROWS = 100
@@ -49,17 +51,17 @@ def query(arguments: Namespace) -> None:
         if arguments.count:
             print(prepared.count())
         elif arguments.output:
-            export.export(prepared, arguments.output, form, arguments.units)
+            export(prepared, arguments.output, form, arguments.units)
             print(f"Wrote {arguments.output}.", file=sys.stderr)
         elif form in ("csv", "json"):
-            export.write_text(*export.in_units(prepared, arguments.units, label=True), form, sys.stdout)
+            write_text(*in_units(prepared, arguments.units, label=True), form, sys.stdout)
         else:
             # One row more than is shown tells whether there are more.
-            batches, units = export.in_units(
+            batches, units = in_units(
                 replace(prepared, limit=prepared.limit or _SCREEN_ROWS + 1), arguments.units, False
             )
             rows, most = next(batches), prepared.limit or _SCREEN_ROWS
-            export.write_text([{name: column[:most] for name, column in rows.items()}], units, "table", sys.stdout)
+            write_text([{name: column[:most] for name, column in rows.items()}], units, "table", sys.stdout)
             count = len(next(iter(rows.values())))
             if count > most:
                 notify(f"Only the first {most} rows are shown. Use --limit, --count, --format csv or -o FILE.")
@@ -82,13 +84,13 @@ def chart(arguments: Namespace) -> None:
 
         with collect_notices():  # the chart has given them
             rows = boundary_rows(api.Options(**options).view(arguments.cube, selection, y=arguments.y))
-        with export.replacing(arguments.boundaries) as path:
-            path.write_bytes(export.csv_file(rows))
+        with replacing(arguments.boundaries) as path:
+            path.write_bytes(csv_file(rows))
         print(f"Wrote {arguments.boundaries}, in SI units.")
 
 
 def sensitivity(arguments: Namespace) -> None:
-    from ..analysis.sensitivity import sensitivity as analyse
+    from ..uncertainty.sensitivity import sensitivity as analyse
 
     options = {"method": arguments.method, "output": arguments.value, "count": arguments.count, "seed": arguments.seed}
     with _client(arguments) as client:
@@ -110,7 +112,7 @@ def sensitivity(arguments: Namespace) -> None:
 
 
 def probability(arguments: Namespace) -> None:
-    from ..analysis.probability import probability as analyse
+    from ..uncertainty.probability import probability as analyse
 
     with _client(arguments) as client:
         found = analyse(arguments.source, read_settings(arguments.settings), client=client)
@@ -133,7 +135,7 @@ def probability(arguments: Namespace) -> None:
 
 
 def design(arguments: Namespace) -> None:
-    from ..analysis.design import design as search
+    from ..queries.design import design as search
 
     options = {name: getattr(arguments, name) for name in ("limit", "ductile", "in_range", "cost", "best", "units")}
     with _client(arguments) as client:

@@ -7,17 +7,18 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from ..analysis import comparison, validation
-from ..analysis.catalogue import describe_model, model_tables
-from ..analysis.sheet import one_beam, sheet_at
-from ..analysis.shown_units import sheet_in, validation_in, value_in
 from ..errors import InputError, about, collect_notices, listed, notify
 from ..models import MODELS
-from ..sheets.content import TURNED_OVER, quantities
-from ..sheets.files import save_sheet
+from ..notation.units import display_unit
+from ..reports import comparison
+from ..reports.catalogue import describe_model, model_tables
+from ..reports.content import TURNED_OVER, quantities
+from ..reports.files import save_sheet
+from ..reports.sheet import one_beam, sheet_at
+from ..reports.shown_units import sheet_in, validation_in, value_in
 from ..study.config_files import parse_config
 from ..study.model_lookup import find_model
-from ..units import display_unit
+from ..validation import scores as validation
 from .common import percent, print_json, print_table, read_settings, table_argument
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..analysis.export import format_table, plain
 from ..errors import InputError, about, shown
+from ..plain_data import plain
+from ..reports.text_tables import format_table
 from ..study.config_files import parse_config, read_config
 
 

@@ -79,6 +79,12 @@ def _compare(p: Parser) -> None:
     _units(p)
 
 
+def _table(p: Parser) -> None:
+    p.add_argument("file", help="CSV or xlsx, or a mapping as under `cases`")
+    p.add_argument("--model", default="ec2_2004", metavar="NAME", help="default: ec2_2004")
+    _json(p)
+
+
 def _plan(p: Parser) -> None:
     p.add_argument("config")
     _units(p)
@@ -237,6 +243,7 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "models": ("beams", _models, "list the models, or one model's parameters, modes and sources"),
     "check": ("beams", _check, "print the calculation sheet of one beam"),
     "compare": ("beams", _compare, "set one beam side by side under every model that can take it"),
+    "table": ("studies", _table, "show how a table's columns would be read, and print a strict mapping"),
     "plan": ("studies", _plan, "show the size of a study; nothing is written"),
     "run": ("studies", _run, "compute a cube; the same command resumes or extends it"),
     "info": ("studies", _info, "show a cube's progress and content"),

@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from .. import shipped
-from ..analysis.probability import estimate
-from ..analysis.shown_units import dimensions_in
 from ..cube import status
 from ..cube.cube import open_cube
 from ..engine import api, planning
@@ -17,10 +15,13 @@ from ..engine.cluster_files import job_script
 from ..engine.clusters import Compute
 from ..engine.planning import format_bytes
 from ..equations.declaration import SPECIAL_MODES
-from ..errors import InputError, about
+from ..errors import InputError, about, notify
+from ..notation.spelling import read_choice
+from ..reports import table_reading
+from ..reports.shown_units import dimensions_in
 from ..study.config import load_study
-from ..tables.spelling import read_choice
-from .common import percent, print_json, print_table, with_error
+from ..uncertainty.probability import estimate
+from .common import percent, print_json, print_table, table_argument, with_error
 
 _LISTED_FAULTS = 20
 
@@ -47,6 +48,28 @@ def init(arguments: Namespace) -> None:
         _copy(template.with_name(table), target.with_name(table))
     use = f"sweep run CONFIG --cluster {target}" if template.parent.name == "clusters" else f"sweep run {target}"
     print(f"Wrote {target}. Edit it, then: {use}")
+
+
+def table(arguments: Namespace) -> None:
+    found = table_reading.table(table_argument(arguments.file), arguments.model)
+    if arguments.json:
+        print_json(found)
+        return
+    words = {"label": "a label", "ignore": "ignored", "unchecked": "NOT CHECKED", "open": "TO SETTLE"}
+    for file in found["files"]:
+        rows = [
+            [
+                c["header"],
+                ", ".join(c["first"])[:40],
+                c["how"] if c["role"] in ("read", "unchecked") and c["how"] else words.get(c["role"], c["parameter"]),
+            ]
+            for c in file["columns"]
+        ]
+        program = f", from {file['program']}" if file["program"] else ""
+        print_table(f"{file['file']}: {file['rows']:,} rows{program}", ["column", "first values", "becomes"], rows)
+        for doubt in filter(None, (file["problem"], *(column["doubt"] for column in file["columns"]))):
+            notify(doubt)
+    print(f"\n{found['mapping']}", end="")
 
 
 def _print_dimensions(dimensions: list[dict[str, Any]]) -> None:

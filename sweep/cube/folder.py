@@ -164,6 +164,7 @@ class S3Folder(Folder):
     def __init__(self, location: str) -> None:
         self.location = location.rstrip("/")
         self.files: Any = s3_files()
+        self._deletes_together = True
 
     def _read(self, key: str) -> bytes:
         return self.files.cat_file(f"{self.location}/{key}")
@@ -176,13 +177,22 @@ class S3Folder(Folder):
         marker = place.removeprefix("s3://") + "/"
         return list({path.rstrip("/").rsplit("/", 1)[-1] for path in self.files.ls(place) if path != marker})
 
+    def _remove_together(self, bucket: str, keys: Sequence[str]) -> bool:
+        """Some stores lack DeleteObjects, or refuse the checksum that comes with it (s3fs issue 931)."""
+        batch = {"Objects": [{"Key": key} for key in keys], "Quiet": True}
+        try:
+            return not self.files.call_s3("delete_objects", Bucket=bucket, Delete=batch).get("Errors")
+        except Exception:  # each store says so in its own way; a fault of another kind shows again one by one
+            return False
+
     def _remove(self, paths: Sequence[str]) -> None:
         # Not `rm`, which would read brackets and stars in a name as a pattern.
         for start in range(0, len(paths), _S3_BATCH):
             buckets, keys = zip(*(path.split("/", 1) for path in paths[start : start + _S3_BATCH]), strict=True)
-            batch = {"Objects": [{"Key": key} for key in keys], "Quiet": True}
-            if errors := self.files.call_s3("delete_objects", Bucket=buckets[0], Delete=batch).get("Errors"):
-                raise OSError(errors[0].get("Message"))
+            self._deletes_together = self._deletes_together and self._remove_together(buckets[0], keys)
+            for key in () if self._deletes_together else keys:
+                with suppress(FileNotFoundError):
+                    self.files.call_s3("delete_object", Bucket=buckets[0], Key=key)
 
     def _delete(self, key: str) -> None:
         self._remove(self.files.find(f"{self.location}/{key}".rstrip("/")))

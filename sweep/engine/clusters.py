@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, RunError, about, shown
-from ..tables.numbers import whole_number
+from ..notation.numbers import whole_number
 from .cluster_files import LOOPBACK, job_script
 from .queues import Queue, open_queue
 

@@ -10,13 +10,13 @@ import xarray as xr
 from .. import limits
 from ..cube.metadata import coordinate_attributes, variable_attributes
 from ..errors import InputError, about, collect_notices, listed, notify
+from ..notation.bars import read_stirrups
+from ..notation.numbers import convert, own_unit
+from ..notation.units import conversion
 from ..study import checks
 from ..study.checks import warn_if_idle
 from ..study.config import load_study
 from ..study.model_lookup import find_model, known_parameters, refused_features
-from ..tables.notation import read_stirrups
-from ..tables.numbers import convert, own_unit
-from ..units import conversion
 
 
 def _labelled(name: str, value: Any, unit: str | None) -> tuple[xr.DataArray, str]:
@@ -41,6 +41,10 @@ def _labelled(name: str, value: Any, unit: str | None) -> tuple[xr.DataArray, st
 
 def _is_array(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0 or isinstance(value, xr.DataArray)
+
+
+def _holds_text(value: Any) -> bool:
+    return _is_array(value) and np.asarray(value).dtype.kind in "OU"
 
 
 def _aligned(arrays: dict[str, xr.DataArray], plain: Sequence[str]) -> dict[str, xr.DataArray]:
@@ -78,6 +82,7 @@ def evaluate(
     known = known_parameters(declared)
     options = dict(options or {}) | {o.name: parameters.pop(o.name) for o in declared.options if o.name in parameters}
     arrays: dict[str, xr.DataArray] = {}
+    bars = {name: value for name, value in parameters.items() if name.startswith("area_") and _holds_text(value)}
     plain = [name for name, value in parameters.items() if _is_array(value) and not isinstance(value, xr.DataArray)]
     for name in [name for name, value in parameters.items() if _is_array(value)]:
         with about(name):
@@ -89,7 +94,7 @@ def evaluate(
         flat = arrays[name].values.ravel()
         parameters[name] = {"value": float(flat[np.abs(flat).argmax()]), "unit": unit}
     config = {"model": model, "options": options, "parameters": parameters, "where": where, "solve": solve}
-    study = load_study(config | {"outputs": outputs, "precision": precision})
+    study = load_study(config | {"outputs": outputs, "precision": precision}, bars=bars)
     if unknown := arrays.keys() - study.units.keys():
         raise InputError(f"Write {listed(unknown)} as `sweep models {declared.name}` spells it.")
     for axis in study.dimensions:

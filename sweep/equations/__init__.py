@@ -4,7 +4,7 @@ from .declaration import Derived, Flag, Inputs, Mode, Model, Option, Output, Par
 from .elementary import atan, cbrt, cos, cot, exp, log, sin, tan
 from .failure import at_failure
 from .governing import TIE, Governing, govern, highest
-from .operations import hypot, larger, positive, repeat, smaller, sqrt, where, within
+from .operations import hypot, larger, positive, repeat, smaller, sqrt, tolerant, where, within
 from .roots import root, root_minus, root_plus, solve
 from .terms import Term, Value, term_of
 
@@ -12,5 +12,5 @@ __all__ = [
     "TIE", "Derived", "Flag", "Governing", "Inputs", "Mode", "Model", "Option", "Output", "Parameter", "Revision",
     "Term", "Value", "Verdict", "at_failure", "atan", "cbrt", "cos", "cot", "exp", "govern", "highest", "hypot",
     "larger", "log", "positive", "repeat", "root", "root_minus", "root_plus", "sin", "smaller", "solve", "sqrt", "tan",
-    "term_of", "where", "within",
+    "term_of", "tolerant", "where", "within",
 ]  # fmt: skip

@@ -50,6 +50,8 @@ class Parameter:
     needs: str = ""  # a parameter that is probably forgotten if this one is given without it
     usual: tuple[float, float] = (0.0, inf)  # a non-zero value outside this is probably in another unit
     or_zero: bool = False  # zero is allowed beside the range, and means "work it out"
+    whole: bool = False  # a count
+    caution: str = ""  # a sheet says this if the default was used
     group: Group = "factors"  # where a form puts it
     rare: bool = False  # a form folds it away
 
@@ -158,6 +160,10 @@ class Model:
     @property
     def revision(self) -> int:
         return 1 + len(self.revisions)
+
+    @property
+    def basis(self) -> str:
+        return "includes the code's safety factors" if self.factored else "mean strength, no safety factors"
 
     def modes_at(self, revision: int) -> tuple[Mode, ...]:
         return self.modes[: self.revisions[revision - 1].modes_before] if revision < self.revision else self.modes

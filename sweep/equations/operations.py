@@ -8,6 +8,7 @@ from typing import Any
 
 from .terms import FIRST_LOOP_BIT, Loop, Term, Value, apply, term_of
 
+THRESHOLD_TOLERANCE = 1e-9
 _loop_bit: ContextVar[int] = ContextVar("loop_bit", default=FIRST_LOOP_BIT)
 
 
@@ -61,3 +62,16 @@ def repeat(step: Callable[..., tuple[Sequence[Value], Term]], start: Sequence[Va
         _loop_bit.reset(token)
     loop = Term("loop", [*map(term_of, start), *map(term_of, following), done], Loop(bit, len(start), steps))
     return [Term("item", [loop], at) for at in range(len(start))]
+
+
+def tolerant(condition: Term | bool) -> Any:
+    """With values within one part in 10⁹ taken as equal, so that rounding cannot decide a threshold."""
+    if not isinstance(condition, Term) or condition.operation not in ("and", "or", "not", "less", "at_most"):
+        return condition
+    if condition.operation in ("and", "or", "not"):
+        return apply(condition.operation, *map(tolerant, condition.arguments))
+    a, b = condition.arguments
+    if any(side.operation == "literal" and side.detail == 0 for side in (a, b)):
+        return condition
+    give = THRESHOLD_TOLERANCE if condition.operation == "at_most" else -THRESHOLD_TOLERANCE
+    return apply(condition.operation, a, b * where(b < 0, 1 - give, 1 + give))

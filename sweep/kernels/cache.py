@@ -1,7 +1,6 @@
 """Compiles each kernel once with numba, and keeps it on disk for the next process."""
 
 import os
-import shutil
 import sys
 import threading
 import time
@@ -30,28 +29,32 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "torsion-sweep"
 
 
-def _checksums(folder: Path) -> str:
-    files = sorted(path for path in folder.rglob("*") if path.is_file() and path.name != "checksums")
-    return "".join(f"{zlib.crc32(path.read_bytes()):08x} {path.name}\n" for path in files)
+def _checksums(folder: Path) -> bytes:
+    files = sorted(folder.glob("kernel.*"))
+    return "".join(f"{zlib.crc32(path.read_bytes()):08x} {path.name}\n" for path in files).encode()
 
 
-def _through_disk(folder: Path, source: str, make: Callable[[Path], Any]) -> Any:
-    folder.parent.mkdir(parents=True, exist_ok=True)
+def _through_disk(folder: Path, source: str, signature: str, define: Callable[[Path], Any]) -> Any:
+    folder.mkdir(parents=True, exist_ok=True)
     with open(f"{folder}.lock", "a") as lock:
         deadline = time.monotonic() + _WAIT_SECONDS
         while not try_lock(lock):
             if time.monotonic() > deadline:
                 raise TimeoutError(f"{folder} stays locked")
             time.sleep(0.05)
+        file, record = folder / "kernel.py", folder / "checksums"
+        if not file.is_file() or file.read_bytes() != source.encode():
+            file.write_bytes(source.encode())
+        kernel = define(file)
         # numba would run damaged machine code, so an entry that is not as it was written is made again.
-        record = folder / "checksums"
-        if not record.is_file() or record.read_bytes() != _checksums(folder).encode():
-            shutil.rmtree(folder, ignore_errors=True)
-            folder.mkdir()
-            (folder / "kernel.py").write_text(source, encoding="utf-8")
-        kernel = make(folder / "kernel.py")
+        # It keeps that code beside the source, or under NUMBA_CACHE_DIR.
+        code = Path(kernel.stats.cache_path)
+        if not record.is_file() or record.read_bytes() != _checksums(code):
+            for damaged in code.glob("kernel.*"):
+                damaged.unlink()
+        kernel.compile(signature)
         with suppress(OSError):
-            record.write_bytes(_checksums(folder).encode())
+            record.write_bytes(_checksums(code))
         return kernel
 
 
@@ -59,20 +62,19 @@ def compiled(source: str, signature: str, names: Mapping[str, Any], behind: str)
     """The function `kernel` of the source. `behind` describes all the code that `names` brings in."""
     name = f"sweep_{digest(source, signature, behind, numba.__version__, sys.version)}"
 
-    def make(file: Path | None) -> Any:
+    def define(file: Path | None) -> Any:
         # numba finds a cached function's globals through its module's name.
         module = sys.modules[name] = ModuleType(name)
         vars(module).update(names)
         exec(compile(source, str(file or name), "exec"), vars(module))
-        return numba.njit(signature, cache=file is not None, **_OPTIONS)(module.kernel)
+        return numba.njit(cache=file is not None, **_OPTIONS)(module.kernel)
 
     with _lock:
         if name not in _kernels:
             try:
-                _kernels[name] = _through_disk(cache_folder() / name, source, make)
-            except (
-                OSError,
-                RuntimeError,
-            ):  # a cache that is read-only, full or without locks costs only the time to compile
-                _kernels[name] = make(None)
+                _kernels[name] = _through_disk(cache_folder() / name, source, signature, define)
+            # A cache that is read-only, full or without locks costs only the time to compile.
+            except (OSError, RuntimeError):
+                (kernel := define(None)).compile(signature)
+                _kernels[name] = kernel
         return _kernels[name]

@@ -7,11 +7,11 @@ from math import inf, nan
 from operator import and_, or_
 from types import SimpleNamespace
 
-from ..equations import Term, Value, Verdict, govern, positive, smaller, where
+from ..equations import Term, Value, Verdict, govern, positive, smaller, tolerant, where
 from ..equations.declaration import FIRST_MODE, INVALID, UNLOADED, Model, Parameter
 from ..equations.governing import margin
 from ..equations.terms import in_order, term_of
-from ..units import parse_unit
+from ..notation.units import parse_unit
 
 # A result's name, and for utilisation_by_mode the mode's position or for `derived` the symbol.
 Key = tuple[str, int | str | None]
@@ -59,7 +59,7 @@ def results_of(model: Model, given: Mapping[str, Term]) -> Results:
         found[f"{name}_capacity", None] = where(given[name] != 0, given[name] / utilisation, 0.0)
     found |= {(o.name, None): verdict.outputs[o.name] / parse_unit(o.unit).factor for o in model.outputs}
     found |= {("derived", d.symbol): verdict.derived[d.symbol] / parse_unit(d.unit).factor for d in model.derived}
-    flags = sum(where(verdict.flags[flag.name], 2.0**bit, 0.0) for bit, flag in enumerate(model.flags))
+    flags = sum(where(tolerant(verdict.flags[flag.name]), 2.0**bit, 0.0) for bit, flag in enumerate(model.flags))
     return {key: where(valid, value, nan) for key, value in found.items()} | {
         ("utilisation", None): utilisation,
         ("mode", None): smaller(governing.mode + FIRST_MODE, last_code),

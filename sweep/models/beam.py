@@ -58,6 +58,10 @@ class Beam(Section):
         for face in (self.bottom, self.top):
             self.valid &= (face.tendons <= 0) | (face.prestress <= face.tendons * p.tendon_fy)
 
+    @property
+    def crowded(self) -> Term:
+        return self.p.layer_width > self.b - 2 * (self.p.cover + self.p.stirrup_diameter)
+
     def parts(self, sagging: Term | bool) -> list[tuple[Value, Value, Value]]:
         """Rectangles of concrete: the width, the distance from the compressed face, and the thickness."""
         between_webs = self.b - self.bw

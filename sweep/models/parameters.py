@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import inf
 
-from ..equations import Parameter
+from ..equations import Flag, Parameter
 from ..equations.declaration import Group
 
 _LENGTH = (75.0, 20_000.0)
@@ -130,8 +130,11 @@ LAYERS = grouped(
         )
         for face in ("bottom", "top")
     ),
-    Parameter("stirrup_legs", "1", "legs of a stirrup; inner ones carry shear only", 2.0, low=2.0, high=100.0),
+    Parameter(
+        "stirrup_legs", "1", "legs of a stirrup; inner ones carry shear only", 2.0, low=2.0, high=100.0, whole=True
+    ),
     Parameter("area_side", "mm²", "total area of the side bars, taken at mid-depth", 0.0, usual=_AREA),
+    Parameter("layer_width", "mm", "width that a layer of bars needs with its gaps; 0 is unknown", 0.0),
 )
 TENDON_LAYOUT = grouped(
     "prestress",
@@ -150,6 +153,7 @@ TENDON_LAYOUT = grouped(
     Parameter("prestress_shear", "kN", "Vp of inclined tendons, acting against the shear", 0.0, feature=True),
     Parameter("duct_width", "mm", "web width lost to ducts, k·Σφ by the code", 0.0, feature=True, usual=(5.0, 5000.0)),
 )
+CROWDED_BARS = Flag("crowded_bars", "a layer of bars, as written, does not fit between the stirrups with its gaps")
 AGGREGATE = Parameter(
     "aggregate_size", "mm", "size of the coarsest aggregate", 20.0, usual=(2.0, 80.0), group="materials", rare=True
 )

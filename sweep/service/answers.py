@@ -10,14 +10,16 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 from starlette.responses import Response
 
-from ..analysis import export
-from ..analysis.query import prepare
-from ..analysis.workbook import is_check, judged, with_verdicts
 from ..charts import api as charts
 from ..charts.interactive import page, plotly_figure
 from ..charts.output import as_book, render
 from ..charts.scene import Scene
 from ..errors import InputError
+from ..queries.query import prepare
+from ..reports.export import export
+from ..reports.shown_units import in_units
+from ..reports.text_tables import records
+from ..reports.verdicts import is_check, judged, with_verdicts
 from .library import Library
 from .replies import as_download, as_json
 
@@ -82,11 +84,9 @@ def query_reply(library: Library, source: Any, body: QueryRequest, name: str, no
         raise InputError(f"Over {most:,} rows match. Select fewer, or give worst_by or a limit.")
     if body.format != "json":
         with tempfile.TemporaryDirectory() as folder:
-            export.export(prepared, file := Path(folder) / f"rows.{body.format}", system=body.units)
+            export(prepared, file := Path(folder) / f"rows.{body.format}", system=body.units)
             return as_download(file.read_bytes(), f"{name}.{body.format}", MEDIA[body.format])
     check, study = is_check(prepared), prepared.source.study
-    batches, units = export.in_units(
-        with_verdicts(prepared) if check else prepared, body.units, label=False, whole=True
-    )
+    batches, units = in_units(with_verdicts(prepared) if check else prepared, body.units, label=False, whole=True)
     rows = judged(study, next(batches), keep_order=bool(body.sort)) if check else next(batches)
-    return as_json({"rows": export.records(rows), "units": units, "readings": study.readings, "notices": notices})
+    return as_json({"rows": records(rows), "units": units, "readings": study.readings, "notices": notices})

@@ -10,11 +10,11 @@ from pydantic import Field
 from starlette.responses import FileResponse, Response
 
 from .. import __version__, shipped
-from ..analysis.catalogue import describe_model
 from ..engine.planning import plan
 from ..errors import InputError, SweepError, collect_notices
 from ..models import MODELS
-from ..units import us_units
+from ..notation.units import us_units
+from ..reports.catalogue import describe_model
 from .beam_routes import beam_routes
 from .config_routes import ConfigRequest, config_routes
 from .cube_routes import cube_routes

@@ -6,13 +6,13 @@ from fastapi import APIRouter
 from pydantic import BaseModel, ConfigDict
 from starlette.responses import Response
 
-from ..analysis.comparison import reasons, side_by_side
-from ..analysis.sheet import one_beam, sheet_at
 from ..charts import api as charts
 from ..charts import palette
-from ..charts.section import as_svg, has_drawing, section_drawing
 from ..errors import collect_notices
-from ..sheets.files import sheet_file
+from ..reports.comparison import reasons, side_by_side
+from ..reports.drawing import as_svg, has_drawing, section_drawing
+from ..reports.files import sheet_file
+from ..reports.sheet import one_beam, sheet_at
 from .answers import MEDIA, System, chart_reply, drawing
 from .replies import as_download, as_json
 
@@ -52,7 +52,7 @@ def beam_routes() -> APIRouter:
             study = one_beam(body.model, body.given, body.options)
             sheet, model = sheet_at(study, {}), study.model
         drawn = has_drawing(model) and sheet["mode"] != "invalid"
-        section = as_svg(section_drawing(model, study.resolve({}), body.units)) if drawn else None
+        section = as_svg(section_drawing(study, study.resolve({}), body.units)) if drawn else None
         return as_json(sheet | {"notices": notices, "section": section, "colours": palette.colours_by_name(model)})
 
     @router.post("/sheet")

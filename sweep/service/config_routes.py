@@ -11,9 +11,9 @@ from starlette.responses import Response
 from ..charts import api as charts
 from ..errors import collect_notices
 from ..study.config import locate
-from ..study.model_lookup import find_model, known_parameters
-from ..tables.cases import preview
-from ..tables.headers import Vocabulary
+from ..study.model_lookup import find_model
+from ..study.with_tables import vocabulary_of
+from ..tables.survey import survey
 from . import uploads
 from .answers import Picture, QueryRequest, Strict, System, chart_reply, query_reply
 from .library import Library
@@ -64,9 +64,9 @@ def config_routes(library: Library, settings: Settings) -> APIRouter:
     def columns(body: ColumnsRequest) -> Response:
         """For each table, its columns, their first values, and the parameter that each would be read as."""
         model = find_model(body.model)
-        vocabulary = Vocabulary(known_parameters(model), model.load_names, body.given, own_symbols=dict(model.symbols))
+        vocabulary = vocabulary_of(model, body.given)
         with collect_notices():
-            return as_json(preview(body.cases, vocabulary, partial(locate, uploads.served_folder(library), True)))
+            return as_json(survey(body.cases, vocabulary, partial(locate, uploads.served_folder(library), True)))
 
     @router.post("/query")
     def query(body: ConfigQuery) -> Response:

@@ -13,22 +13,23 @@ from fastapi import APIRouter, Query, Request
 from pydantic import Field
 from starlette.responses import Response
 
-from ..analysis import export
-from ..analysis.design import design
-from ..analysis.named_values import Source, open_source
-from ..analysis.probability import probability
-from ..analysis.query import column_units, prepare
-from ..analysis.selection import narrow, read_between
-from ..analysis.sensitivity import sensitivity
-from ..analysis.sheet import sheet_at
 from ..arrays import Array
 from ..charts import api as charts
 from ..charts import palette
 from ..charts.interactive import plotly_figure
 from ..charts.reports import front_scene, sensitivity_scene
-from ..charts.section import as_svg, has_drawing, section_drawing
 from ..errors import InputError, about, collect_notices, listed
-from ..tables.spelling import read_choice
+from ..notation.spelling import read_choice
+from ..plain_data import plain
+from ..queries.design import design
+from ..queries.named_values import Source, open_source
+from ..queries.query import column_units, prepare
+from ..queries.selection import narrow, read_between
+from ..reports.drawing import as_svg, has_drawing, section_drawing
+from ..reports.sheet import sheet_at
+from ..reports.text_tables import csv_file, records
+from ..uncertainty.probability import probability
+from ..uncertainty.sensitivity import sensitivity
 from .answers import MEDIA, Picture, QueryRequest, Strict, System, chart_reply, query_reply
 from .library import Library
 from .replies import as_download, as_json
@@ -105,7 +106,7 @@ def cube_routes(library: Library) -> APIRouter:
             between = read_between(nearest, interpolate, exact)
             prepared = prepare(library.cube(name), _selection(request), between, columns=("utilisation", "mode"))
             _require_fixed(prepared.source, prepared.index)
-            row = export.records(prepared.rows())[0]
+            row = records(prepared.rows())[0]
         return as_json(row | {"units": column_units(prepared), "notices": notices})
 
     @router.get("/{name}/slice")
@@ -134,21 +135,19 @@ def cube_routes(library: Library) -> APIRouter:
                     f"{library.limits.slice_points:,}, in 20,000 chunks. Fix more dimensions.",
                 )
             if format == "csv":
-                return as_download(export.csv_file(prepared.rows()), f"{name}-slice.csv", "text/csv")
+                return as_download(csv_file(prepared.rows()), f"{name}-slice.csv", "text/csv")
             with about("value"):
                 names = [read_choice(each, prepared.columns) for each in value] if value else ["utilisation", "mode"]
             values = source.fetch(names, index)
         order, shape = [dims.index(dim) for dim in free], source.study.shape_of(index)
-        labels = {d.name: export.plain(d.labels[part]) for d, part in zip(source.study.dimensions, index, strict=True)}
+        labels = {d.name: plain(d.labels[part]) for d, part in zip(source.study.dimensions, index, strict=True)}
         reply = {"dims": free, "coords": {dim: labels[dim] for dim in free}, "units": column_units(prepared)}
         reply |= {"fixed": {dim: each[0] for dim, each in labels.items() if dim not in free}, "notices": notices}
         for each, array in values.items():
             array = np.moveaxis(np.broadcast_to(array, shape), order, range(len(order))).reshape(
                 [shape[a] for a in order]
             )
-            reply[each] = export.plain(
-                np.array(source.labels[each], dtype=object)[array] if each in source.labels else array
-            )
+            reply[each] = plain(np.array(source.labels[each], dtype=object)[array] if each in source.labels else array)
         return as_json(reply, ready=True)
 
     @router.get("/{name}/chart")
@@ -218,7 +217,7 @@ def cube_routes(library: Library) -> APIRouter:
         if not has_drawing(source.study.model):
             raise Refusal(404, f"{source.study.model_name} has no section to draw.")
         values = {item["name"]: item["value"] for item in sheet_at(source.study, given)["inputs"]}
-        return Response(as_svg(section_drawing(source.study.model, values, units)), media_type=MEDIA["svg"])
+        return Response(as_svg(section_drawing(source.study, values, units)), media_type=MEDIA["svg"])
 
     @router.get("/{name}/probability")
     def cube_probability(name: str, request: Request) -> Response:

@@ -11,11 +11,11 @@ from ..cube.folder import ROOT, Folder, LocalFolder, Location, folder_at
 from ..cube.status import info
 from ..engine.planning import format_bytes, raw_bytes
 from ..errors import InputError, SweepError, about, collect_notices, notify, shown
+from ..notation.spelling import fold
 from ..study.config import load_study
 from ..study.config_files import parse_config
 from ..study.study import Study
 from ..tables.request import is_request
-from ..tables.spelling import fold
 from .settings import Limits, Refusal
 
 _NEW_NAME = re.compile(r"[^\W_][\w .+-]{0,79}")

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from starlette.responses import Response
 
-from ..analysis.export import plain
+from ..plain_data import plain
 
 
 def as_json(value: Any, status: int = 200, ready: bool = False) -> Response:

@@ -14,7 +14,7 @@ import uvicorn
 from ..cube.folder import LocalFolder, Location
 from ..engine.clusters import Compute
 from ..errors import InputError, SweepError, about, shown
-from ..tables.numbers import whole_number
+from ..notation.numbers import whole_number
 from .app import create_app
 from .guard import is_loopback
 from .jobs import Jobs

@@ -4,9 +4,9 @@ import hashlib
 import re
 from pathlib import Path
 
-from ..analysis.export import replacing
 from ..cube.folder import LocalFolder
 from ..errors import InputError, shown
+from ..reports.replacing import replacing
 from .library import Library
 from .settings import Refusal
 

@@ -1,16 +1,17 @@
 """Refuses a study that cannot be meant, and warns of one that is probably not."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import limits
+from ..arrays import Array
 from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID, UNLOADED, Model, Parameter
 from ..errors import InputError, listed, notify, shown, suggestion
-from ..tables.symbols import loads_by_name
-from ..units import conversion, with_unit
+from ..notation.symbols import loads_by_name
+from ..notation.units import conversion, with_unit
 from .model_lookup import known_parameters, models_taking, refused_features
 from .study import Study
 
@@ -24,20 +25,29 @@ _OTHER_UNITS = {
 _SCANNED_POINTS = 2_000_000
 
 
-def check_values(parameter: Parameter, values: Any, rows: Sequence[int] | None = None) -> None:
+def check_values(parameter: Parameter, values: Any, rows: Array | None = None) -> None:
     """`rows` numbers the values, when they come from a table."""
     flat = np.ravel(values)
 
     def first(wrong: Any) -> tuple[str, float]:
         at = int(wrong.argmax())
-        return (f"cases: row {rows[at]}, column '{parameter.name}'" if rows else parameter.name), float(flat[at])
+        return (f"cases: row {rows[at]}, column '{parameter.name}'" if rows is not None else parameter.name), float(
+            flat[at]
+        )
 
     if (wrong := ~parameter.admits(flat)).any():
         place, value = first(wrong)
         raise InputError(f"{place}: {with_unit(value, parameter.unit)} is out of range. Give {parameter.range_text}.")
+    if parameter.whole and (wrong := flat % 1 != 0).any():
+        place, value = first(wrong)
+        raise InputError(f"{place}: {value:g} is not a whole number. Give one.")
     low, high = parameter.usual
     # An axis that starts near zero on purpose is no slip: only its largest value can show one.
-    size = np.abs(flat) if rows or parameter.positive else np.where(np.abs(flat) == np.abs(flat).max(), np.abs(flat), 0)
+    size = (
+        np.abs(flat)
+        if rows is not None or parameter.positive
+        else np.where(np.abs(flat) == np.abs(flat).max(), np.abs(flat), 0)
+    )
     if (odd := (size > 0) & ((size < low) | (size > high))).any():
         place, value = first(odd)
         others = _OTHER_UNITS.get(parameter.unit, ())
@@ -99,7 +109,7 @@ def _refuse_mistaken_load(study: Study, parameter: Parameter) -> None:
         )
 
 
-def check_study(study: Study, used: set[str], rows: Sequence[int] | None) -> None:
+def check_study(study: Study, used: set[str], rows: Array | None) -> None:
     if len(study.dims) > limits.DIMENSIONS or study.size > limits.POINTS:
         raise InputError(
             f"The study has {len(study.dims)} dimensions and {study.size:.3g} points; the limits are "
@@ -128,17 +138,6 @@ def check_study(study: Study, used: set[str], rows: Sequence[int] | None) -> Non
     if idle:
         notify(f"{model.name} does not use {listed(idle)}.")
     _ = study.condition
-
-
-def warn_of_thick_bars(study: Study, diameters: Mapping[str, float]) -> None:
-    """4T32 gives an area only, and bars of the default size would lie nearer to the face than these can."""
-    if "bar_diameter" not in study.defaults:
-        return
-    assumed = float(values_of(study, "bar_diameter"))
-    given = study.model.inputs.keys() - set(study.defaults)
-    unplaced = [size for name, size in diameters.items() if name.replace("area", "centroid") not in given]
-    if (thickest := max(unplaced, default=0)) > assumed:
-        notify(f"The bars are up to {thickest:.3g} mm thick, but bar_diameter is still {assumed:g} mm. Give it too.")
 
 
 def warn_if_idle(model: Model, counts: Any) -> None:

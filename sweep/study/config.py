@@ -13,20 +13,21 @@ import numpy as np
 
 from .. import limits
 from ..equations.declaration import Model
-from ..errors import InputError, about, notify, shown, suggestion
-from ..tables.cases import Cases, read_cases
-from ..tables.headers import Vocabulary
-from ..tables.notation import MAIN_BARS, STIRRUP_NAMES, read_stirrups, thickest_bar
-from ..tables.spelling import fold, read_choice, read_keys, split_header
+from ..errors import InputError, about, shown, suggestion
+from ..notation.bars import STIRRUP_NAMES, read_stirrups
+from ..notation.spelling import fold, read_choice, read_keys, split_header
+from ..tables.cases import read_cases
 from . import checks
 from .config_files import check_size, read_config
-from .expressions import names_in, read_expression
+from .expressions import names_in
 from .model_lookup import configured_model, find_model, known_parameters, read_options
 from .named_units import with_named_units
 from .parameter_entries import Axis, Distribution, Formula, read_value
 from .samples import draw, read_samples
 from .solving import read_solve, with_required
 from .study import Dimension, Study
+from .with_tables import fill_empty_cells, refuse_conflicts, swept_names, vocabulary_of
+from .written_bars import with_written_bars, written
 
 Config = str | os.PathLike[str] | Mapping[str, Any] | Study
 KEYS = ("model", "options", "parameters", "cases", "samples", "where", "solve", "outputs", "precision")
@@ -36,31 +37,32 @@ def reserved_names(model: Model) -> set[str]:
     return {*model.variables, "case", "sample", "failure_mode", "pi", "ductile", "zarr", "_sweep"}
 
 
-def _with_stirrups(given: Mapping[Any, Any], known: Collection[str]) -> Mapping[Any, Any]:
-    """Ø10@150 gives the bar as well as the spacing, unless that is given too. It may stand under `stirrups`."""
-    found = dict(given)
+def _with_stirrups(given: Mapping[Any, Any], known: Collection[str]) -> tuple[Mapping[Any, Any], bool]:
+    """Ø10@150 gives the bar as well as the spacing, unless that is given too; and whether the steel is mild."""
+    found, mild = dict(given), False
     for key, spec in given.items():
-        if fold(key) not in (*STIRRUP_NAMES, "stirrups", "links") or "stirrup_spacing" not in known:
+        if fold(key) not in (*STIRRUP_NAMES[:3], "stirrups", "links") or "stirrup_spacing" not in known:
             continue
         with about(f"parameters.{key}"):
             items = spec if isinstance(spec, list | tuple) else [spec]
             if not any(each := [read_stirrups(item) for item in items]):
                 continue
-            if len({one and one["stirrup_area"] for one in each}) > 1:
+            kinds = {one and (one.values["stirrup_area"], one.values.get("stirrup_legs", 2), one.mild) for one in each}
+            if len(kinds) > 1 or each[0] is None:
                 raise InputError("an axis of stirrups needs one bar for all. Put several bars in a table of `cases`.")
         names = {fold(split_header(other, known)[0]) for other in found if other != key}
         names |= {"stirrup_area"} if "stirrup_diameter" in names else set()
         del found[key]
-        found |= {name: spec if name == "stirrup_spacing" else items[0] for name in STIRRUP_NAMES if name not in names}
-    return found
+        values = {"stirrup_spacing": spec, "stirrup_legs": each[0].values.get("stirrup_legs")}
+        found |= {name: values.get(name, items[0]) for name in each[0].values if name not in names}
+        mild = each[0].mild
+    return found, mild
 
 
-def _read_parameters(model: Model, given: Any) -> dict[str, tuple[Any, str]]:
-    if not isinstance(given, Mapping) or len(given) > limits.PARAMETERS:
-        raise InputError(f"parameters: {shown(given)} must be up to {limits.PARAMETERS} `name: value` entries.")
+def _read_parameters(model: Model, given: Mapping[Any, Any]) -> dict[str, tuple[Any, str]]:
     known = known_parameters(model)
     entries: dict[str, tuple[Any, str]] = {}
-    for key, spec in _with_stirrups(given, known).items():
+    for key, spec in given.items():
         name, bare = split_header(key, known)
         name = fold(name) if fold(name) in known else name
         with about(f"parameters.{name[:60]}"):
@@ -80,25 +82,6 @@ def locate(folder: Path, confined: bool, name: str) -> Path:
     if confined and ("\0" in name or not (folder / name).resolve().is_relative_to(folder.resolve())):
         raise InputError("it is outside the served folder. Put the table there, or give the cases inline.")
     return folder / name
-
-
-def _fill_empty_cells(study: Study, cases: Cases) -> None:
-    """An empty cell of an optional parameter takes the default."""
-    known = known_parameters(study.model)
-    for name in sorted(
-        known.keys() & cases.units.keys(), key=lambda name: (isinstance(known[name].default, str), name)
-    ):
-        column, default = cases.columns[name], known[name].default
-        if not (empty := np.isnan(column)).any():
-            continue
-        place = f"cases: row {cases.row_numbers[int(empty.argmax())]}, column '{name}'"
-        if isinstance(default, str):
-            values = study.resolve({each: cases.columns[each] for each in cases.units})
-            if known[name].alternative or not names_in(default) <= values.keys() - set(study.solved_names):
-                raise InputError(f"{place}: the cell is empty. Give a value.")
-            default = read_expression(default, study.units, known[name].unit)(values)
-        np.copyto(column, np.asarray(default), where=empty)
-        notify(f"{place}: {empty.sum():,} empty cell(s) took the default, {known[name].default}.")
 
 
 def _read_outputs(model: Model, given: Any) -> tuple[str, ...]:
@@ -129,14 +112,17 @@ def _sample_dimension(distributions: Mapping[str, Distribution], samples: Mappin
     return Dimension("sample", np.arange(samples["count"]), draw(distributions, **samples))
 
 
-def _build(config: Any, folder: Path, confined: bool, sampled: bool) -> Study:
+def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mapping[str, Any]) -> Study:
     if config is None:
         raise InputError("The config is empty. `sweep init` writes one to start from.")
     config = {key: value for key, value in read_keys(config, KEYS, ["model"]).items() if value is not None}
     declared = find_model(config.get("model"))
     options = read_options(declared, config.get("options", {}))
     model = configured_model(declared.name, options)
-    entries = _read_parameters(model, config.get("parameters", {}))
+    if not isinstance(given := config.get("parameters", {}), Mapping) or len(given) > limits.PARAMETERS:
+        raise InputError(f"parameters: {shown(given)} must be up to {limits.PARAMETERS} `name: value` entries.")
+    given, mild = _with_stirrups(given, known_parameters(model))
+    entries = _read_parameters(model, given)
     solve = None
     if "solve" in config:
         with about("solve"):
@@ -155,18 +141,24 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool) -> Study:
     for key, text in {**{f"parameters.{n}": t for n, t in formulas.items()}, "where": config.get("where", "0")}.items():
         with about(key):
             used |= names_in(text, [*entries, *(model.inputs.keys() - entries.keys())])
-    units = {name: unit for name, (_, unit) in entries.items() if name not in formulas}
-    dimensions = [Dimension(name, axis.values, {name: axis.values}, axis.scale) for name, axis in of_kind(Axis).items()]
 
     cases = None
     if "cases" in config:
+        varied = {name for name, (value, _) in entries.items() if isinstance(value, Axis | Distribution)}
+        swept = swept_names(varied | ({solve.name} if solve else set()), formulas)
         taken = reserved_names(model) | {name.lower() for name in entries}
-        vocabulary = Vocabulary(known_parameters(model), model.load_names, entries, used, taken, dict(model.symbols))
         with about("cases"):
-            cases = read_cases(config["cases"], vocabulary, partial(locate, folder, confined))
-        if twice := sorted(cases.columns.keys() & entries.keys()):
-            key = "solve" if solve and twice[0] == solve.name else "parameters"
-            raise InputError(f"{twice[0]}: it is both under `{key}` and a column of `cases`. Keep one of them.")
+            cases = read_cases(
+                config["cases"], vocabulary_of(model, entries, swept, used, taken), partial(locate, folder, confined)
+            )
+        # What `columns` names stands above the config.
+        alternatives = {known.alternative for name in cases.parameters if (known := known_parameters(model).get(name))}
+        for name in entries.keys() & {*cases.parameters, *alternatives}:
+            del entries[name]
+            formulas.pop(name, None)
+    units = {name: unit for name, (_, unit) in entries.items() if name not in formulas}
+    dimensions = [Dimension(name, axis.values, {name: axis.values}, axis.scale) for name, axis in of_kind(Axis).items()]
+    if cases:
         dimensions.insert(0, Dimension("case", cases.labels, cases.columns))
         units |= cases.units
     distributions = of_kind(Distribution)
@@ -185,19 +177,30 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool) -> Study:
     checks.check_names(study, list(entries), used)
     checks.check_required(study)
     if cases:
-        _fill_empty_cells(study, cases)
+        fill_empty_cells(study, cases)
     checks.check_study(study, used, cases.row_numbers if cases else None)
-    written = {fold(key): spec for key, spec in config.get("parameters", {}).items() if fold(key) in MAIN_BARS}
-    bars = {name: thickest_bar(spec if isinstance(spec, list) else [spec]) for name, spec in written.items()}
-    checks.warn_of_thick_bars(study, bars | (cases.thickest_bars if cases else {}))
+    areas = {name: spec for key, spec in given.items() if (name := fold(key)).startswith("area_") and name in entries}
+    written_areas = {name: texts for name, spec in {**areas, **bars}.items() if (texts := written(spec))}
+    study = with_written_bars(study, written_areas, mild, cases)
+    if cases:
+        refuse_conflicts(study, cases)
     if study.condition and (unknown := study.condition.names & set(study.solved_names)):
         raise InputError(f"where: {min(unknown)} is not known until it is solved for. Filter in `sweep query`.")
     # Loads go innermost, where the kernel's vectorised loop is.
     return study.ordered(sorted(study.dims, key=lambda name: name not in study.beam_dims))
 
 
-def load_study(config: Config, folder: Path | None = None, confined: bool = False, sampled: bool = True) -> Study:
-    """From a file or a mapping. `confined` keeps tables within `folder`; without `sampled`, nothing is drawn."""
+def load_study(
+    config: Config,
+    folder: Path | None = None,
+    confined: bool = False,
+    sampled: bool = True,
+    bars: Mapping[str, Any] | None = None,
+) -> Study:
+    """From a file or a mapping. `confined` keeps tables within `folder`; without `sampled`, nothing is drawn.
+
+    `bars` holds the values of areas whose entries in the config only stand in for arrays.
+    """
     if isinstance(config, Study):
         return config
     if isinstance(config, str | os.PathLike):
@@ -205,4 +208,4 @@ def load_study(config: Config, folder: Path | None = None, confined: bool = Fals
     elif confined:
         with about("config"):
             check_size(config)
-    return _build(config, folder or Path(), confined, sampled)
+    return _build(config, folder or Path(), confined, sampled, bars or {})

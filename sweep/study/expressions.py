@@ -14,8 +14,9 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError, notify, shown, suggestion
-from ..tables.numbers import split_quantity
-from ..units import ANGLE, BARE, PLAIN, Dimension, describe, normalise, parse_unit, standard_unit
+from ..notation.numbers import split_quantity
+from ..notation.units import ANGLE, BARE, LENGTH, PLAIN, Dimension, describe, normalise, parse_unit, standard_unit
+from .bar_functions import MEASURES, measure
 from .traced_numbers import Traced
 
 Values = Mapping[str, Any]
@@ -259,6 +260,11 @@ class _Reader:
         return _Term(lambda values: base.value(values) ** size, dimension, base.bare)
 
     def call(self, name: str, node: ast.Call) -> _Term:
+        match node.args:
+            case [ast.Constant(value=str() as listed), *others] if name in MEASURES and len(others) == 1 + (
+                name == "layer_shift"
+            ):
+                return _Term(_apply(measure(name, listed), *map(self.number, others)), LENGTH)
         if name not in FUNCTIONS:
             raise self.not_allowed(node)
         if not node.args or (len(node.args) > 1) != (name in _MANY):

@@ -9,8 +9,8 @@ from typing import Any
 from ..equations.declaration import Model, Parameter
 from ..errors import InputError, about, notify, shown, suggestion
 from ..models import MODELS
-from ..tables.numbers import convert
-from ..tables.spelling import fold, read_choice
+from ..notation.numbers import convert
+from ..notation.spelling import fold, read_choice
 
 _ROMAN = {"1": "I", "2": "II", "3": "III"}
 

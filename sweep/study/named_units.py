@@ -4,8 +4,8 @@ import ast
 from dataclasses import replace
 
 from ..errors import InputError, collect_notices, notify
-from ..tables.spelling import unit_in_name
-from ..units import BARE, conversion, parse_unit, standard_unit
+from ..notation.spelling import unit_in_name
+from ..notation.units import BARE, conversion, parse_unit, standard_unit
 from .expressions import names_in, parse
 from .study import Study
 

@@ -10,9 +10,9 @@ import numpy as np
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError, about, notify, shown
-from ..tables.numbers import convert, own_unit, whole_number
-from ..tables.spelling import fold, read_choice, read_keys
-from ..units import BARE, conversion
+from ..notation.numbers import convert, own_unit, whole_number
+from ..notation.spelling import fold, read_choice, read_keys
+from ..notation.units import BARE, conversion
 
 DISTRIBUTIONS = ("uniform", "normal", "lognormal")
 # Labels closer than this, relative to their size, are the same label.

@@ -9,8 +9,8 @@ import numpy as np
 from .. import limits
 from ..arrays import Array
 from ..errors import about
-from ..tables.numbers import whole_number
-from ..tables.spelling import read_choice, read_keys
+from ..notation.numbers import whole_number
+from ..notation.spelling import read_choice, read_keys
 from .parameter_entries import Distribution
 
 

@@ -7,12 +7,13 @@ from math import inf, nan
 from typing import Any, NamedTuple
 
 from ..equations import Model, Parameter, Term, where
+from ..equations.elementary import floor
 from ..equations.search import first_passing
 from ..errors import InputError, about, shown
 from ..kernels.tracing import Results
-from ..tables.numbers import convert
-from ..tables.spelling import read_choice, read_keys
-from ..units import with_unit
+from ..notation.numbers import convert
+from ..notation.spelling import read_choice, read_keys
+from ..notation.units import with_unit
 from .expressions import read_expression
 from .traced_numbers import Traced
 
@@ -70,6 +71,8 @@ def searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tuple
             return results_of({name: each.term for name, each in values.items()})
 
         value = first_passing(lambda value: at(value)["utilisation", None], solve.start, solve.end, solve.limit)
+        if model.inputs[solve.name].whole:  # onward, to the next that can be built
+            value = -floor(1e-5 - value) if solve.end > solve.start else floor(value + 1e-5)
         results = at(value)
         return {**results, ("required", None): where(results["utilisation", None] <= solve.limit, value, nan)}
 

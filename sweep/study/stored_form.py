@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -61,6 +62,7 @@ def to_bytes(study: Study) -> bytes:
     # Only where a column is not read under its own name, which keeps other studies' checksums as release 0.1 had them.
     if any(each["header"] != each["parameter"] for each in study.readings):
         header["readings"] = list(study.readings)
+    header |= {key: dict(value) for key, value in (("implied", study.implied), ("bars", study.bars)) if value}
     arrays = [array for d in study.dimensions for array in ([] if d.is_axis else [d.labels]) + list(d.columns.values())]
     buffer = io.BytesIO()
     buffer.write(json.dumps(header).encode() + b"\n")
@@ -106,6 +108,8 @@ def from_bytes(data: bytes) -> Study:
         samples=config.get("samples"),
         solve=solve,
         readings=tuple(header.get("readings", ())),
+        implied=header.get("implied", {}),
+        bars=header.get("bars", {}),
     )
 
 
@@ -128,7 +132,8 @@ def _settings(study: Study) -> dict[str, Any]:
     """All that an extension may not change. A default written out, or a space in a formula, is no change."""
 
     def squeezed(text: Any) -> Any:
-        return "".join(text.split()) if isinstance(text, str) else text
+        # An axis of written bars may gain values.
+        return "".join(re.sub(r"\('[^']*', area_", "(area_", text).split()) if isinstance(text, str) else text
 
     found: dict[str, Any] = {"model": study.model_name, "precision": study.precision, "where": squeezed(study.where)}
     found |= {f"options.{name}": value for name, value in to_config(study)["options"].items()}

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..equations.declaration import EXCLUDED, Model
 from ..errors import InputError, about
 from ..kernels.compute import Grid, compute
-from ..units import BARE
+from ..notation.units import BARE
 from .expressions import TRUTH, Expression, names_in, read_expression
 from .model_lookup import configured_model, known_parameters
 from .parameter_entries import Distribution
@@ -64,6 +64,8 @@ class Study(FieldsOnly):
     samples: Mapping[str, Any] | None = None
     readings: tuple[Mapping[str, Any], ...] = ()  # how each column of the table of cases was read
     solve: Solve | None = None  # its parameter is among the constants, at the second end of its range
+    implied: Mapping[str, str] = field(default_factory=dict)  # formulas in place of defaults, from written bars
+    bars: Mapping[str, Sequence[str]] = field(default_factory=dict)  # how the config wrote each area's values
 
     @cached_property
     def model(self) -> Model:
@@ -109,7 +111,17 @@ class Study(FieldsOnly):
     @cached_property
     def defaults(self) -> dict[str, Any]:
         given = {*self.given_units, *self.formulas}
-        return {name: p.default for name, p in self.model.inputs.items() if name not in given}
+        return {name: self.implied.get(name, p.default) for name, p in self.model.inputs.items() if name not in given}
+
+    @property
+    def unchecked(self) -> dict[str, str]:
+        """The table's columns of forces that no equation reads, such as the weak axis's, and their headers."""
+        return {each["unchecked"]: each["header"] for each in self.readings if "unchecked" in each}
+
+    @cached_property
+    def formula_names(self) -> set[str]:
+        """All that the user's own expressions use."""
+        return {name for text in filter(None, (*self.formulas.values(), self.where)) for name in names_in(text)}
 
     @cached_property
     def expressions(self) -> dict[str, Expression]:

@@ -48,6 +48,7 @@ _UFUNCS: dict[Any, Callable[..., Term]] = {
     np.arcsin: lambda x: atan(x / sqrt(1 - x * x)),
     np.arccos: lambda x: pi / 2 - atan(x / sqrt(1 - x * x)),
     np.less: Term.__lt__,
+    np.greater_equal: Term.__ge__,
     np.less_equal: Term.__le__,
     **dict.fromkeys((np.logical_and, np.bitwise_and), Term.__and__),
     **dict.fromkeys((np.logical_not, np.invert), Term.__invert__),

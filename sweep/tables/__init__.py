@@ -1,1 +1,1 @@
-"""From users' files and notation to columns with units."""
+"""From users' files to columns with units."""

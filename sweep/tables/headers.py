@@ -1,101 +1,54 @@
-"""Decides what each column of a table is. One that could change the answer is read, refused or knowingly ignored."""
+"""Decides what each column of a table is, by the request, the program, its header and its cells."""
 
-import json
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
-from itertools import islice
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any
 
-from ..equations import Parameter
-from ..errors import InputError, about, listed, nearest_name, shown, suggestion
-from ..units import LENGTH, STRESS, Dimension, is_unit, normalise, parse_unit
-from . import symbols
-from .cells import Cells, quantities
-from .notation import read_notation
+import numpy as np
+
+from ..errors import InputError, about, listed, shown, suggestion
+from ..notation import symbols
+from ..notation.numbers import read_notation
+from ..notation.spelling import fold, split_header
+from ..notation.units import STRESS, normalise
+from . import programs
+from .cells import quantities
+from .columns import (
+    LOADS,
+    SIZE,
+    Column,
+    Reading,
+    Source,
+    Vocabulary,
+    columns_of,
+    find_column,
+    ignoring,
+    in_yaml,
+    settle,
+)
+from .files import SHEET
 from .request import TableRequest
-from .sheets import Table
-from .spelling import fold, name_before_brackets, split_header
+from .table import Table
+from .zones import by_zone, position_column, zone_column
 
 LABEL_HEADERS = ("name", "case")
 _AXES = {"fx", "fz", "mx", "my", "mz"}
-
-
-@dataclass(frozen=True)
-class Vocabulary:
-    """What the reader of a table must know of the study."""
-
-    known: Mapping[str, Parameter]
-    loads: Collection[str]  # those that the model takes
-    given: Collection[str] = ()  # what the config says outright
-    used: Collection[str] = ()  # the names in its expressions
-    taken: Collection[str] = ()  # names that a coordinate cannot have
-    own_symbols: Mapping[str, str] = field(default_factory=dict)  # those that mean something else in this model
-
-
-@dataclass(eq=False)
-class Column:
-    header: str
-    name: str
-    unit: str
-    cells: Cells
-
-    @property
-    def dimension(self) -> Dimension | None:
-        unit = self.unit or next((unit for _, unit in islice(quantities(self.cells[:200]), 20) if unit), "")
-        return parse_unit(unit).dimension if unit and is_unit(unit) else None
-
-    @property
-    def holds_a_value(self) -> bool:
-        return any(number for number, _ in quantities(self.cells))
-
-    def fits(self, parameter: Parameter) -> bool:
-        return self.dimension in (None, parse_unit(parameter.unit).dimension)
-
-
-class Source(NamedTuple):
-    column: Column
-    sign: int = 1
-
-
-@dataclass
-class Reading:
-    columns: list[Column]
-    sources: dict[str, list[Source]] = field(default_factory=dict)  # one, or the two ends of an envelope
-    label: Column | None = None
-    ignored: list[Column] = field(default_factory=list)
-
-    @property
-    def unread(self) -> list[Column]:
-        read = [self.label, *(source.column for each in self.sources.values() for source in each)]
-        return [column for column in self.columns if column not in read]
+# Cells that can mean one thing only, in any language.
+_SELF_EVIDENT = {"a grade of concrete": "fc", "stirrups": "stirrup_spacing", "a section": SIZE.name}
 
 
 def header_words(vocabulary: Vocabulary, request: TableRequest) -> set[str]:
     """The folded names that mark a row as the header."""
-    asked = [
-        header.lstrip("-") for headers in (*request.columns.values(), request.ignore, request.by) for header in headers
-    ]
+    asked = [header.lstrip("-") for header in request.headers]
     return {fold(split_header(name)[0]) for name in (*vocabulary.known, *vocabulary.used, *LABEL_HEADERS, *asked)}
 
 
-def find_column(columns: list[Column], header: str) -> Column:
-    wanted = normalise(header)
-    for key in (lambda text: normalise(text), fold, lambda text: symbols.squeezed(normalise(text)).lower()):
-        found = [column for column in columns if key(wanted) in (key(column.header), key(column.name))]
-        if len(found) > 1:
-            raise InputError(f"{shown(header)} fits the columns {listed(c.header for c in found)}. Rename one of them.")
-        if found:
-            return found[0]
-    raise InputError(f"there is no column {shown(header)}. {suggestion(header, [c.name for c in columns])}")
-
-
 def _source(columns: list[Column], text: str) -> Source:
-    minus = normalise(text).startswith("-") and text not in [column.header for column in columns]
+    minus = normalise(text).startswith("-") and not any(text in (each.header, each.name) for each in columns)
     return Source(find_column(columns, normalise(text)[1:].strip() if minus else text), -1 if minus else 1)
 
 
-def _is_force(column: Column, columns: list[Column]) -> bool:
+def is_force(column: Column, columns: list[Column]) -> bool:
     """Whether Fy is a force along y and not the yield stress, or Nu an axial force and not the factor ν."""
     if column.name.lower() == "nu":
         return column.name != "nu" and any(unit or not 0 < size <= 1 for size, unit in quantities(column.cells))
@@ -105,20 +58,37 @@ def _is_force(column: Column, columns: list[Column]) -> bool:
     return bool(beside) and (column.name != "fy" or any(name.islower() for name in beside))
 
 
-def _by_symbol(column: Column, vocabulary: Vocabulary, csi: bool) -> tuple[str, str]:
-    word = symbols.squeezed(column.name).lower()
-    if name := symbols.NOTATION_HEADERS.get(word):
-        unit = vocabulary.known[name].unit if name in vocabulary.known else ""
+def _by_symbol(column: Column, vocabulary: Vocabulary) -> tuple[str, str]:
+    word, known = symbols.squeezed(column.name).lower(), vocabulary.readable
+    if (name := symbols.NOTATION_HEADERS.get(word)) in known and column.holds in ("", "bars", "a grade of steel"):
         with about(f"column {shown(column.header)}"):
-            return (name, "") if any(read_notation(cell, name, unit) for cell in column.cells[:200]) else ("", "")
+            notation = any(
+                read_notation(cell, name, known[name].unit, column.unit) for cell in column.cells.words[:200]
+            )
+        return (name, "") if notation else ("", "")
     name, end = symbols.meaning(column.name)
-    name = vocabulary.own_symbols.get(word) or (symbols.CSI_COLUMNS.get(word) if csi else None) or name
-    return (name, end) if name in vocabulary.known and column.fits(vocabulary.known[name]) else ("", "")
+    name = vocabulary.own_symbols.get(word) or name
+    if name == "effective_depth" and not column.holds_a_value:
+        return "", ""
+    return (name, end) if name in known and column.fits(known[name]) else ("", "")
 
 
-def _read_as_asked(reading: Reading, request: TableRequest, vocabulary: Vocabulary, spelled: Mapping[str, str]) -> None:
+def _by_cells(column: Column, vocabulary: Vocabulary) -> str:
+    name = _SELF_EVIDENT.get(column.holds, "")
+    # C30 and M20 may be marks, and a slab's bars are spaced too.
+    marks = (
+        name == "fc" and not re.search(r"/", "".join(column.cells.words)) and not symbols.hinted_parameter(column.name)
+    )
+    other = re.search(r"slab|flange|side|skin|top|bot|column|support", column.name.lower())
+    return name if name in vocabulary.readable and not marks and not other else ""
+
+
+def _read_as_asked(reading: Reading, vocabulary: Vocabulary) -> None:
+    request, spelled = reading.request, {name: name for name in vocabulary.readable} | vocabulary.spellings
     with about("ignore"):
         reading.ignored = [find_column(reading.columns, header) for header in request.ignore]
+    with about("labels"):
+        reading.labels = [find_column(reading.columns, header) for header in request.labels]
     for key, headers in request.columns.items():
         with about(f"columns.{key}"):
             if fold(key) == "name":
@@ -126,101 +96,123 @@ def _read_as_asked(reading: Reading, request: TableRequest, vocabulary: Vocabula
                 continue
             name = spelled.get(symbols.NOTATION_HEADERS.get(fold(key), fold(key)))
             if name is None:
-                raise InputError(f"this is not a parameter. {suggestion(key, vocabulary.known)}")
+                raise InputError(f"this is not a parameter. {suggestion(key, vocabulary.readable)}")
+            if len(headers) > 1 and name not in LOADS:
+                raise InputError("only a load can have several columns. Give one.")
             reading.sources[name] = [_source(reading.columns, header) for header in headers]
-            if any(source.column in reading.ignored for source in reading.sources[name]):
-                raise InputError("its column is under `ignore` too. Keep one of them.")
+            if any(source.column in (*reading.ignored, *reading.labels) for source in reading.sources[name]):
+                raise InputError("its column is under `ignore` or `labels` too. Keep one of them.")
+    reading.asked = set(reading.sources)
 
 
-def _read_by_symbols(reading: Reading, vocabulary: Vocabulary) -> None:
-    claims: dict[str, list[tuple[Column, str]]] = {}
-    csi, known = symbols.is_csi_table([column.name for column in reading.columns]), vocabulary.known
-    for column in reading.unread:
-        name, end = ("", "") if column in reading.ignored else _by_symbol(column, vocabulary, csi)
-        if name and not {name, known[name].alternative} & {*vocabulary.given, *reading.sources}:
-            claims.setdefault(name, []).append((column, end))
-    for name, each in claims.items():
-        if len(each) > 1 and sorted(end for _, end in each) != ["max", "min"]:
-            raise settle(
-                f"the columns {listed(shown(c.header) for c, _ in each)} could each be {name}.", name, each[0][0]
-            )
-        reading.sources[name] = [Source(column) for column, _ in each]
-
-
-def _spellings(vocabulary: Vocabulary) -> dict[str, str]:
-    return {name.lower(): name for name in (*vocabulary.used, *vocabulary.known)}
-
-
-def columns_of(table: Table, vocabulary: Vocabulary) -> list[Column]:
-    parts = (split_header(header, _spellings(vocabulary), any_name=True) for header in table.headers)
-    return [Column(h, *part, cells) for h, part, cells in zip(table.headers, parts, table.columns, strict=True)]
-
-
-def assign(table: Table, request: TableRequest, vocabulary: Vocabulary) -> Reading:
-    """What the request says comes first, then parameters' own names, then the usual symbols."""
-    spelled, reading = _spellings(vocabulary), Reading(columns_of(table, vocabulary))
-    _read_as_asked(reading, request, vocabulary, spelled)
-    asked = set(reading.sources)
-    for column in reading.unread:
-        name = spelled.get(fold(column.name))
-        if name and name not in asked and column not in reading.ignored and not _is_force(column, reading.columns):
+def _read_by_names(reading: Reading, vocabulary: Vocabulary) -> None:
+    earlier = set(reading.sources)
+    for column in reading.open + [c for c in reading.labels if c.name in vocabulary.used]:
+        name = vocabulary.spellings.get(fold(column.name))
+        if name and name not in earlier and not is_force(column, reading.columns):
             if name in reading.sources:
                 raise InputError(f"the column {shown(column.header)} is repeated. Keep one of them.")
             reading.sources[name] = [Source(column)]
-    _read_by_symbols(reading, vocabulary)
-    keys = [fold(header) for header in (*request.by, *(request.join.by if request.join else ()))]
+
+
+def _read_claims(reading: Reading, vocabulary: Vocabulary, claims: list[tuple[Column, str, str]]) -> None:
+    """Each is a column, the parameter that it seems to be, and the end of an envelope or ''."""
+    for name in dict.fromkeys(name for _, name, _ in claims if name):
+        columns, ends = zip(*((column, end) for column, meant, end in claims if meant == name), strict=True)
+        if vocabulary.among(name, reading.sources):
+            continue
+        if len(columns) > 1 and sorted(ends) != ["max", "min"] and not vocabulary.among(name, vocabulary.swept):
+            lines = [f"columns: {{{name}: {in_yaml(column.name)}}}" for column in columns] + [ignoring(columns[-1])]
+            raise settle(f"the columns {listed(shown(c.header) for c in columns)} could each be {name}.", lines)
+        reading.sources[name] = list(map(Source, columns))
+
+
+def _leave_what_is_swept(reading: Reading, vocabulary: Vocabulary) -> None:
+    for name in [name for name in reading.sources if vocabulary.among(name, vocabulary.swept)]:
+        if name in reading.asked:
+            raise InputError(f"{name} is under `columns`, and the config sweeps it or solves for it. Keep one of them.")
+        reading.swept |= {source.column: name for source in reading.sources.pop(name)}
+
+
+def _continue_blanks(reading: Reading, keys: list[Column]) -> None:
+    """A blank under a member or a case continues it; and in such a row, so does a blank in the beam's own columns."""
+    count, rows = len(reading.row_numbers), np.arange(len(reading.row_numbers))
+    unread, read = (
+        reading.unread,
+        [s.column for name, each in reading.sources.items() if name not in LOADS for s in each],
+    )
+    leading = reading.columns[: next((at for at, c in enumerate(reading.columns) if c not in unread), 0)]
+    labels = [c for c in unread if c.is_a_label or c in keys or (c in leading and not c.dimension)]
+    labels = [c for c in labels if not symbols.is_position(c.name) and not programs.matching([c], ["Node"])]
+    if len(unread) == 1 and fold(unread[0].name) == "name":  # each row is a case of its own
+        return
+    members = [c for c in labels if symbols.names_a_member(c.name) or c in keys] or labels[:1]
+    continued = np.all([c.cells.empty for c in members if c.header != SHEET] or [np.zeros(count, bool)], axis=0)
+    for column in (*labels, *read):
+        if (blank := column.cells.empty & (True if column in labels else continued)).any():
+            column.cells = column.cells.take(np.maximum.accumulate(np.where(blank, 0, rows)))
+
+
+def _is_words(cell: Any) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha() and " " in cell
+
+
+def _drop_rows_without_forces(reading: Reading) -> None:
+    """A program's table has headings, and RFEM's repeats its extremes under the words Extremes and Total."""
+    loads = [source.column for name, each in reading.sources.items() if name in LOADS for source in each]
+    if not (reading.request.program and loads):
+        return
+    idle = np.all([column.cells.empty for column in loads], axis=0)
+    if len(loads) > 1 and loads[0].cells.plain is None:  # a heading that is merged across them
+        idle |= np.all([c.cells.texts == loads[0].cells.texts for c in loads], axis=0) & loads[0].cells.each(
+            _is_words, bool
+        )
+    for column in reading.named(symbols.names_a_member):
+        idle |= column.cells.each(lambda cell: bool(re.match(r"extremes|total", fold(cell))), bool)
+    if idle.any() and not idle.all():
+        reading.keep(np.flatnonzero(~idle))
+
+
+def _choose_label(reading: Reading) -> None:
     for header in LABEL_HEADERS:
-        for column in reading.unread:
-            if reading.label is None and fold(column.name) == header and column not in reading.ignored:
-                # In a table of forces, a load case or a member has many rows.
-                repeats = (header == "case" or header in keys) and len(set(map(str, column.cells))) < len(column.cells)
-                reading.label = None if repeats else column
+        for column in reading.named(lambda name, header=header: fold(name) == header):
+            # In a table of forces, a load case or a member has many rows.
+            others = [c for c in reading.unread if c is not column and (c.is_a_label or symbols.is_position(c.name))]
+            many = header == "case" or reading.request.by or others or zone_column(reading)
+            repeats = column.cells.groups.max() + 1 < len(column.cells)
+            if reading.label is None and not (many and repeats):
+                reading.label = column
+
+
+def start(table: Table, request: TableRequest, vocabulary: Vocabulary) -> Reading:
+    """With the columns, and nothing read."""
+    zoned = by_zone(table, {fold(name.lstrip("-")) for name in (*request.headers, *vocabulary.spellings)})
+    table = zoned or table
+    reading = Reading(request, columns_of(table, vocabulary), table.row_numbers, table.decimal_commas_likely)
+    for column in reading.columns:
+        column.made |= column.header == SHEET or (zoned is not None and column.cells is table.columns[-1])
     return reading
 
 
-def _in_yaml(text: str) -> str:
-    return text if re.fullmatch(r"[^\W\d][\w -]*", text) else json.dumps(text, ensure_ascii=False)
-
-
-def settle(problem: str, parameter: str, column: Column) -> InputError:
-    header = _in_yaml(column.name)
-    lines = [f"columns: {{{parameter}: {header}}}"] * bool(parameter) + [f"ignore: [{header}]"]
-    minus = " (a minus before a header turns its sign)" * (parameter in ("moment", "axial"))
-    which = "one of these lines" if parameter else "this line"
-    advice = f"Give the table as a mapping, with its name under `file`, and add {which}{minus}:"
-    return InputError("\n  ".join([f"{problem} {advice}", *lines]))
-
-
-def possible_loads(column: Column, vocabulary: Vocabulary) -> list[str]:
-    """By its name, any load of a like model; by its unit alone, one that this model takes."""
-    known = vocabulary.known
-    by_name = symbols.loads_by_name(column.name) or symbols.loads_by_symbol_within(column.name)
-    named = [load for load in by_name if load in known and column.fits(known[load])]
-    if column.dimension != LENGTH and (meant := symbols.meaning(column.name)[0]) in vocabulary.loads:
-        return [meant]  # its unit may be mistyped, as kN/m is for kN·m
-    return named or [load for load in symbols.loads_by_unit(column.dimension) if load in vocabulary.loads]
-
-
-def _likely_meant(column: Column, vocabulary: Vocabulary) -> str | None:
-    hinted = symbols.hinted_parameter(column.name)
-    return hinted if hinted in vocabulary.known else nearest_name(fold(column.name), vocabulary.known, cutoff=0.8)
-
-
-def refuse_doubtful(reading: Reading, vocabulary: Vocabulary, settled: Collection[str]) -> None:
-    """Of the columns that are not read. `settled` holds the parameters that have a value from anywhere."""
-    csi = symbols.is_csi_table([column.name for column in reading.columns])
-    for column in reading.unread:
-        if column in reading.ignored or (csi and column.name.lower() in symbols.CSI_UNCHECKED):
-            continue
-        about_it, start = f"the column {shown(column.header)}", fold(name_before_brackets(normalise(column.header)))
-        if start in vocabulary.known and start not in settled and not _is_force(column, reading.columns):
-            problem = f"{about_it} has more than a unit after '{start}'. Write '{start} [unit]'."
-            raise settle(problem, start, column)
-        near = None if column.name.lower() in ("fy", "nu") else _likely_meant(column, vocabulary)
-        unset = [load for load in possible_loads(column, vocabulary) if load not in settled]
-        if near and near not in settled and column.fits(vocabulary.known[near]) and column.holds_a_value:
-            raise settle(f"{about_it} is not a parameter. Did you mean '{near}'?", near, column)
-        if unset and column.holds_a_value:
-            taken = [load for load in unset if load in vocabulary.loads]
-            reason = f"no {' or '.join(taken)} is given" if taken else f"this model takes no {' or '.join(unset)}"
-            raise settle(f"{about_it} looks like a load, and {reason}.", next(iter(taken), ""), column)
+def assign(reading: Reading, vocabulary: Vocabulary) -> None:
+    """What the request says comes first, then the program, parameters' own names, usual symbols, and the cells."""
+    reading.program = programs.program_of(reading)
+    _read_as_asked(reading, vocabulary)
+    keys = []
+    for header in reading.request.by:
+        with suppress(InputError):  # the join will say that it is missing
+            keys.append(find_column(reading.columns, header))
+    reading.labels += keys
+    if reading.request.program:
+        programs.read_by_program(reading, vocabulary.known)
+    _read_by_names(reading, vocabulary)
+    programs.read_by_program(reading, vocabulary.known)
+    _read_claims(reading, vocabulary, [(column, *_by_symbol(column, vocabulary)) for column in reading.open])
+    _read_claims(reading, vocabulary, [(column, _by_cells(column, vocabulary), "") for column in reading.open])
+    programs.turn_signs(reading)
+    _leave_what_is_swept(reading, vocabulary)
+    _continue_blanks(reading, keys)
+    _drop_rows_without_forces(reading)
+    _choose_label(reading)
+    places = (position_column(reading), programs.end_column(reading), zone_column(reading))
+    reading.labels += [column for column in places if column and (reading.program or reading.request.by)]

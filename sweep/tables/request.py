@@ -1,4 +1,4 @@
-"""Which table to read and how: a file's name, or the mapping of `file`, `sheet`, `columns`, `ignore` and `join`."""
+"""Which table to read and how: a file's name, or the mapping under `cases`."""
 
 import os
 from collections.abc import Mapping
@@ -6,19 +6,33 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError, about, shown
-from .spelling import read_keys
+from ..notation.numbers import convert
+from ..notation.spelling import read_keys
 
-_KEYS = ("file", "sheet", "columns", "ignore")
+_KEYS = ("file", "sheet", "columns", "ignore", "labels", "strict")
+_OF_FORCES, _OF_A_SCHEDULE = ("join", "program", "peak_moment"), ("by", "zones")
+ZONE_ENDS = (0.25, 0.75)
 
 
 @dataclass(frozen=True)
 class TableRequest:
     file: str = ""
-    sheet: str | None = None
-    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # parameter <- a header, or an envelope's two
+    sheets: tuple[str, ...] = ()
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # parameter <- a header, or a load's several
     ignore: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
+    strict: bool = False
+    program: str = ""
+    peak_moment: bool = False
     join: "TableRequest | None" = None
-    by: tuple[str, ...] = ()  # of a joined table: the columns that name a member
+    by: tuple[str, ...] = ()  # the columns that name a member in both tables
+    zones: tuple[float, float] = ZONE_ENDS  # where a schedule's middle zone starts and ends, as shares of the length
+
+    @property
+    def headers(self) -> list[str]:
+        """All that it names."""
+        named = (*self.columns.values(), self.ignore, self.labels, self.by)
+        return [header for each in named for header in each]
 
 
 def _headers(given: Any) -> tuple[str, ...]:
@@ -28,33 +42,55 @@ def _headers(given: Any) -> tuple[str, ...]:
     return tuple(str(item).strip() for item in items)
 
 
+def _columns(given: Any) -> dict[str, tuple[str, ...]]:
+    if not isinstance(given, Mapping) or not all(given.values()):
+        raise InputError(f"{shown(given)} must be `parameter: header` entries, as in {{moment: -Mz}}.")
+    return {str(name): _headers(header) for name, header in given.items()}
+
+
+def _switch(given: Any) -> bool:
+    if str(given).lower() not in ("true", "false", "yes", "no"):
+        raise InputError(f"{shown(given)} must be true or false.")
+    return str(given).lower() in ("true", "yes")
+
+
+def _zones(given: Any) -> tuple[float, ...]:
+    ends = tuple(convert(end, "1") for end in given) if isinstance(given, list | tuple) else ()
+    if len(ends) != 2 or not 0 < ends[0] < ends[1] < 1:
+        raise InputError(f"{shown(given)} must be the ends of the middle zone as shares of the length: [0.25, 0.75].")
+    return ends
+
+
+_READERS = {"sheet": _headers, "columns": _columns, "zones": _zones, "program": str}
+_READERS |= dict.fromkeys(("ignore", "labels", "by"), _headers) | dict.fromkeys(("strict", "peak_moment"), _switch)
+
+
 def is_request(given: Any) -> bool:
     """Else it is cases that are written out."""
     return isinstance(given, str | os.PathLike) or (
-        isinstance(given, Mapping) and bool(given.keys() & {*_KEYS, "join"})
+        isinstance(given, Mapping) and bool(given.keys() & {*_KEYS, "join", "program"})
     )
 
 
-def read_request(given: Any, joined: bool = False) -> TableRequest:
-    if isinstance(given, str | os.PathLike) and not joined:
-        return TableRequest(os.fspath(given))
-    keys = read_keys(given, (*_KEYS, "by" if joined else "join"), ("file", "by") if joined else ("file",))
-    keys = {key: value for key, value in keys.items() if value is not None}
+def _read(given: Any, allowed: tuple[str, ...], required: tuple[str, ...]) -> dict[str, Any]:
+    keys = {key: value for key, value in read_keys(given, allowed, required).items() if value is not None}
     if not isinstance(keys.get("file"), str | os.PathLike):
         raise InputError(f"file: {shown(keys.get('file'))} is not the name of a file.")
-    with about("columns"):
-        if not isinstance(columns := keys.get("columns", {}), Mapping):
-            raise InputError(f"{shown(columns)} must be `parameter: header` entries, as in {{moment: -Mz}}.")
-        columns = {str(name): _headers(header) for name, header in columns.items()}
-        if any(len(headers) not in (1, 2) for headers in columns.values()):
-            raise InputError("a parameter takes one header, or a load the two ends of an envelope.")
-    with about("ignore"):
-        ignore = _headers(keys.get("ignore", ()))
-    with about("by"):
-        if not (by := _headers(keys.get("by", ()))) and joined:
-            raise InputError("name the columns that both tables have, as in [Story, Beam].")
-    with about("join"):
-        join = read_request(keys["join"], joined=True) if "join" in keys else None
-    return TableRequest(
-        os.fspath(keys["file"]), str(keys["sheet"]) if "sheet" in keys else None, columns, ignore, join, by
-    )
+    for key in keys.keys() & _READERS.keys():
+        with about(key):
+            keys[key] = _READERS[key](keys[key])  # type: ignore[operator]
+    sheets = keys.pop("sheet", ())
+    return keys | {"file": os.fspath(keys["file"]), "sheets": sheets}
+
+
+def read_request(given: Any) -> TableRequest:
+    if isinstance(given, str | os.PathLike):
+        return TableRequest(os.fspath(given))
+    keys = _read(given, (*_KEYS, *_OF_FORCES), ("file",))
+    if "join" in keys:
+        with about("join"):
+            joined = _read(keys["join"], (*_KEYS, *_OF_A_SCHEDULE), ("file", "by"))
+            if not joined.get("by"):
+                raise InputError("by: name the columns that both tables have, as in [Story, Beam].")
+        keys |= {"join": TableRequest(**{"strict": keys.get("strict", False)} | joined), "by": joined["by"]}
+    return TableRequest(**keys)

@@ -11,6 +11,7 @@ import xarray as xr
 from pytest import approx
 
 import sweep
+from sweep.reports.verdicts import PARTLY
 from sweep.shipped import CONFIGS
 from tests.helpers import BEAM, DATA, plain, save
 
@@ -94,8 +95,8 @@ def test_the_workbook_is_fit_to_hand_on(cli, building):
     book = openpyxl.load_workbook("a.xlsx")
     header, *rows = book["results"].iter_rows()
     column = {cell.value: [row[at] for row in rows] for at, cell in enumerate(header)}
-    assert [cell.value for cell in column["status"]] == ["FAILS"] * 2 + ["limit broken"] + ["passes"] * 3
-    assert [cell.fill.fill_type for cell in column["utilisation"]] == ["solid"] * 3 + [None] * 3
+    assert [cell.value for cell in column["status"]] == ["FAILS"] * 2 + ["limit broken"] + [PARTLY] * 3
+    assert [cell.fill.fill_type for cell in column["utilisation"]] == ["solid"] * 6
     assert column["torque [kN·m]"][0].value == 46 and (
         column["Output_Case"][0].value,
         column["Output_Case"][0].data_type,
@@ -166,25 +167,6 @@ def test_a_limit_broken_in_another_row_is_not_hidden(tmp_path, small_blocks):
 def test_the_worst_rows_as_netcdf(cube, tmp_path):
     rows = sweep.query(cube, worst_by="height", output=tmp_path / "a.nc")
     assert xr.load_dataset(tmp_path / "a.nc").utilisation.values.tolist() == rows.utilisation.tolist()
-
-
-def test_bars_thicker_than_the_default_get_a_notice(notices):
-    def noticed(config):
-        notices.clear()
-        sweep.query({"model": "ec2_2004"} | config)
-        return any("bar_diameter is still 20 mm" in notice for notice in notices)
-
-    others = {name: value for name, value in BEAM.items() if name != "area_bottom"} | {"moment": 100}
-    assert noticed({"parameters": others | {"area_bottom": "4T32"}})
-    assert noticed({"parameters": others, "cases": [{"area_bottom": "2T16"}, {"area_bottom": "4#11"}]})
-    assert not noticed({"parameters": others | {"area_bottom": "4T20"}})
-    assert not noticed({"parameters": others | {"area_bottom": "4T32", "bar_diameter": 32}})
-
-
-@pytest.mark.parametrize("text", ["4L-T10@150", "T10@100/200"])
-def test_stirrups_that_are_not_one_bar_at_one_spacing(text):
-    with pytest.raises(sweep.InputError, match="as in Ø10@150"):
-        sweep.check("ec2_2004", **BEAM | {"stirrup_spacing": text})
 
 
 def test_a_workbook_of_an_old_revision_says_what_was_corrected(tmp_path):

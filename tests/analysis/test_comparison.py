@@ -12,7 +12,7 @@ from pytest import approx
 import sweep
 from sweep.charts import api, scene
 from sweep.models import MODELS
-from sweep.sheets.typesetting import clauses, mathml, tex
+from sweep.reports.typesetting import clauses, mathml, tex
 from sweep.shipped import CONFIGS
 from tests.helpers import BEAM, span
 

@@ -109,7 +109,7 @@ READERS["nc"] = lambda path: xr.load_dataset(path).to_dataframe()
 
 @pytest.mark.parametrize("ending", READERS)
 def test_every_format_holds_the_same_rows(cli, cube, table, ending, monkeypatch):
-    monkeypatch.setattr("sweep.analysis.rows.ROWS_IN_MEMORY", 2000)  # so that the rows are streamed
+    monkeypatch.setattr("sweep.queries.rows.ROWS_IN_MEMORY", 2000)  # so that the rows are streamed
     assert cli("query", cube, "--where", "utilisation < 0.4", "-o", f"rows.{ending}").status == 0
     rows = READERS[ending](f"rows.{ending}").sort_values(list(POINT))
     wanted = table[table["utilisation"] < 0.4]

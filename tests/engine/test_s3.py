@@ -144,3 +144,21 @@ def test_receipts_are_merged_during_a_run_and_read_in_one_batch(files, monkeypat
     assert len(place.names(receipts.RECEIPTS)) < 10
     monkeypatch.setattr(folder.S3Folder, "_read", None)
     assert receipts.read_receipts(place, kind)["block"].tolist() == list(range(30))
+
+
+def test_a_store_that_deletes_one_object_at_a_time(files, cube, monkeypatch):
+    import s3fs
+
+    call = s3fs.S3FileSystem._call_s3
+
+    async def lacking(self, method, *given, **options):
+        if method == "delete_objects":
+            raise OSError(38, "NotImplemented")
+        return await call(self, method, *given, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(s3fs.S3FileSystem, "_call_s3", lacking)
+        patch.setattr(s3fs.S3FileSystem, "call_s3", s3fs.core.sync_wrapper(lacking))
+        run(study(height=[400], stirrup_spacing=150), "s3://bucket/a.zarr")
+        run(SMALL, "s3://bucket/a.zarr")
+        assert same("s3://bucket/a.zarr", cube)

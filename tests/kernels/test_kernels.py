@@ -128,7 +128,10 @@ def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):
     assert in_new_process(tmp_path / "file" / "cache", COMPILING)
 
 
-def test_a_damaged_cache_heals(tmp_path):
+@pytest.mark.parametrize("elsewhere", [False, True])
+def test_a_damaged_cache_heals(tmp_path, monkeypatch, elsewhere):
+    if elsewhere:
+        monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "numba"))
     in_new_process(tmp_path, COMPILING)
     (code,) = tmp_path.rglob("*.nbc")
     code.write_bytes(damaged := code.read_bytes()[:-700] + bytes(700))

@@ -8,11 +8,11 @@ from scipy.optimize import brentq
 
 import sweep
 from calibration.fit import fit
-from sweep.analysis.lab_sets import ACCURACY_FILE
-from sweep.analysis.validation import accuracy
 from sweep.charts import api
 from sweep.models.best_estimate.declaration import FITTED
 from sweep.shipped import CONFIGS
+from sweep.validation.lab_sets import ACCURACY_FILE
+from sweep.validation.scores import accuracy
 from tests.helpers import BEAM, paired, real_beams
 
 

@@ -222,6 +222,8 @@ def test_a_building_is_uploaded_corrected_and_downloaded(page, site, tmp_path):
     expect(page.locator("#upload-limit")).to_contain_text("50 MB")
     page.locator("#file-forces").set_input_files(tmp_path / "forces.csv")
     page.locator("#file-schedule").set_input_files(CONFIGS / "building_schedule.csv")
+    expect(page.locator("#table-problem")).to_contain_text("Confirm or correct")
+    page.get_by_role("button", name="Confirm all as shown").click()
     expect(page.locator("#table-problem")).to_contain_text("'Mx [kN-m]' looks like a load")
     expect(page.locator("#table-columns")).to_contain_text("Stirrups")
     page.get_by_label("Read Mx [kN-m] as").select_option("torque")

@@ -7,10 +7,10 @@ from pytest import approx
 
 from sweep import InputError
 from sweep.models import MODELS
+from sweep.notation.numbers import convert
 from sweep.shipped import tables_of, templates
 from sweep.study import stored_form
 from sweep.study.config import load_study
-from sweep.tables.numbers import convert
 from tests.helpers import BEAM, save, span, study
 
 YAML = """model: yousif

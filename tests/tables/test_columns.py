@@ -81,8 +81,7 @@ def test_a_doubtful_load_is_refused_with_the_line_that_settles_it(read, header, 
     )[1:3] == ([-35, 0] if header == "Mx" else [0, 35])
 
 
-def test_what_the_config_says_wins(read):
-    assert "torque" not in read("T,moment\n35,50\n", {"torque": 10})
+def test_columns_chooses_between_two(read):
     assert read("T,Tu,moment\n35,40,50\n", columns={"torque": "Tu"})["torque"] == [40]
     with pytest.raises(sweep.InputError, match="could each be torque"):
         read("T,Tu,moment\n35,40,50\n")
@@ -103,37 +102,6 @@ def test_an_etabs_table_gives_the_numbers_of_a_clean_one(cli):
         reply = cli("run", save({"model": "aci_318_19", "parameters": BEAM, "cases": f"{name}.csv"}, f"{name}.json"))
     assert sweep.open("raw.zarr").utilisation.values.tolist() == sweep.open("clean.zarr").utilisation.values.tolist()
     assert "'V3 [KN]' is NOT CHECKED, and reaches 2.5" in reply.err and "reaches 0.7" in reply.err
-
-
-# Each holds a torque of 35, a sagging moment of 50 and a shear of 60, with no axial force.
-PROGRAMS = {
-    "Robot": (
-        "Bar/Node/Case;FX (kN);FY (kN);FZ (kN);MX (kNm);MY (kNm);MZ (kNm)\n1/ 2/ 3 (C);0,0;1,5;60,0;35,0;50,0;0,2\n",
-        {"columns": {"axial": "-FX", "shear": "FZ", "torque": "MX", "moment": "MY"}, "ignore": ["FY", "MZ"]},
-    ),
-    "STAAD": (
-        "Beam,L/C,Dist m,Fx kN,Fy kN,Fz kN,Mx kNm,My kNm,Mz kNm\n1,3,2.5,0,60,1.5,35,0.2,-50\n",
-        {"columns": {"axial": "-Fx", "shear": "Fy", "torque": "Mx", "moment": "-Mz"}, "ignore": ["Fz", "My"]},
-    ),
-    "Midas": (
-        "Elem,Load,Part,Axial (kN),Shear-y (kN),Shear-z (kN),Torsion (kN*m),Moment-y (kN*m),Moment-z (kN*m)\n"
-        "1,gLCB1,I[1],0,1.5,60,35,50,0.2\n",
-        {"columns": {"shear": "Shear-z", "moment": "Moment-y"}, "ignore": ["Shear-y", "Moment-z"]},
-    ),
-    "RFEM": (
-        "Member,Location,Forces [kN],,,Moments [kNm],,\nNo.,x [m],N,Vy,Vz,MT,My,Mz\n1,2.5,0,1.5,60,35,50,0.2\n",
-        {"columns": {"axial": "N", "shear": "Vz", "torque": "MT", "moment": "My"}, "ignore": ["Vy", "Mz"]},
-    ),
-}
-
-
-@pytest.mark.parametrize("program", PROGRAMS)
-def test_other_programs_need_their_columns_named(read, program):
-    text, request = PROGRAMS[program]
-    with pytest.raises(sweep.InputError, match="columns: "):
-        read(text)
-    found = read(text, **request)
-    assert loads(found) == [35, 50, 60, 0] and "fy" not in found
 
 
 def test_a_unit_in_a_variables_name(read):
@@ -209,7 +177,9 @@ def test_a_column_that_hints_at_an_unset_parameter_is_refused(read, headers, par
             read(f"moment,shear,{header}\n50,60,35\n")
 
 
-@pytest.mark.parametrize("header", ["N bars", "Tension steel", "t_slab", "T (mm)", "Station", "Step Number", "Element"])
+@pytest.mark.parametrize(
+    "header", ["N bars", "Tension steel", "t_slab", "Span (m)", "Station", "Step Number", "Element"]
+)
 def test_a_column_that_is_no_load_rides_along(read, header):
     assert loads(read(f"moment,{header}\n50,35\n")) == [0, 50, 0, 0]
 

@@ -91,6 +91,7 @@ _FLAGS = (
     Flag("no_side_bars", "torsion needs bars between the corners of so deep a beam", limits=("area_side",)),
     Flag("much_steel", "the bars exceed 4 % of the concrete at a face, or 8 % in all"),
     Flag("prestress_too_high", "without a moment, the prestress alone would break the section"),
+    shared.CROWDED_BARS,
 )
 _DERIVED = (
     DEPTH,
@@ -109,6 +110,7 @@ def detailing(bending: Bending, widest_legs: Value, needs_side_bars: Term, insid
         "no_side_bars": needs_side_bars & (s.side <= 0),
         "much_steel": (larger(s.bottom.bars, s.top.bars) > 0.04 * s.Ac) | (s.all_bars > 0.08 * s.Ac),
         "prestress_too_high": bending.prestress_breaks,
+        "crowded_bars": s.crowded,
     }
 
 

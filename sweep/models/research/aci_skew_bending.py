@@ -1,7 +1,7 @@
 """Skew bending as in ACI 318 before 1995 (course notes 1.054/1.541, Outline 10)."""
 
 from ...equations import Derived, Flag, Inputs, Mode, Model, Output, Verdict, hypot, positive, smaller, sqrt, where
-from ...units import PSI
+from ...notation.units import PSI
 from .. import parameters as shared
 from ..section import DEPTH, STIRRUP_CAGE, STIRRUP_FORCE, Section, Steel
 

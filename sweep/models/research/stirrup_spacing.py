@@ -2,13 +2,24 @@
 
 from math import pi
 
-from ...equations import Derived, Flag, Governing, Inputs, Mode, Model, Output, Verdict, positive, smaller, sqrt, where
+from ...equations import (
+    Derived,
+    Flag,
+    Governing,
+    Inputs,
+    Mode,
+    Model,
+    Output,
+    Verdict,
+    positive,
+    smaller,
+    sqrt,
+    tolerant,
+    where,
+)
 from .. import parameters as shared
 from ..section import BAR_CAGE, STEEL_FORCES, Section, Steel, spacing_number
 from . import cracking
-
-# A value that equals its limit must not fall on either side of it by rounding.
-_CLEARLY = 1 + 1e-9
 
 
 def equations(p: Inputs) -> Verdict:
@@ -25,18 +36,18 @@ def equations(p: Inputs) -> Verdict:
     Tcr = cracking.cracking_torque(cracking.Uncracked(p, s))
 
     side, u = smaller(x0, y0), 2 * (x0 + y0)
-    unreinforced = spacing > side * _CLEARLY
-    mode = where(unreinforced, 2, where(r > gamma * _CLEARLY, 1, 0))
+    unreinforced = tolerant(spacing > side)
+    mode = where(unreinforced, 2, where(tolerant(r > gamma), 1, 0))
     utilisation = positive(abs(p.torque) / where(unreinforced, Tcr, f * Tn))
     return Verdict(
         modes={name: where(mode == at, utilisation, 0.0) for at, name in enumerate(MODEL.failure_modes)},
         valid=s.valid & (steel.n > 0),
         governing=Governing(utilisation, mode),
         flags={
-            "strong_stirrups": r > _CLEARLY,
-            "wide_spacing": spacing > side / 2 * _CLEARLY,
-            "mitchell_bar": spacing > 16 * phi * _CLEARLY,
-            "mitchell_perimeter": spacing > u / 8 * _CLEARLY,
+            "strong_stirrups": r > 1,
+            "wide_spacing": spacing > side / 2,
+            "mitchell_bar": spacing > 16 * phi,
+            "mitchell_perimeter": spacing > u / 8,
             "mitchell_number": spacing_number(p, steel.total_area, u) > 25,
             "too_few_bars": N < 0.98,
             "unequal_faces": abs(steel.Fb - steel.Ft) > 0.1 * (steel.Fb + steel.Ft),

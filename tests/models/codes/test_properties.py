@@ -134,3 +134,22 @@ def test_no_angle_in_the_range_beats_the_best(model, low, high):
     )
     assert (best <= tried * (1 + 1e-8)).all()
     np.testing.assert_allclose(best, tried, rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("model", "at_the_minimum"),
+    [
+        ("aci_318_19", {"fc": 30, "width": 480, "stirrup_area": 75, "stirrup_spacing": 375}),
+        ("mc2010", {"fc": 25, "width": 350, "stirrup_area": 49, "stirrup_spacing": 350}),
+        ("ec2_2004", {"fc": 25, "width": 350, "stirrup_area": 49, "stirrup_spacing": 350}),
+        ("aashto_lrfd", {"fc": 25, "width": 400, "stirrup_area": 49.8, "stirrup_spacing": 300}),
+    ],
+)
+def test_a_beam_at_a_threshold_meets_it_in_any_company(model, at_the_minimum):
+    beam = BEAM | at_the_minimum | {"shear": 150, "moment": 50}
+    alone = sweep.check(model, **beam)
+    for name in at_the_minimum:
+        among = sweep.evaluate(model, **beam | {name: [beam[name], 1.1 * beam[name]]}, outputs=["utilisation", "flags"])
+        assert float(among.utilisation[0]) == pytest.approx(alone["utilisation"], rel=1e-8)
+        assert MODELS[model].flag_names(int(among["flags"][0])) == alone["flags"]
+    assert "few_stirrups" not in alone["flags"]

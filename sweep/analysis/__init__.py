@@ -1,1 +1,0 @@
-"""From cubes to answers: queries, boundaries, envelopes, sensitivity, design and validation."""

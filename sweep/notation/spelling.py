@@ -1,0 +1,75 @@
+"""Names and keys as people type them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..errors import InputError, shown, suggestion
+from .symbols import is_position, is_span, loads_by_name, meaning
+from .units import is_unit, normalise
+
+_BRACKETED = re.compile(r"[^\[(]*[\[(]([^\[\]()]*)[\])]")
+
+
+def fold(name: Any) -> str:
+    """`Stirrup spacing ` and `stirrup-spacing` are both stirrup_spacing."""
+    return re.sub(r"[\s-]+", "_", normalise(str(name)).lower())
+
+
+def name_before_brackets(header: str) -> str:
+    return re.split(r"[\[(]", header)[0].strip(" _,")
+
+
+def split_header(header: Any, known: Iterable[str] = (), any_name: bool = False) -> tuple[str, str]:
+    """`width [in]`, `fc (psi)`, `torque, kNm` or `width_mm` as a name and a unit.
+
+    Without brackets the name must be known, or with `any_name`, a usual symbol.
+    """
+    text = normalise(str(header))[:200]
+    if match := _BRACKETED.fullmatch(text):
+        return name_before_brackets(text), match[1].strip()
+    if (match := re.fullmatch(r"(.+?) in ([kKMN]\S*)", text)) and is_unit(match[2]):  # the word, not inches
+        return match[1], match[2]
+    if fold(text) not in known:
+        for gap in re.finditer(r"[\s,/_]+", text):
+            name, unit = text[: gap.start()], text[gap.end() :]
+            if unit not in ("", "1", "-") and is_unit(unit) and name:
+                usual = any_name and (meaning(name)[0] or loads_by_name(name) or is_position(name) or is_span(name))
+                usual = usual and (len(unit) > 1 or unit in "mN")
+                if fold(name) in known or usual:
+                    return name, unit
+    return text, ""
+
+
+def unit_in_name(name: str) -> str:
+    """Of Mu_kipft, Mu_kip_ft or span_m. The subscripts of f_k, M_n and gamma_m are none."""
+    for gap in re.finditer("_", name):
+        stem, unit = name[: gap.start()], name[gap.end() :].replace("_", "-")
+        subscript = len(unit) == 1 and (unit not in "mN" or stem.lower() in ("f", "gamma", "alpha", "psi"))
+        ratio = stem.lower().rpartition("_")[2] in ("over", "per", "to", "by")
+        if unit[:1].isalpha() and not (subscript or ratio) and is_unit(unit):
+            return unit
+    return ""
+
+
+def read_keys(given: Any, allowed: Iterable[str], required: Iterable[str] = ()) -> dict[str, Any]:
+    allowed = list(allowed)
+    if not isinstance(given, Mapping):
+        raise InputError(f"{shown(given)} must be a set of `key: value` entries, from: {', '.join(allowed)}.")
+    found: dict[str, Any] = {}
+    for key, value in given.items():
+        if fold(key) not in allowed:
+            raise InputError(f"{shown(key)} is not a known key. {suggestion(key, allowed)}")
+        if fold(key) in found:
+            raise InputError(f"the key {shown(key)} is repeated. Keep one of them.")
+        found[fold(key)] = value
+    if missing := [key for key in required if key not in found]:
+        raise InputError(f"`{missing[0]}` is missing. Add it.")
+    return found
+
+
+def read_choice(value: Any, choices: Iterable[str]) -> str:
+    by_fold = {fold(choice): choice for choice in choices}
+    if fold(value) not in by_fold:
+        raise InputError(f"{shown(value)} is not known. {suggestion(value, by_fold.values())}")
+    return by_fold[fold(value)]

@@ -1,0 +1,164 @@
+"""The usual symbols and words for parameters, and the signs that a column holds a load."""
+
+import re
+
+from .units import FORCE, MOMENT, Dimension
+
+_WORDS = {
+    "torque": "torsion torque twistingmoment torsionalmoment torsionmoment tu ted tsd t*",
+    "moment": "moment bendingmoment bending mu med msd m* bm",
+    "shear": "shear shearforce vu ved vsd v*",
+    "axial": "axial axialforce axialload normalforce",
+    "fc": "fck f'c fc' fcprime cylinderstrength",
+    "fcu": "fckcube cubestrength",
+    "fy": "fyk yieldstress yieldstrength steelgrade",
+    "stirrup_fy": "fyv fywk fyw fyt linkgrade linksgrade stirrupgrade stirrupsgrade",
+    "width": "b breadth",
+    "height": "h overalldepth totaldepth",
+    "effective_depth": "effectivedepth effdepth deff",
+    "cover": "clearcover nominalcover concretecover cnom",
+    "stirrup_spacing": "linkspacing linksspacing stirrupsspacing",
+    "stirrup_diameter": "linkdiameter linkdia linksize stirrupdia stirrupsize linksdia stirrupsdia",
+    "stirrup_legs": "legs nooflegs linkslegs linklegs stirrupslegs",
+    "bar_diameter": "bardia barsize",
+    "area_bottom": "bottombars bottomsteel asbottom asbot botbars bottomreinforcement",
+    "area_top": "topbars topsteel astop topreinforcement",
+    "area_side": "sidebars sidesteel",
+}
+_MEANINGS = {word: name for name, words in _WORDS.items() for word in words.split()}
+# In lower case these are a thickness, a ratio and a stress; and D is often the overall depth.
+_CAPITALS = {"T": "torque", "M": "moment", "V": "shear"}
+_BY_CASE = _CAPITALS | {"d": "effective_depth"}
+# Their cells must show what they are: Ø10@150, C30/37.
+NOTATION_HEADERS = {"stirrups": "stirrup_spacing", "links": "stirrup_spacing", "concrete": "fc", "concretegrade": "fc"}
+NOTATION_HEADERS |= dict.fromkeys(("steel", "rebar", "grade", "rebargrade", "bargrade"), "fy")
+NOTATION_HEADERS |= {"bottom": "area_bottom", "bot": "area_bottom", "top": "area_top", "side": "area_side"}
+_END = re.compile(r"(?:(max|min)(?:imum)?)?(.+?)(?:(max|min)(?:imum)?)?", re.IGNORECASE)
+_PLACES = "left|right|mid|span|support|start|end"
+_TAIL = (
+    rf"(?:[xyz]{{1,2}}|[123]{{1,2}})?(?:u|e?d|sd|k|f|max|min|pos|neg|sag|hog|uls|sls|abs|design|{_PLACES})*[xyz123]?"
+)
+_LOAD_NAMES = {
+    ("torque",): rf".*(?:torsi|torso|torqu|twist).*|(?:t|mt|tors?|tr?q){_TAIL}",
+    ("torque", "moment"): rf"m[x1]{{1,2}}{_TAIL}|moment(?:about)?[x1]{{1,2}}",
+    ("moment", "torque"): rf"m{_TAIL}",
+    ("moment",): rf".*(?:moment|bending|sagging|hogging).*|(?:mom|bm|sag|hog){_TAIL}|(?:ve|sag|hog|pos|neg)b?m",
+    ("shear",): rf".*(?:shear|querkraft|tranchant|cortante|taglio|dwarskracht).*|[vq]{_TAIL}|sf",
+    (
+        "axial",
+    ): rf".*(?:axial|normalforce|thrust|normalkraft|effortnormal).*|(?:[np]|compression|tension)(?:force)?{_TAIL}",
+    ("shear", "axial"): rf"f[xz123]{_TAIL}|fy|force[xyz123]?",
+}
+# Among other words, as in `Factored Tu`. There a bare N or P is more often a count or a ratio.
+_LOAD_SYMBOL = re.compile(r"([TMV]|[NP](?=.))(?:[uU]|[ES]?[dD])?(?:max|min)?")
+_LOAD_OF_SYMBOL = _CAPITALS | {"N": "axial", "P": "axial"}
+# Headers that are probably a parameter, but not without doubt.
+_HINTS = {
+    "cover": r"cover.*|.*cover|.*(?:deckung|enrobage|recubrimiento|copriferro|cobrimento|dekking|otulina).*",
+    "effective_depth": r".*(?:eff.*depth|nutzh|hauteurutile|cantoútil|cantoutil|altezzautile|alturaútil).*",
+    "height": r"(?:beam|section)?depth|höhe|hauteur|canto|altura|altezza",
+    "width": r"(?:beam|web)width|bw|breite|largeur|ancho|largura|larghezza",
+    "stirrup_spacing": r"(?:stirrup|link|tie)?s?(?:spacing|pitch|centres)|s[vw]",
+    "fc": r"(?:concrete|conc|beton)(?:grade|strength|class)?",
+    "stirrup_fy": r"(?:stirrup|link|tie|shear)s?(?:steel|grade|fy|yield).*|fy(?:stirrup|link)s?",
+    "stirrup_diameter": r"(?:stirrup|link|tie)s?(?:bar)?(?:dia.*|size|[øφ])|(?:dia.*|[øφ])(?:stirrup|link|tie)s?",
+    "fy": r"fs?yk?(?:l|long.*|bars?|main|nom.*)?|.*yieldstre.*",
+}
+_LOADS_OF = {MOMENT: ("torque", "moment"), FORCE: ("shear", "axial", "force")}
+
+
+def squeezed(name: str) -> str:
+    return re.sub(r"[\s_,.\-]+", "", name.replace("’", "'").replace("′", "'"))
+
+
+def meaning(name: str) -> tuple[str, str]:
+    """The parameter that a header's name stands for without doubt, or ''; and `max` or `min` for an envelope's end."""
+    word = squeezed(name)
+    if name.rstrip().endswith("-"):  # M- may hold hogging moments with either sign
+        return "", ""
+    if found := _BY_CASE.get(word) or _MEANINGS.get(word.lower()):
+        return found, ""
+    if (match := _END.fullmatch(word)) and (end := match[1] or match[3]):
+        found = _CAPITALS.get(match[2]) or _MEANINGS.get(match[2].lower(), "")
+        return (found, end.lower()) if found in ("torque", "moment", "shear", "axial") else ("", "")
+    return "", ""
+
+
+def loads_by_name(name: str) -> tuple[str, ...]:
+    word = re.sub(r"[\W_]+", "", name).lower()
+    return next((loads for loads, pattern in _LOAD_NAMES.items() if re.fullmatch(pattern, word)), ())
+
+
+def loads_by_symbol_within(name: str) -> tuple[str, ...]:
+    found = filter(None, map(_LOAD_SYMBOL.fullmatch, re.split(r"[\W_]+", name)))
+    return tuple(dict.fromkeys(_LOAD_OF_SYMBOL[match[1]] for match in found))
+
+
+def hinted_parameter(name: str) -> str | None:
+    return next((each for each, pattern in _HINTS.items() if re.fullmatch(pattern, squeezed(name).lower())), None)
+
+
+def loads_by_unit(dimension: Dimension | None) -> tuple[str, ...]:
+    return () if dimension is None else _LOADS_OF.get(dimension, ())
+
+
+def _words(name: str) -> str:
+    """In lower case, with a space at each break between words."""
+    return " " + " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())) + " "
+
+
+def _has_word(name: str, words: str) -> bool:
+    return bool(re.search(f" (?:{words}) ", _words(name)))
+
+
+def names_a_member(name: str) -> bool:
+    members = "beam|member|mark|frame|elem|element|bar|line|label|name|id|ref|story|storey|level|floor|grid|sheet"
+    return bool(
+        re.fullmatch(rf" (?:unique |frame )?(?:{members})(?: no| number| id| name| mark| ref| \d+)? ", _words(name))
+    )
+
+
+def names_a_case(name: str) -> bool:
+    cases = "case|comb|combo|combination|l c|lc|load|loading"
+    return bool(re.fullmatch(rf" (?:load |output |load case )?(?:{cases})(?: no| number| id| name)? ", _words(name)))
+
+
+def is_position(name: str) -> bool:
+    """Along a member."""
+    return bool(re.fullmatch(r" (?:station|dist|distance|x|location(?: x)?|position|point|part)(?: m)? ", _words(name)))
+
+
+def is_span(name: str) -> bool:
+    return bool(re.fullmatch(r" (?:(?:clear |beam |member )?(?:span|length)(?: length)?|l) ", _words(name)))
+
+
+def is_beside_the_check(name: str) -> bool:
+    """A place, a length along the member, or a result from elsewhere: no input of a section's strength."""
+    others = (
+        "station|elevation|location|span|length|weight|mass|cost|volume|deflection|crack(?:ing)?|capacity|resistance|"
+        "test|measured|failure|theory|predicted|published|calc(?:ulated)?|required|req|sls|service|rd"
+    )
+    return is_position(name) or is_span(name) or _has_word(name, others)
+
+
+def has_an_axis(name: str) -> bool:
+    """As Vy, M2 and Shear-z have."""
+    return bool(
+        re.fullmatch(r"(?:[fvmq]|shear|mom(?:ent)?|force)(?:yy?|zz?|22?|33?)(?:e?d|u)?", squeezed(name).lower())
+    )
+
+
+def direction(name: str) -> int:
+    """-1 or 1 for a header that says which way its moments or axial forces act, in our signs; else 0."""
+    text = name.strip().lower()
+    negative = re.search(r"hog|(?<![a-z])m?neg|(?<![a-z])-\s*ve|-$|^-\s*m|compress|thrust", text)
+    return bool(re.search(r"sag|(?<![a-z])m?pos|\+|tension", text)) - bool(negative)
+
+
+def is_one_of_several(name: str) -> bool:
+    """A load at one place, or one end of an envelope."""
+    return bool(direction(name) or re.search(rf"max|min|{_PLACES}|face| [ij] ", _words(name)))
+
+
+def is_at_a_support(name: str) -> bool:
+    return bool(re.search(r"left|right|support|start|end|face| [ij] ", _words(name)))

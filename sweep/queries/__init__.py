@@ -1,0 +1,1 @@
+"""Selections, rows, worst rows and the design search."""

@@ -1,0 +1,229 @@
+"""The cheapest beams of a cube that carry every load case."""
+
+import ast
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..cube.layout import BLOCK_POINTS
+from ..equations.declaration import EXCLUDED, UNLOADED
+from ..errors import InputError, about
+from ..notation.numbers import convert, whole_number
+from ..notation.units import display_unit, value_in
+from ..plain_data import plain
+from ..study.expressions import Expression, names_in, parse
+from ..study.study import FieldsOnly, Study
+from .beams import LoadCases, read_loads
+from .named_values import Source, open_source, stream
+from .selection import narrow
+
+Beams = dict[str, Array]  # a row for each beam
+
+
+def _beam_condition(study: Study) -> str | None:
+    """The parts of `where` that are about the beam alone; the rest speak of loads that are being replaced."""
+    if study.where is None:
+        return None
+    tree = parse(study.where)
+    terms = tree.values if isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And) else [tree]
+    texts = [ast.unparse(term) for term in terms]
+    known, beam = list(study.units), set(study.beam_dims)
+    kept = [text for text in texts if all(study.depends_on[name] <= beam for name in names_in(text, known))]
+    return " and ".join(f"({text})" for text in kept) or None
+
+
+def _take(beams: Beams, rows: Any) -> Beams:
+    return {name: column[rows] for name, column in beams.items()}
+
+
+def _by_cost(beams: Beams) -> Beams:
+    return _take(beams, np.lexsort((beams["place"], beams["utilisation"], beams["cost"])))
+
+
+def _on_front(by_cost: Beams) -> Array:
+    """Those that no cheaper beam matches in utilisation."""
+    utilisation = by_cost["utilisation"]
+    return utilisation < np.concatenate([[np.inf], np.minimum.accumulate(utilisation)[:-1]])[: len(utilisation)]
+
+
+@dataclass(frozen=True)
+class _Search(FieldsOnly):
+    source: Source
+    runs: list[list[Array]]
+    loads: Mapping[str, Array] | None
+    cost_text: str
+    limit: float
+    ductile: bool
+    in_range: bool
+    best: int
+
+    @cached_property
+    def cost(self) -> Expression:
+        with about("cost"):
+            return self.source.expression(self.cost_text)
+
+    @cached_property
+    def beam_axes(self) -> list[int]:
+        # A beam must carry its loads in every sample: samples are no choice of the designer's.
+        study = self.source.study
+        return [axis for axis, name in enumerate(study.dims) if name in study.beam_dims and name != "sample"]
+
+    def _slabs(self, part: tuple[Array, ...]) -> Iterator[tuple[dict[str, Any], tuple[int, ...]]]:
+        """The values of these beams under all the loads, a bounded number at a time."""
+        study = self.source.study
+        names = {"utilisation", "mode", *self.cost.names, *["ductile"] * self.ductile, *["flags"] * self.in_range}
+        sides = [[part[self.beam_axes.index(a)]] if a in self.beam_axes else runs for a, runs in enumerate(self.runs)]
+        for index in product(*sides):
+            shape = study.shape_of(index)
+            if self.loads is None:
+                yield self.source.fetch(names, index), shape
+                continue
+            values = {name: np.asarray(v)[..., None] for name, v in study.resolve(study.columns_at(index)).items()}
+            count, step = len(next(iter(self.loads.values()))), max(BLOCK_POINTS // int(np.prod(shape)), 1)
+            for start in range(0, count, step):
+                given = values | {name: column[start : start + step] for name, column in self.loads.items()}
+                slab = (*shape, min(step, count - start))
+                results = study.compute(
+                    given, self.source.results_behind(names), slab, among=self.source.points * count
+                )
+                yield self.source.derive(names, given, results), slab
+
+    def search(self, part: tuple[Array, ...]) -> tuple[Beams, Beams, dict[str, int]]:
+        """Of these beams: those worth keeping, the strongest, and how many passed each test."""
+        count = int(np.prod([len(side) for side in part]))
+        worst, cost, mode = np.full(count, -np.inf), np.full(count, -np.inf), np.zeros(count, dtype=np.uint8)
+        accepted = np.ones(count, dtype=bool)
+        for values, shape in self._slabs(part):
+
+            def by_beam(array: Any, shape: tuple[int, ...] = shape) -> Array:
+                return np.moveaxis(np.broadcast_to(array, shape), self.beam_axes, range(len(part))).reshape(count, -1)
+
+            modes = by_beam(values["mode"])
+            counted = modes != EXCLUDED
+            utilisation = np.where(counted, by_beam(values["utilisation"]), -np.inf)
+            at = np.arange(count), utilisation.argmax(axis=1)
+            mode = np.where(utilisation[at] > worst, modes[at], mode)
+            worst = np.maximum(worst, utilisation[at])  # NaN, of a beam that cannot be built, stays
+            cost = np.maximum(cost, np.where(counted, by_beam(self.cost(values)), -np.inf).max(axis=1))
+            if self.ductile:
+                accepted &= (by_beam(values["ductile"]) | ~counted | (modes == UNLOADED)).all(axis=1)
+            if self.in_range:
+                accepted &= ~(by_beam(values["flags"]) & self.source.study.model.flag_mask("out_of_range")).any(axis=1)
+        place = np.zeros(1, dtype=np.int64)
+        for axis, side in zip(self.beam_axes, part, strict=True):
+            place = (place[:, None] * self.source.study.shape[axis] + side).ravel()
+        beams = {"place": place, "utilisation": worst, "cost": cost, "mode": mode}
+        buildable = worst >= 0
+        if not np.isfinite(cost[buildable]).all():
+            raise InputError(f"cost: '{self.cost_text}' is not a finite number for every beam. Check its divisions.")
+        strong = buildable & (worst <= self.limit)
+        counts = {"beams": buildable, "strong_enough": strong, "qualifying": strong & accepted}
+        strongest = _take(beams, np.flatnonzero(buildable)[np.argsort(worst[buildable])[:1]])
+        return self.thin(_take(beams, strong & accepted)), strongest, {k: int(v.sum()) for k, v in counts.items()}
+
+    def thin(self, beams: Beams) -> Beams:
+        beams = _by_cost(beams)
+        return _take(beams, _on_front(beams) | (np.arange(len(beams["cost"])) < self.best))
+
+    def describe(self, beams: Beams) -> list[dict[str, Any]]:
+        study, found = self.source.study, []
+        for place, utilisation, cost, mode in zip(
+            *(beams[k] for k in ("place", "utilisation", "cost", "mode")), strict=True
+        ):
+            at = np.unravel_index(place, [study.shape[axis] for axis in self.beam_axes])
+            dimensions = [study.dimensions[axis] for axis in self.beam_axes]
+            row = {d.name: d.labels[position] for d, position in zip(dimensions, at, strict=True)}
+            found.append(row | {"cost": cost, "utilisation": utilisation, "mode": study.model.mode_names[mode]})
+        return plain(found)
+
+
+def _message(counts: Mapping[str, int], limit: float, demands: str, strongest: list[dict[str, Any]]) -> str:
+    if counts["qualifying"]:
+        return f"{counts['qualifying']:,} of {counts['beams']:,} beams qualify."
+    if not counts["beams"]:
+        return "No beam qualifies: none of those selected can be built."
+    if counts["strong_enough"]:
+        return f"No beam qualifies: {counts['strong_enough']:,} are strong enough, but none of them {demands}."
+    return (
+        f"No beam qualifies: the strongest of {counts['beams']:,} has a utilisation of "
+        f"{float(strongest[0]['utilisation']):.4g}, above the limit of {limit:g}. Extend the cube with stronger beams."
+    )
+
+
+def design(
+    cube: Any,
+    select: Mapping[str, Any] | None = None,
+    *,
+    loads: LoadCases | None = None,
+    limit: float = 1.0,
+    ductile: bool = False,
+    in_range: bool = False,
+    cost: str | None = None,
+    best: int = 5,
+    units: str = "si",
+    client: Any = None,
+    **selection: Any,
+) -> dict[str, Any]:
+    """The beams of least cost (by default, steel) that carry every load case within a utilisation limit.
+
+    The load cases are `loads` (a table's path, or mappings), or else all the selected loads of the cube.
+    `best` holds the cheapest few; `front` those that no cheaper beam matches in utilisation.
+    """
+    source, index = narrow(open_source(cube), {**(select or {}), **selection})
+    with about("limit"):
+        if (limit := convert(limit, "1")) <= 0:
+            raise InputError(f"{limit:g} is not a utilisation to stay within. Give a number above 0, such as 1.")
+    with about("best"):
+        best = whole_number(best, 1, 100_000)
+    study, cases = source.study, None
+    if study.solve:
+        raise InputError("This study solves for each load apart. Query `required`, or search a study without `solve`.")
+    runs = source.runs(index)
+    if loads is not None:
+        cases = read_loads(study, loads)[1]
+        index = [part if name in study.beam_dims else part[:1] for name, part in zip(study.dims, index, strict=True)]
+        if source.cube:
+            source.cube.warn_if_stale()
+        source = Source(replace(study, where=_beam_condition(study)), points=int(np.prod([len(p) for p in index])))
+        runs = source.runs(index)
+    search = _Search(source, runs, cases, cost or study.model.cost, limit, ductile, in_range, best)
+    unit = search.cost.unit
+
+    kept: list[Beams] = []
+    strongest: list[Beams] = []
+    counts = {"beams": 0, "strong_enough": 0, "qualifying": 0}
+    for good, strong, passed in stream(search.search, product(*(runs[axis] for axis in search.beam_axes)), client):
+        kept = [search.thin({name: np.concatenate([each[name] for each in (*kept, good)]) for name in good})]
+        strongest = sorted([*strongest, strong], key=lambda each: each["utilisation"].min(initial=np.inf))[:1]
+        counts = {name: counts[name] + passed[name] for name in counts}
+    demands = " and ".join(["fails only in a ductile mode"] * ductile + ["stays in the theory's range"] * in_range)
+    strongest_row = search.describe(strongest[0])
+    result = {
+        "model": study.model_name,
+        "message": _message(counts, limit, demands, strongest_row),
+        "basis": f"{study.model.source}; {study.model.basis}. It does not check {study.model.unchecked}.",
+        **counts,
+        "limit": limit,
+        "cost": search.cost_text,
+        "units": {name: study.units[name] for name in study.beam_dims if name in study.units} | {"cost": unit},
+        "best": search.describe(_take(kept[0], slice(best))),
+        "front": search.describe(_take(kept[0], _on_front(kept[0]))),
+        "strongest": strongest_row[0] if strongest_row else None,
+    }
+    return _in_units(result, units)
+
+
+def _in_units(result: Mapping[str, Any], system: str) -> dict[str, Any]:
+    units = result["units"]
+
+    def beam(row: Mapping[str, Any] | None) -> dict[str, Any] | None:
+        return {name: value_in(value, units.get(name), system) for name, value in row.items()} if row else None
+
+    changed = {name: list(map(beam, result[name])) for name in ("best", "front")}
+    shown = {name: unit and display_unit(unit, system) for name, unit in units.items()}
+    return {**result, **changed, "strongest": beam(result["strongest"]), "units": shown}

@@ -1,0 +1,202 @@
+"""Named values over a study's grid: read from its cube where they are stored, else worked out."""
+
+import os
+import re
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..arrays import Array
+from ..cube.cube import Cube, open_cube
+from ..cube.layout import BLOCK_POINTS, pieces
+from ..equations.declaration import FIRST_MODE, Model
+from ..errors import InputError
+from ..study.config import load_study
+from ..study.expressions import TRUTH, Expression, read_expression
+from ..study.study import FieldsOnly, Index, Study
+
+Result = TypeVar("Result")
+UNCHECKED = " unchecked"  # a name for whether a row of a table has a force that is not checked
+
+
+def is_config(source: Any) -> bool:
+    if isinstance(source, str | os.PathLike):
+        return Path(source).suffix.lower() in (".yaml", ".yml", ".toml", ".json") and not Path(source).is_dir()
+    return isinstance(source, dict | Study)
+
+
+def ductile(model: Model, mode: Array, flags: Any) -> Array:
+    by_code = np.array([False] * FIRST_MODE + [each.ductile for each in model.modes])
+    return by_code[mode] & (flags & model.flag_mask("brittle") == 0)
+
+
+@dataclass(frozen=True)
+class Source(FieldsOnly):
+    study: Study
+    cube: Cube | None = None
+    points: int = field(default=0, kw_only=True)  # how many are about to be asked for, which says if compiling pays
+
+    @property
+    def stored(self) -> tuple[str, ...]:
+        return self.study.outputs if self.cube else ()
+
+    @cached_property
+    def by_mode(self) -> dict[str, int]:
+        modes = self.cube.modes if self.cube else self.study.model.modes
+        return {f"utilisation_{mode.name}": at for at, mode in enumerate(each for each in modes if each.competes)}
+
+    @cached_property
+    def _flags(self) -> dict[str, int]:
+        return {flag.name: bit for bit, flag in enumerate(self.study.model.flags) if flag.name not in self.study.units}
+
+    @cached_property
+    def _texts(self) -> dict[str, tuple[int, list[str], Array]]:
+        """Text columns: their axis, their distinct values, and each row's position among those."""
+        found = {}
+        if "case" in self.study.dims:
+            cases = self.study.dimension("case")
+            for name, column in {"case": cases.labels, **cases.columns}.items():
+                if column.dtype == object:
+                    texts = column.tolist()
+                    if name == "case":  # each is there once
+                        distinct, positions = texts, np.arange(len(texts))
+                    else:
+                        distinct = list(dict.fromkeys(texts))
+                        codes = {text: at for at, text in enumerate(distinct)}
+                        positions = np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
+                    found[name] = (self.study.dims.index("case"), distinct, positions)
+        return found
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """Of every number and condition that can be asked for by name."""
+        variables = self.study.model.variables
+        results = {name: each.unit for name, each in variables.items() if name not in ("mode", "utilisation_by_mode")}
+        truths = dict.fromkeys(("ductile", *self._flags), TRUTH)
+        sample = {"sample": "1"} if "sample" in self.study.dims else {}
+        return self.study.units | sample | results | dict.fromkeys(self.by_mode, "1") | truths
+
+    @cached_property
+    def labels(self) -> dict[str, list[str]]:
+        """Variables whose values are positions in a list of names."""
+        return {"mode": list(self.study.model.mode_names)} | {name: each[1] for name, each in self._texts.items()}
+
+    @cached_property
+    def _expressions(self) -> dict[tuple[str, str | None], Expression]:
+        return {}
+
+    def expression(self, text: str, unit: str | None = None) -> Expression:
+        if (text, unit) not in self._expressions:
+            found = read_expression(text, self.units, unit, self.labels)
+            # An area of steel for each unit of length has the dimension of a length.
+            used = {self.units.get(name) for name in found.names}
+            if found.unit == "mm" and used & {"mm²/mm", "mm²"} and not re.search(r"sqrt|\*\*", text):
+                found = replace(found, unit="mm²/mm")
+            self._expressions[text, unit] = found
+        return self._expressions[text, unit]
+
+    def results_behind(self, names: Iterable[str]) -> set[str]:
+        needed = set()
+        for name in names:
+            if name == "ductile":
+                needed |= {"mode", "flags"} if self.study.model.flag_mask("brittle") else {"mode"}
+            elif name in self.by_mode or name in self._flags:
+                needed.add("flags" if name in self._flags else "utilisation_by_mode")
+            elif name in self.study.model.variables:
+                needed.add(name)
+            elif name in self.study.solved_names:
+                needed.add("required")
+        return needed
+
+    def derive(self, names: Iterable[str], values: Mapping[str, Any], results: Mapping[str, Array]) -> dict[str, Any]:
+        found = {}
+        if "required" in results and set(names) & set(self.study.solved_names):
+            values = {**values, **self.study.at_required(values, results["required"])}
+        for name in names:
+            if name == "ductile":
+                found[name] = ductile(self.study.model, results["mode"], results.get("flags", 0))
+            elif name in self._flags:
+                found[name] = results["flags"] >> self._flags[name] & 1 == 1
+            elif name in self.by_mode and name not in values:
+                found[name] = results["utilisation_by_mode"][self.by_mode[name], ...]
+            elif name in results or name in values:
+                found[name] = results[name] if name in results else values[name]
+            else:
+                raise InputError(f"{name} is a label, and has no value here. Use an input or a result.")
+        return found
+
+    def at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
+        """At any values of the columns, from the kernel."""
+        needed = self.results_behind(names)
+        return self.derive(names, self.study.resolve(given), self.study.compute(given, needed) if needed else {})
+
+    def receipt(self, part: Sequence[Array]) -> Any:
+        """Of the block that holds this part, or None if the values are not a cube's."""
+        return self.cube.receipt(self.cube.block_at(part)) if self.cube else None
+
+    def read(self, variable: str, index: Index) -> Array:
+        assert self.cube
+        return self.cube.read(variable, index)
+
+    def fetch(self, names: Collection[str], index: Index) -> dict[str, Any]:
+        """On the grid. The values broadcast to the shape of the index."""
+        study, needed = self.study, self.results_behind(names)
+        results = {}
+        if missing := needed - set(self.stored):
+            results = study.compute(study.columns_at(index), missing, study.shape_of(index), among=self.points)
+        results |= {name: self.read(name, index) for name in needed & set(self.stored)}
+        values = study.resolve(study.columns_at(index)) if any(name in study.units for name in names) else {}
+        for name in set(names) - study.units.keys() - results.keys():
+            if name == "sample" or name in self._texts:
+                axis = study.dims.index(name if name == "sample" else "case")
+                codes = study.dimensions[axis].labels if name == "sample" else self._texts[name][2]
+                values[name] = codes[index[axis]].reshape([-1 if at == axis else 1 for at in range(len(index))])
+        if UNCHECKED in names:
+            forces = study.columns_at(index)
+            values[UNCHECKED] = np.asarray(sum(abs(forces[name]) > 1e-6 for name in study.unchecked)) > 0
+        return self.derive(names, values, results)
+
+    def runs(self, index: list[Array]) -> list[list[Array]]:
+        """For each dimension, the positions in rising order, cut so that each combination is a bounded read."""
+        if self.cube:
+            return self.cube.runs(index)
+        chunks = pieces([len(part) for part in index], BLOCK_POINTS // 4).chunks
+        return [np.split(np.sort(part), range(size, len(part), size)) for part, size in zip(index, chunks, strict=True)]
+
+
+def open_source(source: Any) -> Source:
+    """A cube, or a config, whose values then all come from the kernel."""
+    if isinstance(source, Source):
+        return source
+    if is_config(source):
+        return Source(load_study(source))
+    cube = open_cube(source)
+    return Source(cube.study, cube)
+
+
+def stream(function: Callable[[Any], Result], parts: Iterable[Any], client: Any = None) -> Iterator[Result]:
+    """The function of each part, in order, on threads or on a Dask client, with only a few in memory at a time."""
+    waiting = iter(parts)
+    threads = max(sum(client.nthreads().values()), 1) if client else os.cpu_count() or 1
+    # The first goes alone: a point query or an early limit then starts nothing.
+    for part in islice(waiting, 1):
+        yield function(part)
+    running: deque[Any] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        submit = partial(client.submit, pure=False) if client else pool.submit
+        try:
+            while True:
+                running.extend(submit(partial(function, part)) for part in islice(waiting, 3 * threads - len(running)))
+                if not running:
+                    return
+                yield running.popleft().result()
+        finally:
+            for future in running:
+                future.cancel()

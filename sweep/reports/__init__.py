@@ -1,0 +1,1 @@
+"""Sheets, workbooks and exports, in the units that the user asks for."""

@@ -1,0 +1,81 @@
+"""The status of each row of a check, and the reasons for it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..equations import Model
+from ..errors import listed
+from ..plain_data import plain
+from ..queries.named_values import UNCHECKED
+from ..queries.rows import GROUP_FLAGS, Query, Rows
+from ..queries.worst_rows import WorstQuery
+from ..study.study import Study
+
+PARTLY = "passes, weak axis not checked"
+# From the worst to the best, with the colour of the row.
+STATUSES = {
+    "NOT CHECKED": "D9D9D9",
+    "FAILS": "F8CBAD",
+    "limit broken": "FFF2CC",
+    PARTLY: "FFF2CC",
+    "passes": "",
+    "unloaded": "",
+    "excluded": "",
+}
+
+
+def is_check(prepared: Query) -> bool:
+    """Of members or load cases, rather than a part of a grid."""
+    return isinstance(prepared, WorstQuery) or "case" in prepared.source.study.dims
+
+
+def with_verdicts(prepared: Query) -> Query:
+    pooled = [GROUP_FLAGS] * isinstance(prepared, WorstQuery)
+    return replace(
+        prepared, columns=tuple(dict.fromkeys([*prepared.columns, "utilisation", "mode", "flags", UNCHECKED, *pooled]))
+    )
+
+
+def _remarks(model: Model, own: str, of_group: str) -> tuple[str, bool]:
+    """The flags in words, and whether a limit is broken: in this row, or in another of its member."""
+    here = [flag for flag in model.flags if flag.name in own.split()]
+    elsewhere = [flag for flag in model.flags if flag.name in of_group.split() and flag.out_of_range]
+    words = [flag.description for flag in here]
+    words += [f"in another row, {flag.description}" for flag in elsewhere if flag not in here]
+    return "; ".join(words), any(flag.out_of_range for flag in here + elsewhere)
+
+
+def _with_idle_members(study: Study, rows: Rows) -> Rows:
+    """A row at the end for each member of the schedule that has no forces."""
+    idle = [member for reading in study.readings for member in reading.get("without_forces", ())]
+    status, remarks = list(rows)[-2:]
+    idle = [member | {status: "NOT CHECKED", remarks: "in the schedule, but has no forces"} for member in idle]
+    if not idle:
+        return rows
+    return {
+        name: np.array([*plain(column), *(member.get(name) for member in idle)], dtype=object)
+        for name, column in rows.items()
+    }
+
+
+def judged(study: Study, rows: Rows, keep_order: bool) -> Rows:
+    """With the columns `status` and `remarks`, the failures first."""
+    model, modes, utilisation = study.model, rows["mode"], rows["utilisation"].astype(np.float64)
+    rows = dict(rows)
+    raised = list(zip(rows["flags"].tolist(), rows.pop(GROUP_FLAGS, rows["flags"]).tolist(), strict=True))
+    remarks = {pair: _remarks(model, *pair) for pair in set(raised)}
+    broken = np.array([remarks[pair][1] for pair in raised], dtype=bool)
+    limit = study.solve.limit * (1 + 1e-7) if study.solve else 1
+    unchecked = rows.pop(UNCHECKED).astype(bool)
+    tests = [modes == "invalid", utilisation > limit, modes == "excluded", broken & (modes != "unloaded"), unchecked]
+    rank = np.select([*tests, modes == "unloaded"], [0, 1, 6, 2, 3, 5], 4)
+    words: Array = np.array([remarks[pair][0] for pair in raised], dtype=object)
+    words[rank == 0] = f"invalid: {model.invalid_when}"
+    not_checked = f"not checked: {listed(study.unchecked.values())}"
+    words[unchecked] = ["; ".join(filter(None, (each, not_checked))) for each in words[unchecked]]
+    order = np.arange(len(rank)) if keep_order else np.lexsort((-utilisation, rank))
+    added = {"status": np.array(list(STATUSES), dtype=object)[rank], "remarks": words}
+    added = {name + "_of_check" * (name in rows): column for name, column in added.items()}
+    return _with_idle_members(study, {name: column[order] for name, column in (rows | added).items()})

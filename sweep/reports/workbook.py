@@ -1,0 +1,120 @@
+"""A query as an xlsx workbook that is fit to hand on: the results, their units, and what was assumed."""
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from .. import __version__
+from ..cube.metadata import corrections
+from ..errors import InputError
+from ..notation.units import display_unit, with_unit
+from ..plain_data import plain
+from ..queries.rows import Query, Rows
+from ..queries.worst_rows import WorstQuery
+from ..validation.lab_sets import accuracy_text
+from .shown_units import in_units, value_in
+from .text_tables import printable
+from .verdicts import STATUSES, is_check, judged, with_verdicts
+
+_SHEET_ROWS = 1_048_575
+
+
+def assumptions(prepared: Query, system: str) -> Iterator[tuple[str, ...]]:
+    study, cube = prepared.source.study, prepared.source.cube
+    model, values = study.model, study.resolve({})
+    yield "sweep", f"version {cube.attributes['sweep_version'] if cube else __version__}"
+    yield "model", f"{model.name}, revision {cube.revision if cube else model.revision}: {model.title}"
+    if cube and not cube.same_equations:
+        yield "OUT OF DATE", corrections(model, cube.attributes)
+    yield "source", f"{model.source}; {study.model.basis}"
+    yield "not checked", model.unchecked
+    yield "accuracy", accuracy_text(model.name)
+    yield "utilisation", "load / capacity, with all the loads growing together; above 1 fails"
+    yield "signs", "a positive moment sags, a positive axial force is tension; torque and shear count by magnitude"
+    if isinstance(prepared, WorstQuery):
+        yield "rows", f"the governing one for each {', '.join(prepared.by)}, of {prepared.points:,}"
+    yield from [("condition", text) for text in (study.where, prepared.where) if text]
+    yield from [(f"option {name}", str(value)) for name, value in study.options.items()]
+    for name, parameter in model.inputs.items():
+        origin = "given" if name not in study.defaults else "the bars" if name in study.implied else "default"
+        if study.solve and name == study.solve.name:
+            yield name, f"solved for, to a utilisation of {study.solve.limit:g}"
+        elif name in study.implied and name in study.defaults:
+            yield name, "follows from the bars, or the effective depth, as written", origin
+        elif name in study.expressions:
+            yield name, study.expressions[name].text, origin
+        elif name in values:
+            yield (
+                name,
+                with_unit(value_in(float(values[name]), parameter.unit, system), display_unit(parameter.unit, system)),
+                origin,
+            )
+    for reading in study.readings:
+        yield f"column {reading['header']}", reading["how"], Path(reading["file"]).name
+
+
+def _append(
+    sheet: Any, values: Sequence[Any], colour: str = "", marked: Collection[int] = (), bold: bool = False
+) -> None:
+    """`colour` fills the cells at the `marked` positions."""
+    cells = [printable(value) if isinstance(value, str) else value for value in values]
+    for at, value in enumerate(cells):
+        is_text, filled = isinstance(value, str), bool(colour) and at in marked
+        if bold or filled or (is_text and value.startswith(("=", "#"))):
+            cell = cells[at] = WriteOnlyCell(sheet, value)
+            if is_text:
+                cell.data_type = "s"  # never a formula, or an error's code
+            if filled:
+                cell.fill = _fill(colour)
+            if bold:
+                cell.font = Font(bold=True)
+    sheet.append(cells)
+
+
+@cache
+def _fill(colour: str) -> PatternFill:
+    return PatternFill("solid", fgColor=colour)
+
+
+def _sheet(book: Workbook, title: str, header: Sequence[str], widths: Sequence[float]) -> Any:
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    for place, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(place)].width = width
+    _append(sheet, header, bold=True)
+    return sheet
+
+
+def write_workbook(prepared: Query, system: str, path: Path) -> None:
+    check = is_check(prepared)
+    batches, units = in_units(with_verdicts(prepared) if check else prepared, system, label=True)
+    held: list[Rows] = []
+    for rows in batches:
+        held.append(rows)
+        if sum(len(next(iter(each.values()))) for each in held) > _SHEET_ROWS:
+            raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, and more match. Select fewer, or write CSV.")
+    rows = {name: np.concatenate([each[name] for each in held]) for name in held[0]}
+    rows = judged(prepared.source.study, rows, keep_order=bool(prepared.sort)) if check else rows
+    labelled = units if isinstance(prepared, WorstQuery) else {}
+    header = [f"{name} [{labelled[name]}]" if name in labelled else name for name in rows]
+
+    book = Workbook(write_only=True)
+    sheet = _sheet(book, "results", header, [max(len(name), 11) + 3 for name in header])
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(next(iter(rows.values()))) + 1}"
+    marked = {0, header.index("utilisation"), len(header) - 2} if check else set()
+    for row in zip(*map(plain, rows.values()), strict=True):
+        _append(sheet, row, STATUSES[row[-2]] if check else "", marked)
+    sheet = _sheet(book, "units", ("column", "unit"), (24, 12))
+    for pair in units.items():
+        _append(sheet, pair)
+    sheet = _sheet(book, "assumptions", ("what", "taken as", "from"), (30, 110, 20))
+    for line in assumptions(prepared, system):
+        _append(sheet, line)
+    book.save(path)

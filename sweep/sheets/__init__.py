@@ -1,1 +1,0 @@
-"""One beam's calculation sheet, to print and file."""

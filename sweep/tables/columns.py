@@ -1,0 +1,219 @@
+"""A table's columns by name and unit, and the record of what each is read as."""
+
+import json
+import re
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..arrays import Array
+from ..equations import Parameter
+from ..errors import InputError, listed, shown, suggestion
+from ..notation import symbols
+from ..notation.bars import is_section, plain_text, read_bars, read_stirrups
+from ..notation.grades import is_concrete_grade, yield_stress
+from ..notation.spelling import fold, split_header
+from ..notation.units import Dimension, is_unit, normalise, parse_unit
+from .cells import Cells, cell_unit, quantities
+from .request import TableRequest
+from .table import Table
+
+LOADS = ("torque", "moment", "shear", "axial")
+# What a column can be beside a parameter.
+SIZE = Parameter("size", "mm", "width x height")
+EFFECTIVE_DEPTH = Parameter("effective_depth", "mm", "from the compressed face to the stretched bars", positive=True)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the reader of a table must know of the study."""
+
+    known: Mapping[str, Parameter]
+    loads: Collection[str]  # those that the model takes
+    given: Collection[str] = ()  # what the config says outright
+    swept: Collection[str] = ()  # those of them that it varies, whatever a column says
+    used: Collection[str] = ()  # the names in its expressions
+    taken: Collection[str] = ()  # names that a coordinate cannot have
+    own_symbols: Mapping[str, str] = field(default_factory=dict)  # those that mean something else in this model
+
+    @cached_property
+    def readable(self) -> dict[str, Parameter]:
+        others = [SIZE, EFFECTIVE_DEPTH] if "height" in self.known else []
+        return {each.name: each for each in others if each.name not in self.used} | dict(self.known)
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        return {name.lower(): name for name in (*self.used, *self.known)}
+
+    def among(self, name: str, names: Collection[str]) -> bool:
+        """The parameter, or what stands in for it, as fcu does for fc."""
+        return name in names or (name in self.known and self.known[name].alternative in names)
+
+
+def _kind(word: str) -> str:
+    text = plain_text(word)
+    try:
+        tests = {
+            "a grade of concrete": is_concrete_grade(text),
+            "a grade of steel": yield_stress(text),
+            "bars": (bars := read_bars(word)) and all(5 <= group.diameter <= 60 for group in bars),
+            "a section": is_section(word),
+            "stirrups": re.search(r"\d", text) and read_stirrups(word),
+        }
+    except InputError:
+        return "stirrups" if re.search(r"\d.*[@/].*\d", text) else "bars" if re.match(r"\(?\d", text) else ""
+    return next((kind for kind, holds in tests.items() if holds), "")
+
+
+@dataclass(eq=False)
+class Column:
+    header: str
+    name: str
+    unit: str
+    cells: Cells
+    made: bool = False  # by us: a part of Bar/Node/Case, or the zone
+
+    @cached_property
+    def dimension(self) -> Dimension | None:
+        unit = self.unit or cell_unit(Cells.of(self.cells.words[:200]))
+        return parse_unit(unit).dimension if unit and is_unit(unit) else None
+
+    @cached_property
+    def holds_a_value(self) -> bool:
+        plain = self.cells.plain
+        return bool(plain.any()) if plain is not None else any(number for number, _ in quantities(self.cells))
+
+    @cached_property
+    def holds(self) -> str:
+        """The notation of most of its cells, in words, or ''. The marks of members can look like any."""
+        words = [word for word in self.cells.words[:500] if re.search(r"\d", word)]
+        if self.is_a_label or self.cells.plain is not None or not words:
+            return ""
+        kinds = [_kind(word.rpartition("=")[2]) for word in words]
+        most = max(filter(None, kinds), key=kinds.count, default="")
+        return most if 2 * sum(map(bool, kinds)) >= len(words) else ""
+
+    @property
+    def is_a_label(self) -> bool:
+        return symbols.names_a_member(self.name) or symbols.names_a_case(self.name)
+
+    def fits(self, parameter: Parameter) -> bool:
+        return self.dimension in (None, parse_unit(parameter.unit).dimension)
+
+
+class Program(NamedTuple):
+    """An analysis program, as programs.toml describes it."""
+
+    name: str
+    title: str
+    columns: Mapping[str, list[str]]  # for each load, the headers that it may have
+    turned: list[str]  # the loads whose sign is the opposite of ours
+    weak_axis: list[str]
+    marks: list[str]  # other headers, which tell its tables from those of like programs
+    end_forces: list[str]  # a table with one of these headers holds member end forces
+    position: list[str]  # its own words for the place along a member
+    source: str
+
+
+class Source(NamedTuple):
+    column: Column
+    sign: int = 1
+
+
+@dataclass
+class Reading:
+    request: TableRequest
+    columns: list[Column]
+    row_numbers: Array
+    decimal_commas_likely: bool
+    program: Program | None = None
+    sources: dict[str, list[Source]] = field(default_factory=dict)  # one, or a load's several
+    asked: set[str] = field(default_factory=set)  # those under `columns`, which stand above the config
+    label: Column | None = None
+    ignored: list[Column] = field(default_factory=list)
+    labels: list[Column] = field(default_factory=list)
+    weak_axis: list[Column] = field(default_factory=list)
+    swept: dict[Column, str] = field(default_factory=dict)  # each, and the parameter that the config varies
+
+    @property
+    def unread(self) -> list[Column]:
+        read = [self.label, *(source.column for each in self.sources.values() for source in each)]
+        return [column for column in self.columns if column not in read]
+
+    @property
+    def open(self) -> list[Column]:
+        """Those that nothing accounts for yet."""
+        accounted = (*self.ignored, *self.labels, *self.weak_axis, *self.swept)
+        return [column for column in self.unread if column not in accounted and not column.made]
+
+    def named(self, test: Any) -> list[Column]:
+        return [column for column in self.unread if test(column.name) and column not in self.ignored]
+
+    def keep(self, rows: Array) -> None:
+        self.row_numbers = self.row_numbers[rows]
+        for column in self.columns:
+            column.cells = column.cells.take(rows)
+            for name in ("dimension", "holds_a_value", "holds"):
+                vars(column).pop(name, None)
+
+
+def _parts(column: Column) -> list[Column]:
+    """Robot's Bar/Node/Case is three columns."""
+    names = [part.strip() for part in column.header.split("/")]
+    parts = [str(cell or "").split("/", len(names) - 1) for cell in column.cells.distinct]
+    if not all(len(each) == len(names) or each == [""] for each in parts):
+        return []
+    return [
+        Column(
+            name, *split_header(name), Cells([each[at % len(each)].strip() for each in parts], column.cells.codes), True
+        )
+        for at, name in enumerate(names)
+    ]
+
+
+def columns_of(table: Table, vocabulary: Vocabulary) -> list[Column]:
+    columns: list[Column] = []
+    for header, cells in zip(table.headers, table.columns, strict=True):
+        column = Column(header, *split_header(header, vocabulary.spellings, any_name=True), cells)
+        if column.is_a_label and (earlier := sum(fold(header) == fold(each) for each in table.headers[: len(columns)])):
+            column.header = column.name = f"{header} {earlier + 1}"
+        columns.append(column)
+    joint = [each for each in columns if "/" in each.header and symbols.names_a_member(each.header.split("/")[0])]
+    return columns + [part for each in joint if each.cells.plain is None for part in _parts(each)]
+
+
+def find_column(columns: list[Column], header: str) -> Column:
+    def without_number(text: str) -> str:
+        return re.sub(r"_no\.?$", "", fold(text))
+
+    wanted = normalise(header)
+    for key in (normalise, fold, lambda text: symbols.squeezed(normalise(text)).lower(), without_number):
+        found = [column for column in columns if key(wanted) in (key(column.header), key(column.name))]
+        if len(found) > 1:
+            raise InputError(f"{shown(header)} fits the columns {listed(c.header for c in found)}. Rename one of them.")
+        if found:
+            return found[0]
+    # The lower of two header rows.
+    with suppress(ValueError):
+        (column,) = [each for each in columns if each.header.endswith(f" {wanted}")]
+        return column
+    raise InputError(f"there is no column {shown(header)}. {suggestion(header, [c.name for c in columns])}")
+
+
+def in_yaml(text: str) -> str:
+    plain = re.fullmatch(r"-?[^\W\d][\w ./-]*", text) and text.lower() not in ("true", "false", "null")
+    return text if plain else json.dumps(text, ensure_ascii=False)
+
+
+def ignoring(*columns: Column) -> str:
+    return f"ignore: [{', '.join(in_yaml(column.name) for column in columns)}]"
+
+
+def settle(problem: str, lines: Iterable[str]) -> InputError:
+    """With the lines of a config, any one of which ends the doubt."""
+    lines = list(lines)
+    which = "one of these lines" if len(lines) > 1 else "this line"
+    advice = f"Give the table as a mapping, with its name under `file`, and add {which}:"
+    return InputError("\n  ".join([f"{problem} {advice}", *lines]))

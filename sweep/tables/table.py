@@ -1,0 +1,79 @@
+"""A table's headers and cells, from its rows."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Array
+from ..errors import InputError, listed, notify, shown
+from ..notation.spelling import fold
+from .cells import Cells, is_empty
+from .header_rows import Row, find_header
+
+UNNAMED = "unnamed column"
+_SUMMARIES = ("total", "totals", "sum", "average", "grand_total")
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: list[str]
+    columns: list[Cells]
+    row_numbers: Array
+    decimal_commas_likely: bool = False
+
+    def take(self, rows: Array) -> "Table":
+        return replace(self, columns=[cells.take(rows) for cells in self.columns], row_numbers=self.row_numbers[rows])
+
+
+def filled(rows: Iterable[Row]) -> list[Row]:
+    kept: list[Row] = []
+    commented: list[str] = []
+    for number, cells in rows:
+        if number > limits.TABLE_ROWS:
+            raise InputError(f"it has more than {limits.TABLE_ROWS:,} rows. Split it.")
+        first = cells[0] if cells and isinstance(cells[0], str) else ""
+        if first.startswith("# "):
+            commented += [str(number)] * bool(kept and not all(map(is_empty, cells[1:])))
+        elif first.strip() or not all(map(is_empty, cells)):
+            kept.append((number, cells))
+    if commented:
+        notify(f"Row {listed(commented)} of the table starts with '# ', so it is a comment and was NOT CHECKED.")
+    return kept
+
+
+def _without_total(table: Table) -> Table:
+    last = [cells.distinct[cells.codes[-1]] for cells in table.columns[:2]]
+    if len(table.row_numbers) > 1 and any(fold(cell).strip(":") in _SUMMARIES for cell in last):
+        notify(f"Row {table.row_numbers[-1]} of the table is a total or an average, and was left out.")
+        return table.take(np.arange(len(table.row_numbers) - 1))
+    return table
+
+
+def of_columns(names: Sequence[str], columns: Sequence[Cells], numbers: Array, delimiter: str) -> Table:
+    """`delimiter` is '' for a workbook."""
+    headers, kept = [], []
+    for place, (header, cells) in enumerate(zip_longest(names, columns), 1):
+        cells = cells or Cells.of((None,) * len(numbers))
+        if header or not cells.empty.all():
+            row = int(np.argmin(cells.empty))
+            # Between named columns of a CSV file it shifts nothing; after the last, it shows a comma too many.
+            if not header and delimiter and not any(names[place:]):
+                raise InputError(
+                    f"row {numbers[row]}, column {place}: {shown(cells.texts[row])} is under no header. "
+                    "Name the column, or remove a comma inside a number, as in 1,200."
+                )
+            headers.append(header or f"{UNNAMED} {place}")
+            kept.append(cells)
+    return _without_total(Table(headers, kept, numbers, delimiter == ";"))
+
+
+def of_rows(rows: list[Row], known: Collection[str], delimiter: str) -> Table:
+    names, start = find_header(rows, known)
+    body = rows[start:]
+    if max(len(cells) for _, cells in body) > 16_384:
+        raise InputError(f"it has more than {limits.TABLE_COLUMNS} columns. Put each case in a row.")
+    columns = list(map(Cells.of, zip_longest(*(cells for _, cells in body))))
+    return of_columns(names, columns, np.array([number for number, _ in body]), delimiter)

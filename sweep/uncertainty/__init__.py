@@ -1,0 +1,1 @@
+"""Sensitivity, probability and reliability."""

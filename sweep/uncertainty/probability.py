@@ -1,0 +1,71 @@
+"""How likely each failure mode is, and a utilisation above 1, over a study's samples."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..equations.declaration import UNLOADED
+from ..errors import InputError, notify
+from ..queries.named_values import Source, open_source, stream
+from ..queries.selection import narrow
+
+MOST_POINTS = 100_000
+_Z = 1.959963984540054
+
+
+def estimate(hits: int, count: int) -> dict[str, float]:
+    """A share with its standard error and Wilson's 95 % interval, which stays honest when nothing was hit."""
+    share, spread = hits / count, _Z**2 / count
+    half = _Z * math.sqrt(share * (1 - share) / count + spread / (4 * count))
+    return {
+        "probability": share,
+        "standard_error": math.sqrt(share * (1 - share) / count),
+        "low": max((share + spread / 2 - half) / (1 + spread), 0.0) if hits else 0.0,
+        "high": min((share + spread / 2 + half) / (1 + spread), 1.0),
+    }
+
+
+def _tally(source: Source, part: Any) -> Array:
+    values, axis = source.fetch(("utilisation", "mode"), part), source.study.dims.index("sample")
+    tests = [values["mode"] == code for code in range(len(source.study.model.mode_names))]
+    return np.stack([test.sum(axis=axis, keepdims=True) for test in (*tests, values["utilisation"] > 1)], axis=-1)
+
+
+def probability(
+    source: Any, select: Mapping[str, Any] | None = None, *, client: Any = None, **selection: Any
+) -> list[dict[str, Any]]:
+    """For each point of the grid: its labels, `overload` (utilisation above 1) and `modes`, each an estimate."""
+    narrowed, index = narrow(open_source(source), {**(select or {}), **selection})
+    study = narrowed.study
+    if "sample" not in study.dims:
+        raise InputError("This study has no samples. Write parameters as distributions, and add `samples`.")
+    axis, names = study.dims.index("sample"), study.model.mode_names
+    index = [np.sort(part) for part in index]
+    shape = [1 if at == axis else len(part) for at, part in enumerate(index)]
+    if math.prod(shape) > MOST_POINTS:
+        raise InputError(f"{math.prod(shape):,} grid points are too many to list. Select at most {MOST_POINTS:,}.")
+    counts = np.zeros((*shape, len(names) + 1), dtype=np.int64)
+    runs = narrowed.runs(index)
+    for part, tally in zip(product(*runs), stream(partial(_tally, narrowed), product(*runs), client), strict=True):
+        counts[np.ix_(*([0] if at == axis else np.searchsorted(index[at], run) for at, run in enumerate(part)))] += (
+            tally
+        )
+    if without := int(counts[..., :UNLOADED].sum()):
+        notify(f"{without:,} samples are invalid or excluded. They are listed as such, and not counted as overloaded.")
+
+    samples, found = len(index[axis]), []
+    for at in np.ndindex(*shape):
+        sides = zip(study.dimensions, index, at, strict=True)
+        row = {d.name: d.labels[part[[inner]]].tolist()[0] for d, part, inner in sides if d.name != "sample"}
+        *by_mode, overloaded = counts[at].tolist()
+        modes = {name: estimate(hits, samples) for name, hits in zip(names, by_mode, strict=True) if hits}
+        units = {name: study.units[name] for name in row if name in study.units}
+        found.append(
+            {"at": row, "units": units, "samples": samples, "overload": estimate(overloaded, samples), "modes": modes}
+        )
+    return found

@@ -1,0 +1,152 @@
+"""Which inputs matter: exact indices from a cube, and Sobol, Morris or a tornado from the kernel."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, about
+from ..notation.numbers import whole_number
+from ..notation.spelling import read_choice
+from ..queries.named_values import Source, is_config, open_source
+from ..queries.selection import narrow
+from ..study.config import load_study
+from .variance import grid_indices, refuse_constant, refuse_gaps
+
+METHODS = ("grid", "sobol", "morris", "tornado")
+Function = Callable[[Array], Array]  # of rows of quantiles, each from 0 to 1
+_MORRIS_LEVELS = 8
+_MOST_VALUES = 100_000_000
+
+
+def _problem(names: list[str]) -> dict[str, Any]:
+    return {"num_vars": len(names), "names": names, "bounds": [[0.0, 1.0]] * len(names)}
+
+
+def sobol_indices(function: Function, names: list[str], count: int, seed: int) -> dict[str, dict[str, float]]:
+    """First-order and total indices, each with the half-width of its 95 % confidence interval."""
+    from SALib.analyze import sobol
+    from SALib.sample.sobol import sample
+
+    seed += 1  # SALib takes 0 as unseeded
+    values = function(sample(_problem(names), 2 ** math.ceil(math.log2(count)), calc_second_order=False, seed=seed))
+    with warnings.catch_warnings(action="ignore"):
+        found = sobol.analyze(_problem(names), values, calc_second_order=False, seed=seed)
+    keys = {"first": "S1", "total": "ST", "first_confidence": "S1_conf", "total_confidence": "ST_conf"}
+    return {name: {key: float(found[theirs][at]) for key, theirs in keys.items()} for at, name in enumerate(names)}
+
+
+def morris_effects(function: Function, names: list[str], count: int, seed: int) -> dict[str, dict[str, float]]:
+    from SALib.analyze.morris import analyze
+    from SALib.sample.morris import sample
+
+    points = sample(_problem(names), count, num_levels=_MORRIS_LEVELS, seed=seed + 1)
+    # Each level stands for the middle of its share of the probability, since a normal has no ends.
+    values = function((points * (_MORRIS_LEVELS - 1) + 0.5) / _MORRIS_LEVELS)
+    found = analyze(_problem(names), points, values, num_levels=_MORRIS_LEVELS, seed=seed + 1)
+    keys = {"mu_star": "mu_star", "mu_star_confidence": "mu_star_conf", "mu": "mu", "sigma": "sigma"}
+    return {name: {key: float(found[theirs][at]) for key, theirs in keys.items()} for at, name in enumerate(names)}
+
+
+class _Factors:
+    """A distribution is a factor, and so is a dimension, with each of its selected values equally likely."""
+
+    def __init__(self, source: Source, index: list[Array], output: str) -> None:
+        self.source, self.output, study = source, output, source.study
+        self.positions = {
+            d.name: part[np.argsort(d.labels[part])] if d.is_axis else part
+            for d, part in zip(study.dimensions, index, strict=True)
+            if d.name != "sample"
+        }
+        self.names = [*(name for name, part in self.positions.items() if len(part) > 1), *study.distributions]
+        if not self.names:
+            raise InputError("Nothing varies. Give a parameter a range or a distribution.")
+
+    def position(self, name: str, quantiles: Any) -> Any:
+        part = self.positions[name]
+        return part[np.minimum((np.asarray(quantiles) * len(part)).astype(int), len(part) - 1)]
+
+    def value(self, name: str, quantile: float) -> Any:
+        study = self.source.study
+        if name in study.distributions:
+            return float(study.distributions[name].quantile(quantile))
+        return study.dimension(name).labels[[self.position(name, quantile)]].tolist()[0]
+
+    def __call__(self, rows: Array) -> Array:
+        study, quantiles = self.source.study, dict(zip(self.names, rows.T, strict=True))
+        given = {name: each.quantile(quantiles[name]) for name, each in study.distributions.items()}
+        for name in self.positions:
+            at = self.position(name, quantiles.get(name, 0.0))
+            given |= {each: column[at] for each, column in study.dimension(name).columns.items() if each in study.units}
+        expression = self.source.expression(self.output)
+        values = np.broadcast_to(expression(self.source.at(expression.names, given)), len(rows)).copy()
+        refuse_gaps(self.output, int(np.count_nonzero(~np.isfinite(values))), len(values))
+        refuse_constant(self.output, values.min(), values.max())
+        return values
+
+
+def _tornado(factors: _Factors) -> tuple[float, dict[str, dict[str, Any]]]:
+    """One at a time from the median: a distribution to its 5th and 95th percentiles, a dimension to its ends."""
+    drawn = factors.source.study.distributions
+    ends = {name: (0.05, 0.95) if name in drawn else (0.0, 1.0) for name in factors.names}
+    rows = np.full((1 + 2 * len(ends), len(ends)), 0.5)
+    for column, pair in enumerate(ends.values()):
+        rows[1 + 2 * column : 3 + 2 * column, column] = pair
+    base, *values = factors(rows).tolist()
+    return base, {
+        name: {"low": low, "high": high, "swing": abs(high - low)}
+        | {"low_input": factors.value(name, pair[0]), "high_input": factors.value(name, pair[1])}
+        for (name, pair), low, high in zip(ends.items(), values[::2], values[1::2], strict=True)
+    }
+
+
+def sensitivity(
+    source: Any,
+    select: Mapping[str, Any] | None = None,
+    *,
+    method: str | None = None,
+    output: str = "utilisation",
+    count: int | None = None,
+    seed: int | None = None,
+    client: Any = None,
+    **selection: Any,
+) -> dict[str, Any]:
+    """Indices for each input, largest first, under `indices`.
+
+    `method` is grid (exact; the default for a cube), sobol (the default otherwise), morris or tornado.
+    `output` is any result, or an expression of results and inputs.
+    """
+    opened = Source(load_study(source, sampled=False)) if is_config(source) else open_source(source)
+    narrowed, index = narrow(opened, {**(select or {}), **selection})
+    study = narrowed.study
+    with about("method"):
+        method = read_choice(method or ("grid" if narrowed.cube and not study.distributions else "sobol"), METHODS)
+    with about("output"):
+        unit = narrowed.expression(output).unit or "1"
+    result: dict[str, Any] = {"model": study.model_name, "method": method, "output": output, "unit": unit}
+    if method == "grid":
+        if study.distributions and "sample" not in study.dims:
+            raise InputError("method: a config with distributions has no grid. Use sobol, morris or tornado.")
+        if all(len(part) == 1 for part in index):
+            raise InputError("Nothing varies. Select more than one value of some dimension.")
+        indices = grid_indices(narrowed, index, output, client)
+    else:
+        if narrowed.cube:
+            narrowed.cube.warn_if_stale()
+        factors, samples = _Factors(narrowed, index, output), study.samples or {}
+        with about("seed"):
+            seed = whole_number(samples.get("seed", 0) if seed is None else seed, 0, 2**53) % 2**31
+        with about("count"):
+            most = _MOST_VALUES // (len(factors.names) * (len(factors.names) + 2))
+            usual = 200 if method == "morris" else min(max(samples.get("count", 8192), 64), 2**17, most)
+            count = whole_number(usual if count is None else count, 4, most)
+        if method == "tornado":
+            result["base"], indices = _tornado(factors)
+        else:
+            indices = (sobol_indices if method == "sobol" else morris_effects)(factors, factors.names, count, seed)
+            result |= {"count": 2 ** math.ceil(math.log2(count)) if method == "sobol" else count, "seed": seed}
+    rank = {"morris": "mu_star", "tornado": "swing"}.get(method, "total")
+    return result | {"indices": dict(sorted(indices.items(), key=lambda item: -item[1][rank]))}

@@ -1,0 +1,1 @@
+"""Models against lab tests, and against the laws of mechanics."""

@@ -1,0 +1,186 @@
+"""Models against lab tests. A test's loads are those at failure, so test/predicted is the utilisation."""
+
+import os
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..equations.declaration import INVALID
+from ..errors import InputError, listed
+from ..models import MODELS
+from ..models.best_estimate.declaration import FITTED
+from ..queries.beams import restate
+from ..study.config import load_study
+from ..study.model_lookup import refused_features
+from ..study.study import Study
+from ..tables.request import read_request
+from .lab_sets import AGREEING, LAB_SETS, LabSet, lab_study
+
+
+def _predict(study: Study) -> tuple[dict[str, Any], Array, Array]:
+    """Every input, the utilisation and the mode of each case."""
+    columns = study.columns_at([slice(None)])
+    values = {name: np.broadcast_to(value, study.shape) for name, value in study.resolve(columns).items()}
+    results = study.compute(columns, (), study.shape)
+    return values, results["utilisation"], results["mode"]
+
+
+def _traits(values: Mapping[str, Array]) -> dict[str, Array]:
+    """What the error is plotted against."""
+    steel = sum(
+        values.get(name, 0.0)
+        for name in ("area_bottom", "area_top", "area_side", "tendon_area_bottom", "tendon_area_top")
+    )
+    return {
+        "fc": values["fc"] if "fc" in values else 0.8 * values.get("fcu", np.full(len(values["width"]), np.nan)),
+        "height": values["height"],
+        "steel_ratio": 100 * steel / (values["width"] * values["height"]),
+    }
+
+
+def _figures(ratios: Array) -> dict[str, Any]:
+    cov = float(ratios.std(ddof=1) / ratios.mean()) if len(ratios) > 1 else None
+    return {"count": len(ratios), "mean": float(ratios.mean()), "cov": cov, "overestimated": float((ratios < 1).mean())}
+
+
+def _agreement(modes: Collection[str], tests: list[dict[str, Any]]) -> dict[str, int] | None:
+    """None unless the model has a name for every type of failure that was seen."""
+    seen = [test for test in tests if test["observed"]]
+    if not seen or not all(AGREEING.get(test["observed"], set()) & set(modes) for test in seen):
+        return None
+    return {"agree": sum(test["mode"] in AGREEING[test["observed"]] for test in seen), "of": len(seen)}
+
+
+def _compare(study: Study, names: Array, observed: Array | None) -> dict[str, Any]:
+    model = study.model
+    values, ratios, modes = _predict(study)
+    if (unusable := ~(np.isfinite(ratios) & (ratios > 0))).any():
+        causes = listed(
+            f"{name} ({model.mode_names[m]})" for name, m in zip(names[unusable], modes[unusable], strict=True)
+        )
+        raise InputError(
+            f"{model.name} gives no prediction for {causes}. Each row needs a beam that can be built, "
+            f"and its loads at failure: {listed(model.load_names)}."
+        )
+    # The loads of one unit make the size that is drawn; a test without any is drawn by the next unit.
+    units = list(dict.fromkeys(load.unit for load in model.loads))
+    if "shear" in values and values["shear"].all() and not np.any(values.get("torque", 0)):
+        units.reverse()  # tests in shear
+    sizes = {u: np.sqrt(sum(values[load.name] ** 2 for load in model.loads if load.unit == u)) for u in units}
+    tests, traits = [], _traits(values) if model.rectangular else {}
+    for at, ratio in enumerate(ratios.tolist()):
+        unit = next(u for u in units if sizes[u][at] > 0)
+        size = float(sizes[unit][at])
+        row = {"name": names[at], "test": size, "predicted": size / ratio, "unit": unit, "ratio": ratio}
+        tests.append(
+            row
+            | {"mode": model.mode_names[modes[at]], "observed": None if observed is None else observed[at]}
+            | {name: float(column[at]) for name, column in traits.items()}
+        )
+    return {
+        "model": model.name,
+        "factored": model.factored,
+        **_figures(ratios),
+        "fitted": False,
+        "mode_agreement": _agreement(model.mode_names, tests),
+        "tests": tests,
+    }
+
+
+def _against(lab: LabSet) -> Iterator[dict[str, Any]]:
+    study = lab_study(lab.config)
+    cases = study.dimension("case")
+    values = {
+        name: np.broadcast_to(v, study.shape) for name, v in study.resolve(study.columns_at([slice(None)])).items()
+    }
+    values |= {load: values[column] if column else np.zeros(study.shape) for load, column in lab.loads.items()}
+    counted = np.isfinite(sum(values[load] for load in study.model.load_names))
+    counted &= cases.columns.get("left_out", np.full(study.shape, "")) == ""
+    sisters = [name for name, m in MODELS.items() if m.rectangular and study.model.rectangular and m.predicts]
+    others = [name for name in sisters if name not in (study.model_name, "cracking")]
+    for model in [lab.only] if lab.only else [study.model_name, *others]:
+        rows = counted.copy()
+        for feature in (values.keys() - study.defaults.keys()) & set(refused_features(MODELS[model])):
+            rows &= values[feature] == 0
+        if rows.sum() < 3:
+            continue
+        restated = restate(study, {name: column[rows] for name, column in values.items()}, model)
+        if (_predict(restated)[2] == INVALID).any():  # as a truss is without stirrups
+            continue
+        observed = cases.columns.get("observed", np.full(study.shape, lab.observed or None))[rows]
+        published = (
+            dict(zip(("count", "mean", "cov"), lab.published[model], strict=True)) if model in lab.published else None
+        )
+        result: dict[str, Any] = {"set": lab.name, "title": lab.title, "published": published}
+        result |= _compare(restated, cases.labels[rows], None if lab.only else observed)
+        if lab.fitted and model == "best_estimate":
+            result |= {"fitted": True, "left_out": FITTED["left_out"][lab.fitted]}
+        yield result
+
+
+def accuracy() -> list[dict[str, Any]]:
+    """What the sheets quote. Of fitted data, it is the figures with each series left out of the fit in turn."""
+    found = []
+    for result in validate():
+        figures = result.get("left_out", result)
+        basis = (
+            "each series left out of the fit" if result["fitted"] else "with its safety factors" * result["factored"]
+        )
+        row = {key: result[key] for key in ("model", "set", "title")} | {"basis": basis}
+        found.append(row | {key: round(figures[key], 3) for key in ("count", "mean", "cov")})
+        if (result["model"], result["set"]) == ("yousif", "pure_torsion"):
+            spalled = _figures(np.array([test["ratio"] for test in result["tests"] if test["mode"] == "O2"]))
+            found.append(
+                row | {"set": "pure_torsion_O2"} | {key: round(spalled[key], 3) for key in ("count", "mean", "cov")}
+            )
+    return found
+
+
+def observed_modes(result: Mapping[str, Any]) -> dict[str, dict[str, int]]:
+    """For each observed type of failure, how often each mode was predicted."""
+    kinds = dict.fromkeys(test["observed"] for test in result["tests"] if test["observed"])
+    return {kind: dict(Counter(test["mode"] for test in result["tests"] if test["observed"] == kind)) for kind in kinds}
+
+
+def validate(
+    file: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    model: str | None = None,
+    *,
+    options: Mapping[str, Any] | None = None,
+    **parameters: Any,
+) -> list[dict[str, Any]]:
+    """Count, mean and CoV of test/predicted, for the shipped tests or for a table of the user's own.
+
+    The table has a row for each test, with its loads at failure. Keywords give values that all rows share.
+    """
+    return compare(file, model, parameters, options)
+
+
+def compare(
+    file: str | os.PathLike[str] | Mapping[str, Any] | None,
+    model: str | None,
+    parameters: Mapping[str, Any],
+    options: Mapping[str, Any] | None,
+) -> list[dict[str, Any]]:
+    if file is None:
+        if parameters or options:
+            raise InputError("The shipped tests have their own values. Give a file of tests to set parameters.")
+        results = [result for lab in LAB_SETS for result in _against(lab)]
+        chosen = [result for result in results if model in (None, result["model"])]
+        if not chosen:
+            raise InputError(
+                f"No shipped test applies to {model}. Choose from: {listed({r['model']: 0 for r in results})}."
+            )
+        return chosen
+    if model is None:
+        raise InputError("Say which model to compare the tests with, as in --model yousif.")
+    study = load_study({"model": model, "cases": file, "parameters": parameters, "options": options})
+    if study.dims != ("case",):
+        raise InputError(f"{listed(set(study.dims) - {'case'})}: give one value for all the tests.")
+    cases = study.dimension("case")
+    result = _compare(study, cases.labels, cases.columns.get("observed"))
+    name = os.path.basename(read_request(file).file)
+    return [{"set": name, "title": name, "published": None} | result]

@@ -1,0 +1,44 @@
+"""Data goes one way, and so do imports."""
+
+import ast
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
+from pathlib import Path
+
+import sweep
+
+# A folder imports only from those before it. The modules at the top of the package come before them all.
+ORDER = [
+    "notation", "equations", "models", "kernels", "tables", "study", "cube", "engine", "queries", "uncertainty",
+    "validation", "reports", "charts", "service", "cli",
+]  # fmt: skip
+ROOT = Path(sweep.__file__).parent
+FILES = {
+    ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in ROOT.rglob("*.py")
+}
+
+
+def imports(module):
+    """Those inside functions too."""
+    package = module if FILES[module].name == "__init__.py" else module.rpartition(".")[0]
+    for node in ast.walk(ast.parse(FILES[module].read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            source = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (name if (name := f"{source}.{each.name}") in FILES else source for each in node.names)
+
+
+GRAPH = {module: set(imports(module)) - {"sweep"} for module in FILES.keys() - {"sweep", "sweep.__main__"}}
+
+
+def rank(module):
+    folder = module.split(".")[1]
+    return ORDER.index(folder) if (ROOT / folder).is_dir() else -1
+
+
+def test_a_folder_imports_only_from_those_before_it():
+    assert [(module, used) for module in GRAPH for used in GRAPH[module] if rank(used) > rank(module)] == []
+
+
+def test_there_is_no_circle_of_imports():
+    assert set(TopologicalSorter(GRAPH).static_order()) == set(GRAPH)
