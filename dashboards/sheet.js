@@ -1,7 +1,7 @@
 // A calculation sheet's parts: the verdict, a bar for each mode, and its tables.
 
 import { cell, element, number } from "./page.js";
-import { shownValue, unitName } from "./units.js";
+import { shownValue, system, unitName } from "./units.js";
 
 const size = (utilisation) => (utilisation === "inf" ? Infinity : utilisation ?? 0);
 
@@ -23,15 +23,20 @@ export const modeBars = (sheet, colours) => bars(sheet.modes.map((mode) => ({ ..
 
 export function tables(sheet) {
   const table = (title, rows) => (rows.length ? [element("h3", {}, title), element("table", {}, ...rows)] : []);
-  const quantities = (items) => items.map((item) => element("tr", {}, cell(item.name), cell(number(shownValue(item.value, item.unit)), "number"),
+  const quantities = (items) => items.map((item) => element("tr", {}, cell(item.symbol ?? item.name), cell(number(shownValue(item.value, item.unit)), "number"),
     cell(unitName(item.unit)), cell(item.description + (item.default ? " (default)" : ""))));
   const modes = sheet.modes.map((mode) => element("tr", { className: mode.governs ? "governs" : "" },
-    cell(mode.name), cell(number(mode.utilisation, 4), "number"), cell(mode.source), cell(mode.equation), cell(mode.confirmed)));
+    cell(mode.name), cell(number(mode.utilisation, 4), "number"), cell(mode.source), cell(mode.confirmed)));
+  const steps = sheet.steps.map((step) => {
+    const [formula, numbers, result] = step[system()];
+    const working = [formula ? `${step.symbol} = ${formula}` : step.symbol, numbers && `= ${numbers}`].filter(Boolean);
+    return element("tr", { title: step.meaning }, cell(step.clause), element("td", {}, ...working.map((text) => element("div", {}, text))), cell(result, "number"));
+  });
   const turned = sheet.turned_over ? "; the moment hogs, so the equations are for the beam turned over" : "";
   return [
-    element("p", { className: "note" }, `${sheet.title}. ${sheet.source}; ${sheet.basis}. ${sheet.accuracy}`),
-    ...table("Inputs", quantities(sheet.inputs)),
-    ...table("Derived", quantities(sheet.derived)),
+    element("p", { className: "note" }, `${sheet.title}. ${sheet.source}; ${sheet.basis}. ${sheet.remarks.join(" ")} ${sheet.accuracy}`),
+    ...table("Inputs", quantities(sheet.inputs.filter((item) => item.used || (item.value && !item.default)))),
+    ...table(`Calculation (numbers in ${system() === "us" ? "kip and inches" : "N and mm"})`, steps),
     ...table(`Modes (utilisation is 1/λ${turned})`, modes),
     ...table("Results", quantities(sheet.results)),
   ];

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .engine.api import run, verify
     from .engine.evaluate import evaluate
     from .engine.planning import plan
+    from .equations.steps import step
     from .queries.design import design
     from .reports.comparison import compare
     from .reports.files import write_sheet
@@ -19,8 +20,11 @@ if TYPE_CHECKING:
     from .reports.sheet import check
     from .reports.table_reading import table
     from .service.server import serve
+    from .study.borrowing import modes
+    from .study.theories import theory
     from .uncertainty.probability import probability
     from .uncertainty.sensitivity import sensitivity
+    from .validation.laws import laws
     from .validation.scores import validate
 
 __version__ = "0.1.0"
@@ -38,8 +42,10 @@ __all__ = [
     "evaluate",
     "info",
     "interaction",
+    "laws",
     "mode_boundaries",
     "mode_map",
+    "modes",
     "open",
     "plan",
     "probability",
@@ -47,7 +53,9 @@ __all__ = [
     "run",
     "sensitivity",
     "serve",
+    "step",
     "table",
+    "theory",
     "validate",
     "verify",
     "write_sheet",
@@ -55,6 +63,10 @@ __all__ = [
 
 # Imported on first use, so that `sweep --help` loads none of the heavy libraries.
 _HOMES = {
+    "theory": "study.theories",
+    "modes": "study.borrowing",
+    "step": "equations.steps",
+    "laws": "validation.laws",
     "table": "reports.table_reading",
     "check": "reports.sheet",
     "compare": "reports.comparison",

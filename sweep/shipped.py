@@ -20,6 +20,6 @@ def summary(template: Path) -> str:
 def tables_of(template: Path) -> list[str]:
     """The files that go with it."""
     text = template.read_text(encoding="utf-8")
-    return re.findall(r"^[^#\n]*?\b(?:cases|file): ([\w.-]+\.csv)", text, re.MULTILINE) + ["NOTICES.md"] * (
-        "NOTICES.md" in text
-    )
+    return re.findall(r"^[^#\n]*?\b(?:cases|file|model): ([\w.-]+\.(?:csv|py))", text, re.MULTILINE) + [
+        "NOTICES.md"
+    ] * ("NOTICES.md" in text)

@@ -1,7 +1,7 @@
 """The charts as functions. Each returns its figure, and writes it if `output` is given."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from ..notation.spelling import fold, read_choice
 from ..queries.beams import LoadCases
 from ..queries.named_values import open_source
 from ..queries.selection import read_between, spelled
+from ..study.loading import load_model
 from . import interaction as diagrams
 from .curves import curves_scene
 from .maps import boundary_rows, map_scene
@@ -50,7 +51,7 @@ class Options:
     log: bool = False
     nearest: bool = False
     exact: bool = False
-    models: Sequence[str] = ()
+    models: Sequence[Any] = ()
     loads: LoadCases | None = None
     normalise: bool = False
     negative: bool = False
@@ -62,8 +63,8 @@ class Options:
         return [self.value] if isinstance(self.value, str) else list(self.value)
 
     @property
-    def model_names(self) -> list[str]:
-        return [self.models] if isinstance(self.models, str) else list(self.models)
+    def model_names(self) -> list[Any]:
+        return list(self.models) if isinstance(self.models, list | tuple) else [self.models]
 
     def view(self, cube: Any, selection: Mapping[str, Any], **roles: str | None) -> View:
         between = read_between(self.nearest, exact=self.exact)
@@ -161,7 +162,8 @@ def build_pages(kind: str, cube: Any, selection: Mapping[str, Any], options: Opt
 def _split(select: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Options]:
     names = {field.name for field in fields(Options)}
     selection = {**(select or {}), **{key: value for key, value in keywords.items() if key not in names}}
-    return selection, Options(**{key: value for key, value in keywords.items() if key in names})
+    options = Options(**{key: value for key, value in keywords.items() if key in names})
+    return selection, replace(options, models=list(map(load_model, options.model_names)))
 
 
 def chart(

@@ -15,7 +15,7 @@ from ..notation.spelling import read_choice
 from ..queries.beams import LoadCases, read_loads, restate
 from ..queries.named_values import open_source
 from ..queries.selection import Between, spelled
-from ..study.model_lookup import models_taking
+from ..study.model_lookup import find_model, models_taking
 from . import palette
 from .envelope import Envelope
 from .scene import BAND, INK, Area, Dash, Label, Line, Panel, Scene, axis_around
@@ -132,16 +132,16 @@ def prepare(
     family = view.roles.get("by")
     for at in [{family: position} for position in view.positions[family].tolist()] if family else [{}]:
         values = view.study.resolve(view.fixed(at)) | dict.fromkeys(names, 0.0) | held
-        for name in dict.fromkeys([model.name, *models]):
+        for name, each in ({model.name: model} | {other.name: other for other in map(find_model, models)}).items():
             other, given = view.study, values
             if name != model.name:
-                other = restate(view.study, values, name)
+                other = restate(view.study, values, each)
                 given = other.resolve({k: v.item() for k, v in other.columns_at([slice(None)]).items()})
             if lacking := [load for load in names if load not in other.model.load_names]:
                 raise InputError(
                     f"{name} cannot take {lacking[0]}. These models do: {listed(models_taking(lacking[0]))}."
                 )
-            label = ", ".join([other.model_name] * bool(models) + [view.setting(*each) for each in at.items()])
+            label = ", ".join([other.model_name] * bool(models) + [view.setting(*pair) for pair in at.items()])
             envelopes.append((label, Envelope(other, given, names)))
     if len(envelopes) > 12:
         raise InputError(f"That makes {len(envelopes)} envelopes; the most is 12. Select fewer values.")

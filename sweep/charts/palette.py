@@ -7,6 +7,7 @@ _FAMILIES = {
     "partial": ("#f8dc7c", "#c96410", "#fbefc0", "#e08a1e", "#f5be4f", "#9c4a0b"),
     "over": ("#b5628f", "#dba0c2", "#f3dbe9", "#7c3560", "#c070a0", "#e8bfd7"),
     "cracking": ("#8fd3bd", "#2fa583", "#cdece1"),
+    "unknown": ("#8ec5ea", "#f5be4f", "#8fd3bd", "#dba0c2", "#4a94d0", "#e08a1e", "#2fa583", "#b5628f"),
 }
 # These keep their colours from one model to the next.
 _SHARED_NAMES = ["stirrups", "bottom", "top", "flexure"]

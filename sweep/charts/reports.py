@@ -78,7 +78,7 @@ def _tests(result: Mapping[str, Any], tests: Sequence[Mapping[str, Any]], x: str
     colour = palette.MANY[order.index(result["model"]) % len(palette.MANY)] if own else "#6b4c9a"
     points = np.array([[test[x], test[y]] for test in tests]).reshape(-1, 2)
     hover = [f"{t['name']}, {result['model']} {t['mode']}\ntest/predicted {t['ratio']:.2f}" for t in tests]
-    legend = result["model"] if own else "dowel and other models"
+    legend = result["model"] if own else result["model"] if result["model"] not in MODELS else "dowel and other models"
     return Line(points, colour, 0.6 if len(tests) > 50 else 0.9, legend=legend, hover=hover, markers=True)
 
 

@@ -14,7 +14,7 @@ from ..reports.export import export
 from ..reports.replacing import replacing
 from ..reports.shown_units import in_units, probability_in, sensitivity_in
 from ..reports.text_tables import csv_file, write_text
-from .common import print_json, print_table, read_settings, table_argument, with_error
+from .common import print_json, print_table, read_settings, table_argument, title_block, with_error
 
 _SCREEN_ROWS = 100
 _FRONT_ROWS = 12
@@ -51,7 +51,7 @@ def query(arguments: Namespace) -> None:
         if arguments.count:
             print(prepared.count())
         elif arguments.output:
-            export(prepared, arguments.output, form, arguments.units)
+            export(prepared, arguments.output, form, arguments.units, title_block(arguments))
             print(f"Wrote {arguments.output}.", file=sys.stderr)
         elif form in ("csv", "json"):
             write_text(*in_units(prepared, arguments.units, label=True), form, sys.stdout)
@@ -178,4 +178,9 @@ def serve(arguments: Namespace) -> None:
         "max_queue",
         "max_upload",
     )
-    start(arguments.folder, allow_hosts=arguments.allow_host, **{name: getattr(arguments, name) for name in names})
+    start(
+        arguments.folder,
+        allow_hosts=arguments.allow_host,
+        models=arguments.model,
+        **{name: getattr(arguments, name) for name in names},
+    )

@@ -11,26 +11,28 @@ from ..errors import InputError, about, collect_notices, listed, notify
 from ..models import MODELS
 from ..notation.units import display_unit
 from ..reports import comparison
+from ..reports.as_text import as_text
 from ..reports.catalogue import describe_model, model_tables
-from ..reports.content import TURNED_OVER, quantities
-from ..reports.files import save_sheet
-from ..reports.sheet import one_beam, sheet_at
-from ..reports.shown_units import sheet_in, validation_in, value_in
+from ..reports.content import TitleBlock
+from ..reports.files import beam_sheet, save_sheet
+from ..reports.sheet import one_beam, worked_sheet
+from ..reports.shown_units import validation_in, value_in
 from ..study.config_files import parse_config
-from ..study.model_lookup import find_model
+from ..study.loading import installed_models, load_model
 from ..validation import scores as validation
-from .common import percent, print_json, print_table, read_settings, table_argument
+from .common import percent, print_json, print_table, read_settings, table_argument, title_block
 
 
 def models(arguments: Namespace) -> None:
     if arguments.name is None:
+        every = [*MODELS.values(), *installed_models()]
         if arguments.json:
-            print_json([describe_model(model) for model in MODELS.values()])
+            print_json([describe_model(model) for model in every])
             return
-        print_table("", ["model", "what it gives", "source"], [[m.name, m.title, m.source] for m in MODELS.values()])
+        print_table("", ["model", "what it gives", "source"], [[m.name, m.title, m.source] for m in every])
         print("\n`sweep models NAME` lists a model's parameters and modes.")
         return
-    model = find_model(arguments.name)
+    model = load_model(arguments.name)
     if arguments.json:
         print_json(describe_model(model))
         return
@@ -49,53 +51,49 @@ def _parameters(words: list[str]) -> dict[str, Any]:
     return settings
 
 
-def _print_quantities(title: str, items: list[Mapping[str, Any]]) -> None:
-    if rows := [[name, float(value), *rest] for name, value, *rest in quantities(title, items).rows]:
-        print_table(title, [""] * 4, rows)
-
-
 def check(arguments: Namespace) -> None:
     if arguments.json and arguments.units != "si":
         raise InputError("JSON is in SI units. Leave out --units.")
-    parameters = _parameters(arguments.settings)
+    model, parameters = load_model(arguments.model), _parameters(arguments.settings)
+    if arguments.output or not arguments.json:
+        sheet = beam_sheet(
+            model, parameters, None, arguments.units, TitleBlock(**title_block(arguments)), confined=False
+        )
     if arguments.output:
-        save_sheet(arguments.model, parameters, None, arguments.output, arguments.units)
+        save_sheet(sheet, arguments.output)
         print(f"Wrote {arguments.output}.", file=sys.stderr)
-    with collect_notices() if arguments.output else nullcontext():  # the file has given them
-        sheet = sheet_in(sheet_at(one_beam(arguments.model, parameters), {}), arguments.units)
-    if arguments.json:
-        print_json(sheet)
+    if not arguments.json:
+        print(as_text(sheet))
         return
-    print(f"{sheet['title']} ({sheet['model']})\n{sheet['source']}; {sheet['basis']}.")
-    for name, value in sheet["options"].items():
-        print(f"Option {name}: {value}")
-    _print_quantities("Inputs", sheet["inputs"])
-    if sheet["mode"] != "invalid":
-        _print_quantities("Derived", sheet["derived"])
-        rows = [
-            [">" * m["governs"], m["name"], f"{m['utilisation']:11.4f}", m["description"], m["source"], m["equation"]]
-            for m in sheet["modes"]
-        ]
-        title = "Modes (the loads times λ reach a mode; utilisation is 1/λ; > governs)"
-        print_table(title, ["", "mode", "utilisation", "what happens", "source", "equation"], rows)
-        if sheet["turned_over"]:
-            print(f"  {TURNED_OVER}")
-        if confirmed := [[m["name"], m["confirmed"]] for m in sheet["modes"] if m["confirmed"]]:
-            print_table("How each mode is confirmed", ["", ""], confirmed)
-        _print_quantities("Results", sheet["results"])
-        print("\nFlags")
-        for name, text in sheet["flag_descriptions"].items() or [("none", "")]:
-            print(f"  {name}: {text}" if text else f"  {name}")
-    print(f"\n{sheet['accuracy']}")
-    print(f"\nGoverning mode: {sheet['mode']}, {sheet['description']}.")
-    if sheet["mode"] not in ("invalid", "unloaded"):
-        print(f"Utilisation {sheet['utilisation']:.4f}: {sheet['verdict']}")
+    with collect_notices() if arguments.output else nullcontext():  # the file has given them
+        print_json(worked_sheet(one_beam(model, parameters, confined=False), {}).facts)
+
+
+def laws(arguments: Namespace) -> int:
+    from ..validation.laws import laws as tried
+
+    found = tried(arguments.model, count=arguments.count, seed=arguments.seed, **_parameters(arguments.settings))
+    if arguments.json:
+        print_json(found)
+        return int(not found["holds"])
+    rows = [[law["law"], f"{law['tried']:,}", law["result"], law["statement"]] for law in found["laws"]]
+    print_table(f"{found['model']}, on seeded beams", ["law", "trials", "result", "statement"], rows)
+    for law in found["laws"]:
+        if example := law["example"]:
+            settings = " ".join(f"{name}={value:.12g}" for name, value in example["beam"].items())
+            print(f"\n{law['law']} is broken in {law['broken']:,} trials. In the smallest, {example['finding']}:")
+            print(f"  sweep check {arguments.model} {settings}")
+        for each in law["exceptions"]:
+            print(
+                f"\n{law['law']}: declared exception in {each['trials']:,} trials ({each['clause']}): {each['reason']}"
+            )
+    return int(not found["holds"])
 
 
 def compare(arguments: Namespace) -> None:
     if arguments.json and arguments.units != "si":
         raise InputError("JSON is in SI units. Leave out --units.")
-    records, refused = comparison.side_by_side(_parameters(arguments.settings), arguments.models)
+    records, refused = comparison.side_by_side(_parameters(arguments.settings), arguments.models, confined=False)
     if arguments.json:
         for reason in comparison.reasons(refused):
             notify(f"Left out: {reason}")
@@ -140,7 +138,7 @@ def validate(arguments: Namespace) -> None:
     picture = arguments.output or (None if arguments.json else "validation.png")
     wants_html(picture)
     settings = _parameters(arguments.settings)
-    own = {option.name for option in find_model(arguments.model).options} if arguments.model else set()
+    own = {option.name for option in load_model(arguments.model).options} if arguments.model else set()
     options = {name: settings.pop(name) for name in own & settings.keys()}
     found = validation.compare(table_argument(arguments.file), arguments.model, settings, options)
     results = [validation_in(result, arguments.units) for result in found]

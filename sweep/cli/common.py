@@ -55,3 +55,7 @@ def table_argument(text: str | None) -> Any:
         if isinstance(each, dict) and isinstance(each.get("file"), str):
             each["file"] = str(Path(text).parent / each["file"])
     return request
+
+
+def title_block(arguments: Any) -> dict[str, str]:
+    return {name: getattr(arguments, name, "") for name in ("project", "member", "author", "checker", "date")}

@@ -47,6 +47,19 @@ def _loads(p: Parser) -> None:
     p.add_argument("--loads", metavar="FILE", help="a table of load cases, or a mapping as under `cases`")
 
 
+def _title_block(p: Parser, *more: str) -> None:
+    for name in ("project", *more, "author", "checker", "date"):
+        p.add_argument(f"--{name}", default="", metavar="TEXT", help="for the head of a printed sheet")
+
+
+def _laws(p: Parser) -> None:
+    p.add_argument("model", help="a model's name, theory.py or theory.py:name")
+    _settings(p, "options, and values to hold for all the beams")
+    p.add_argument("--count", type=int, default=2000, metavar="N", help="beams to try each law on")
+    p.add_argument("--seed", type=int, default=1)
+    _json(p)
+
+
 def _demo(p: Parser) -> None:
     p.add_argument("folder", nargs="?", default="sweep-demo", metavar="DIR")
     _flag(p, "--overwrite", "replace the cube of an earlier demo")
@@ -65,9 +78,10 @@ def _models(p: Parser) -> None:
 
 
 def _check(p: Parser) -> None:
-    p.add_argument("model")
+    p.add_argument("model", help="a model's name, theory.py or theory.py:name")
     _settings(p, "parameters and options, as in width=300 fc=4000psi angle=crack")
     p.add_argument("-o", "--output", metavar="FILE", help="write a sheet to print: .html or .pdf")
+    _title_block(p, "member")
     _json(p)
     _units(p)
 
@@ -133,7 +147,8 @@ def _query(p: Parser) -> None:
     _flag(p, "--exact", "run the kernel at the values given")
     p.add_argument("--format", choices=("table", "csv", "json", "xlsx", "parquet", "netcdf"), help="default: by -o")
     p.add_argument("--json", action="store_const", const="json", dest="format", help="the same as --format json")
-    p.add_argument("-o", "--output", metavar="FILE")
+    p.add_argument("-o", "--output", metavar="FILE", help="as .pdf or .html: a summary, and a sheet for each row")
+    _title_block(p)
     _units(p)
     _scheduler(p)
 
@@ -227,6 +242,7 @@ def _serve(p: Parser) -> None:
     p.add_argument("--port", type=int, default=8000, help="0 takes a free one")
     p.add_argument("--token", help="a secret that every request must carry; or set SWEEP_TOKEN")
     p.add_argument("--allow-host", action="append", default=[], metavar="NAME", help="another name for this server")
+    p.add_argument("--model", action="append", default=[], metavar="FILE", help="offer this theory too; repeatable")
     _flag(p, "--read-only", "take no jobs and write nothing")
     _scheduler(p)
     p.add_argument("--workers", type=int, metavar="N", help="cores for jobs; default: all")
@@ -254,6 +270,7 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "probability": ("answers", _probability, "give the probability of each mode and of overload, from samples"),
     "design": ("answers", _design, "find the lightest beams that carry the loads"),
     "validate": ("beams", _validate, "compare the models with lab tests"),
+    "laws": ("beams", _laws, "try the laws of mechanics on a model, with seeded beams"),
     "serve": ("answers", _serve, "serve the cubes in a folder, with a dashboard"),
 }
 

@@ -119,7 +119,7 @@ def plan(arguments: Namespace) -> None:
 
 
 def _compute(config: Any, cube: str, compute: Compute, overwrite: bool) -> None:
-    outcome = api.execute(load_study(config), cube, compute, overwrite, progress=True)
+    outcome = api.execute(api.study_for(config, cube), cube, compute, overwrite, progress=True)
     facts = status.info(cube)
     print(f"{cube}: {facts['points']:,} points of {facts['model']}, {format_bytes(facts['bytes'])}")
     if outcome.computed:

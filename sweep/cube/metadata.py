@@ -21,7 +21,8 @@ from .folder import PRIVATE, ROOT, SCRATCH, Folder
 from .layout import Blocks
 from .receipts import read_receipts, receipt_type
 
-FORMAT_VERSION = 1
+# A cube is of version 2 only if its study holds what a reader of version 1 would pass over.
+FORMAT_VERSIONS = (1, 2)
 STUDY = f"{PRIVATE}/study"
 # xarray replaces a group's attributes whenever it adds an array to it.
 SPARE = f"{PRIVATE}/attributes"
@@ -128,7 +129,7 @@ def write_attributes(folder: Folder, attributes: dict[str, Any]) -> None:
 
 def _attributes(study: Study, chunks: tuple[int, ...], files: dict[str, bytes], revision: int) -> dict[str, Any]:
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if study.theory or study.implied else 1,
         "sweep_version": __version__,
         "state": UNFINISHED,
         "model": study.model_name,
@@ -177,10 +178,8 @@ def read_attributes(folder: Folder) -> dict[str, Any] | None:
         if (stored := folder.read(STUDY)) is None:
             return None
         attributes = spare if _is_ours(spare := _json_at(folder, SPARE, "attributes")) else _rebuilt(folder, stored)
-    if (version := attributes["format_version"]) != FORMAT_VERSION:
-        raise InputError(
-            f"{folder.location} has format version {version}; this sweep reads version {FORMAT_VERSION}. Upgrade sweep."
-        )
+    if (version := attributes["format_version"]) not in FORMAT_VERSIONS:
+        raise InputError(f"{folder.location} has format version {version}; this sweep reads 1 and 2. Upgrade sweep.")
     return attributes
 
 

@@ -1,13 +1,20 @@
 """sweep.run and sweep.verify."""
 
 import os
+from collections.abc import Mapping
 from contextlib import nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..cube.cube import open_cube
-from ..cube.folder import Location
+from ..cube.folder import Location, folder_at
+from ..cube.metadata import read_attributes
 from ..cube.status import find_faults
+from ..errors import notify
 from ..study.config import Config, load_study
+from ..study.config_files import read_config
+from ..study.loading import theory_file
+from ..study.stored_theory import from_data
 from ..study.study import Study
 from .clusters import Compute
 from .progress import show_progress
@@ -20,6 +27,22 @@ if TYPE_CHECKING:
 def execute(study: Study | None, cube: Location, compute: Compute, overwrite: bool, progress: bool) -> Outcome:
     with show_progress() if progress else nullcontext(lambda done, total: None) as report:
         return Run(compute, report).into(cube, study, overwrite)
+
+
+def study_for(config: Config, cube: Location) -> Study:
+    """A theory whose file is gone is taken from the cube that it made."""
+    if isinstance(config, Study):
+        return config
+    given, folder = (
+        (read_config(Path(config)), Path(config).parent) if isinstance(config, str | os.PathLike) else (config, Path())
+    )
+    file = theory_file(given.get("model")) if isinstance(given, Mapping) else None
+    if file and not (folder / file[0]).exists() and read_attributes(folder_at(cube)):
+        stored = open_cube(cube, partial=True).study
+        if stored.theory and file[1] in ("", stored.model_name):
+            notify(f"{folder / file[0]} is gone, so the theory {stored.model_name} is the one that the cube holds.")
+            given = {**given, "model": from_data(stored.theory)}
+    return load_study(given, folder)
 
 
 def run(
@@ -39,7 +62,7 @@ def run(
     """
     from ..cube.dataset import open_dataset
 
-    execute(load_study(config), cube, Compute(client, workers, scheduler, cluster), overwrite, progress)
+    execute(study_for(config, cube), cube, Compute(client, workers, scheduler, cluster), overwrite, progress)
     return open_dataset(cube)
 
 

@@ -16,7 +16,8 @@ from ..notation.units import conversion
 from ..study import checks
 from ..study.checks import warn_if_idle
 from ..study.config import load_study
-from ..study.model_lookup import find_model, known_parameters, refused_features
+from ..study.loading import load_model
+from ..study.model_lookup import known_parameters, refused_features
 
 
 def _labelled(name: str, value: Any, unit: str | None) -> tuple[xr.DataArray, str]:
@@ -64,7 +65,7 @@ def _aligned(arrays: dict[str, xr.DataArray], plain: Sequence[str]) -> dict[str,
 
 
 def evaluate(
-    model: str,
+    model: Any,
     *,
     outputs: Sequence[str] | str = "all",
     options: Mapping[str, Any] | None = None,
@@ -78,7 +79,7 @@ def evaluate(
     A parameter is anything that a config allows, a 1-D array (a dimension of its own name) or a DataArray
     (its own dimensions, so DataArrays that share one are paired). Options may be given as keywords too.
     """
-    declared = find_model(model)
+    declared = load_model(model)
     known = known_parameters(declared)
     options = dict(options or {}) | {o.name: parameters.pop(o.name) for o in declared.options if o.name in parameters}
     arrays: dict[str, xr.DataArray] = {}
@@ -93,7 +94,7 @@ def evaluate(
         # The study is checked with the largest value standing in for the array.
         flat = arrays[name].values.ravel()
         parameters[name] = {"value": float(flat[np.abs(flat).argmax()]), "unit": unit}
-    config = {"model": model, "options": options, "parameters": parameters, "where": where, "solve": solve}
+    config = {"model": declared, "options": options, "parameters": parameters, "where": where, "solve": solve}
     study = load_study(config | {"outputs": outputs, "precision": precision}, bars=bars)
     if unknown := arrays.keys() - study.units.keys():
         raise InputError(f"Write {listed(unknown)} as `sweep models {declared.name}` spells it.")

@@ -1,6 +1,6 @@
 """What a model declares. Validation, kernels, sheets, legends, the dashboard and the docs all read this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
@@ -11,13 +11,13 @@ from .terms import Term, Value
 
 # A record with one attribute for each parameter and load (in N, mm and radians), option and setting.
 Inputs = Any
-Family = Literal["yield", "partial", "over", "cracking"]
+Family = Literal["yield", "partial", "over", "cracking", "unknown"]
 Group = Literal["section", "materials", "steel", "prestress", "loads", "factors"]
 
 # Cube codes below FIRST_MODE mean the same in every model.
 SPECIAL_MODES = {
     "not_computed": "not computed yet",
-    "invalid": "cannot be built",
+    "invalid": "cannot be built, or has no answer",
     "excluded": "left out by `where`",
     "unloaded": "no load",
 }
@@ -28,12 +28,12 @@ NOT_COMPUTED, INVALID, EXCLUDED, UNLOADED, FIRST_MODE = range(5)
 class Verdict:
     """What a model's equations give, each by its declared name."""
 
-    modes: Mapping[str, Value]  # 1/λ of each mode that competes; below 0, or NaN, it is never reached
+    modes: Mapping[str, Value]  # of each mode that competes; NaN, or a value below 0, makes the point invalid
     valid: Term | bool = True
     governing: Governing | None = None  # where it is not simply the highest of the modes
     flags: Mapping[str, Term | bool] = field(default_factory=dict)
     outputs: Mapping[str, Value] = field(default_factory=dict)
-    derived: Mapping[str, Value] = field(default_factory=dict)  # by symbol
+    derived: Sequence[Term] | Mapping[str, Value] = ()  # steps to report, or values by the symbols of Model.derived
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,11 @@ class Parameter:
     needs: str = ""  # a parameter that is probably forgotten if this one is given without it
     usual: tuple[float, float] = (0.0, inf)  # a non-zero value outside this is probably in another unit
     or_zero: bool = False  # zero is allowed beside the range, and means "work it out"
-    whole: bool = False  # a count
-    caution: str = ""  # a sheet says this if the default was used
     group: Group = "factors"  # where a form puts it
     rare: bool = False  # a form folds it away
+    symbol: str = ""  # in formulas, where that is not its name
+    whole: bool = False  # a count
+    caution: str = ""  # a sheet says this if the default was used
 
     def admits(self, value: Any) -> Any:
         above = value > self.low if self.positive or self.low == -inf else value >= self.low
@@ -83,7 +84,7 @@ class Mode:
     description: str
     family: Family
     source: str
-    equation: str
+    equation: str = ""  # only for a model with no steps; otherwise it is drawn from them
     competes: bool = True  # False: it can be reported as governing, but has no row in utilisation_by_mode
     confirmed: str = ""  # of a code's mode: by a published example, by an independent library, or not at all
 
@@ -110,7 +111,7 @@ class Flag:
 
 @dataclass(frozen=True)
 class Derived:
-    """A line of the calculation sheet."""
+    """A value to report that is no step."""
 
     symbol: str
     unit: str
@@ -125,8 +126,73 @@ class Revision:
     modes_before: int  # how many modes the model had until then; new ones are added at the end
 
 
+@dataclass(frozen=True)
+class Departure:
+    """Where a source breaks one of the laws on purpose, or as it is printed."""
+
+    law: str
+    clause: str
+    reason: str
+    inputs: tuple[str, ...] = ()  # only where one of these is what changes; none means any
+    # Only for such beams. It gets the inputs, flags and results before and after the change, as arrays by name.
+    when: Callable[[Any, Any], Any] | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Extras:
+    """What a model may offer beside its modes."""
+
+    options: tuple[Option, ...] = ()
+    outputs: tuple[Output, ...] = ()
+    flags: tuple[Flag, ...] = ()
+    derived: tuple[Derived, ...] = ()
+    revisions: tuple[Revision, ...] = ()  # the second, third, ...
+    # For options that change the model: (model, options, convert(value, unit)) -> the model as configured.
+    configure: Callable[["Model", Mapping[str, Any], Callable[[Any, str], float]], "Model"] | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scope:
+    """What a model covers, and how its results are to be read."""
+
+    unchecked: str = "anchorage, detailing, stability or service"  # completes "This model does not check ..."
+    invalid_when: str = "the bars do not fit, the walls meet, one wall is zero, or there are no stirrups"
+    complete: bool = False  # checks both the steel and the concrete under each of its loads
+    factored: bool = False  # applies a code's safety factors
+    predicts: bool = True  # gives a strength that a test can be compared with
+    # `given`: its modes are 1/λ already. Otherwise they are demand over strength at the loads that they are given,
+    # and λ is found for them `together`, or for `each` by itself.
+    load_factor: Literal["given", "together", "each"] = "given"
+    departures: tuple[Departure, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Kinship:
+    """How its names stand to those of other models."""
+
+    rectangular: bool = True  # shares the parameter names of the other rectangular beam models
+    indifferent_to: tuple[str, ...] = ()  # features that the theory covers without needing their value
+    symbols: tuple[tuple[str, str], ...] = ()  # names that mean another parameter here than in other models
+    mirrored: tuple[tuple[str, str], ...] = ()  # modes that trade equations when a hogging moment turns the beam over
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Setup:
+    """What a study fills in. A theory leaves these alone."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)  # the chosen options, and what `configure` made of them
+    outline: tuple[tuple[float, float], ...] = ()  # of a section that is no rectangle, for drawings
+    remarks: tuple[str, ...] = ()  # what its sheets must say of the chosen options
+    graph: str = ""  # of a user's theory: all of it as data, which its cubes store
+    solved: Parameter | None = None  # the parameter that a study solves for, which adds the variable `required`
+    # Then, from the given inputs and a function that gives the results of any inputs: the results at that value.
+    search: Callable[[Mapping[str, Term], Callable[[Mapping[str, Term]], Any]], Any] | None = None
+
+
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Extras, Scope, Kinship, Setup):
+    """A simple theory needs only these fields."""
+
     name: str
     title: str
     source: str
@@ -134,28 +200,7 @@ class Model:
     loads: tuple[Parameter, ...]
     modes: tuple[Mode, ...]
     equations: Callable[[Inputs], Verdict]
-    cost: str  # what a design search minimises by default
-    unchecked: str = "anchorage, detailing, stability or service"  # completes "This model does not check ..."
-    complete: bool = False  # checks both the steel and the concrete under each of its loads
-    symbols: tuple[tuple[str, str], ...] = ()  # headers that mean another parameter here than in other models
-    revisions: tuple[Revision, ...] = ()  # the second, third, ...
-    options: tuple[Option, ...] = ()
-    outputs: tuple[Output, ...] = ()
-    flags: tuple[Flag, ...] = ()
-    derived: tuple[Derived, ...] = ()
-    invalid_when: str = "the bars do not fit, the walls meet, one wall is zero, or there are no stirrups"
-    rectangular: bool = True  # shares the parameter names of the other rectangular beam models
-    indifferent_to: tuple[str, ...] = ()  # features that the theory covers without needing their value
-    mirrored: tuple[tuple[str, str], ...] = ()  # modes that trade equations when a hogging moment turns the beam over
-    factored: bool = False  # applies a code's safety factors
-    predicts: bool = True  # gives a strength that a test can be compared with
-    # For options that change the modes: (model, options, convert(value, unit)) -> the model as configured.
-    configure: Callable[["Model", Mapping[str, Any], Callable[[Any, str], float]], "Model"] | None = None
-    outline: tuple[tuple[float, float], ...] = ()  # of a section that is no rectangle, for drawings
-    settings: Mapping[str, Any] = field(default_factory=dict)  # the chosen options, and what `configure` made of them
-    solved: Parameter | None = None  # the parameter that a study solves for, which adds the variable `required`
-    # Then, from the given inputs and a function that gives the results of any inputs: the results at that value.
-    search: Callable[[Mapping[str, Term], Callable[[Mapping[str, Term]], Any]], Any] | None = None
+    cost: str = "0"  # what a design search minimises by default
 
     @property
     def revision(self) -> int:

@@ -4,10 +4,10 @@ The C library's versions cannot be vectorised, and differ in the last bit betwee
 These give the same bits everywhere, so a cube does not depend on what computed each of its blocks.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import factorial, inf, nan, pi
 
-from .operations import larger, smaller, sqrt, where
+from .operations import floor, larger, smaller, sqrt, where
 from .terms import Term, Value, apply, term_of
 
 # ln 2 in two parts, the first with so few bits that its products with whole numbers are exact.
@@ -19,10 +19,6 @@ def _series(x: Term, coefficients: Sequence[float]) -> Term:
     for coefficient in reversed(coefficients[:-1]):
         total = total * x + coefficient
     return total
-
-
-def floor(x: Value) -> Term:
-    return apply("floor", x)
 
 
 def exp(x: Value) -> Term:
@@ -42,9 +38,15 @@ def log(x: Value) -> Term:
 
 
 def power(x: Value, exponent: Value) -> Term:
-    """For x of 0 or more, unless the exponent is a whole number."""
+    """NaN for x below 0, unless the exponent is a whole number."""
     base = term_of(x)
-    if isinstance(exponent, Term) or abs(exponent) > 16 or (4 * exponent) % 1:
+    if isinstance(exponent, Term) and exponent.operation == "literal" and abs(exponent.detail) < inf:
+        exponent = exponent.detail
+    if isinstance(exponent, Term) or (abs(exponent) > 16 and not exponent % 1):
+        whole, size = term_of(exponent), exp(exponent * log(abs(base)))
+        sign = where(base < 0, where(whole == floor(whole), 1 - 2 * (whole % 2), nan), 1.0)
+        return where(whole == 0, 1.0, sign * size)
+    if abs(exponent) > 16 or (4 * exponent) % 1:
         return exp(exponent * log(base))
     if exponent < 0:
         return 1 / power(base, -exponent)
@@ -91,3 +93,15 @@ def tan(x: Value) -> Term:
 
 def cot(x: Value) -> Term:
     return cos(x) / sin(x)
+
+
+# Operations that a sheet prints by name, and that a kernel works out from simpler ones.
+EXPANSIONS: dict[str, Callable[..., Term]] = {
+    each.__name__: each for each in (exp, log, power, cbrt, atan, sin, cos, tan, cot)
+}
+EXPANSIONS |= {
+    "hypot": lambda a, b: sqrt(a * a + b * b),
+    # Unlike `larger` and `smaller`, these keep a NaN from either side.
+    "maximum": lambda a, b: where(a == a, larger(a, b), a),
+    "minimum": lambda a, b: where(a == a, smaller(a, b), a),
+}

@@ -1,13 +1,63 @@
 """The load factor at failure, where strength itself depends on the loads."""
 
-from collections.abc import Callable, Collection, Mapping
-from math import inf
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from math import inf, nan
 
-from .operations import larger, positive, repeat, smaller, sqrt, where
+from .operations import larger, loop_level, loop_of, positive, smaller, sqrt, state, where
 from .terms import Term, Value, term_of
 
 _TOLERANCE = 1e-10
 _FAST_STEPS, _STEPS = 12, 90
+_NEAREST, _FARTHEST = 1e-14, 1e14
+
+
+FACTOR_STATE = 1  # the position of λ among the states of the search
+
+
+def search_factor(bit: int, active: Term | bool, u: Term, carried: Sequence[Value]) -> list[Term]:
+    """The λ at which λ·u reaches 1, and the carried values there. They are all terms of state(bit, FACTOR_STATE).
+
+    The search starts at λ = 1 and keeps a bracket, so λ is 1 or more exactly when the check passes at the given loads.
+    It is NaN if u is NaN or negative there. At any other λ, such a u counts as failure.
+    """
+    count, x, before, u_before, low, high, *kept = (state(bit, at) for at in range(6 + len(carried)))
+    passes, close = (u * x <= 1) & (u >= 0), abs(u * x - 1) < _TOLERANCE
+    low, high = where(passes, (x, high), (low, x))
+    # With u taken as linear in λ, λ·u = 1 is a quadratic.
+    slope = where(count > 0, (u - u_before) / (x - before), 0.0)
+    b = u - slope * x
+    guess = 2 / (b + sqrt(b * b + 4 * slope))
+    halved = where(low > 0, smaller((low + high) / 2, 8 * low), high / 8)
+    following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, halved)
+    # Where strength falls in a step, the values are those beyond it.
+    stale = passes & ~close & (high < inf)
+    values = [where(stale, old, new) for old, new in zip(kept, carried, strict=True)]
+    unsound = (count == 0) & ~(u >= 0)
+    done = close | (high - low < _TOLERANCE * low) | (high < _NEAREST) | (low > _FARTHEST) | unsound | ~term_of(active)
+    found = where(unsound, nan, where(close, where(count == 0, 1 / u, x), where(low > _FARTHEST, inf, low)))
+    states = [count + 1, following, where(done, found, x), u, low, high, *values]
+    ended = loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, *[0.0] * len(carried)], states, done, _STEPS)
+    return [ended[2], *ended[6:]]
+
+
+@contextmanager
+def load_factor() -> Iterator[Term]:
+    """A symbol for λ, with which to write a check for `failure_point`."""
+    with loop_level() as bit:
+        yield Term("factor", detail=bit, axes=bit)
+
+
+def failure_point(
+    factor: Term, active: Term, highest: Value, modes: Sequence[Value] = (), others: Sequence[Value] = ()
+) -> list[Term]:
+    """The utilisation 1/λ at which `highest`, a ratio of demand to strength under λ times the loads, reaches 1.
+
+    After it come the modes' ratios there, as utilisations, and any other values. The compiler leaves the search out
+    where it finds it needless.
+    """
+    point = Term("failure", [factor, active, *map(term_of, (highest, *modes, *others))], len(modes))
+    return [Term("item", [point], at) for at in range(1 + len(modes) + len(others))]
 
 
 def at_failure(
@@ -15,33 +65,16 @@ def at_failure(
 ) -> dict[str, Term]:
     """The modes' utilisations at the λ at which the highest is 1/λ.
 
-    `modes_at(λ)` sets the given loads against the strength that the beam has under λ times those loads. The search
-    starts at λ = 1 and keeps a bracket, so the result is within 1 exactly when the check passes at the given loads.
-    It is skipped where nothing `varies`. Values named in `aside` are carried along, and are no modes.
+    `modes_at(λ)` sets the given loads against the strength that the beam has under λ times those loads. The search is
+    skipped where nothing `varies`. Values named in `aside` are carried along, and are no modes. A model that declares
+    `load_factor` needs none of this.
     """
     as_given = {name: positive(value) for name, value in modes_at(term_of(1.0)).items()}
-
-    def step(
-        count: Term, x: Term, before: Term, u_before: Term, low: Term, high: Term, *kept: Term
-    ) -> tuple[list[Value], Term]:
-        found = {name: positive(value) for name, value in modes_at(x).items()}
-        u = larger(*(value for name, value in found.items() if name not in aside))
-        passes, close = u * x <= 1, abs(u * x - 1) < _TOLERANCE
-        low, high = where(passes, (x, high), (low, x))
-        # With u taken as linear in λ, λ·u = 1 is a quadratic.
-        slope = where(count > 0, (u - u_before) / (x - before), 0.0)
-        b = u - slope * x
-        guess = 2 / (b + sqrt(b * b + 4 * slope))
-        halved = where(low > 0, smaller((low + high) / 2, 8 * low), high / 8)
-        following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, halved)
-        # Where strength falls in a step, the modes are those beyond it.
-        stale = passes & ~close & (high < inf)
-        modes = [where(stale, old, new) for old, new in zip(kept, found.values(), strict=True)]
-        done = close | (high - low < _TOLERANCE * low) | (u <= 0) | (high < 1e-14) | (low > 1e14)
-        return [count + 1, following, x, u, low, high, *modes], done
-
-    _, _, _, _, low, _, *modes = repeat(step, [0.0, 1.0, 0.0, 0.0, 0.0, inf, *[0.0] * len(as_given)], _STEPS)
+    with loop_level() as bit:
+        found = {name: positive(value) for name, value in modes_at(state(bit, FACTOR_STATE)).items()}
+    highest = larger(*(value for name, value in found.items() if name not in aside))
+    factor, *modes = search_factor(bit, highest > 0, highest, list(found.values()))
     return {
-        name: where(varies, mode if name in aside else smaller(mode, 1 / low), as_given[name])
-        for name, mode in zip(as_given, modes, strict=True)
+        name: where(varies, mode if name in aside else smaller(mode, 1 / factor), as_given[name])
+        for name, mode in zip(found, modes, strict=True)
     }

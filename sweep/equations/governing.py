@@ -19,10 +19,15 @@ def highest(utilisations: Iterable[Value]) -> Term:
     return apply("highest", *map(positive, utilisations))
 
 
-def govern(utilisations: Iterable[Value]) -> Governing:
+def leading(utilisations: Iterable[Value]) -> Governing:
     """The highest utilisation, and the first mode within 1e-6 of it, so that exact ties do not speckle a map."""
-    each = [positive(value) for value in utilisations]
+    each = list(utilisations)
     return Governing(apply("highest", *each), apply("first_highest", *each))
+
+
+def govern(utilisations: Iterable[Value]) -> Governing:
+    """As `leading`, with a value that is NaN or below 0 taken as a mode that is never reached."""
+    return leading(map(positive, utilisations))
 
 
 def margin(utilisations: Sequence[Value], governing: Governing) -> Term:

@@ -1,9 +1,10 @@
 """Choices, limits and repetition, for use in equations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from .terms import FIRST_LOOP_BIT, Loop, Term, Value, apply, term_of
@@ -21,13 +22,17 @@ def where(condition: Term | bool, yes: Any, no: Any) -> Any:
         return type(yes)(*chosen) if hasattr(yes, "_fields") else tuple(chosen)
     if is_dataclass(yes) and not isinstance(yes, type):
         return type(yes)(*(where(condition, getattr(yes, f.name), getattr(no, f.name)) for f in fields(yes)))
-    if term_of(yes).is_truth:
+    if term_of(yes).is_truth and term_of(no).is_truth:
         return (condition & yes) | (~condition & no)
     return apply("where", condition, yes, no)
 
 
-def sqrt(value: Value) -> Term:
-    return apply("sqrt", value)
+def _function(operation: str) -> Callable[..., Term]:
+    return partial(apply, operation)
+
+
+sqrt, cbrt, exp, log, floor, hypot = map(_function, ("sqrt", "cbrt", "exp", "log", "floor", "hypot"))
+sin, cos, tan, cot, atan = map(_function, ("sin", "cos", "tan", "cot", "atan"))
 
 
 def larger(*values: Value) -> Term:
@@ -48,20 +53,41 @@ def positive(value: Value) -> Term:
     return larger(value, 0.0)
 
 
-def hypot(a: Value, b: Value) -> Term:
-    return sqrt(a * a + b * b)
+def not_negative(value: Value) -> Term:
+    """The value or 0. A NaN stays, and makes the point invalid."""
+    return larger(0.0, value)
+
+
+def ratio(demand: Value, strength: Value) -> Term:
+    """With its 0/0 declared: no demand is no utilisation, whatever the strength."""
+    return where(term_of(demand) == 0, 0.0, term_of(demand) / strength)
+
+
+@contextmanager
+def loop_level() -> Iterator[int]:
+    """The bit of a loop that starts here. Loops inside it take the next."""
+    bit = _loop_bit.get()
+    token = _loop_bit.set(bit << 1)
+    try:
+        yield bit
+    finally:
+        _loop_bit.reset(token)
+
+
+def state(bit: int, position: int) -> Term:
+    return Term("state", detail=(bit, position), axes=bit)
+
+
+def loop_of(bit: int, start: Sequence[Value], following: Sequence[Value], done: Term, steps: int) -> list[Term]:
+    loop = Term("loop", [*map(term_of, start), *map(term_of, following), done], Loop(bit, len(start), steps))
+    return [Term("item", [loop], at) for at in range(len(start))]
 
 
 def repeat(step: Callable[..., tuple[Sequence[Value], Term]], start: Sequence[Value], steps: int) -> list[Term]:
     """The states after at most so many steps. `step` gives the next states, and whether those are final."""
-    bit = _loop_bit.get()
-    token = _loop_bit.set(bit << 1)
-    try:
-        following, done = step(*(Term("state", detail=(bit, at), axes=bit) for at in range(len(start))))
-    finally:
-        _loop_bit.reset(token)
-    loop = Term("loop", [*map(term_of, start), *map(term_of, following), done], Loop(bit, len(start), steps))
-    return [Term("item", [loop], at) for at in range(len(start))]
+    with loop_level() as bit:
+        following, done = step(*(state(bit, at) for at in range(len(start))))
+    return loop_of(bit, start, following, done, steps)
 
 
 def tolerant(condition: Term | bool) -> Any:

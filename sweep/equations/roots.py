@@ -3,25 +3,28 @@
 from collections.abc import Callable, Sequence
 
 from .operations import positive, repeat, smaller, sqrt, where, within
+from .steps import printed_as
 from .terms import Term, Value, term_of
 
 
 def root_plus(a: Value, b: Value, c: Value) -> Term:
     """1/λ of aλ² + bλ = c, for b of 0 or more."""
     half = positive(b / (2 * c))
-    return half + sqrt(half * half + positive(a / c))
+    return printed_as((b + sqrt(b**2 + 4 * a * c)) / (2 * c), half + sqrt(half * half + positive(a / c)))
 
 
 def root_minus(a: Value, b: Value, c: Value) -> Term:
     """1/λ of aλ² − bλ = c, for b of 0 or more."""
-    return where(c > 0, positive(a / c) / root_plus(a, b, c), a / b)  # the product of the two is a/c
+    stable = where(c > 0, positive(a / c) / root_plus(a, b, c), a / b)  # the product of the two is a/c
+    return printed_as((sqrt(b**2 + 4 * a * c) - b) / (2 * c), stable)
 
 
 def root(a: Value, b: Value, c: Value) -> Term:
     """1/λ of aλ² + bλ = c, for b of either sign."""
     half = abs(b) / 2
     total = half + sqrt(half * half + a * c)
-    return positive(where(b > 0, total, a) / where(b > 0, c, total))
+    stable = positive(where(b > 0, total, a) / where(b > 0, c, total))
+    return printed_as((b + sqrt(b**2 + 4 * a * c)) / (2 * c), stable)
 
 
 def solve(

@@ -8,7 +8,13 @@ Value = Any
 
 # Bits below this stand for a grid's axes; each depth of nested loops has one above it.
 FIRST_LOOP_BIT = 1 << 64
-TRUTHS = frozenset({"less", "at_most", "equal", "and", "or", "not"})
+TRUTHS = frozenset({"less", "at_most", "equal", "and", "or", "not", "test", "all_sound"})
+# NumPy's functions on terms. numpy_names.py fills it.
+NUMPY: dict[Any, Callable[..., Any]] = {}
+
+
+class NoValue(TypeError):
+    """A term was used where Python needs a number, or a yes or no, at once."""
 
 
 class Loop(NamedTuple):
@@ -30,7 +36,6 @@ class Term:
     """A number or a condition. `axes` has a bit for each axis, and each enclosing loop, that it depends on."""
 
     __slots__ = ("arguments", "axes", "detail", "operation", "parts", "value")
-    __array_ufunc__ = None  # so that NumPy's numbers leave arithmetic with a term to the term
     __hash__ = object.__hash__
 
     def __init__(self, operation: str, arguments: Sequence["Term"] = (), detail: Any = None, axes: int = 0) -> None:
@@ -46,7 +51,20 @@ class Term:
         return self.operation in TRUTHS or (self.operation == "literal" and isinstance(self.detail, bool))
 
     def __bool__(self) -> bool:
-        raise TypeError("An equation cannot branch on a value. Use where(), & and |.")
+        raise NoValue("An equation cannot branch on a value. Use where(), & and |.")
+
+    def __float__(self) -> float:
+        raise NoValue("An equation cannot turn a value into one number. Use NumPy's functions.")
+
+    def __array_function__(self, function: Any, kinds: Any, given: Sequence[Any], options: dict[str, Any]) -> Any:
+        if function not in NUMPY:
+            raise NoValue(f"np.{function.__name__} does not work on the values of an equation.")
+        return NUMPY[function](*given, **options)
+
+    def __array_ufunc__(self, function: Any, method: str, *given: Any, **options: Any) -> Any:
+        if method != "__call__" or options:
+            raise NoValue(f"np.{function.__name__} takes only its plain arguments in an equation.")
+        return self.__array_function__(function, (), list(map(term_of, given)), {})
 
     __add__, __radd__ = _binary("add"), _binary("add", True)
     __sub__, __rsub__ = _binary("subtract"), _binary("subtract", True)
@@ -56,6 +74,7 @@ class Term:
     __le__, __ge__ = _binary("at_most"), _binary("at_most", True)
     __and__ = __rand__ = _binary("and")
     __or__ = __ror__ = _binary("or")
+    __pow__, __rpow__ = _binary("power"), _binary("power", True)
 
     def __eq__(self, other: Value) -> "Term":  # type: ignore[override]
         return apply("equal", self, other)
@@ -72,24 +91,40 @@ class Term:
     def __abs__(self) -> "Term":
         return apply("abs", self)
 
-    def __pow__(self, exponent: Value) -> "Term":
-        from .elementary import power
+    def __pos__(self) -> "Term":
+        return self
 
-        return power(self, exponent)
+    def __floordiv__(self, other: Value) -> "Term":
+        return apply("floor", self / other)
+
+    def __mod__(self, other: Value) -> "Term":
+        return self - other * (self // other)
 
 
 def term_of(value: Value) -> Term:
+    if isinstance(value, Term):
+        return value
+    if getattr(value, "size", 1) != 1:
+        raise NoValue("An equation takes one value at a time. For a fixed table, use np.interp.")
+    value = value.item() if hasattr(value, "item") else value
     if isinstance(value, Term):
         return value
     return Term("literal", detail=value if isinstance(value, bool) else float(value))
 
 
 def apply(operation: str, *arguments: Value) -> Term:
+    """In arithmetic a condition counts as 1 or 0, as in NumPy."""
     terms = [term_of(argument) for argument in arguments]
-    wants_truth = [operation in ("and", "or", "not") or (operation == "where" and at == 0) for at in range(len(terms))]
-    if [term.is_truth for term in terms] != wants_truth:
-        raise TypeError(f"'{operation}' was given a condition for a number, or a number for a condition.")
+    for at, term in enumerate(terms):
+        if term.is_truth and not takes_truth(operation, at):
+            terms[at] = Term("where", (term, term_of(1.0), term_of(0.0)))
+        elif takes_truth(operation, at) and not term.is_truth:
+            raise TypeError(f"'{operation}' was given a number for a condition. Put each comparison in brackets.")
     return Term(operation, terms)
+
+
+def takes_truth(operation: str, position: int) -> bool:
+    return operation in ("and", "or", "not", "test") or (operation == "where" and position == 0)
 
 
 def loop_parts(loop: Term) -> tuple[list[Term], list[Term]]:

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from ..equations.terms import Term, in_order, loop_parts
 from . import hoisting
 from .folding import Graph
 from .interpreter import Interpreter
+from .load_factors import find_load_factors
 from .signs import allowed_signs
 from .stages import schedule
 from .tracing import Key, Results, trace
@@ -45,7 +46,9 @@ def kernel_outputs(model: Model, outputs: Collection[str]) -> tuple[str, ...]:
 def _traced(model: Model) -> tuple[Results, list[Term]]:
     """The graph with its own inputs. Threads that trace a model at the same time get different graphs."""
     results = trace(model)
-    return results, [term for term in in_order(results.values()) if term.operation == "input"]
+    return results, [
+        term for term in in_order(results.values(), lambda term: term.arguments) if term.operation == "input"
+    ]
 
 
 def _specialise(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, int | float]) -> list[Term]:
@@ -58,7 +61,8 @@ def _specialise(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping
         return term
 
     results, terms = _traced(model)
-    return graph.rebuild([results[key] for key in keys], {term: leaf(term.detail) for term in terms})
+    graph.folded |= {term: leaf(term.detail) for term in terms}
+    return find_load_factors(graph, graph.fold(*(results[key] for key in keys)))
 
 
 def _operations(term: Term) -> int:
@@ -69,11 +73,15 @@ class Program:
     """A model's graph for one set of constants, axes and results."""
 
     def __init__(self, model: Model, keys: Sequence[Key], inputs: Mapping[str, int | float]) -> None:
-        # Rewritten with every result, so that asking for one more changes no bit of the others.
-        graph, every = Graph(), _keys(model, tuple(model.variables))
+        # Each is rewritten with all of its kind, so that asking for one more changes no bit of the others.
+        graph, every, found = Graph(), _keys(model, tuple(model.variables)), dict[Key, Term]()
+        own = [key for key in every if key[0] in (output.name for output in model.outputs)]
         with np.errstate(all="ignore"):
-            roots = hoisting.postpone_choices(graph, _specialise(graph, model, every, inputs))
-            self.roots = hoisting.regroup_products(graph, [roots[every.index(key)] for key in keys])
+            for kind in ([key for key in every if key not in own], own):
+                if set(kind) & set(keys):
+                    roots = hoisting.postpone_choices(graph, _specialise(graph, model, kind, inputs))
+                    found |= zip(kind, roots, strict=True)
+            self.roots = hoisting.regroup_products(graph, [found[key] for key in keys])
         self.interpreter = Interpreter(self.roots)
         self._kernels: dict[Any, Any] = {}
         self._lock = threading.Lock()
@@ -183,16 +191,26 @@ def compute(
 
 
 def compute_one(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Every result of one point, with utilisation_by_mode as a list and the sheet's `derived` values by symbol."""
+    """Every result of one point, with utilisation_by_mode as a list."""
     keys = list(trace(model))
     with np.errstate(all="ignore"):
         roots = _specialise(Graph(), model, keys, {name: np.float64(values[name]) for name in model.inputs})
-    results: dict[str, Any] = {"utilisation_by_mode": [], "derived": {}}
-    for (name, at), root in zip(keys, roots, strict=True):
+    results: dict[str, Any] = {"utilisation_by_mode": []}
+    for (name, _), root in zip(keys, roots, strict=True):
         if name == "utilisation_by_mode":
             results[name].append(float(root.value))
-        elif name == "derived":
-            results[name][at] = float(root.value)
         else:
             results[name] = int(root.value) if name in ("mode", "flags") else float(root.value)
     return results
+
+
+def point_evaluator(inputs: Mapping[Term, float]) -> Callable[[Term], Any]:
+    """Gives the value of any term that is made of these."""
+    graph = Graph()
+    graph.folded |= {term: graph.leaf("input", term.detail, 0, np.float64(value)) for term, value in inputs.items()}
+
+    def value_of(term: Term) -> Any:
+        with np.errstate(all="ignore"):
+            return graph.fold(term)[0].value
+
+    return value_of

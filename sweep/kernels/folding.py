@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..equations.elementary import EXPANSIONS
 from ..equations.terms import Term, needs
 from .interpreter import work_out
-from .signs import FINITE, NOT_ZERO, Signs, signs_of
+from .signs import FINITE, NOT_ZERO, SOUND, Signs, signs_of
+
+# These only tell a sheet how to print their first argument.
+_LABELS = ("step", "test", "printed_as")
 
 
 def _is(term: Term, number: float) -> bool:
@@ -20,6 +24,7 @@ class Graph:
     def __init__(self) -> None:
         self._terms: dict[tuple[Any, ...], Term] = {}
         self.signs: dict[Term, Signs] = {}
+        self.folded: dict[Term, Term] = {}  # what `fold` has made of each term so far
 
     def literal(self, number: float | bool) -> Term:
         return self.leaf("literal", number, 0, np.bool_(number) if isinstance(number, bool) else np.float64(number))
@@ -33,6 +38,12 @@ class Graph:
         if operation == "where":
             condition, yes, no = arguments
             return (yes if condition.value else no) if not condition.axes else yes if yes is no else None
+        if operation in EXPANSIONS:
+            return self.rebuild([EXPANSIONS[operation](*arguments)], {each: each for each in arguments})[0]
+        if operation == "all_sound" and len(
+            open_ := [a for a in arguments if not signs_of(a, self.signs) <= SOUND]
+        ) < len(arguments):
+            return self.make(operation, *open_) if open_ else self.literal(True)
         if len(arguments) != 2 or not arguments[0].axes | arguments[1].axes:
             return None
         a, b = arguments
@@ -72,12 +83,27 @@ class Graph:
         make: Callable[[Term, list[Term]], Term] | None = None,
     ) -> list[Term]:
         """The roots with some terms replaced, and each other one made from its new arguments."""
-        new, pending = dict(replaced), list(roots)
+        return self._rebuild(roots, dict(replaced), make)
+
+    def fold(self, *roots: Term) -> list[Term]:
+        """As `rebuild`, going on from `folded`."""
+        return self._rebuild(roots, self.folded, None)
+
+    def _rebuild(
+        self, roots: Sequence[Term], new: dict[Term, Term], make: Callable[[Term, list[Term]], Term] | None
+    ) -> list[Term]:
+        pending = list(roots)
         while pending:
             if (term := pending[-1]) in new:
                 pending.pop()
                 continue
             arguments = term.arguments
+            if term.operation in _LABELS:
+                if arguments[0] in new:
+                    new[term] = new[arguments[0]]
+                else:
+                    pending.append(arguments[0])
+                continue
             if term.operation == "where":
                 # The branch that a constant condition rules out is never looked at.
                 if (condition := new.get(arguments[0])) is None:

@@ -50,15 +50,15 @@ class _Chooser:
         found = [Candidate(self.literal(float(at)), term) for at, term in enumerate(utilisations)]
         swaps: dict[tuple[Term, ...], int] = {}
         for at, term in enumerate(utilisations):
-            if term.operation != "larger" or term.arguments[0].operation != "where":
+            if term.operation != "where":
                 continue
-            (condition, yes, no), least = term.arguments[0].arguments, term.arguments[1]
-            if (other := swaps.pop((condition, no, yes, least), None)) is None:
-                swaps[condition, yes, no, least] = at
+            condition, yes, no = term.arguments
+            if (other := swaps.pop((condition, no, yes), None)) is None:
+                swaps[condition, yes, no] = at
                 continue
             here, there = found[at].position, found[other].position
-            found[at] = Candidate(self.make("where", condition, here, there), self.make("larger", yes, least))
-            found[other] = Candidate(self.make("where", condition, there, here), self.make("larger", no, least))
+            found[at] = Candidate(self.make("where", condition, here, there), yes)
+            found[other] = Candidate(self.make("where", condition, there, here), no)
         return found
 
     def _highest(self, modes: list[Candidate]) -> Term:
@@ -98,6 +98,11 @@ class _Chooser:
     def highest(self, utilisations: list[Term]) -> Term:
         return self._highest(self._leaders(self.candidates(utilisations)))
 
+    def all_sound(self, utilisations: list[Term]) -> Term:
+        both, terms = partial(self.make, "and"), [mode.utilisation for mode in self.candidates(utilisations)]
+        tests = sorted((self.make("at_most", self.literal(0.0), term) for term in terms), key=_by_axes)
+        return reduce(both, [reduce(both, group) for _, group in groupby(tests, _by_axes)])
+
     def first_highest(self, utilisations: list[Term]) -> Term:
         leaders = self._leaders(modes := self.candidates(utilisations))
         threshold = self.make("multiply", self._highest(leaders), self.literal(TIE))
@@ -113,8 +118,8 @@ def lower_choices(roots: Sequence[Term], shape: Sequence[int]) -> list[Term]:
     chooser = _Chooser(graph, shape)
 
     def lowered(term: Term, arguments: list[Term]) -> Term:
-        if term.axes and term.operation in ("highest", "first_highest"):
-            return chooser.highest(arguments) if term.operation == "highest" else chooser.first_highest(arguments)
+        if term.axes and term.operation in ("highest", "first_highest", "all_sound"):
+            return getattr(chooser, term.operation)(arguments)
         return graph.make(term.operation, *arguments, detail=term.detail)
 
     return graph.rebuild(roots, {}, lowered)

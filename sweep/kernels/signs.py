@@ -15,6 +15,7 @@ Signs = frozenset[str]
 # Two values of a sign show all that a sum or a choice can make of it.
 _SAMPLES: dict[str, list[float]] = {"-inf": [-inf], "-": [-2, -1], "0": [0], "+": [1, 2], "inf": [inf], "nan": [nan]}
 FINITE, NOT_ZERO = frozenset({"-", "0", "+"}), frozenset({"-inf", "-", "+", "inf"})
+SOUND = frozenset({"0", "+", "inf"})  # of a utilisation
 _FOLLOWED = frozenset({"add", "subtract", "multiply", "divide", "negate", "abs", "sqrt", "larger", "smaller", "where"})
 
 
@@ -49,6 +50,8 @@ def signs_of(root: Term, known: dict[Term, Signs]) -> Signs:
     for term in in_order([root], lambda term: term.arguments if followed(term) else ()):
         if followed(term):
             known[term] = _after(term.operation, *(known[each] for each in term.arguments))
+        elif term.operation == "factor":
+            known[term] = frozenset("+")
         elif term not in known:
             known[term] = frozenset(_SAMPLES if term.axes else [_sign(term.value)])
     return known[root]

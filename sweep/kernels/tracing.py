@@ -2,23 +2,26 @@
 
 import hashlib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache, partial, reduce
 from math import inf, nan
 from operator import and_, or_
 from types import SimpleNamespace
 
-from ..equations import Term, Value, Verdict, govern, positive, smaller, tolerant, where
+from ..equations import Governing, Term, Value, Verdict, leading, positive, smaller, where
 from ..equations.declaration import FIRST_MODE, INVALID, UNLOADED, Model, Parameter
+from ..equations.failure import failure_point, load_factor
 from ..equations.governing import margin
-from ..equations.terms import in_order, term_of
+from ..equations.operations import tolerant
+from ..equations.terms import apply, in_order, term_of
 from ..notation.units import parse_unit
 
-# A result's name, and for utilisation_by_mode the mode's position or for `derived` the symbol.
-Key = tuple[str, int | str | None]
+# A result's name, and for utilisation_by_mode the mode's position.
+Key = tuple[str, int | None]
 Results = Mapping[Key, Term]
 
 
-def _in_range(value: Term, parameter: Parameter) -> Term:
+def in_range(value: Term, parameter: Parameter) -> Term:
     # Finite bounds also catch the infinities and NaN that an expression can give.
     low, high = max(parameter.low, -1e100), min(parameter.high, 1e100)
     inside = (value > low if parameter.positive else value >= low) & (value <= high)
@@ -30,39 +33,58 @@ def _check_names(model: Model, verdict: Verdict) -> None:
         (verdict.modes, model.failure_modes),
         (verdict.flags, [flag.name for flag in model.flags]),
         (verdict.outputs, [output.name for output in model.outputs]),
-        (verdict.derived, [line.symbol for line in model.derived]),
     ):
         if odd := given.keys() ^ set(declared):
             raise TypeError(f"The equations and the declaration of {model.name} differ in {sorted(odd)}.")
 
 
+def verdict_of(model: Model, inputs: Mapping[str, Value]) -> Verdict:
+    """From inputs in N, mm and radians. It always says which mode governs."""
+    verdict = model.equations(SimpleNamespace(**inputs, **model.settings))
+    _check_names(model, verdict)
+    return replace(verdict, governing=verdict.governing or leading(verdict.modes[name] for name in model.failure_modes))
+
+
+def _at_failure(model: Model, inputs: Mapping[str, Term], loaded: Term) -> tuple[Governing, list[Term]]:
+    """Of a model that is written as a check at given loads."""
+    with load_factor() as factor:
+        verdict = verdict_of(model, {**inputs, **{name: factor * inputs[name] for name in model.load_names}})
+    assert verdict.governing
+    (highest, first), ratios = verdict.governing, [verdict.modes[name] for name in model.failure_modes]
+    if model.load_factor == "each":
+        modes = [failure_point(factor, loaded, ratio)[0] for ratio in ratios]
+        return leading(modes), modes
+    utilisation, *modes, code = failure_point(factor, loaded, highest, ratios, [first])
+    return Governing(utilisation, code), modes
+
+
 def results_of(model: Model, given: Mapping[str, Term]) -> Results:
     """Every result in the usual units, from inputs in the usual units."""
     inputs = {name: given[name] * parse_unit(each.unit).factor for name, each in model.inputs.items()}
-    verdict = model.equations(SimpleNamespace(**inputs, **model.settings))
-    _check_names(model, verdict)
-    modes = [verdict.modes[name] for name in model.failure_modes]
-    governing = verdict.governing or govern(modes)
+    verdict, loaded = verdict_of(model, inputs), reduce(or_, [given[name] != 0 for name in model.load_names])
+    assert verdict.governing
+    governing, modes = verdict.governing, [verdict.modes[name] for name in model.failure_modes]
+    if model.load_factor != "given":
+        governing, modes = _at_failure(model, inputs, loaded)
 
-    fits = [_in_range(given[parameter.name], parameter) for parameter in model.parameters]
-    finite = [_in_range(given[load.name], load) for load in model.loads]
-    loaded = reduce(or_, [given[name] != 0 for name in model.load_names])
+    fits = [in_range(given[parameter.name], parameter) for parameter in model.parameters]
+    finite = [in_range(given[load.name], load) for load in model.loads]
     # Limits, apart for the beam and the loads: at each point they are cheaper than joining conditions.
     built, possible = reduce(and_, fits, term_of(verdict.valid)), reduce(and_, finite)
     ceiling = where(built, 0.0, nan) + where(possible, where(loaded, inf, 0.0), nan)
     last_code = smaller(where(built, inf, INVALID), where(possible, where(loaded, inf, UNLOADED), INVALID))
-    utilisation, valid = smaller(governing.utilisation, ceiling), built & possible
+    answered = apply("all_sound", *modes) | ~loaded
+    utilisation, valid = where(answered, smaller(governing.utilisation, ceiling), nan), built & possible & answered
 
     found: dict[Key, Value] = {("margin", None): where(loaded, margin(modes, governing), 0.0)}
     found |= {("utilisation_by_mode", at): where(loaded, positive(value), 0.0) for at, value in enumerate(modes)}
     for name in model.load_names:
         found[f"{name}_capacity", None] = where(given[name] != 0, given[name] / utilisation, 0.0)
     found |= {(o.name, None): verdict.outputs[o.name] / parse_unit(o.unit).factor for o in model.outputs}
-    found |= {("derived", d.symbol): verdict.derived[d.symbol] / parse_unit(d.unit).factor for d in model.derived}
     flags = sum(where(tolerant(verdict.flags[flag.name]), 2.0**bit, 0.0) for bit, flag in enumerate(model.flags))
     return {key: where(valid, value, nan) for key, value in found.items()} | {
         ("utilisation", None): utilisation,
-        ("mode", None): smaller(governing.mode + FIRST_MODE, last_code),
+        ("mode", None): where(answered, smaller(governing.mode + FIRST_MODE, last_code), INVALID),
         ("flags", None): term_of(where(valid, flags, 0.0)),
     }
 
@@ -87,5 +109,5 @@ def digest(*texts: str) -> str:
 
 @lru_cache(maxsize=64)
 def fingerprint(model: Model) -> str:
-    """Changes with any operation or number in the equations, and not with their comments or names."""
+    """Changes with any operation or number in the equations."""
     return digest(listing(list(trace(model).values())))

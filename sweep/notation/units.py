@@ -70,6 +70,7 @@ _KINDS = {
     LENGTH: ("length", "mm", "in"),
     _dimension(0, 2): ("area", "mm²", "in²"),
     _dimension(0, 3): ("volume", "mm³", "in³"),
+    _dimension(0, 4): ("second moment of area", "mm⁴", "in⁴"),
     FORCE: ("force", "kN", "kip"),
     MOMENT: ("moment", "kN·m", "kip·ft"),
     STRESS: ("stress", "MPa", "ksi"),

@@ -13,6 +13,7 @@ from ..errors import InputError, about, collect_notices, listed, notify
 from ..study import checks
 from ..study.config import load_study
 from ..study.model_lookup import find_model, known_parameters, models_taking, read_options, refused_features
+from ..study.stored_theory import from_data
 from ..study.study import Study
 from ..study.with_tables import refuse_conflicts, vocabulary_of
 from ..tables.cases import read_cases
@@ -22,34 +23,35 @@ from ..tables.request import is_request
 LoadCases = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | Mapping[str, Any]
 
 
-def _sister(study: Study, model: str) -> Model:
-    target = find_model(model)
+def _sister(study: Study, model: str | Model) -> Model:
+    target = from_data(study.theory) if study.theory and model == study.model_name else find_model(model)
     if target.name != study.model_name and not (target.rectangular and study.model.rectangular):
         raise InputError(f"{target.name} and {study.model_name} do not describe the same kind of member.")
     return target
 
 
-def restate(study: Study, values: Mapping[str, Any], model: str) -> Study:
+def restate(study: Study, values: Mapping[str, Any], model: str | Model) -> Study:
     """The beams with these values (scalars, or arrays of one length) under a model, with its own defaults."""
-    defaults = study.defaults.keys() - (study.implied.keys() & _sister(study, model).inputs.keys())
-    given = {name: values[name] for name in known_parameters(study.model) if name in values and name not in defaults}
+    target = _sister(study, model)
+    defaults = study.defaults.keys() - (study.implied.keys() & target.inputs.keys())
+    given = {name: values[name] for name in known_parameters(target) if name in values and name not in defaults}
     given |= {name: values[name] for name in study.model.load_names}
     count = max(map(np.size, given.values()))
     rows = [{name: float(np.broadcast_to(value, count)[at]) for name, value in given.items()} for at in range(count)]
     with collect_notices():  # the study has had its say on these values
-        return load_study({"model": model, "options": study.options, "cases": rows})
+        return load_study({"model": target, "options": study.options, "cases": rows})
 
 
-def under(study: Study, model: str) -> Study:
+def under(study: Study, model: str | Model) -> Study:
     """The same grid and formulas under a model, with its own defaults."""
     target = _sister(study, model)
-    if target.name == study.model_name:
+    if (target.name, target.graph) == (study.model_name, study.theory):
         return study
     with collect_notices():  # the study has had its say on these values
         options = read_options(target, study.options)
         if study.solve and study.solve.name not in target.inputs:
             raise InputError(f"{target.name} has no {study.solve.name} to solve for. Choose another model.")
-        other = replace(study, model_name=target.name, options=options, outputs=("utilisation", "mode"))
+        other = replace(study.under(target, options), outputs=("utilisation", "mode"))
         checks.check_required(other)
         checks.check_study(other, set(), None)
     return other

@@ -84,7 +84,8 @@ class Query(FieldsOnly):
         kept = np.flatnonzero(matches)
         if not kept.size:
             return None
-        names = {*self.columns, *(self.order.names if self.order else [self.sort] if self.sort else [])}
+        columns = [name for name in self.columns if name != PLACE]
+        names = {*columns, *(self.order.names if self.order else [self.sort] if self.sort else [])}
         values |= self.source.fetch(names - values.keys(), part)
         rows = {}
         if self.sort:
@@ -100,7 +101,7 @@ class Query(FieldsOnly):
         rows[PLACE] = np.atleast_1d(
             _place([p[inner] for p, inner in zip(part, at, strict=True)], self.source.study.shape)
         )
-        return rows | {name: np.atleast_1d(np.broadcast_to(values[name], matches.shape)[at]) for name in self.columns}
+        return rows | {name: np.atleast_1d(np.broadcast_to(values[name], matches.shape)[at]) for name in columns}
 
     def _ordered(self, batches: Sequence[Rows]) -> Rows:
         rows = joined(batches)

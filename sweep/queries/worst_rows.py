@@ -58,7 +58,7 @@ class WorstQuery(Query):
 
     def _matches(self, part: tuple[Array, ...]) -> tuple[dict[str, Any], Array]:
         values, matches = super()._matches(part)
-        wanted = {*self._behind, *self.columns} - {GROUP_FLAGS, *values}
+        wanted = {*self._behind, *self.columns} - {GROUP_FLAGS, PLACE, *values}
         values |= self.source.fetch(wanted, part)  # in one pass of the kernel
         severity = np.where(matches, self._severity(values), -np.inf)
         shape = np.broadcast_shapes((1,) * len(part), *(np.shape(values[name]) for name in self.by))

@@ -1,121 +1,181 @@
-"""A sheet as A4 pages. Lengths are points, down from the top left."""
+"""Sheets as A4 pages. Lengths are points."""
 
 import io
-import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
+from functools import cache
+from html import escape
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
-from matplotlib import rc_context
-from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Polygon
-from matplotlib.textpath import TextPath
+from reportlab import platypus
+from reportlab.graphics import shapes
+from reportlab.lib import colors, pagesizes
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics, ttfonts
+from reportlab.pdfgen.canvas import Canvas
 
-from .content import MODES_TITLE, Printed, Quantities, mode_note
+from ..equations.formula_text import SYMBOLS
+from .content import Printed, Shown, Summary, Table, TitleBlock
 from .drawing import Dot, Drawing, Text
-from .typesetting import clauses, tex
+from .typesetting import markup, markup_symbol
 
-_WIDTH, _HEIGHT, _MARGIN = 595.0, 842.0, 48.0
-_SIZE, _GREY, _DRAWING_SCALE = 8.0, "#555555", 0.7
-_ALIGNED = {"start": "left", "middle": "center", "end": "right"}
-
-
-class _Pages:
-    def __init__(self) -> None:
-        self.sheets: list[Any] = []
-        self.y = _HEIGHT
-
-    def room(self, height: float) -> None:
-        if self.y + height > _HEIGHT - _MARGIN:
-            axes = Figure((_WIDTH / 72, _HEIGHT / 72)).add_axes((0, 0, 1, 1), xlim=(0, _WIDTH), ylim=(_HEIGHT, 0))
-            axes.set_axis_off()
-            self.sheets.append(axes)
-            self.y = _MARGIN
-
-    def put(self, x: float, text: str, size: float = _SIZE, **style: Any) -> None:
-        self.sheets[-1].text(_MARGIN + x, self.y, text, size=size, **{"va": "top", "parse_math": False} | style)
-
-    def paragraph(self, text: str, size: float = _SIZE, x: float = 0.0, **style: Any) -> None:
-        letter = size * (0.62 if style.get("weight") else 0.55)
-        for line in textwrap.wrap(text, int((_WIDTH - 2 * _MARGIN - x) / letter)):
-            self.room(1.4 * size)
-            self.put(x, line, size, **style)
-            self.y += 1.4 * size
-
-    def heading(self, text: str) -> None:
-        self.y += 10
-        self.room(70)
-        self.paragraph(text, 10, weight="bold")
-
-    def table(self, table: Quantities) -> None:
-        self.heading(table.title)
-        for name, value, unit, meaning in table.rows:
-            self.room(24)
-            self.put(0, name)
-            self.put(165, value, ha="right")
-            self.put(170, unit)
-            self.paragraph(meaning, x=215)
-
-    def mode(self, mode: Mapping[str, Any]) -> None:
-        self.y += 5
-        self.room(80)
-        self.put(0, mode["name"], weight="bold")
-        self.put(125, f"{mode['utilisation']:.4f}", ha="right", weight="bold" if mode["governs"] else "normal")
-        self.paragraph(mode["description"] + ", and governs" * mode["governs"], x=135)
-        for clause in clauses(mode["equation"]):
-            if isinstance(clause, str):
-                self.paragraph(clause, x=135)
-                continue
-            box = TextPath((0, 0), formula := f"${tex(clause)}$", size=9).get_extents()
-            shrink = min((_WIDTH - 2 * _MARGIN - 135) / box.width, 1)
-            self.room(box.height + 6)
-            self.y += box.y1 * shrink + 2
-            self.put(135, formula, 9 * shrink, parse_math=True, va="baseline")
-            self.y += 5 - box.y0 * shrink
-        self.paragraph(mode_note(mode), 7, x=135, color=_GREY)
-
-    def drawing(self, drawing: Drawing) -> None:
-        left, top, _, height = drawing.box
-        self.room(height * _DRAWING_SCALE)
-        axes = self.sheets[-1]
-
-        def at(x: float, y: float) -> tuple[float, float]:
-            return _MARGIN + (x - left) * _DRAWING_SCALE, self.y + (y - top) * _DRAWING_SCALE
-
-        for part in drawing.parts:
-            if isinstance(part, Text):
-                axes.text(*at(part.x, part.y), part.words, size=_SIZE, ha=_ALIGNED[part.anchor], parse_math=False)
-            elif isinstance(part, Dot):
-                axes.add_patch(Circle(at(part.x, part.y), part.radius * _DRAWING_SCALE, fc=part.fill, lw=0))
-            else:
-                corners = [at(*each) for each in part.points]
-                axes.add_patch(Polygon(corners, fc=part.fill, ec=part.stroke, lw=part.width * _DRAWING_SCALE))
-        self.y += height * _DRAWING_SCALE
+_FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
+_MARGIN, _WIDTH, _DRAWING_SCALE = 42.0, 499.0, 0.7
+_BODY = ParagraphStyle("body", fontName=_FONT, fontSize=8, leading=11.5)
+_SMALL = ParagraphStyle("small", _BODY, fontSize=6.8, leading=9, textColor="#555555")
+_TITLE = ParagraphStyle("title", _BODY, fontName=_BOLD, fontSize=14, leading=18, spaceBefore=10)
+_HEADING = ParagraphStyle("heading", _BODY, fontName=_BOLD, fontSize=10, spaceBefore=12, spaceAfter=4)
+_VERDICT = ParagraphStyle(
+    "verdict",
+    _BODY,
+    fontName=_BOLD,
+    fontSize=9,
+    leading=12,
+    spaceBefore=12,
+    spaceAfter=10,
+    borderWidth=1,
+    borderPadding=5,
+    borderColor=colors.black,
+)
+_RESULT = ParagraphStyle("result", _BODY, fontName=_BOLD, alignment=2)
+_ITEM = ParagraphStyle("item", _BODY, leftIndent=9, spaceAfter=2, bulletFontName=_FONT)
+_CELLS = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 3), ("FONT", (0, 0), (-1, -1), _FONT)]
+_RULED = [*_CELLS, ("LINEABOVE", (0, 0), (-1, -1), 0.3, "#cccccc"), ("TOPPADDING", (0, 0), (-1, -1), 1.5)]
 
 
-def as_pdf(sheet: Printed) -> bytes:
-    pages = _Pages()
-    pages.paragraph(sheet.title, 14, weight="bold")
-    pages.paragraph(sheet.subtitle)
-    pages.y += 8
-    pages.paragraph(sheet.verdict, 9, weight="bold")
-    for remark in sheet.remarks:
-        pages.y += 3
-        pages.paragraph(remark)
-    if sheet.drawing:
-        pages.drawing(sheet.drawing)
-    for table in sheet.before:
-        pages.table(table)
-    if sheet.modes:
-        pages.heading(MODES_TITLE)
-    for mode in sheet.modes:
-        pages.mode(mode)
-    for table in sheet.after:
-        pages.table(table)
-    # TrueType fonts keep the text searchable.
-    with rc_context({"pdf.fonttype": 42}), PdfPages(file := io.BytesIO(), metadata={"Title": sheet.title}) as book:
-        for number, axes in enumerate(pages.sheets, 1):
-            footer = f"{sheet.footer}; page {number} of {len(pages.sheets)}"
-            axes.text(_MARGIN, _HEIGHT - _MARGIN / 2, footer, size=7, color=_GREY, parse_math=False)
-            book.savefig(axes.figure)
+@cache
+def _register_fonts() -> None:
+    """matplotlib carries fonts that have Greek letters and the signs of mathematics."""
+    package = find_spec("matplotlib")
+    assert package and package.origin
+    for name in (_FONT, _BOLD):
+        pdfmetrics.registerFont(ttfonts.TTFont(name, Path(package.origin).parent / f"mpl-data/fonts/ttf/{name}.ttf"))
+    pdfmetrics.registerFontFamily(_FONT, _FONT, _BOLD, _FONT, _BOLD)
+
+
+def _text(text: str, style: Any = _BODY) -> Any:
+    return platypus.Paragraph(escape(text[:3000]), style)
+
+
+def _marked(text: str, style: Any = _BODY) -> Any:
+    return platypus.Paragraph(
+        text.replace("<sub>", '<sub rise="2" size="6">').replace("<sup>", '<sup rise="3" size="6">'), style
+    )
+
+
+def _heading(text: str) -> list[Any]:
+    return [platypus.CondPageBreak(70), _text(text, _HEADING)]
+
+
+def _list(items: Iterable[str]) -> list[Any]:
+    return [platypus.Paragraph(escape(item), _ITEM, bulletText="•") for item in items]
+
+
+def _block(block: TitleBlock) -> Any:
+    cells = [[_text(name, _SMALL), _text(text[:200] or "\xa0")] for name, text in block.entries()]
+    widths = [share * _WIDTH for share in (0.26, 0.3, 0.15, 0.15, 0.14)]
+    return platypus.Table([cells], widths, style=[*_CELLS, ("GRID", (0, 0), (-1, -1), 0.5, "#888888")])
+
+
+def _table(table: Table) -> list[Any]:
+    def first(cell: str) -> Any:
+        return _marked(markup_symbol(cell)) if table.title == "Inputs" else _text(cell)
+
+    rows = [[_marked(f"<b>{escape(each)}</b>") for each in table.header]] * bool(table.header)
+    rows += [[first(row[0]), *(_text(cell[:600]) for cell in row[1:])] for row in table.rows]
+    columns = zip(*filter(None, (table.header, *table.rows)), strict=True)
+    lengths = [min(max(map(len, column)), 55) * 5.2 + 14 for column in columns]
+    # The longest columns give way.
+    widest = next(most for most in range(500, 0, -5) if sum(min(each, most) for each in lengths) <= _WIDTH)
+    widths = [min(each, widest) for each in lengths]
+    widths[widths.index(max(widths))] += _WIDTH - sum(widths)
+    return [*_heading(table.title), platypus.Table(rows, widths, style=_RULED, repeatRows=int(bool(table.header)))]
+
+
+def _line(shown: Shown) -> list[Any]:
+    line, text = shown.line, markup_symbol(shown.line.symbol)
+    if line.formula:
+        text += f" = {markup(line.formula, SYMBOLS)}"
+        text += f"<br/>= {markup(line.formula, shown.numbers)}{f' ({shown.note})' * bool(shown.note)}" * bool(
+            line.formula.parts
+        )
+    tests = [_marked(f"since {markup(test, SYMBOLS)}: {markup(test, shown.numbers)}", _SMALL) for test in line.tests]
+    about = [_text(line.step.clause), _text(line.step.meaning, _SMALL)]
+    return [about, [_marked(text), *tests], _text(f"= {shown.result}", _RESULT)]
+
+
+def _drawing(drawing: Drawing) -> Any:
+    left, top, width, height = drawing.box
+    picture = shapes.Drawing(width * _DRAWING_SCALE, height * _DRAWING_SCALE)
+
+    def at(x: float, y: float) -> tuple[float, float]:
+        return (x - left) * _DRAWING_SCALE, (height + top - y) * _DRAWING_SCALE
+
+    def colour(name: str) -> Any:
+        return None if name == "none" else colors.HexColor(name)
+
+    for part in drawing.parts:
+        if isinstance(part, Text):
+            picture.add(
+                shapes.String(*at(part.x, part.y), part.words, fontName=_FONT, fontSize=8, textAnchor=part.anchor)
+            )
+        elif isinstance(part, Dot):
+            picture.add(
+                shapes.Circle(
+                    *at(part.x, part.y), part.radius * _DRAWING_SCALE, fillColor=colour(part.fill), strokeColor=None
+                )
+            )
+        else:
+            corners = [each for corner in part.points for each in at(*corner)]
+            style = {"strokeColor": colour(part.stroke), "strokeWidth": part.width * _DRAWING_SCALE}
+            picture.add(shapes.Polygon(corners, fillColor=colour(part.fill), strokeLineJoin=1, **style))
+    return picture
+
+
+def _sheet(sheet: Printed) -> list[Any]:
+    story = [_block(sheet.block), _text(sheet.title, _TITLE), _text(sheet.subtitle), _text(sheet.verdict, _VERDICT)]
+    story += _list(sheet.warnings) + ([_drawing(sheet.drawing)] if sheet.drawing else [])
+    story += [part for table in sheet.tables if table.rows for part in _table(table)]
+    if sheet.lines:
+        story += [*_heading("Calculation"), _text(sheet.units_note, _SMALL), platypus.Spacer(0, 4)]
+        story.append(platypus.Table(list(map(_line, sheet.lines)), [112, _WIDTH - 206, 94], style=_RULED))
+    story += [part for table in sheet.results for part in _table(table)]
+    return [*story, *_heading("Assumptions"), *_list(sheet.assumptions)]
+
+
+def _numbering(footer: str) -> type:
+    class Numbered(Canvas):
+        """The count of pages is a form, which is drawn once it is known."""
+
+        def showPage(self) -> None:
+            text = f"{footer}; page {self.getPageNumber()} of "
+            self.setFont(_FONT, 7)
+            self.drawString(_MARGIN + 6, _MARGIN / 2, text)
+            self.translate(_MARGIN + 6 + self.stringWidth(text), _MARGIN / 2)
+            self.doForm("pages")
+            super().showPage()
+
+        def save(self) -> None:
+            self.beginForm("pages")
+            self.setFont(_FONT, 7)
+            self.drawString(0, 0, str(self.getPageNumber() - 1))
+            self.endForm()
+            super().save()
+
+    return Numbered
+
+
+def as_pdf(sheets: Sequence[Printed], summary: Summary | None = None) -> bytes:
+    _register_fonts()
+    parts = list(map(_sheet, sheets))
+    if summary:
+        head = [_block(summary.block), _text(summary.title, _TITLE), *_table(summary.table)]
+        parts.insert(0, [*head, *_heading("Assumptions"), *_list(summary.assumptions)])
+    margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
+    book = platypus.SimpleDocTemplate(
+        file := io.BytesIO(), pagesize=pagesizes.A4, title=(summary or sheets[0]).title, **margins
+    )
+    story = [each for part in parts for each in (platypus.PageBreak(), *part)][1:]
+    book.build(story, canvasmaker=_numbering(sheets[0].footer if sheets else "sweep"))
     return file.getvalue()

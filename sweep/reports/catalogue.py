@@ -4,12 +4,26 @@ from dataclasses import asdict
 from typing import Any
 
 from ..equations.declaration import Model
+from ..equations.formula_text import SYMBOLS, write
+from ..kernels.lines import general_lines
+from ..study.model_lookup import configured_model
 from .shown_units import item_in
 
 
+def _steps(model: Model) -> list[list[str]]:
+    """The symbol, formula, clause and meaning of each, under the default options."""
+    if not all(option.choices for option in model.options):
+        return []
+    return [
+        [line.symbol, write(line.formula, SYMBOLS) if line.formula else "", line.step.clause, line.step.meaning]
+        for line in general_lines(configured_model(model, {}))
+    ]
+
+
 def describe_model(model: Model) -> dict[str, Any]:
+    formulas = {symbol: formula for symbol, formula, *_ in _steps(model)}
     parameters = [
-        {"name": name, "unit": p.unit, "description": p.description, "range": p.range_text}
+        {"name": name, "symbol": p.symbol, "unit": p.unit, "description": p.description, "range": p.range_text}
         | {"default": None if p.alternative else p.default, "alternative": p.alternative or None}
         | {
             "load": name in model.load_names,
@@ -25,7 +39,10 @@ def describe_model(model: Model) -> dict[str, Any]:
         "factored": model.factored,
         "parameters": parameters,
         "options": [asdict(option) for option in model.options],
-        "modes": [asdict(mode) | {"ductile": mode.ductile} for mode in model.modes],
+        "modes": [
+            asdict(m) | {"ductile": m.ductile, "equation": formulas.get(f"u({m.name})", m.equation)}
+            for m in model.modes
+        ],
         "outputs": [asdict(output) for output in model.variables.values()],
         "flags": [asdict(flag) for flag in model.flags],
     }
@@ -48,18 +65,26 @@ def model_tables(model: Model, system: str = "si") -> dict[str, tuple[list[str],
 
     tables = {
         "Parameters": (
-            ["name", "unit", "default", "range", "meaning"],
-            [[p["name"], unit(p), _default(p), p["range"], p["description"]] for p in about["parameters"]],
+            ["name", "symbol", "unit", "default", "range", "meaning"],
+            [[p["name"], p["symbol"], unit(p), _default(p), p["range"], p["description"]] for p in about["parameters"]],
         ),
         "Options": (
             ["name", "meaning", "choices, the default first"],
             [[o.name, o.description, ", ".join(o.choices) or "required"] for o in model.options],
         ),
         "Modes": (
-            ["name", "what happens", "ductile", "source", "equation"],
-            [[m.name, m.description, "yes" if m.ductile else "no", m.source, m.equation] for m in model.modes],
+            ["name", "what happens", "ductile", "source"],
+            [
+                [m.name, m.description, "yes" if m.ductile else "no" * (m.family != "unknown"), m.source]
+                for m in model.modes
+            ],
         ),
         "How each mode is confirmed": (["name", "by"], [[m.name, m.confirmed] for m in model.modes if m.confirmed]),
+        "Steps": (["symbol", "formula", "source", "meaning"], _steps(model)),
+        "Exceptions to the laws": (
+            ["law", "source", "reason"],
+            [[d.law, d.clause, d.reason] for d in model.departures],
+        ),
         "Outputs": (["name", "unit", "meaning"], [[o["name"], unit(o), o["description"]] for o in about["outputs"]]),
         "Flags": (["name", "meaning"], [[flag.name, flag.description] for flag in model.flags]),
     }

@@ -4,29 +4,29 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..equations import Model
 from ..errors import InputError, collect_notices, listed, notify
-from ..models import MODELS
-from ..study.model_lookup import find_model, known_parameters, refused_features
+from ..study.loading import installed_models, load_model
+from ..study.model_lookup import all_models, find_model, known_parameters, refused_features
 from ..validation.lab_sets import bias_text
-from .sheet import one_beam, sheet_at
+from .sheet import one_beam, worked_sheet
 
 _KEPT = ("model", "title", "utilisation", "mode", "description", "ductile", "flags", "verdict", "accuracy")
 
 
-def _record(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    model = MODELS[name]
+def _record(model: Model, parameters: Mapping[str, Any], confined: bool) -> dict[str, Any]:
     if not model.predicts:
         raise InputError("it sizes the steel, and gives no strength.")
     if not model.rectangular:
         raise InputError("it describes another kind of member.")
-    study = one_beam(name, parameters)
-    sheet = sheet_at(study, {})
+    study = one_beam(model, parameters, None, confined)
+    sheet = worked_sheet(study, {}, with_steps=False).facts
     if sheet["mode"] == "invalid":
         raise InputError(f"the beam is invalid for it: {model.invalid_when}.")
     unused = known_parameters(model).keys() & study.given_units.keys() - {*model.inputs, *refused_features(model)}
     numbers = {key: value for key, value in sheet.items() if key.endswith(("_capacity", "_p05", "_p95"))}
     broken = [flag.name for flag in model.flags if flag.out_of_range and flag.name in sheet["flags"]]
-    remarks = ["the load at the first crack"] * (name == "cracking")
+    remarks = ["the load at the first crack"] * (model.name == "cracking")
     if "utilisation_p05" in sheet:
         remarks.append(f"90 % band {sheet['utilisation_p05']:.2f} to {sheet['utilisation_p95']:.2f}")
     if bias_text(study, [sheet["mode"]], solid=not study.resolve({}).get("web_thickness")):
@@ -38,15 +38,18 @@ def _record(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def side_by_side(
-    parameters: Mapping[str, Any], models: Sequence[str] = ()
+    parameters: Mapping[str, Any], models: Sequence[Any] = (), confined: bool = True
 ) -> tuple[list[dict[str, Any]], dict[str, str]]:
     """A record for each model that can take the beam, the factored ones last; and why each other one cannot."""
-    names = [find_model(name).name for name in models] or list(MODELS)
+    found = list(map(find_model if confined else load_model, models))
+    found = found or [*all_models().values(), *([] if confined else installed_models())]
+    own = {name for model in found if model.graph for name in model.inputs}
     records, refused, said = [], {}, list[list[str]]()
-    for name in dict.fromkeys(names):
+    for name, model in {model.name: model for model in found}.items():
+        taken = {key: value for key, value in parameters.items() if key not in own - known_parameters(model).keys()}
         with collect_notices() as notices:
             try:
-                records.append(_record(name, parameters))
+                records.append(_record(model, taken, confined))
                 said.append(notices)
             except InputError as error:
                 lacking = re.search(rf"{name} ((?:cannot take|needs) .*?)\. (?:Set|Add) it", str(error))
@@ -72,9 +75,11 @@ def reasons(refused: Mapping[str, str]) -> list[str]:
     return [f"{listed(names)}: {why}" for why, names in grouped.items()]
 
 
-def compare(models: Sequence[str] | str = (), **parameters: Any) -> list[dict[str, Any]]:
+def compare(models: Any = (), **parameters: Any) -> list[dict[str, Any]]:
     """One beam under every model that can take it, or under those named. Notices say why the others cannot."""
-    records, refused = side_by_side(parameters, [models] if isinstance(models, str) else models)
+    records, refused = side_by_side(
+        parameters, models if isinstance(models, list | tuple) else [models], confined=False
+    )
     for reason in reasons(refused):
         notify(f"Left out: {reason}")
     return records

@@ -54,20 +54,30 @@ def _notes(v: Mapping[str, float], written: Mapping[str, str], shown: Any) -> li
     """From the top of the section down."""
 
     def face(name: str) -> list[str]:
-        bars = f"{name} {written.get(f'area_{name}') or shown(f'area_{name}')} at {shown(f'centroid_{name}')}"
-        found = [bars] if f"area_{name}" in v else []
+        area = f"area_{name}"
+        found = [f"{name} {written.get(area) or shown(area)} at {shown(f'centroid_{name}')}"] if area in v else []
         amounts = [shown(each) for each in (f"tendon_area_{name}", f"prestress_{name}") if v.get(each)]
         return found + [f"{name} tendon {', '.join(amounts)}"] * bool(amounts)
 
     notes = face("top")
-    if v.get("overhang_left") or v.get("overhang_right"):
+    if (v.get("overhang_left") or v.get("overhang_right")) and {
+        "overhang_left",
+        "overhang_right",
+        "slab_thickness",
+    } <= v.keys():
         notes += [f"overhangs {shown('overhang_left')}, {shown('overhang_right')}", f"slab {shown('slab_thickness')}"]
-    if v.get("web_thickness"):
+    if v.get("web_thickness") and v.get("flange_thickness"):
         notes.append(f"webs {shown('web_thickness')}, flanges {shown('flange_thickness')}")
-    notes += [f"cover {shown('cover')}", f"corner bars φ {shown('bar_diameter')}"]
+    notes += [
+        f"{words} {shown(name)}" for words, name in (("cover", "cover"), ("corner bars φ", "bar_diameter")) if v[name]
+    ]
     if v.get("stirrup_area", v["stirrup_diameter"]):
         notes.append(f"stirrup φ {shown('stirrup_diameter')}" + f", {v.get('stirrup_legs', 2):g} legs")
-        notes += [f"{shown('stirrup_area')} a leg, at {shown('stirrup_spacing')}"] if "stirrup_spacing" in v else []
+        notes += (
+            [f"{shown('stirrup_area')} a leg, at {shown('stirrup_spacing')}"]
+            if {"stirrup_area", "stirrup_spacing"} <= v.keys()
+            else []
+        )
     return notes + ([f"sides {shown('area_side')}"] if v.get("area_side") else []) + face("bottom")
 
 
@@ -81,7 +91,9 @@ def _bars_of(face: str, v: Mapping[str, float], text: str | None) -> list[tuple[
     if not (bars := read_bars(text)):
         # Only the corners are known. A centroid that lies deeper than theirs is drawn as two layers about it.
         c = inside + v["bar_diameter"] / 2
-        depths = {min(c, centroid), max(2 * centroid - c, centroid)} if v.get(f"area_{face}", 1) else set()
+        depths = (
+            {min(c, centroid), max(2 * centroid - c, centroid)} if v.get(f"area_{face}", v["bar_diameter"]) else set()
+        )
         return [(x, depth, v["bar_diameter"]) for depth in depths for x in (c, b - c)]
     room, edge, found = b - 2 * inside, inside + thickest(bars) / 2, []
     first = max(centroid - layers.inward_shift(bars, room), min(edge, centroid))
@@ -94,7 +106,10 @@ def _bars_of(face: str, v: Mapping[str, float], text: str | None) -> list[tuple[
 
 
 def _beam(model: Model, values: Mapping[str, Any], bars: Mapping[str, str], system: str) -> Drawing:
-    v = {name: float(values[name]) for name in model.inputs}
+    # A theory may know nothing of the steel.
+    v = dict.fromkeys(("cover", "stirrup_diameter", "bar_diameter"), 0.0) | {
+        name: float(values[name]) for name in model.inputs
+    }
     b, h, c = v["width"], v["height"], v["cover"] + v["stirrup_diameter"] + v["bar_diameter"] / 2
     v = {"centroid_top": c, "centroid_bottom": c} | v
     left, right, slab = (v.get(name, 0.0) for name in ("overhang_left", "overhang_right", "slab_thickness"))
@@ -113,7 +128,7 @@ def _beam(model: Model, values: Mapping[str, Any], bars: Mapping[str, str], syst
     corners = [(-left, 0), (b + right, 0), (b + right, slab), (b, slab), (b, h), (0, h), (0, slab), (-left, slab)]
     parts: list[Shape | Dot | Text] = [Shape([at(*each) for each in corners], _CONCRETE)]
     if box := v.get("web_thickness", 0.0):
-        parts.append(Shape(inset(box, v["flange_thickness"]), "#ffffff"))
+        parts.append(Shape(inset(box, v.get("flange_thickness", box)), "#ffffff"))
     if v.get("stirrup_area", v["stirrup_diameter"]):
         axis, thickness = v["cover"] + v["stirrup_diameter"] / 2, max(v["stirrup_diameter"] * scale, 1)
         parts.append(Shape(inset(axis, axis), stroke=_STIRRUP, width=thickness))
@@ -153,7 +168,7 @@ def _polygon(outline: tuple[tuple[float, float], ...], size: float, system: str)
 
 
 def has_drawing(model: Model) -> bool:
-    return model.rectangular or bool(model.outline)
+    return {"width", "height"} <= model.inputs.keys() or bool(model.outline)
 
 
 def section_drawing(study: Study, values: Mapping[str, Any], system: str = "si") -> Drawing:

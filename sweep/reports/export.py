@@ -18,6 +18,7 @@ from .shown_units import in_units
 from .text_tables import csv_encoding, write_text
 
 FORMATS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet", ".nc": "netcdf"}
+FORMATS |= {".pdf": "pdf", ".html": "html"}
 
 
 def _write_parquet(batches: Iterable[Rows], units: Mapping[str, str], path: Path) -> None:
@@ -63,7 +64,14 @@ def _write_netcdf(prepared: Query, path: Path) -> None:
     dataset.to_netcdf(path, engine="h5netcdf")
 
 
-def export(prepared: Query, target: str | os.PathLike[str], form: str | None = None, system: str = "si") -> None:
+def export(
+    prepared: Query,
+    target: str | os.PathLike[str],
+    form: str | None = None,
+    system: str = "si",
+    block: Mapping[str, str] | None = None,
+) -> None:
+    """`block` heads printed sheets."""
     form = form or FORMATS.get(Path(target).suffix.lower())
     if form is None:
         raise InputError(f"{target}: the ending does not tell the format. Use {', '.join(FORMATS)}, or --format.")
@@ -72,6 +80,12 @@ def export(prepared: Query, target: str | os.PathLike[str], form: str | None = N
     with replacing(target) as path:
         if form == "netcdf":
             _write_netcdf(prepared, path)
+            return
+        if form in ("pdf", "html"):
+            from .content import TitleBlock
+            from .files import book_of_sheets
+
+            path.write_bytes(book_of_sheets(prepared, form, system, TitleBlock(**block or {})))
             return
         if form == "xlsx":
             from .workbook import write_workbook

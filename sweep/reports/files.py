@@ -1,50 +1,124 @@
-"""sweep.write_sheet."""
+"""Sheets as files: of one beam, or of each row of a query."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, collect_notices, notify
-from .content import printed
+import numpy as np
+
+from ..errors import InputError, collect_notices, listed, notify
+from ..notation.symbols import is_position
+from ..notation.units import display_unit, value_in, with_unit
+from ..queries.rows import PLACE, Query
+from ..study.study import Study
+from .content import Printed, Summary, Table, TitleBlock, printed
 from .replacing import replacing
 from .sheet import one_beam
+from .verdicts import judged, with_verdicts
+
+MOST_SHEETS = 1000
 
 
-def sheet_file(
-    model: str, parameters: Mapping[str, Any], options: Mapping[str, Any] | None, form: str, system: str
-) -> bytes:
-    """The notices, such as what 3T20 became, are part of it."""
-    with collect_notices() as notices:
-        study = one_beam(model, parameters, options)
-    for notice in notices:
-        notify(notice)
+def sheet_form(output: Any) -> str:
+    if (form := Path(output).suffix.lower().lstrip(".")) not in ("html", "pdf"):
+        raise InputError(f"{output}: a sheet's name must end in .html or .pdf.")
+    return form
+
+
+def as_file(form: str, sheets: Sequence[Printed], summary: Summary | None = None) -> bytes:
     if form == "pdf":
         from .as_pdf import as_pdf
 
-        return as_pdf(printed(study, system, notices))
+        return as_pdf(sheets, summary)
     from .as_html import as_html
 
-    return as_html(printed(study, system, notices))
+    return as_html(sheets, summary)
+
+
+def beam_sheet(
+    model: Any,
+    parameters: Mapping[str, Any],
+    options: Mapping[str, Any] | None,
+    system: str,
+    block: TitleBlock,
+    confined: bool = True,
+) -> Printed:
+    """The notices, such as what 3T20 became, are part of it."""
+    with collect_notices() as notices:
+        study = one_beam(model, parameters, options, confined)
+    for notice in notices:
+        notify(notice)
+    return printed(study, {}, system, block, notices)
+
+
+def save_sheet(sheet: Printed, output: Any) -> None:
+    content = as_file(sheet_form(output), [sheet])
+    with replacing(output) as path:
+        path.write_bytes(content)
 
 
 def write_sheet(
-    model: str,
+    model: Any,
     output: str | os.PathLike[str],
     *,
     options: Mapping[str, Any] | None = None,
     units: str = "si",
     **parameters: Any,
 ) -> None:
-    """Write one beam's sheet as .html or .pdf, with the section drawn and the equations typeset."""
-    save_sheet(model, parameters, options, output, units)
+    """Write one beam's sheet as .html or .pdf. `project`, `member`, `author`, `checker` and `date` go at its head."""
+    block = TitleBlock(**{name: parameters.pop(name) for name in TitleBlock._fields if name in parameters})
+    save_sheet(beam_sheet(model, parameters, options, units, block, confined=False), output)
 
 
-def save_sheet(
-    model: str, parameters: Mapping[str, Any], options: Mapping[str, Any] | None, output: Any, system: str
-) -> None:
-    if (form := Path(output).suffix.lower().lstrip(".")) not in ("html", "pdf"):
-        raise InputError(f"{output}: a sheet's name must end in .html or .pdf.")
-    content = sheet_file(model, parameters, options, form, system)
-    with replacing(output) as path:
-        path.write_bytes(content)
+def _labels(study: Study, prepared: Query) -> list[str]:
+    """The columns that tell one row from another: its member first, then its case and station."""
+    cases = study.dimension("case").columns if "case" in study.dims else {}
+    texts = [name for name, column in cases.items() if is_position(name) or column.dtype == object]
+    own = [name for name in texts if not name.startswith("bars_") and name in prepared.columns]
+    dims = [name for name in study.dims if name != "case" or not own]
+    return list(dict.fromkeys([*getattr(prepared, "by", ()), *own, *dims]))
+
+
+def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -> bytes:
+    """A summary with the failures first, then a sheet for each of its rows."""
+    study, cube = prepared.source.study, prepared.source.cube
+    if cube and not cube.same_equations:
+        raise InputError("The sheets would not match this cube's older equations. Run its config again first.")
+    if (count := min(prepared.count(), prepared.limit or np.inf)) > MOST_SHEETS:
+        raise InputError(
+            f"That makes {count:,} sheets; the most is {MOST_SHEETS:,}. Use --worst-by, --where or --limit."
+        )
+    asked = with_verdicts(prepared)
+    rows = judged(study, replace(asked, columns=(PLACE, *asked.columns)).rows(), keep_order=bool(prepared.sort))
+    labels, (statuses, remarks) = _labels(study, prepared), list(rows.values())[-2:]
+
+    def label(name: str, value: Any) -> str:
+        unit = study.units.get(name)
+        if isinstance(value, str | None):
+            return value or ""
+        return with_unit(value_in(float(value), unit, system), display_unit(unit or "1", system))
+
+    sheets, lines = [], []
+    for at, place in enumerate(rows[PLACE]):
+        names = [label(name, rows[name][at]) for name in labels]
+        found = ("", "") if place is None else (f"{float(rows['utilisation'][at] or 0):.3f}", rows["mode"][at])
+        lines.append([*names, *found, statuses[at], remarks[at]])
+        if place is not None:
+            index = [np.array([each]) for each in np.unravel_index(place, study.shape)]
+            given = {name: column.item() for name, column in study.columns_at(index).items()}
+            if "case" in study.dims:
+                row, cases = index[study.dims.index("case")][0], study.dimension("case").columns
+                given |= {name: column[row] for name, column in cases.items() if name.startswith("bars_")}
+            sheet = printed(study, given, system, block._replace(member=listed(filter(None, names))))
+            member = [f"This member's status: {statuses[at]}; {remarks[at]}."] * bool(remarks[at])
+            sheets.append(sheet._replace(warnings=[*member, *sheet.warnings]))
+    table = Table("Summary", [*labels, "utilisation", "mode", "status", "remarks"], lines)
+    read = [
+        f"{Path(each['file']).name}: {each['header']} is {each['how']}."
+        for each in study.readings
+        if each["how"] != "a label"
+    ]
+    assumed = [f"{study.model.source}; {study.model.basis}. It does not check {study.model.unchecked}.", *read]
+    return as_file(form, sheets, Summary(f"{study.model.title}: {len(sheets):,} sheets", block, table, assumed))

@@ -1,20 +1,25 @@
 """One beam's calculation sheet."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 from ..equations.declaration import FIRST_MODE, INVALID, SPECIAL_MODES, Flag, Model
+from ..equations.formula_text import PYTHON, SYMBOLS, calculated, write
+from ..equations.formulas import Line
 from ..errors import InputError, listed
 from ..kernels.compute import compute_one
+from ..kernels.lines import Working, working
 from ..models import MODELS
+from ..notation.units import parse_unit
 from ..study.config import load_study
+from ..study.loading import load_model
 from ..study.model_lookup import find_model
 from ..study.study import Study
 from ..validation.lab_sets import accuracy_text, bias_text, measured
 
 
-def _verdict(model: Model, utilisation: float, ductile: bool, raised: list[Flag]) -> str:
+def _verdict(model: Model, utilisation: float, ductile: bool | None, raised: list[Flag]) -> str:
     """Follows "Utilisation 0.8: ". It never stands without the limits that are broken and what is not checked."""
     broken = listed(flag.name for flag in raised if flag.out_of_range)
     limit = "a limit of the code is broken" if model.factored else "the beam is outside the range of the theory"
@@ -24,47 +29,92 @@ def _verdict(model: Model, utilisation: float, ductile: bool, raised: list[Flag]
     else:
         finding = f"no checked mode is reached, but {limits}" if broken else "no checked mode is reached"
         finding = "the loads are within the capacity" if model.complete and not broken else finding
-    return (
-        f"{finding}. Failure is {'ductile' if ductile else 'not ductile'}. This model does not check {model.unchecked}."
-    )
+    failure = "" if ductile is None else f" Failure is {'ductile' if ductile else 'not ductile'}."
+    return f"{finding}.{failure} This model does not check {model.unchecked}."
 
 
-def sheet_at(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
+def _quantity(name: str, value: float, unit: str, description: str) -> dict[str, Any]:
+    return {"name": name, "value": value, "unit": unit, "description": description}
+
+
+def _inputs(study: Study, values: Mapping[str, Any], used: Collection[str]) -> list[dict[str, Any]]:
+    """`used` marks those that the steps use, and those from which such a default follows."""
+    reached = set(used)
+    for name in reversed(study.expressions):
+        reached |= study.expressions[name].names if name in reached and name in study.defaults else set()
+    return [
+        _quantity(name, float(values[name]), each.unit, each.description)
+        | {"symbol": each.symbol or name, "used": name in reached}
+        | {"default": name in study.defaults and name not in study.implied}
+        for name, each in study.model.inputs.items()
+    ]
+
+
+def _step(line: Line) -> dict[str, Any]:
+    """`numbers` and `value` are in N, mm and radians, and `unit` is the one that suits the value."""
+    formula = line.formula
+    calculable = formula is not None and math.isfinite(calculated(formula))
+    return {
+        "symbol": line.symbol,
+        "clause": line.step.clause,
+        "meaning": line.step.meaning,
+        "formula": write(formula, SYMBOLS) if formula else line.step.meaning or line.step.clause,
+        "numbers": write(formula, PYTHON) if formula and calculable else None,
+        "value": line.value,
+        "unit": line.unit,
+        "since": [write(test, SYMBOLS) for test in line.tests],
+    }
+
+
+class Sheet(NamedTuple):
+    facts: dict[str, Any]  # as JSON has them
+    lines: list[Line]
+    values: Mapping[str, Any]
+
+
+def _cited(model: Model, turned_over: bool) -> dict[str, str]:
+    sources = {mode.name: mode.source for mode in model.modes}
+    for first, second in model.mirrored if turned_over else ():
+        sources[first], sources[second] = sources[second], sources[first]
+    return sources
+
+
+def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True) -> Sheet:
     model, values = study.model, study.resolve(given)
     solved: dict[str, Any] = {}
     if study.solve:
         solved = {"required": float(study.compute(given, ["required"], exclude=False)["required"])}
         values = study.at_required(given, solved["required"])
     results = compute_one(model, values) | solved
-    code = results["mode"]
+    code, utilisation = results["mode"], results["utilisation"]
     governing = model.modes[code - FIRST_MODE] if code >= FIRST_MODE else None
     by_mode = dict(zip(model.failure_modes, results["utilisation_by_mode"], strict=True))
-    if governing:
-        description = governing.description
-    else:
-        description = SPECIAL_MODES[model.mode_names[code]] + (f": {model.invalid_when}" if code == INVALID else "")
+    special = SPECIAL_MODES.get(model.mode_names[code], "") + f": {model.invalid_when}" * (code == INVALID)
+    description = governing.description if governing else special
     raised = [flag for flag in model.flags if flag.name in model.flag_names(results["flags"])]
-    derived = [(each, results["derived"][each.symbol]) for each in model.derived if code != INVALID]
     ductile = bool(governing and governing.ductile and not any(flag.brittle for flag in raised))
+    known = ductile if governing and governing.family != "unknown" else None
     bias = bias_text(study, [model.mode_names[code]], solid=not values.get("web_thickness"))
     turned_over = bool(model.mirrored and values["moment"] < 0)
-    cited = {mode.name: mode for mode in model.modes}
-    for first, second in model.mirrored if turned_over else ():
-        cited[first], cited[second] = cited[second], cited[first]
-    listed_outputs = [each for name, each in model.variables.items() if name.endswith("_capacity")] + [*model.outputs]
-    listed_outputs += [model.variables[name] for name in solved]
-    return {
+    sources = _cited(model, turned_over)
+    work = working(model, values, utilisation, sources) if with_steps and code != INVALID else Working([], [], {}, [])
+    steps = dict(zip(work.lines if governing else (), map(_step, work.lines), strict=False))
+    outputs = [each for name, each in model.variables.items() if name.endswith("_capacity")] + [*model.outputs]
+    outputs += [model.variables[name] for name in solved]
+    cautions = [model.inputs[name].caution for name in study.defaults if name not in study.implied]
+    facts = {
         "model": model.name,
         "title": model.title,
         "source": model.source,
-        "basis": study.model.basis,
+        "basis": model.basis,
         "options": dict(study.options),
-        "utilisation": results["utilisation"],
+        "utilisation": utilisation,
         "mode": model.mode_names[code],
         "description": description,
         "ductile": ductile,
-        "verdict": _verdict(model, results["utilisation"], ductile, raised) if governing else f"{description}.",
+        "verdict": _verdict(model, utilisation, known, raised) if governing else f"{description}.",
         "not_checked": model.unchecked,
+        "remarks": [*filter(None, cautions), *model.remarks],
         "accuracy": f"{accuracy_text(model.name)} {bias}".strip(),
         "bias": bias,
         "measured": measured(model.name),
@@ -74,40 +124,41 @@ def sheet_at(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
         "utilisation_by_mode": by_mode,
         "flags": [flag.name for flag in raised],
         "flag_descriptions": {flag.name: flag.description for flag in raised},
-        **{each.name: results[each.name] for each in listed_outputs},
-        "inputs": [
-            {"name": name, "value": float(values[name]), "unit": p.unit, "description": p.description}
-            | {"default": name in study.defaults}
-            for name, p in model.inputs.items()
-        ],
+        **{each.name: results[each.name] for each in outputs},
+        "inputs": _inputs(study, values, work.inputs),
+        "steps": list(steps.values()),
         "derived": [
-            {"name": each.symbol, "value": value, "unit": each.unit, "description": each.description}
-            for each, value in derived
+            _quantity(each.symbol, value / parse_unit(each.unit).factor, each.unit, each.meaning)
+            for each, value in work.derived
         ],
         "modes": [
-            {"name": mode.name, "description": mode.description, "family": mode.family}
-            | {"source": cited[mode.name].source, "equation": cited[mode.name].equation, "governs": mode is governing}
-            | {"confirmed": mode.confirmed}
-            | {"utilisation": by_mode.get(mode.name, results["utilisation"])}
+            {"name": mode.name, "description": mode.description, "family": mode.family, "source": sources[mode.name]}
+            | {"equation": steps.get(work.modes.get(mode.name), {}).get("formula", mode.equation)}  # type: ignore[arg-type]
+            | {"governs": mode is governing, "confirmed": mode.confirmed}
+            | {"utilisation": by_mode.get(mode.name, utilisation)}
             for mode in model.modes
             if mode.competes or mode is governing
         ],
         "results": [
-            {"name": each.name, "value": results[each.name], "unit": each.unit, "description": each.description}
-            for each in listed_outputs
+            _quantity(each.name, results[each.name], each.unit, each.description)
+            for each in outputs
             if not math.isnan(results[each.name])
         ],
     }
+    return Sheet(facts, list(steps), values)
 
 
-def one_beam(model: str, parameters: Mapping[str, Any], options: Mapping[str, Any] | None = None) -> Study:
-    """Options may stand among the parameters."""
-    names = {option.name for each in MODELS.values() for option in each.options} - find_model(model).inputs.keys()
+def one_beam(
+    model: Any, parameters: Mapping[str, Any], options: Mapping[str, Any] | None = None, confined: bool = True
+) -> Study:
+    """Options may stand among the parameters. Unless it is `confined`, the model and its options may name files."""
+    found = find_model(model) if confined else load_model(model)
+    names = {option.name for each in (*MODELS.values(), found) for option in each.options} - found.inputs.keys()
     chosen = {**(options or {}), **{name: value for name, value in parameters.items() if name in names}}
     given = {name: value for name, value in parameters.items() if name not in names}
     if varying := [name for name, value in given.items() if _varies(value)]:
         raise InputError(f"{varying[0]}: a check takes one value. For many, use `sweep run` or sweep.evaluate.")
-    return load_study({"model": model, "options": chosen, "parameters": given})
+    return load_study({"model": found, "options": chosen, "parameters": given}, confined=confined)
 
 
 def _varies(value: Any) -> bool:
@@ -116,6 +167,6 @@ def _varies(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
-def check(model: str, *, options: Mapping[str, Any] | None = None, **parameters: Any) -> dict[str, Any]:
-    """One beam: every mode's utilisation, the governing one, flags, derived quantities and equation numbers."""
-    return sheet_at(one_beam(model, parameters, options), {})
+def check(model: Any, *, options: Mapping[str, Any] | None = None, **parameters: Any) -> dict[str, Any]:
+    """One beam: every mode's utilisation, the governing one, flags, and the steps that lead there."""
+    return worked_sheet(one_beam(model, parameters, options, confined=False), {}).facts

@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..study.model_lookup import find_model
+from ..study.loading import load_model
 from ..study.with_tables import vocabulary_of
 from ..tables.request import read_request
 from ..tables.survey import strict_mapping, survey
 
 
-def table(file: str | os.PathLike[str] | Mapping[str, Any], model: str = "ec2_2004") -> dict[str, Any]:
+def table(file: str | os.PathLike[str] | Mapping[str, Any], model: Any = "ec2_2004") -> dict[str, Any]:
     """Under `files`, each column and how it would be read; under `mapping`, strict YAML to paste into a config."""
-    files, request = survey(file, vocabulary_of(find_model(model)), Path, guess=True), read_request(file)
+    files, request = survey(file, vocabulary_of(load_model(model)), Path, guess=True), read_request(file)
     lines = strict_mapping(files[0]) + ["peak_moment: true"] * request.peak_moment
     if request.join:
         own = [*strict_mapping(files[1]), f"by: {json.dumps(request.by)}", f"zones: {list(request.join.zones)}"]

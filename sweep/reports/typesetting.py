@@ -1,116 +1,94 @@
-"""Sets a mode's equation, which is declared as plain text, as MathML or as matplotlib's TeX."""
+"""Sets a formula with its subscripts and powers: as MathML, or as the inline markup of a PDF."""
 
-import html
 import re
-from typing import Any, NamedTuple
+from html import escape
 
-_FUNCTIONS = ("hypot", "legs", "length", "cot", "tan", "cos", "sin", "max", "min")
-_NAME = r"[A-Za-z][A-Za-z0-9]*(?:,[a-z]+(?![A-Za-z0-9]))?|φ[fc](?![a-z])|[λφΣ]|[α-ω](?:[a-z0-9]+(?:,max)?)?"
-_TOKEN = re.compile(rf"\s*(\d+(?:\.\d+)?|{'|'.join(_FUNCTIONS)}|{_NAME}|\S)")
-_PROSE = re.compile(
-    rf"(?<![A-Za-zα-ω,])(?!{'|'.join(_FUNCTIONS)})(?:[a-z]{{4,}}|as|at|is|in|or|of|the|for)(?![A-Za-z])"
-)
-_CLOSERS = {"(": ")", "[": "]", "|": "|"}
-_BETWEEN = {"+", "−", "=", "<", ">", "≤", "≥", "·", ",", ":"}
+from ..equations.formula_text import NUMBERS, SYMBOLS, Style, rank, write
+from ..equations.formulas import Node
+
+_SYMBOL = re.compile(r"((?:cot|tan|[λΣΔ]|φ(?=[A-Z]))?[^\W\d_])([\w,. -]*)(['′]*)")
 
 
-class Node(NamedTuple):
-    kind: str  # row, fenced, fraction, root, power, symbol, word, number or sign
-    parts: tuple[Any, ...]
+def _parts(symbol: str) -> tuple[str, str, str]:
+    """The letter, its subscript and its primes. A word stays whole."""
+    if mode := re.fullmatch(r"u\((.*)\)", symbol):
+        return "u", mode[1], ""
+    match = _SYMBOL.fullmatch(symbol)
+    is_word = re.fullmatch(r"[a-z]{5,}.*|[a-z]{2,}_.*", symbol) and symbol[1:] not in ("left", "right", "duct")
+    return (match[1], match[2].strip("_"), match[3]) if match and not is_word else (symbol, "", "")
 
 
-def _bare(node: Node) -> Node:
-    """Without the brackets that a fraction's bar or a root's sign makes needless."""
-    while node.kind == "row" and len(node.parts) == 1:
-        node = node.parts[0]
-    return node.parts[1] if node.kind == "fenced" and node.parts[0] != "|" else node
+def markup_symbol(symbol: str) -> str:
+    letter, below, primes = map(escape, _parts(symbol))
+    return letter + primes + f"<sub>{below}</sub>" * bool(below)
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self.tokens = _TOKEN.findall(text)[::-1]
-
-    def _next_is(self, *tokens: str) -> bool:
-        return bool(self.tokens) and self.tokens[-1] in tokens
-
-    def _atom(self) -> Node:
-        token = self.tokens.pop()
-        if token in _CLOSERS:
-            inner = self.row(_CLOSERS[token])
-            return Node("fenced", (token, inner, self.tokens.pop()))
-        if token in "√∛":
-            return Node("root", (_bare(self._factor()), "3" * (token == "∛")))
-        if token[0].isalpha() and token not in _FUNCTIONS:
-            return Node("symbol", (token[0], token[1:]))
-        return Node("word" if token in _FUNCTIONS else "number" if token[0].isdigit() else "sign", (token,))
-
-    def _factor(self) -> Node:
-        node = self._atom()
-        while self._next_is("²", "'", "^"):
-            mark = self.tokens.pop()
-            above = (
-                self._atom()
-                if mark == "^"
-                else Node("number" if mark == "²" else "sign", ({"²": "2", "'": "′"}[mark],))
-            )
-            node = Node("power", (node, above))
-        return node
-
-    def _product(self, closer: str) -> Node:
-        factors = []
-        while self.tokens and not self._next_is(*_BETWEEN, "/", closer):
-            factors.append(self._factor())
-        return Node("row", tuple(factors))
-
-    def row(self, closer: str = "") -> Node:
-        parts = []
-        while self.tokens and not self._next_is(closer):
-            if self._next_is(*_BETWEEN):
-                parts.append(Node("sign", (self.tokens.pop(),)))
-                continue
-            parts.append(self._product(closer))
-            while self._next_is("/"):
-                self.tokens.pop()
-                parts[-1] = Node("fraction", (_bare(parts[-1]), _bare(self._product(closer))))
-        return Node("row", tuple(parts))
+def _scientific(text: str) -> str:
+    return re.sub(r"(\d)e(−?\d+)", r"\1×10<sup>\2</sup>", text)
 
 
-def clauses(equation: str) -> list[Node | str]:
-    """Each is a formula, or words."""
-    return [part if _PROSE.search(part) else _Parser(part.replace("²", " ²")).row() for part in equation.split("; ")]
+def markup(node: Node, style: Style) -> str:
+    def name(each: Node) -> str:
+        text = style.name(each)
+        return markup_symbol(text) if style is SYMBOLS else f"({_scientific(text)})" if "e" in text else text
+
+    signs = style.signs | {"<": " &lt; ", ">": " &gt; "}
+    powers = Style(name, lambda value: _scientific(style.number(value)), "{}<sup>{}</sup>".format, signs)
+    return write(node, powers)
 
 
-def mathml(node: Node) -> str:
-    inner = [mathml(part) if isinstance(part, Node) else html.escape(part) for part in node.parts]
-    forms = {
-        "row": "<mrow>" + "{}" * len(inner) + "</mrow>",
-        "fenced": "<mrow><mo>{}</mo>{}<mo>{}</mo></mrow>",
-        "fraction": "<mfrac>{}{}</mfrac>",
-        "root": "<mroot>{}<mn>{}</mn></mroot>" if inner and inner[-1] else "<msqrt>{}</msqrt>",
-        "power": "<msup>{}{}</msup>",
-        "symbol": "<msub><mi>{}</mi><mtext>{}</mtext></msub>" if inner and inner[-1] else "<mi>{}</mi>",
-        "word": '<mi>{}</mi><mspace width="0.1em"/>',
-        "number": "<mn>{}</mn>",
-        "sign": "<mo>{}</mo>",
-    }
-    text = forms[node.kind].format(*inner)
-    return f"<mrow>{text}</mrow>" if node.kind == "word" else text
+def mathml_symbol(symbol: str) -> str:
+    letter, below, primes = map(escape, _parts(symbol))
+    base = f"<mi>{letter}{primes}</mi>"
+    return f"<msub>{base}<mtext>{below}</mtext></msub>" if below else base
 
 
-def tex(node: Node) -> str:
-    inner = [tex(part) if isinstance(part, Node) else part for part in node.parts]
-    if node.kind == "sign":
-        return {"−": "-", "·": r"\cdot ", "′": r"\prime ", "≤": r"\leq ", "≥": r"\geq ", ",": r",\ "}.get(
-            inner[0], inner[0]
+def _number(text: str) -> str:
+    digits, _, power = text.partition("e")
+    return f"<mn>{digits}</mn>" + f"<mo>×</mo><msup><mn>10</mn><mn>{power}</mn></msup>" * bool(power)
+
+
+def _pieces(node: Node, style: Style) -> list[str]:
+    """A line may break between them."""
+
+    def part(at: int, least: int) -> list[str]:
+        inner = node.parts[at]
+        text = write(inner, style)
+        bracketed = (
+            rank(inner) < least
+            or (least > 5 and text.startswith("−"))
+            or (least > 8 and style is not SYMBOLS and "e" in text)
         )
-    forms = {
-        "row": "{}" * len(inner),
-        "fenced": r"\left{}{}\right{}",
-        "fraction": r"\dfrac{{{}}}{{{}}}",
-        "root": r"\sqrt[{1}]{{{0}}}" if inner and inner[-1] else r"\sqrt{{{}}}",
-        "power": "{{{}}}^{{{}}}",
-        "symbol": r"{}_{{\mathrm{{{}}}}}" if inner and inner[-1] else "{}",
-        "word": r"\mathrm{{{}}}\,",
-        "number": "{}",
-    }
-    return forms[node.kind].format(*inner)
+        return [_fenced("(", _pieces(inner, style), ")")] if bracketed else _pieces(inner, style)
+
+    def row(at: int, least: int = 0) -> str:
+        return f"<mrow>{''.join(part(at, least))}</mrow>"
+
+    kind = node.kind
+    if kind in ("name", "number"):
+        return [mathml_symbol(style.name(node)) if kind == "name" and style is SYMBOLS else _number(write(node, style))]
+    if kind in ("/", "**", "sqrt", "cbrt"):
+        forms = {"/": "<mfrac>{}{}</mfrac>", "**": "<msup>{}{}</msup>", "sqrt": "<msqrt>{}</msqrt>"}
+        rows = [row(at, 9 * (kind == "**" and not at)) for at in range(len(node.parts))]
+        return [forms.get(kind, "<mroot>{}<mn>3</mn></mroot>").format(*rows)]
+    if kind == "neg":
+        return ["<mo>−</mo>" + row(0, 6)]
+    if rank(node) < 9:
+        sign = f'<mo form="infix">{escape(style.signs.get(kind, kind).strip())}</mo>'
+        return [
+            *part(0, rank(node)),
+            sign,
+            *part(1, rank(node) + (kind == "-" or write(node.parts[1], style).startswith("−"))),
+        ]
+    if kind == "abs":
+        return [_fenced("|", part(0, 0), "|")]
+    inner = [piece for at in range(len(node.parts)) for piece in (*part(at, 0), "<mo>,</mo>")][:-1]
+    return [f"<mi>{kind}</mi>", '<mo stretchy="false">(</mo>', *inner, '<mo stretchy="false">)</mo>']
+
+
+def _fenced(left: str, pieces: list[str], right: str) -> str:
+    return f"<mrow><mo>{left}</mo>{''.join(pieces)}<mo>{right}</mo></mrow>"
+
+
+def mathml(node: Node, style: Style = NUMBERS) -> str:
+    return "<wbr>".join(f"<math>{piece}</math>" for piece in _pieces(node, style))

@@ -16,10 +16,14 @@ from ..charts.output import as_book, render
 from ..charts.scene import Scene
 from ..errors import InputError
 from ..queries.query import prepare
+from ..reports.as_text import line_text
+from ..reports.content import shown_line
 from ..reports.export import export
+from ..reports.sheet import worked_sheet
 from ..reports.shown_units import in_units
 from ..reports.text_tables import records
 from ..reports.verdicts import is_check, judged, with_verdicts
+from ..study.study import Study
 from .library import Library
 from .replies import as_download, as_json
 
@@ -90,3 +94,12 @@ def query_reply(library: Library, source: Any, body: QueryRequest, name: str, no
     batches, units = in_units(with_verdicts(prepared) if check else prepared, body.units, label=False, whole=True)
     rows = judged(study, next(batches), keep_order=bool(body.sort)) if check else next(batches)
     return as_json({"rows": records(rows), "units": units, "readings": study.readings, "notices": notices})
+
+
+def page_sheet(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
+    """As `sweep check --json`, with each step also as the page shows it in either system of units."""
+    facts, lines, _ = worked_sheet(study, given)
+    for system in ("si", "us"):
+        for each, line in zip(facts["steps"], lines, strict=True):
+            each[system] = [*line_text(shown := shown_line(line, system)), shown.result]
+    return facts

@@ -12,9 +12,9 @@ from starlette.responses import FileResponse, Response
 from .. import __version__, shipped
 from ..engine.planning import plan
 from ..errors import InputError, SweepError, collect_notices
-from ..models import MODELS
 from ..notation.units import us_units
 from ..reports.catalogue import describe_model
+from ..study.model_lookup import all_models
 from .beam_routes import beam_routes
 from .config_routes import ConfigRequest, config_routes
 from .cube_routes import cube_routes
@@ -86,7 +86,7 @@ def create_app(library: Library, settings: Settings, jobs: Jobs | None) -> FastA
     @app.get("/api/models", tags=["models"])
     def models() -> Response:
         """Every model's parameters, options, modes, outputs and flags."""
-        return as_json([describe_model(model) for model in MODELS.values()])
+        return as_json([describe_model(model) for model in all_models().values()])
 
     @app.get("/api/templates", tags=["models"])
     def templates() -> Response:

@@ -10,10 +10,11 @@ from ..charts import api as charts
 from ..charts import palette
 from ..errors import collect_notices
 from ..reports.comparison import reasons, side_by_side
+from ..reports.content import TitleBlock
 from ..reports.drawing import as_svg, has_drawing, section_drawing
-from ..reports.files import sheet_file
-from ..reports.sheet import one_beam, sheet_at
-from .answers import MEDIA, System, chart_reply, drawing
+from ..reports.files import as_file, beam_sheet
+from ..reports.sheet import one_beam
+from .answers import MEDIA, System, chart_reply, drawing, page_sheet
 from .replies import as_download, as_json
 
 
@@ -36,6 +37,11 @@ class CheckRequest(BeamRequest):
 
 class SheetRequest(CheckRequest):
     format: Literal["html", "pdf"] = "html"
+    project: str = ""
+    member: str = ""
+    author: str = ""
+    checker: str = ""
+    date: str = ""
 
 
 class CompareRequest(BeamRequest):
@@ -50,7 +56,7 @@ def beam_routes() -> APIRouter:
         """As `sweep check --json`, in SI, with each mode's colour and the `section` as SVG in `units`."""
         with collect_notices() as notices:
             study = one_beam(body.model, body.given, body.options)
-            sheet, model = sheet_at(study, {}), study.model
+            sheet, model = page_sheet(study, {}), study.model
         drawn = has_drawing(model) and sheet["mode"] != "invalid"
         section = as_svg(section_drawing(study, study.resolve({}), body.units)) if drawn else None
         return as_json(sheet | {"notices": notices, "section": section, "colours": palette.colours_by_name(model)})
@@ -59,7 +65,8 @@ def beam_routes() -> APIRouter:
     def sheet(body: SheetRequest) -> Response:
         """As `sweep check -o`: a sheet to print."""
         with collect_notices(), drawing:
-            content = sheet_file(body.model, body.given, body.options, body.format, body.units)
+            block = TitleBlock(*(getattr(body, name) for name in TitleBlock._fields))
+            content = as_file(body.format, [beam_sheet(body.model, body.given, body.options, body.units, block)])
         return as_download(content, f"sheet.{body.format}", MEDIA[body.format])
 
     @router.post("/interaction")

@@ -26,11 +26,11 @@ from ..queries.named_values import Source, open_source
 from ..queries.query import column_units, prepare
 from ..queries.selection import narrow, read_between
 from ..reports.drawing import as_svg, has_drawing, section_drawing
-from ..reports.sheet import sheet_at
+from ..reports.sheet import worked_sheet
 from ..reports.text_tables import csv_file, records
 from ..uncertainty.probability import probability
 from ..uncertainty.sensitivity import sensitivity
-from .answers import MEDIA, Picture, QueryRequest, Strict, System, chart_reply, query_reply
+from .answers import MEDIA, Picture, QueryRequest, Strict, System, chart_reply, page_sheet, query_reply
 from .library import Library
 from .replies import as_download, as_json
 from .settings import Refusal
@@ -208,7 +208,7 @@ def cube_routes(library: Library) -> APIRouter:
         with collect_notices() as notices:
             source, given = one_point(name, request)
             library.cube(name).warn_if_stale()
-        return as_json(sheet_at(source.study, given) | {"notices": notices})
+        return as_json(page_sheet(source.study, given) | {"notices": notices})
 
     @router.get("/{name}/section.svg")
     def section(name: str, request: Request, units: System = "si") -> Response:
@@ -216,7 +216,7 @@ def cube_routes(library: Library) -> APIRouter:
         source, given = one_point(name, request)
         if not has_drawing(source.study.model):
             raise Refusal(404, f"{source.study.model_name} has no section to draw.")
-        values = {item["name"]: item["value"] for item in sheet_at(source.study, given)["inputs"]}
+        values = worked_sheet(source.study, given, with_steps=False).values
         return Response(as_svg(section_drawing(source.study, values, units)), media_type=MEDIA["svg"])
 
     @router.get("/{name}/probability")

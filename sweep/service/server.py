@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, nullcontext, suppress
+from typing import Any
 
 import uvicorn
 
@@ -15,6 +16,8 @@ from ..cube.folder import LocalFolder, Location
 from ..engine.clusters import Compute
 from ..errors import InputError, SweepError, about, shown
 from ..notation.numbers import whole_number
+from ..study.loading import installed_models, load_model
+from ..study.model_lookup import offering
 from .app import create_app
 from .guard import is_loopback
 from .jobs import Jobs
@@ -85,8 +88,13 @@ def serve(
     max_gigabytes: float | None = None,
     max_queue: int | None = None,
     max_upload: float | None = None,
+    models: Sequence[Any] = (),
 ) -> BackgroundServer | None:
-    """Serve the cubes in a folder, with the dashboard, until Ctrl-C. In a notebook it serves in the background."""
+    """Serve the cubes in a folder, with the dashboard, until Ctrl-C. In a notebook it serves in the background.
+
+    `models` are users' theories, as files or functions. They are loaded now, and requests may then name them.
+    """
+    offered = [*installed_models(), *map(load_model, models)]
     chosen = {
         "job_points": max_points,
         "job_bytes": max_gigabytes and round(min(max_gigabytes, 1e9) * 1e9),
@@ -107,6 +115,7 @@ def serve(
         create_app(library, settings, jobs), log_level="warning", proxy_headers=False, timeout_graceful_shutdown=5
     )
     with ExitStack() as stack:
+        stack.enter_context(offering(offered))
         listener, server = stack.enter_context(_listen(host, port)), uvicorn.Server(config)
         stack.enter_context(jobs.running() if jobs else nullcontext())
         name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host

@@ -143,9 +143,11 @@ def check_study(study: Study, used: set[str], rows: Array | None) -> None:
 def warn_if_idle(model: Model, counts: Any) -> None:
     """From the count of each mode code. With no result at all, a search for failures would find none."""
     counts = np.pad(counts, (0, FIRST_MODE))
+    if model.graph and counts[INVALID] and counts[FIRST_MODE:].any():
+        notify(f"{counts[INVALID]:,} of {counts.sum():,} points are invalid: {model.invalid_when}.")
     if not counts[FIRST_MODE:].any():
         reasons = {
-            INVALID: f"invalid ({model.invalid_when})",
+            INVALID: f"invalid ({counts[INVALID]:,}: {model.invalid_when})",
             EXCLUDED: "left out by `where`",
             UNLOADED: f"unloaded (give {listed(model.load_names)})",
         }

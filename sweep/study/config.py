@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,11 +20,13 @@ from ..tables.cases import read_cases
 from . import checks
 from .config_files import check_size, read_config
 from .expressions import names_in
+from .loading import load_model
 from .model_lookup import configured_model, find_model, known_parameters, read_options
 from .named_units import with_named_units
 from .parameter_entries import Axis, Distribution, Formula, read_value
 from .samples import draw, read_samples
 from .solving import read_solve, with_required
+from .stored_theory import from_data, graph_of
 from .study import Dimension, Study
 from .with_tables import fill_empty_cells, refuse_conflicts, swept_names, vocabulary_of
 from .written_bars import with_written_bars, written
@@ -112,13 +114,25 @@ def _sample_dimension(distributions: Mapping[str, Distribution], samples: Mappin
     return Dimension("sample", np.arange(samples["count"]), draw(distributions, **samples))
 
 
+class Chosen(NamedTuple):
+    model: Model
+    options: dict[str, Any]
+    theory: str
+
+
+def read_model(config: Mapping[str, Any], folder: Path, confined: bool) -> Chosen:
+    declared = find_model(config.get("model")) if confined else load_model(config.get("model"), folder)
+    options = read_options(declared, config.get("options", {}))
+    theory = graph_of(declared, options)
+    model = from_data(theory) if theory else configured_model(declared, options)
+    return Chosen(model, options, theory)
+
+
 def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mapping[str, Any]) -> Study:
     if config is None:
         raise InputError("The config is empty. `sweep init` writes one to start from.")
     config = {key: value for key, value in read_keys(config, KEYS, ["model"]).items() if value is not None}
-    declared = find_model(config.get("model"))
-    options = read_options(declared, config.get("options", {}))
-    model = configured_model(declared.name, options)
+    model, options, theory = read_model(config, folder, confined)
     if not isinstance(given := config.get("parameters", {}), Mapping) or len(given) > limits.PARAMETERS:
         raise InputError(f"parameters: {shown(given)} must be up to {limits.PARAMETERS} `name: value` entries.")
     given, mild = _with_stirrups(given, known_parameters(model))
@@ -172,7 +186,9 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mappi
     outputs = _read_outputs(model, config.get("outputs", ["utilisation", "mode"]))
     outputs += ("required",) * bool(solve and "required" not in outputs)
     study = Study(model.name, options, of_kind(float), formulas, tuple(dimensions), units, config.get("where"), outputs)
-    study = replace(study, precision=precision, distributions=distributions, samples=samples, solve=solve)
+    study = replace(
+        study, precision=precision, distributions=distributions, samples=samples, solve=solve, theory=theory
+    )
     study = with_named_units(replace(study, readings=tuple(cases.readings) if cases else ()), used)
     checks.check_names(study, list(entries), used)
     checks.check_required(study)
@@ -197,8 +213,9 @@ def load_study(
     sampled: bool = True,
     bars: Mapping[str, Any] | None = None,
 ) -> Study:
-    """From a file or a mapping. `confined` keeps tables within `folder`; without `sampled`, nothing is drawn.
+    """From a file or a mapping. `confined` runs no code, and keeps tables within `folder`.
 
+    Without `sampled`, nothing is drawn.
     `bars` holds the values of areas whose entries in the config only stand in for arrays.
     """
     if isinstance(config, Study):

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import limits
+from ..equations import Term
 from ..errors import InputError, notify, shown, suggestion
 from ..notation.numbers import split_quantity
 from ..notation.units import ANGLE, BARE, LENGTH, PLAIN, Dimension, describe, normalise, parse_unit, standard_unit
 from .bar_functions import MEASURES, measure
-from .traced_numbers import Traced
 
 Values = Mapping[str, Any]
 TRUTH = "true/false"
@@ -48,17 +48,17 @@ def _beside(limit: Any, values: Any, side: int) -> Any:
 
 
 def _held(value: Any, precision: Any = None) -> Any:
-    return value if isinstance(value, Traced) else np.asarray(value, dtype=precision)
+    return value if isinstance(value, Term) else np.asarray(value, dtype=precision)
 
 
 def _at_most(a: Any, b: Any) -> Any:
-    if isinstance(a, Traced) or isinstance(b, Traced):
+    if isinstance(a, Term) or isinstance(b, Term):
         return np.less_equal(a, b + 1e-12 * abs(b))
     return _beside(a, b, -1) <= b if np.size(a) < np.size(b) else a <= _beside(b, a, 1)
 
 
 def _less(a: Any, b: Any) -> Any:
-    if isinstance(a, Traced) or isinstance(b, Traced):
+    if isinstance(a, Term) or isinstance(b, Term):
         return np.less(a, b - 1e-12 * abs(b))
     return _beside(a, b, 1) < b if np.size(a) < np.size(b) else a < _beside(b, a, -1)
 

@@ -1,7 +1,8 @@
 """Which names a model knows, its own and those of its sister models, and what its options mean."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -15,9 +16,34 @@ from ..notation.spelling import fold, read_choice
 _ROMAN = {"1": "I", "2": "II", "3": "III"}
 
 
+_offered: dict[str, Model] = {}
+
+
+@contextmanager
+def offering(models: Sequence[Model]) -> Iterator[None]:
+    """Lets these be found by name too, as a server's requests may name them."""
+    _offered.update({model.name: model for model in models})
+    try:
+        yield
+    finally:
+        for model in models:
+            _offered.pop(model.name, None)
+
+
+def all_models() -> dict[str, Model]:
+    return MODELS | _offered
+
+
+def is_known(name: str) -> bool:
+    return fold(name) in map(fold, all_models())
+
+
 def find_model(name: Any) -> Model:
+    """By name alone: it reads no file and imports nothing."""
+    if isinstance(name, Model):
+        return name
     with about("model"):
-        return MODELS[read_choice(name, MODELS)]
+        return all_models()[read_choice(name, all_models())]
 
 
 def _sisters(model: Model) -> list[Model]:
@@ -59,19 +85,19 @@ def read_options(model: Model, given: Any) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=64)
-def _configured(name: str, text: str) -> Model:
-    model, options = find_model(name), json.loads(text)
+def _configured(model: Model, text: str) -> Model:
+    options = json.loads(text)
     chosen = {o.name: options.get(o.name, o.choices[0]) for o in model.options if o.choices}
     if model.configure:
         try:
             model = model.configure(model, options, convert)
         except ValueError as error:
-            structured = next(option.name for option in model.options if not option.choices)
+            structured = next(option.name for option in model.options if option.name not in chosen)
             raise InputError(f"options.{structured}: {error}") from None
     return replace(model, settings={**model.settings, **chosen})
 
 
-def configured_model(name: str, options: Mapping[str, Any]) -> Model:
+def configured_model(model: Model, options: Mapping[str, Any]) -> Model:
     """The same object for the same options, so that its graph is traced once."""
     try:
         text = json.dumps(
@@ -79,4 +105,4 @@ def configured_model(name: str, options: Mapping[str, Any]) -> Model:
         )
     except (TypeError, ValueError):
         raise InputError(f"options: {shown(options)} must hold only numbers, text, lists and mappings.") from None
-    return _configured(name, text)
+    return _configured(model, text)

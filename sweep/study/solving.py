@@ -7,7 +7,7 @@ from math import inf, nan
 from typing import Any, NamedTuple
 
 from ..equations import Model, Parameter, Term, where
-from ..equations.elementary import floor
+from ..equations.operations import floor
 from ..equations.search import first_passing
 from ..errors import InputError, about, shown
 from ..kernels.tracing import Results
@@ -15,7 +15,6 @@ from ..notation.numbers import convert
 from ..notation.spelling import read_choice, read_keys
 from ..notation.units import with_unit
 from .expressions import read_expression
-from .traced_numbers import Traced
 
 Formulas = tuple[tuple[str, str], ...]  # names and texts, each after those that it uses
 
@@ -65,10 +64,10 @@ def searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tuple
 
     def search(given: Mapping[str, Term], results_of: Callable[[Mapping[str, Term]], Results]) -> Results:
         def at(value: Term) -> Results:
-            values = {name: Traced(term) for name, term in {**given, solve.name: value}.items()}
+            values = {**given, solve.name: value}
             for name, expression in expressions.items():
                 values[name] = expression(values)
-            return results_of({name: each.term for name, each in values.items()})
+            return results_of(values)
 
         value = first_passing(lambda value: at(value)["utilisation", None], solve.start, solve.end, solve.limit)
         if model.inputs[solve.name].whole:  # onward, to the next that can be built

@@ -13,6 +13,7 @@ from ..arrays import Array
 from ..errors import listed, shown
 from .parameter_entries import DISTRIBUTIONS, SAME_LABEL, Distribution, read_value
 from .solving import Solve
+from .stored_theory import changes
 from .study import Dimension, Study
 
 _LISTED_VALUES = 1000
@@ -63,6 +64,7 @@ def to_bytes(study: Study) -> bytes:
     if any(each["header"] != each["parameter"] for each in study.readings):
         header["readings"] = list(study.readings)
     header |= {key: dict(value) for key, value in (("implied", study.implied), ("bars", study.bars)) if value}
+    header |= {"theory": study.theory} if study.theory else {}
     arrays = [array for d in study.dimensions for array in ([] if d.is_axis else [d.labels]) + list(d.columns.values())]
     buffer = io.BytesIO()
     buffer.write(json.dumps(header).encode() + b"\n")
@@ -109,6 +111,7 @@ def from_bytes(data: bytes) -> Study:
         solve=solve,
         readings=tuple(header.get("readings", ())),
         implied=header.get("implied", {}),
+        theory=header.get("theory", ""),
         bars=header.get("bars", {}),
     )
 
@@ -157,6 +160,8 @@ def differences(old: Study, new: Study) -> list[str]:
         for key in before | after
         if before.get(key) != after.get(key)
     ]
+    if old.theory != new.theory:
+        found = changes(old.model, new.model) + found
     if dropped := [name for name in old.outputs if name not in new.outputs]:
         found.append(f"outputs: {listed(dropped)} would be lost")
     for was in old.dimensions:

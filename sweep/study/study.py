@@ -15,9 +15,10 @@ from ..errors import InputError, about
 from ..kernels.compute import Grid, compute
 from ..notation.units import BARE
 from .expressions import TRUTH, Expression, names_in, read_expression
-from .model_lookup import configured_model, known_parameters
+from .model_lookup import configured_model, find_model, known_parameters
 from .parameter_entries import Distribution
 from .solving import Solve, searching, with_required
+from .stored_theory import from_data, graph_of
 
 Index = Sequence[slice | Array]  # for each dimension, the positions wanted
 
@@ -65,12 +66,16 @@ class Study(FieldsOnly):
     readings: tuple[Mapping[str, Any], ...] = ()  # how each column of the table of cases was read
     solve: Solve | None = None  # its parameter is among the constants, at the second end of its range
     implied: Mapping[str, str] = field(default_factory=dict)  # formulas in place of defaults, from written bars
+    theory: str = ""  # the graph of a model that is not ours
     bars: Mapping[str, Sequence[str]] = field(default_factory=dict)  # how the config wrote each area's values
 
     @cached_property
     def model(self) -> Model:
-        model = configured_model(self.model_name, self.options)
+        model = from_data(self.theory) if self.theory else configured_model(find_model(self.model_name), self.options)
         return with_required(model, self.solve.name) if self.solve else model
+
+    def under(self, model: Model, options: Mapping[str, Any]) -> "Study":
+        return replace(self, model_name=model.name, options=options, theory=graph_of(model, options))
 
     @cached_property
     def solved_names(self) -> tuple[str, ...]:

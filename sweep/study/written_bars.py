@@ -127,7 +127,7 @@ def _warn(study: Study, every: list[tuple[str, Bars]], measures: Mapping[str, Ma
 
 def with_written_bars(study: Study, bars: Mapping[str, Sequence[str]], mild: bool, cases: Cases | None) -> Study:
     """`bars` and `mild` are what the config says of the areas and of the stirrups."""
-    if not {"width", "bar_diameter"} <= study.model.inputs.keys():
+    if not {"width", "bar_diameter", "cover", "stirrup_diameter"} <= study.model.inputs.keys():
         return study
     implied, measures = dict[str, str](), dict[str, dict[str, str]]()
     every = [(text, read_bars(text) or ()) for texts in bars.values() for text in texts]

@@ -112,10 +112,10 @@ def find_header(rows: Sequence[Row], known: Collection[str]) -> Header:
     if len(rows) < at + 2:
         raise InputError("it has no rows of values. Give a header of parameter names and a row for each case.")
     names = _texts(rows[at][1])
-    if at and _is_heading(upper := _texts(rows[at - 1][1]), names):
-        names = _combined(upper, names, known)
-    elif len(rows) > at + 2 and _are_parts(names, lower := _texts(rows[at + 1][1])):
+    if len(rows) > at + 2 and _are_parts(names, lower := _texts(rows[at + 1][1])):
         names, at = _combined(names, lower, known), at + 1
+    elif at and _is_heading(upper := _texts(rows[at - 1][1]), names):
+        names = _combined(upper, names, known)
     if len(rows) > at + 2 and _are_units(lower := _texts(rows[at + 1][1])):
         units = ["" if unit.lower() in _NO_UNITS else unit.strip(" []()") for unit in lower]
         with about(f"row {rows[at + 1][0]}"):

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..equations import Model
 from ..equations.declaration import INVALID
-from ..errors import InputError, listed
+from ..errors import InputError, listed, notify
 from ..models import MODELS
 from ..models.best_estimate.declaration import FITTED
 from ..queries.beams import restate
 from ..study.config import load_study
+from ..study.loading import load_model
 from ..study.model_lookup import refused_features
 from ..study.study import Study
 from ..tables.request import read_request
@@ -90,7 +92,7 @@ def _compare(study: Study, names: Array, observed: Array | None) -> dict[str, An
     }
 
 
-def _against(lab: LabSet) -> Iterator[dict[str, Any]]:
+def _against(lab: LabSet, chosen: Model | None) -> Iterator[dict[str, Any]]:
     study = lab_study(lab.config)
     cases = study.dimension("case")
     values = {
@@ -101,22 +103,31 @@ def _against(lab: LabSet) -> Iterator[dict[str, Any]]:
     counted &= cases.columns.get("left_out", np.full(study.shape, "")) == ""
     sisters = [name for name, m in MODELS.items() if m.rectangular and study.model.rectangular and m.predicts]
     others = [name for name in sisters if name not in (study.model_name, "cracking")]
-    for model in [lab.only] if lab.only else [study.model_name, *others]:
+    models = [MODELS[name] for name in ([lab.only] if lab.only else [study.model_name, *others])]
+    if chosen and chosen not in MODELS.values():
+        # A user's theory may be one of failure or of cracking, so it meets every set that has its inputs.
+        lacking = {name for name, each in chosen.inputs.items() if each.default is None} - values.keys()
+        models = [chosen] * (chosen.rectangular == study.model.rectangular and not lacking)
+    for model in (each for each in models if chosen in (None, each)):
         rows = counted.copy()
-        for feature in (values.keys() - study.defaults.keys()) & set(refused_features(MODELS[model])):
+        for feature in (values.keys() - study.defaults.keys()) & set(refused_features(model)):
             rows &= values[feature] == 0
         if rows.sum() < 3:
             continue
         restated = restate(study, {name: column[rows] for name, column in values.items()}, model)
-        if (_predict(restated)[2] == INVALID).any():  # as a truss is without stirrups
+        if (invalid := _predict(restated)[2] == INVALID).any():  # as a truss is without stirrups
+            if model.graph:
+                notify(f"{lab.title} is left out: {invalid.sum()} of its beams are invalid for {model.name}.")
             continue
         observed = cases.columns.get("observed", np.full(study.shape, lab.observed or None))[rows]
         published = (
-            dict(zip(("count", "mean", "cov"), lab.published[model], strict=True)) if model in lab.published else None
+            dict(zip(("count", "mean", "cov"), lab.published[model.name], strict=True))
+            if model.name in lab.published
+            else None
         )
         result: dict[str, Any] = {"set": lab.name, "title": lab.title, "published": published}
         result |= _compare(restated, cases.labels[rows], None if lab.only else observed)
-        if lab.fitted and model == "best_estimate":
+        if lab.fitted and model.name == "best_estimate":
             result |= {"fitted": True, "left_out": FITTED["left_out"][lab.fitted]}
         yield result
 
@@ -147,7 +158,7 @@ def observed_modes(result: Mapping[str, Any]) -> dict[str, dict[str, int]]:
 
 def validate(
     file: str | os.PathLike[str] | Mapping[str, Any] | None = None,
-    model: str | None = None,
+    model: Any = None,
     *,
     options: Mapping[str, Any] | None = None,
     **parameters: Any,
@@ -161,20 +172,18 @@ def validate(
 
 def compare(
     file: str | os.PathLike[str] | Mapping[str, Any] | None,
-    model: str | None,
+    given: Any,
     parameters: Mapping[str, Any],
     options: Mapping[str, Any] | None,
 ) -> list[dict[str, Any]]:
+    model = None if given is None else load_model(given)
     if file is None:
         if parameters or options:
             raise InputError("The shipped tests have their own values. Give a file of tests to set parameters.")
-        results = [result for lab in LAB_SETS for result in _against(lab)]
-        chosen = [result for result in results if model in (None, result["model"])]
-        if not chosen:
-            raise InputError(
-                f"No shipped test applies to {model}. Choose from: {listed({r['model']: 0 for r in results})}."
-            )
-        return chosen
+        results = [result for lab in LAB_SETS for result in _against(lab, model)]
+        if model and not results:
+            raise InputError(f"No shipped test applies to {model.name}. Give a file of your own tests.")
+        return results
     if model is None:
         raise InputError("Say which model to compare the tests with, as in --model yousif.")
     study = load_study({"model": model, "cases": file, "parameters": parameters, "options": options})

@@ -84,15 +84,18 @@ def test_demo(cli, tmp_path):
 
 def test_the_calculation_sheet(cli):
     text = cli("check", "yousif", *WORDS, "moment=300", "torque=5", "fy=60 ksi").out
-    governing = next(line for line in text.splitlines() if line.strip().startswith(">"))
-    assert all(words in governing for words in ("Y1", "stirrups and bottom bars yield", "Eq 4.8", "= mb"))
+    governing = next(line for line in text.splitlines() if "GOVERNS" in line)
+    assert all(words in governing for words in ("Y1", "stirrups and bottom bars yield", "Eq 4.8"))
     assert all(
         words in text
-        for words in ("413.69  MPa", "(default)", "Ts", "Failure is ductile", "outside Eq 4.34", "no safety factors")
+        for words in ("413.69 MPa", "(default)", "Ts", "Failure is ductile", "outside Eq 4.34", "no safety factors")
     )
-    assert "11.811  in" in cli("check", "yousif", *WORDS, "torque=5", "--units", "us").out
+    assert "11.811 in" in cli("check", "yousif", *WORDS, "torque=5", "--units", "us").out
     hogging = cli("check", "yousif", *WORDS, "moment=-150").out
-    assert "Eq 4.8" in next(line for line in hogging.splitlines() if ">  Y3" in line) and "turned over" in hogging
+    assert (
+        "Eq 4.8" in next(line for line in hogging.splitlines() if "Y3" in line and "GOVERNS" in line)
+        and "turned over" in hogging
+    )
     assert "cannot be built" in cli("check", "yousif", *WORDS, "cover=200").out
     sheet = json.loads(cli("check", "yousif", "--json", *WORDS, "moment=300", "angle=crack").out)
     assert sheet["utilisation"] == sheet["utilisation_by_mode"][sheet["mode"]] == pytest.approx(300 / 397.5)

@@ -189,7 +189,7 @@ def test_a_lost_study_record_is_restored_by_its_config(cube, copy):
 
 def test_a_later_format_is_refused(copy):
     (copy / "zarr.json").write_text(
-        (copy / "zarr.json").read_text().replace('"format_version": 1', '"format_version": 2')
+        (copy / "zarr.json").read_text().replace('"format_version": 1', '"format_version": 3')
     )
     with pytest.raises(sweep.InputError, match="Upgrade"):
         sweep.open(copy)

@@ -35,9 +35,11 @@ def test_the_client_interrupted_and_killed_at_random_moments(run, tmp_path, undi
     path, draw = tmp_path / "long.zarr", random.Random(1)
     with run("--workers", 1) as running:
         wait_for(lambda: any(path.glob("_sweep/receipts/*")))
+        running.send_signal(signal.SIGSTOP)  # or it might finish meanwhile
         with pytest.raises(sweep.InputError, match="Another run"):
             sweep.run(long_study(), path)
         running.send_signal(signal.SIGINT)
+        running.send_signal(signal.SIGCONT)
         assert running.wait(60) == 1
         message = running.stderr.read()
     assert "same command" in message and "Traceback" not in message

@@ -20,4 +20,4 @@ def results(model, **given):
 
 
 def run(function, **given):
-    return results(small_model(lambda p: Verdict({"a": p.x}, outputs={"f": function(p)})), **given)["f"]
+    return results(small_model(lambda p: Verdict({"a": abs(p.x)}, outputs={"f": function(p)})), **given)["f"]

@@ -20,10 +20,10 @@ from ...equations import (
     solve,
     sqrt,
     term_of,
-    tolerant,
     where,
     within,
 )
+from ...equations import threshold as meets
 from .. import parameters as shared
 from ..beam import STEEL_MODULUS, TENDON_MODULUS, Beam, Layers, tube_of
 from ..bending import Bending, Materials
@@ -155,7 +155,7 @@ def equations(p: Inputs) -> Verdict:
     s, materials, one = Beam(p), materials_of(p), term_of(1.0)
     bending = Bending(s, materials)
     plain, twisted = Web(bending, term_of(0.0)), Web(bending, s.T)
-    dv, n, enough = plain.dv, s.At_s * plain.fyt, tolerant(s.Av_s >= plain.least_stirrups)
+    dv, n, enough = plain.dv, s.At_s * plain.fyt, meets(s.Av_s >= plain.least_stirrups)
     chords = Chords(bending, dv, axial_phi=AXIAL_PHI)
 
     def modes_of(web: Web) -> dict[str, Term]:

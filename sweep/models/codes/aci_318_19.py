@@ -22,10 +22,10 @@ from ...equations import (
     smaller,
     sqrt,
     term_of,
-    tolerant,
     where,
     within,
 )
+from ...equations import threshold as meets
 from .. import parameters as shared
 from ..beam import STEEL_MODULUS, Beam, Layers
 from ..bending import Bending, Materials
@@ -102,7 +102,7 @@ def equations(p: Inputs) -> Verdict:
     bending = Bending(s, materials)
     chords, n = Chords(bending, 0.9 * d), s.At_s * fyt
     (Acp, Ag, pcp), Aoh, ph = outline(s), s.X1 * s.Y1, 2 * (s.X1 + s.Y1)
-    enough = tolerant(s.legs * n >= least_stirrups(s))
+    enough = meets(s.legs * n >= least_stirrups(s))
 
     def cracking_stress(factor: Value) -> Term:
         """√fc·K: 22.7.4, 22.7.5."""

@@ -18,12 +18,12 @@ from ...equations import (
     govern,
     larger,
     log,
+    positive,
     where,
 )
 from .. import parameters as shared
 from ..beam import INVALID_WHEN, Beam
 from ..bending import Bending
-from ..section import DEPTH
 
 NOT_CONFIRMED = "not confirmed"
 BENDING_CONFIRMED = "library: concreteproperties"
@@ -94,7 +94,7 @@ _FLAGS = (
     shared.CROWDED_BARS,
 )
 _DERIVED = (
-    DEPTH,
+    Derived("d", "mm", "effective depth"),
     Derived("x", "mm", "depth of the neutral axis at bending failure"),
 )
 
@@ -137,7 +137,7 @@ def verdict(
     **rest: Any,
 ) -> Verdict:
     """`modes` holds `concrete` too, which is declared last. It is reported where it is what sets the utilisation."""
-    competing = {mode.name: modes[mode.name] for mode in declared if mode.competes}
+    competing = {mode.name: positive(modes[mode.name]) for mode in declared if mode.competes}
     utilisation, first = govern(competing.values())
     by_concrete = (modes["concrete"] * TIE <= utilisation) & (utilisation * TIE < modes["concrete"])
     governing = Governing(utilisation, where(by_concrete, len(competing), first))

@@ -23,10 +23,10 @@ from ...equations import (
     smaller,
     sqrt,
     term_of,
-    tolerant,
     where,
     within,
 )
+from ...equations import threshold as meets
 from .. import parameters as shared
 from ..beam import STEEL_MODULUS, TENDON_MODULUS, Beam, tube_of
 from ..bending import Bending, eurocode_block
@@ -100,7 +100,7 @@ def equations(p: Inputs) -> Verdict:
     materials = eurocode_block(fck, fck / p.gamma_c, fyd, p.tendon_fy / p.gamma_s)
     bending, given, T, d = Bending(s, materials), Web(s, one), s.T, s.d
     chords, nd = Chords(bending, given.z), s.At_s * fywd
-    enough = tolerant(s.Av_s * p.stirrup_fy >= 0.08 * sqrt(fck) * s.bw)
+    enough = meets(s.Av_s * p.stirrup_fy >= 0.08 * sqrt(fck) * s.bw)
 
     def angle(web: Web, best: Term) -> Term:
         return within(where(p.theta > 0, cot(p.theta), best), 1, web.cot_max)

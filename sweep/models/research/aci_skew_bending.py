@@ -1,23 +1,26 @@
 """Skew bending as in ACI 318 before 1995 (course notes 1.054/1.541, Outline 10)."""
 
-from ...equations import Derived, Flag, Inputs, Mode, Model, Output, Verdict, hypot, positive, smaller, sqrt, where
+from ...equations import Flag, Inputs, Mode, Model, Output, Verdict, hypot, positive, smaller, sqrt, step, where
 from ...notation.units import PSI
 from .. import parameters as shared
-from ..section import DEPTH, STIRRUP_CAGE, STIRRUP_FORCE, Section, Steel
+from ..section import Section, Steel
 
 PHI = 0.75
+_NOTES = "Outline 10"
 
 
 def equations(p: Inputs) -> Verdict:
     s, steel = Section(p), Steel(p)
     T, V, xs, ys, d = abs(p.torque), abs(p.shear), s.xs, s.ys, s.d
-    root_fc = sqrt(p.fc / PSI) * PSI  # the notes take the root in psi
-    x2y = s.x**2 * s.y * where(s.box, smaller(4 * s.wall / s.x, 1), 1.0)
-    T0, V0, Tcr = 0.8 * root_fc * x2y, 2 * root_fc * s.bw * d, 2 * root_fc * x2y
-    alpha_t = smaller(0.66 + 0.33 * ys / xs, 1.5)
-
-    lambda_c = 1 / hypot(T / T0, V / V0)
-    Tc, Vc = positive(lambda_c * T), positive(lambda_c * V)
+    root_fc = step("rc", "", sqrt(p.fc / PSI) * PSI, "MPa", "√fc, which the notes take in psi")
+    x2y = step(
+        "S", "", s.x**2 * s.y * where(s.box, smaller(4 * s.wall / s.x, 1), 1.0), "mm³", "x²y, less in a thin box"
+    )
+    T0 = step("T0", _NOTES, 0.8 * root_fc * x2y, "kN·m", "concrete's share in pure torsion")
+    V0 = step("V0", _NOTES, 2 * root_fc * s.bw * d, "kN", "concrete's share in pure shear")
+    alpha_t = step("αt", _NOTES, smaller(0.66 + 0.33 * ys / xs, 1.5), meaning="efficiency of the stirrups")
+    lambda_c = step("λc", _NOTES, 1 / hypot(T / T0, V / V0), meaning="share of the loads that the concrete carries")
+    Tcr, Tc, Vc = 2 * root_fc * x2y, positive(lambda_c * T), positive(lambda_c * V)
     At = positive(T / PHI - Tc) / (alpha_t * xs * ys * p.stirrup_fy)  # for each unit of length
     Al = 2 * At * (xs + ys)
     return Verdict(
@@ -34,7 +37,7 @@ def equations(p: Inputs) -> Verdict:
         },
         outputs={"cracking_torque": Tcr, "concrete_torque": Tc, "concrete_shear": Vc}
         | {"torsion_stirrups_needed": At, "torsion_bars_needed": Al},
-        derived=s.stirrup_cage | {"d": d, "n": steel.n, "T0": T0, "V0": V0, "αt": alpha_t},
+        derived=(s.X1, s.Y1, d, steel.n, T0, V0, alpha_t),
     )
 
 
@@ -45,8 +48,8 @@ MODEL = Model(
     parameters=shared.REINFORCED,
     loads=(shared.TORQUE, shared.SHEAR),
     modes=(
-        Mode("stirrups", "stirrups yield", "yield", "Tu ≤ φ(Tc + Ts)", "λ = φ[λc + n/(T/(αt·xs·ys) + V/(2d))]"),
-        Mode("crushing", "concrete crushes first", "over", "Ts ≤ 4Tc", "λ = 5φ·λc, where T > 0"),
+        Mode("stirrups", "stirrups yield", "yield", "Tu ≤ φ(Tc + Ts)"),
+        Mode("crushing", "concrete crushes first", "over", "Ts ≤ 4Tc"),
     ),
     outputs=(
         Output("cracking_torque", "kN·m", "Tcr = 2√fc·x²y, in psi"),
@@ -60,14 +63,6 @@ MODEL = Model(
         Flag("too_few_bars", "the bars add up to less than Al"),
         Flag("wide_spacing", "the stirrup spacing is above (xs + ys)/4 or 12 in"),
         Flag("thin_wall", "a wall is thinner than x/10 and may buckle"),
-    ),
-    derived=(
-        *STIRRUP_CAGE,
-        DEPTH,
-        STIRRUP_FORCE,
-        Derived("T0", "kN·m", "concrete's share in pure torsion; λc = 1/√((T/T0)² + (V/V0)²)"),
-        Derived("V0", "kN", "concrete's share in pure shear"),
-        Derived("αt", "1", "efficiency of the stirrups; φ = 0.75"),
     ),
     factored=True,
     cost=shared.STEEL_VOLUME,

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...equations import (
-    Derived,
+    Departure,
     Governing,
     Inputs,
     Mode,
@@ -15,6 +15,7 @@ from ...equations import (
     hypot,
     positive,
     sqrt,
+    step,
     where,
 )
 from .. import parameters as shared
@@ -30,7 +31,7 @@ class Case(NamedTuple):
 
 def equations(p: Inputs) -> Verdict:
     sx, sy, tau = p.sigma_x, p.sigma_y, abs(p.tau)
-    gamma = where(p.gamma > 0, p.gamma, sqrt(p.fy_x / p.fy_y))
+    gamma = step("γ", "Eq 1.11", where(p.gamma > 0, p.gamma, sqrt(p.fy_x / p.fy_y)), meaning="slope of the compression")
     both = Case(0, sx + gamma * tau, sy + tau / gamma, tau * (gamma + 1 / gamma))  # Eq 1.1 to 1.3, 1.11 to 1.13
     y_only = Case(1, 0.0, positive(sy + tau**2 / abs(sx)), abs(sx) + tau**2 / abs(sx))  # Eq 1.4 to 1.6
     x_only = Case(2, positive(sx + tau**2 / abs(sy)), 0.0, abs(sy) + tau**2 / abs(sy))  # Eq 1.7 to 1.9
@@ -38,8 +39,8 @@ def equations(p: Inputs) -> Verdict:
 
     case = where(sx * sy > tau**2, none, where(sx <= gamma**2 * sy, y_only, x_only))
     case = where((both.steel_x >= 0) & (both.steel_y >= 0), both, case)
-    strength = effectiveness(p.fc, p.nu) * p.fc
-    utilisation = case.concrete / strength
+    strength = step("ν·fc", "", effectiveness(p.fc, p.nu) * p.fc, "MPa", "effective strength")
+    utilisation = step("σb", "Eq 1.3, 1.6, 1.9", case.concrete, "MPa", "compression in the concrete") / strength
     return Verdict(
         modes={name: where(case.mode == at, utilisation, 0.0) for at, name in enumerate(MODEL.failure_modes)},
         governing=Governing(utilisation, case.mode),
@@ -48,7 +49,7 @@ def equations(p: Inputs) -> Verdict:
             "steel_y_needed": case.steel_y * p.thickness / p.fy_y,
             "concrete_stress": case.concrete,
         },
-        derived={"γ": gamma, "ν·fc": strength},
+        derived=(gamma, strength),
     )
 
 
@@ -65,30 +66,34 @@ MODEL = Model(
         Parameter("gamma", "1", "γ of Eq 1.11 to 1.13; 0 takes √(fy_x/fy_y), which needs the least steel", 0.0),
     ),
     loads=(
-        shared.load("sigma_x", "MPa", "normal stress σx; tension is positive", 200.0),
-        shared.load("sigma_y", "MPa", "normal stress σy; tension is positive", 200.0),
-        shared.load("tau", "MPa", "shear stress τ; the sign does not matter", 100.0),
+        shared.load("sigma_x", "MPa", "normal stress σx; tension is positive", 200.0, "σx"),
+        shared.load("sigma_y", "MPa", "normal stress σy; tension is positive", 200.0, "σy"),
+        shared.load("tau", "MPa", "shear stress τ; the sign does not matter", 100.0, "τ"),
     ),
     modes=(
-        Mode("both", "steel needed both ways", "over", "Eq 1.1 to 1.3",
-             "σtx = σx + γ|τ|, σty = σy + |τ|/γ, σb = |τ|(γ + 1/γ)"),
-        Mode("y_only", "steel needed along y only", "over", "Eq 1.4 to 1.6", "σty = σy + τ²/|σx|, σb = |σx| + τ²/|σx|"),
-        Mode("x_only", "steel needed along x only", "over", "Eq 1.7 to 1.9", "σtx = σx + τ²/|σy|, σb = |σy| + τ²/|σy|"),
-        Mode("none", "no steel needed", "over", "section 1", "σx·σy > τ²: σb is the principal compression"),
+        Mode("both", "steel needed both ways", "over", "Eq 1.1 to 1.3"),
+        Mode("y_only", "steel needed along y only", "over", "Eq 1.4 to 1.6"),
+        Mode("x_only", "steel needed along x only", "over", "Eq 1.7 to 1.9"),
+        Mode("none", "no steel needed", "over", "section 1"),
     ),
     outputs=(
         Output("steel_x_needed", "mm²/mm", "area of the bars along x, for each unit of width"),
         Output("steel_y_needed", "mm²/mm", "area of the bars along y, for each unit of width"),
         Output("concrete_stress", "MPa", "compression σb in the concrete"),
     ),
-    derived=(
-        Derived("γ", "1", "slope of the compression where both ways need steel"),
-        Derived("ν·fc", "MPa", "effective strength; utilisation is σb/(ν·fc)"),
-    ),
     invalid_when="a value is out of range",
     rectangular=False,
     predicts=False,
     cost="steel_x_needed + steel_y_needed",
     equations=equations,
+    departures=(
+        Departure(
+            "answered",
+            "section 1",
+            "it checks the concrete, which tension alone does not load",
+            when=lambda a, b: a["tau"] == 0,
+        ),
+        Departure("stronger", "section 1", "the struts turn to suit the stronger steel", ("fy_x", "fy_y")),
+    ),
     unchecked="the steel, which it only sizes, or buckling",
-)  # fmt: skip
+)

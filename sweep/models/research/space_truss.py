@@ -1,7 +1,7 @@
 """The space truss with variable struts, for a rectangle (Lampert & Thürlimann 1971)."""
 
 from ...equations import (
-    Derived,
+    Departure,
     Flag,
     Inputs,
     Mode,
@@ -13,10 +13,11 @@ from ...equations import (
     positive,
     root,
     smaller,
+    step,
     where,
 )
 from .. import parameters as shared
-from ..section import BAR_CAGE, STEEL_FORCES, Section, Steel, effective_wall
+from ..section import Section, Steel, effective_wall
 
 
 def strut_out_of_range(tan_alpha: Term) -> Term:
@@ -27,12 +28,14 @@ def equations(p: Inputs) -> Verdict:
     s, steel = Section(p), Steel(p)
     T, M, N = abs(p.torque), p.moment, p.axial
     x0, y0, n = s.x0, s.y0, steel.n
-    F0, u = x0 * y0, 2 * (x0 + y0)
+    F0 = step("F0", "", x0 * y0, "mm²", "area within the corner bars")
+    u = step("u", "", 2 * (x0 + y0), "mm", "its perimeter")
 
-    # With the stirrups at yield, the torque pulls on each chord with λ² times this force.
-    Z = T**2 * u / (8 * F0**2 * n)  # Eq 19 to 23
-    bottom = root(Z, N / 2 + M / y0, steel.Fb)  # Eq 24, 28
-    top = root(Z, N / 2 - M / y0, steel.Ft)  # Eq 25
+    Z = step("Z", "Eq 19 to 23", T**2 * u / (8 * F0**2 * n), "kN", "the torque's pull on each chord; it grows as λ²")
+    bottom = root(
+        Z, step("Zb", "Eq 24, 28", N / 2 + M / y0, "kN", "that of the moment and axial force, bottom"), steel.Fb
+    )
+    top = root(Z, step("Zt", "Eq 25", N / 2 - M / y0, "kN", "that of the moment and axial force, top"), steel.Ft)
 
     Tu = positive(T / highest([bottom, top]))
     tan_alpha = 2 * F0 * n / Tu  # Eq 19
@@ -47,7 +50,7 @@ def equations(p: Inputs) -> Verdict:
             "wide_spacing": p.stirrup_spacing > smaller(x0 / 2, y0 / 2, 200),  # Eq 45
         },
         outputs={"tan_alpha": tan_alpha, "effective_wall": t, "shear_stress": tau, "strut_stress": sigma},
-        derived=s.bar_cage | {"F0": F0, "u": u} | steel.forces,
+        derived=(x0, y0, F0, u, n, steel.Fb, steel.Ft),
     )
 
 
@@ -61,8 +64,8 @@ MODEL = Model(
     loads=(shared.TORQUE, shared.MOMENT, shared.AXIAL),
     indifferent_to=("prestress_bottom", "prestress_top", "unbonded_length"),
     modes=(
-        Mode("bottom", "stirrups and bottom bars yield", "yield", "Eq 19 to 24", "λ²T²u/(8F0²n) + λ(N/2 + M/y0) = Fb"),
-        Mode("top", "stirrups and top bars yield", "yield", "Eq 19 to 25", "λ²T²u/(8F0²n) + λ(N/2 − M/y0) = Ft"),
+        Mode("bottom", "stirrups and bottom bars yield", "yield", "Eq 19 to 24"),
+        Mode("top", "stirrups and top bars yield", "yield", "Eq 19 to 25"),
     ),
     outputs=(
         Output("tan_alpha", "1", "slope of the struts at failure (Eq 19); infinite without torque"),
@@ -71,13 +74,18 @@ MODEL = Model(
         Output("strut_stress", "MPa", "compression in the struts at failure (Eq 42)"),
     ),
     flags=(STRUT_ANGLE, Flag("wide_spacing", "the stirrup spacing is above min(x0, y0)/2 or 200 mm (Eq 45)")),
-    derived=(
-        *BAR_CAGE,
-        Derived("F0", "mm²", "area within the corner bars"),
-        Derived("u", "mm", "its perimeter"),
-        *STEEL_FORCES,
-    ),
     cost=shared.STEEL_AND_TENDONS,
     equations=equations,
+    departures=(
+        *(
+            Departure(
+                law,
+                "Eq 24, 25",
+                "the concrete never crushes, so compression alone never fails",
+                when=lambda a, b: (a["axial"] < 0) | (b["axial"] < 0),
+            )
+            for law in ("answered", "bounded", "continuous")
+        ),
+    ),
     unchecked="crushing of the concrete, in the struts, in the compression zone or under axial force, nor shear",
 )

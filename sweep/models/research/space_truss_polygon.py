@@ -6,7 +6,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ...equations import Derived, Inputs, Mode, Model, Option, Output, Parameter, Term, Verdict, highest, positive, root
+from ...equations import (
+    Inputs,
+    Mode,
+    Model,
+    Option,
+    Output,
+    Parameter,
+    Term,
+    Verdict,
+    highest,
+    positive,
+    root,
+    step,
+)
 from .. import outlines
 from .. import parameters as shared
 from .space_truss import STRUT_ANGLE, strut_out_of_range
@@ -27,23 +40,31 @@ class Axis(NamedTuple):
 
 def equations(p: Inputs) -> Verdict:
     scale, N, My, Mz = p.section_scale, p.axial, p.moment, p.lateral_moment
-    F0 = p.F0 * scale**2
-    S = abs(p.torque) / (2 * F0)
+    F0 = step("F0", "", p.F0 * scale**2, "mm²", "area within the stringers")
+    S = step("S", "", abs(p.torque) / (2 * F0), "N/mm", "shear flow")
 
-    def rotation(axis: Axis) -> Term:
-        """Eq 36 to 39. Each length, ak and D among them, grows with the scale."""
-        walls, stringers = axis.walls * scale**2 / p.stirrup_scale, axis.stringers * scale * p.stringer_scale
-        return root(S**2 * walls, N * axis.D0 * scale + My * axis.Dz - Mz * axis.Dy, stringers)
+    def rotation(name: str, axis: Axis) -> Term:
+        """Each length, ak and D among them, grows with the scale."""
+        at, source = name.removeprefix("axis_").replace("_", ","), "Eq 36 to 39"
+        walls = step(
+            f"W{at}", source, S**2 * (axis.walls * scale**2 / p.stirrup_scale), "kN·m", "S²·Σ(ak/nk)·D(mid wall k)"
+        )
+        loads = step(
+            f"M{at}", source, N * axis.D0 * scale + My * axis.Dz - Mz * axis.Dy, "kN·m", "N·D0 + My·Dz − Mz·Dy"
+        )
+        stringers = step(f"R{at}", source, axis.stringers * scale * p.stringer_scale, "kN·m", "Σ Zi·D(stringer i)")
+        return root(walls, loads, stringers)
 
-    modes = {name: rotation(axis) for name, axis in p.axes.items()}
+    modes = {name: rotation(name, axis) for name, axis in p.axes.items()}
     flow = positive(S / highest(modes.values()))
-    weakest, strongest = p.weakest_wall * p.stirrup_scale, p.strongest_wall * p.stirrup_scale
+    weakest = step("n min", "", p.weakest_wall * p.stirrup_scale, "N/mm", "stirrup force of the weakest wall")
+    strongest = step("n max", "", p.strongest_wall * p.stirrup_scale, "N/mm", "stirrup force of the strongest wall")
     return Verdict(
         modes,
         valid=p.stirrup_scale > 0,
         flags={"strut_angle": (S > 0) & (strut_out_of_range(weakest / flow) | strut_out_of_range(strongest / flow))},
         outputs={"shear_flow": flow},
-        derived={"F0": F0, "n min": weakest, "n max": strongest},
+        derived=(F0, weakest, strongest),
     )
 
 
@@ -138,26 +159,18 @@ MODEL = Model(
     ),
     loads=(
         shared.TORQUE,
-        shared.load("moment", "kN·m", "moment My; positive stretches the side of large z, the bottom"),
-        shared.load("lateral_moment", "kN·m", "moment Mz; positive stretches the side of small y"),
+        shared.load("moment", "kN·m", "moment My; positive stretches the side of large z, the bottom", symbol="My"),
+        shared.load("lateral_moment", "kN·m", "moment Mz; positive stretches the side of small y", symbol="Mz"),
         shared.AXIAL,
     ),
     options=(Option("section", "the stringers and walls: a list, or a shape (box, trapezoid, T, L) with its sizes"),),
-    modes=(
-        Mode("axis_i_j", "steel yields about an edge of the stringers' convex hull", "yield", "Eq 36 to 39",
-             "λ²S²·Σ(ak/nk)·D(mid wall k) + λ(N·D0 + My·Dz − Mz·Dy) = Σ Zi·D(stringer i)"),
-    ),
+    modes=(Mode("axis_i_j", "steel yields about an edge of the stringers' convex hull", "yield", "Eq 36 to 39"),),
     outputs=(Output("shear_flow", "N/mm", "shear flow S = T/(2F0) at failure"),),
     flags=(STRUT_ANGLE,),
-    derived=(
-        Derived("F0", "mm²", "area within the stringers"),
-        Derived("n min", "N/mm", "stirrup force of the weakest wall"),
-        Derived("n max", "N/mm", "stirrup force of the strongest wall"),
-    ),
     invalid_when="there are no stirrups",
     rectangular=False,
     cost="stringer_scale + stirrup_scale * section_scale",
     equations=equations,
     unchecked="crushing of the concrete, in the struts, in the compression zone or under axial force, nor shear",
     configure=configure,
-)  # fmt: skip
+)

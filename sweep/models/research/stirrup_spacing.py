@@ -3,7 +3,7 @@
 from math import pi
 
 from ...equations import (
-    Derived,
+    Departure,
     Flag,
     Governing,
     Inputs,
@@ -14,30 +14,39 @@ from ...equations import (
     positive,
     smaller,
     sqrt,
-    tolerant,
+    step,
+    threshold,
     where,
 )
 from .. import parameters as shared
-from ..section import BAR_CAGE, STEEL_FORCES, Section, Steel, spacing_number
+from ..section import Section, Steel, spacing_number
 from . import cracking
 
 
 def equations(p: Inputs) -> Verdict:
     s, steel = Section(p), Steel(p)
     x0, y0, spacing, phi = s.x0, s.y0, p.stirrup_spacing, p.bar_diameter
-    Pa, Pb = pi * phi**2 / 4 * p.fy, p.stirrup_area * p.stirrup_fy
-    r, N = Pb / Pa, (steel.Fb + steel.Ft) / (4 * Pa)
-    k = N - 1
+    Pa = step("Pa", "", pi * phi**2 / 4 * p.fy, "kN", "yield force of a corner bar")
+    Pb = step("Pb", "", p.stirrup_area * p.stirrup_fy, "kN", "yield force of a stirrup leg")
+    r, N = (
+        step("r", "", Pb / Pa),
+        step("N", "", (steel.Fb + steel.Ft) / (4 * Pa), meaning="all the bars, in corner bars of four"),
+    )
+    k = step("k", "", N - 1)
 
-    Tn = 2 * x0 * y0 * sqrt(steel.n * 2 * N * Pa / (x0 + y0))  # Eq II
-    gamma = sqrt(1 - k**2 / 4 + k / 4 * sqrt(k**2 + 8))  # stirrups stronger than γ·Pa add nothing
-    g = smaller(r, gamma)
-    f = sqrt(positive(g / r * (k + sqrt(1 - g**2 / 2)) / N))  # Eq III, V
+    Tn = step("Tn", "Eq II", 2 * x0 * y0 * sqrt(steel.n * 2 * N * Pa / (x0 + y0)), "kN·m", "strength of the lattice")
+    gamma = step(
+        "γ", "Eq V", sqrt(1 - k**2 / 4 + k / 4 * sqrt(k**2 + 8)), meaning="the r above which stirrups add nothing"
+    )
+    g = step("g", "", smaller(r, gamma))
+    f = step(
+        "f", "Eq III, V", sqrt(positive(g / r * (k + sqrt(1 - g**2 / 2)) / N)), meaning="reduction for the spacing"
+    )
     Tcr = cracking.cracking_torque(cracking.Uncracked(p, s))
 
     side, u = smaller(x0, y0), 2 * (x0 + y0)
-    unreinforced = tolerant(spacing > side)
-    mode = where(unreinforced, 2, where(tolerant(r > gamma), 1, 0))
+    unreinforced = threshold(spacing > side)
+    mode = where(unreinforced, 2, where(threshold(r > gamma), 1, 0))
     utilisation = positive(abs(p.torque) / where(unreinforced, Tcr, f * Tn))
     return Verdict(
         modes={name: where(mode == at, utilisation, 0.0) for at, name in enumerate(MODEL.failure_modes)},
@@ -53,7 +62,7 @@ def equations(p: Inputs) -> Verdict:
             "unequal_faces": abs(steel.Fb - steel.Ft) > 0.1 * (steel.Fb + steel.Ft),
         },
         outputs={"lattice_torque": Tn, "reduction_factor": f, "reduced_torque": f * Tn, "force_ratio": r},
-        derived=s.bar_cage | steel.forces | {"Pa": Pa, "Pb": Pb, "N": N, "γ": gamma, "Tcr": Tcr},
+        derived=(x0, y0, steel.n, steel.Fb, steel.Ft, Pa, Pb, N, gamma, Tcr),
     )
 
 
@@ -65,11 +74,9 @@ MODEL = Model(
     loads=(shared.TORQUE,),
     indifferent_to=("unbonded_length",),
     modes=(
-        Mode("yield", "stirrups and bars yield", "yield", "Eq III", "r ≤ γ: λT = Tn·√((k + √(1 − r²/2))/N)"),
-        Mode("corner_bar", "corner bars bow out before the stirrups yield", "partial", "Eq V",
-             "r > γ: λT = Tn·√((γ/r)(k + √(1 − γ²/2))/N)"),
-        Mode("unreinforced", "a crack passes between the stirrups", "cracking", "section 4",
-             "s > min(x0, y0): λT = Tcr"),
+        Mode("yield", "stirrups and bars yield", "yield", "Eq III"),
+        Mode("corner_bar", "corner bars bow out before the stirrups yield", "partial", "Eq V"),
+        Mode("unreinforced", "a crack passes between the stirrups", "cracking", "section 4"),
     ),
     outputs=(
         Output("lattice_torque", "kN·m", "Tn, the strength with no allowance for spacing (Eq II)"),
@@ -86,16 +93,18 @@ MODEL = Model(
         Flag("too_few_bars", "the bars add up to less than four corner bars: check `bar_diameter`"),
         Flag("unequal_faces", "Fb and Ft differ by over a tenth of their sum; the theory takes them as equal"),
     ),
-    derived=(
-        *BAR_CAGE,
-        *STEEL_FORCES,
-        Derived("Pa", "kN", "yield force of a corner bar"),
-        Derived("Pb", "kN", "yield force of a stirrup leg; r = Pb/Pa"),
-        Derived("N", "1", "(Fb + Ft)/(4Pa); k = N − 1"),
-        Derived("γ", "1", "the r above which the stirrups do not yield"),
-        Derived("Tcr", "kN·m", "cracking torque"),
-    ),
     cost=shared.STEEL_AND_TENDONS,
     equations=equations,
+    departures=(
+        *(
+            Departure(
+                law,
+                "section 4",
+                "with stirrups further apart than the shorter side, the beam has just its cracking torque",
+                when=lambda a, b: (a["mode"] == "unreinforced") != (b["mode"] == "unreinforced"),
+            )
+            for law in ("continuous", "stronger")
+        ),
+    ),
     unchecked="crushing or spalling of the concrete, or any load but torque",
-)  # fmt: skip
+)

@@ -1,8 +1,22 @@
 """The steel that given loads need (M. P. Nielsen 1979, sections 2 to 4; Lampert & Thürlimann 1971, 4.1)."""
 
-from ...equations import Derived, Flag, Inputs, Mode, Model, Output, Parameter, Verdict, larger, positive, tan, where
+from ...equations import (
+    Departure,
+    Flag,
+    Inputs,
+    Mode,
+    Model,
+    Output,
+    Parameter,
+    Verdict,
+    larger,
+    positive,
+    step,
+    tan,
+    where,
+)
 from .. import parameters as shared
-from ..section import BAR_CAGE, Section, effective_wall, effectiveness
+from ..section import Section, effective_wall, effectiveness
 from .space_truss import STRUT_ANGLE, strut_out_of_range
 
 
@@ -10,15 +24,18 @@ def equations(p: Inputs) -> Verdict:
     s = Section(p)
     T, M, V, N = abs(p.torque), p.moment, abs(p.shear), p.axial
     x0, y0, cot_theta = s.x0, s.y0, p.cot_theta
-    qt = T / (2 * x0 * y0)
-    qv = abs(V - abs(M) / y0 * tan(p.taper)) / (2 * y0)  # Nielsen Eq 2.8
+    qt = step("qt", "Nielsen Eq 3.1", T / (2 * x0 * y0), "N/mm", "shear flow of the torque")
+    qv = step("qv", "Nielsen Eq 2.8", abs(V - abs(M) / y0 * tan(p.taper)) / (2 * y0), "N/mm", "that of the shear")
 
     legs = (qt + qv) / cot_theta / p.stirrup_fy  # Eq 47
     pull = N / 2 + cot_theta * (qt * x0 + larger(qt, qv) * y0)
     bottom, top = positive(pull + M / y0) / p.fy, positive(pull - M / y0) / p.fy  # Eq 61, 62
 
-    t, strength = where(p.wall > 0, p.wall, effective_wall(s)), effectiveness(p.fc, p.nu) * p.fc
-    sigma_b = (qt + qv) * (cot_theta + 1 / cot_theta) / t  # Nielsen Eq 2.4
+    t = effective_wall(s, p.wall)
+    strength = step("ν·fc", "", effectiveness(p.fc, p.nu) * p.fc, "MPa", "effective strength")
+    sigma_b = step(
+        "σb", "Nielsen Eq 2.4", (qt + qv) * (cot_theta + 1 / cot_theta) / t, "MPa", "compression in the struts"
+    )
     return Verdict(
         modes={"strut": sigma_b / strength},
         valid=s.valid,
@@ -31,7 +48,7 @@ def equations(p: Inputs) -> Verdict:
             "strut_stress": sigma_b,
             "wall_needed": t * sigma_b / strength,
         },
-        derived=s.bar_cage | {"t": t, "ν·fc": strength},
+        derived=(x0, y0, t, strength),
     )
 
 
@@ -44,16 +61,21 @@ MODEL = Model(
         *shared.CONCRETE,
         *shared.CAGE,
         *shared.GRADES,
-        Parameter("cot_theta", "1", "cotangent of the struts' angle to the axis", 1.0, positive=True),
-        Parameter("taper", "degree", "angle between the chords; positive where the depth grows with the moment",
-                  0.0, low=-60.0, high=60.0, feature=True),
+        Parameter("cot_theta", "1", "cotangent of the struts' angle to the axis", 1.0, positive=True, symbol="cotθ"),
+        Parameter(
+            "taper",
+            "degree",
+            "angle between the chords; positive where the depth grows with the moment",
+            0.0,
+            low=-60.0,
+            high=60.0,
+            feature=True,
+        ),
         Parameter("wall", "mm", "wall thickness that carries the struts; 0 takes Eq 40", 0.0, usual=(8.0, 5000.0)),
         shared.NU,
     ),
     loads=(shared.TORQUE, shared.MOMENT, shared.SHEAR, shared.AXIAL),
-    modes=(
-        Mode("strut", "diagonal strut crushes", "over", "Nielsen Eq 2.4, 3.1", "λ(qt + qv)(cotθ + tanθ)/t = ν·fc"),
-    ),
+    modes=(Mode("strut", "diagonal strut crushes", "over", "Nielsen Eq 2.4, 3.1"),),
     outputs=(
         Output("stirrups_needed", "mm²/mm", "area of one leg for each unit of length: (qt + qv)·tanθ/stirrup_fy"),
         Output("area_bottom_needed", "mm²", "(M/y0 + N/2 + cotθ(qt·x0 + max(qt, qv)·y0))/fy"),
@@ -63,13 +85,17 @@ MODEL = Model(
         Output("wall_needed", "mm", "the wall that would just suffice"),
     ),
     flags=(STRUT_ANGLE, Flag("wall_too_thick", "the given wall does not fit in the section")),
-    derived=(
-        *BAR_CAGE,
-        Derived("t", "mm", "wall that carries the struts; qt = T/(2·x0·y0), qv = V/(2·y0)"),
-        Derived("ν·fc", "MPa", "effective strength of the concrete"),
-    ),
     predicts=False,
     cost="steel_volume",
     equations=equations,
+    departures=(
+        Departure(
+            "answered",
+            "Nielsen Eq 2.4",
+            "it checks the struts, which only torque and shear load",
+            when=lambda a, b: (a["torque"] == 0) & (a["shear"] == 0),
+        ),
+        Departure("bounded", "Nielsen Eq 2.4", "it checks only the struts, and gives the steel that the chords need"),
+    ),
     unchecked="the bars and stirrups, which it only sizes, or crushing under moment and axial force",
-)  # fmt: skip
+)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...equations import (
     TIE,
-    Derived,
+    Departure,
     Flag,
     Governing,
     Inputs,
@@ -22,27 +22,29 @@ from ...equations import (
     Value,
     Verdict,
     cbrt,
-    govern,
+    leading,
     positive,
     root_minus,
     root_plus,
     sqrt,
+    step,
     where,
 )
 from .. import parameters as shared
-from ..section import DEPTH, STEEL_FORCES, STIRRUP_CAGE, Section, Steel, turned
+from ..section import Section, Steel, turned, without_moment
 from . import cracking
 from . import over_reinforced as concrete
 
 
 def truss_torque(s: Section, steel: Steel) -> Term:
-    """Ts, at which the stirrups yield under struts at 45°."""
-    return 2 * steel.n * s.X1 * s.Y1
+    return step(
+        "Ts", "Table 3.1", 2 * steel.n * s.X1 * s.Y1, "kN·m", "torque that yields the stirrups under struts at 45°"
+    )
 
 
-def steel_ratio(s: Section, steel: Steel, force: Term) -> Term:
-    """mb or mt, from that face's yield force."""
-    return force / (steel.n * (s.X1 + s.Y1))
+def steel_ratio(s: Section, steel: Steel, force: Term, symbol: str) -> Term:
+    """From a face's yield force."""
+    return step(symbol, "", force / (steel.n * (s.X1 + s.Y1)), meaning="ratio of bars to stirrups")
 
 
 def yield_at_crack_angle(m: Term, cot: Term) -> Term:
@@ -64,10 +66,13 @@ class Beam:
         self.cot1, self.cot2 = self.cracks.cot1, self.uncracked.cot2
 
         self.Ts = truss_torque(s, steel)
-        self.t, self.mu, self.v = self.T / self.Ts, self.M / (n * Y1 * (X1 + Y1)), self.V / (2 * n * Y1)
-        self.ta = concrete.interlock_torque(s, self.uncracked.f0) / self.Ts
-        self.mb, self.mt = steel_ratio(s, steel, self.bottom.force), steel_ratio(s, steel, self.top.force)
-        self.m = steel_ratio(s, steel, (steel.Fb + steel.Ft) / 2)
+        self.t = step("t", "", self.T / self.Ts, meaning="relative torque")
+        self.mu = step("μ", "", self.M / (n * Y1 * (X1 + Y1)), meaning="relative moment")
+        self.v = step("v", "", self.V / (2 * n * Y1), meaning="relative shear")
+        self.ta = step("ta", "", concrete.interlock_torque(s, self.uncracked.f0) / self.Ts)
+        self.ratios = steel_ratio(s, steel, steel.Fb, "mb"), steel_ratio(s, steel, steel.Ft, "mt")
+        self.mb, self.mt = turned(p.moment, *self.ratios)
+        self.m = steel_ratio(s, steel, (steel.Fb + steel.Ft) / 2, "m'")
         self.Tdu, self.Vsc = concrete.spalling_torque(p, s, steel, self.cot2), concrete.strut_shear(p, s)
 
 
@@ -83,7 +88,8 @@ def kz(b: Beam) -> Value:
     if b.p.lever_arm == "cage":
         return 1.0
     s = b.section
-    return positive(s.d / s.Y1 * (1 - 0.75 * positive(b.bottom.force - b.top.force) / (s.b * s.d * b.p.fcu)))
+    block = 0.75 * positive(b.bottom.force - b.top.force) / (s.b * s.d * b.p.fcu)
+    return step("kz", "Eq 4.12", positive(s.d / s.Y1 * (1 - block)))
 
 
 def y2(b: Beam) -> Term:
@@ -133,7 +139,7 @@ def s3(b: Beam) -> Term:
 
 def o1(b: Beam) -> Term:
     """The compression zone crushes, Eq 5.31 to 5.38."""
-    return b.M / concrete.crushing_moment(b.p, b.section, b.bottom, b.top, b.T, b.M)
+    return positive(b.M / concrete.crushing_moment(b.p, b.section, b.bottom, b.top, b.T, b.M))
 
 
 def o2(b: Beam) -> Term:
@@ -157,12 +163,13 @@ def outside_yield_band(b: Beam) -> Term:
 
 def equations(p: Inputs) -> Verdict:
     b = Beam(p)
-    Y1, Y3 = turned(p.moment, y1(b) / (p.spacing_factor * kz(b)), y3(b) / p.spacing_factor)
-    L1, L3 = turned(p.moment, l1(b), l3(b))
-    modes = {"Y1": Y1, "Y2": y2(b) / p.spacing_factor, "Y3": Y3, "L1": L1, "L2": l2(b), "L3": L3}
+    # A face with no steel gives 0/0 where no load calls on it, and a moment can relieve the top of all its load.
+    Y1, Y3 = turned(p.moment, positive(y1(b) / (p.spacing_factor * kz(b))), positive(y3(b) / p.spacing_factor))
+    L1, L3 = turned(p.moment, positive(l1(b)), positive(l3(b)))
+    modes = {"Y1": Y1, "Y2": positive(y2(b) / p.spacing_factor), "Y3": Y3, "L1": L1, "L2": l2(b), "L3": L3}
     modes |= {"S1": s1(b), "S2": s2(b), "S3": s3(b), "O1": o1(b), "O2": o2(b), "O3": o3(b)}
 
-    weakest, at_cracking = govern(modes.values()), b.cracks.first
+    weakest, at_cracking = leading(modes.values()), b.cracks.first
     governing = where(at_cracking < weakest.utilisation * TIE, Governing(at_cracking, len(modes)), weakest)
     yields, s, steel = governing.mode < 3, b.section, b.steel
     return Verdict(
@@ -176,28 +183,21 @@ def equations(p: Inputs) -> Verdict:
             "wide_spacing": p.stirrup_spacing > (b.X1 + b.Y1) / 4,
         },
         outputs=cracking.angles(b.uncracked, b.cracks) | {"cracking_utilisation": at_cracking},
-        derived=s.stirrup_cage
-        | steel.forces
-        | {"d": s.d, "Ts": b.Ts, "mb": steel_ratio(s, steel, steel.Fb), "mt": steel_ratio(s, steel, steel.Ft)}
-        | {"f0": b.uncracked.f0, "cotθ2": b.cot2, "ta": b.ta, "Tdu": b.Tdu, "Vsc": b.Vsc},
+        derived=(s.X1, s.Y1, s.d, b.n, steel.Fb, steel.Ft, b.Ts, *b.ratios, b.uncracked.f0, b.cot2, b.ta, b.Tdu, b.Vsc),
     )
 
 
-_AT_CRACK_ANGLE = {
-    "Y1": ("Eq 4.5", "λ(2t·cotθ1 + μ) = cot²θ1 + mb"),
-    "Y2": ("Eq 4.17", "λ(t + v/2) = (cot²θ2 + m')/(2cotθ2)"),
-    "Y3": ("Eq 4.21", "λ(2t·cotθ2 − μ) = cot²θ2 + mt"),
-}
+_AT_CRACK_ANGLE = {"Y1": "Eq 4.5", "Y2": "Eq 4.17", "Y3": "Eq 4.21"}
 
 
 def cite_options(model: Model, options: Mapping[str, Any], convert: Any) -> Model:
-    """So that a calculation sheet shows the equations that were used."""
+    """So that a calculation sheet cites the equations that were used."""
     modes = list(model.modes)
     if options.get("angle") == "crack":
-        for position, (source, text) in enumerate(_AT_CRACK_ANGLE.values()):
-            modes[position] = replace(modes[position], source=source, equation=text)
+        for position, source in enumerate(_AT_CRACK_ANGLE.values()):
+            modes[position] = replace(modes[position], source=source)
     if options.get("lever_arm") == "stress_block":
-        modes[0] = replace(modes[0], source=f"{modes[0].source}, 4.12", equation=f"{modes[0].equation}; then λ·kz")
+        modes[0] = replace(modes[0], source=f"{modes[0].source}, 4.12")
     return replace(model, modes=tuple(modes))
 
 
@@ -210,9 +210,29 @@ MODEL = Model(
         shared.UNBONDED,
         shared.TENSILE,
         concrete.SPALLING,
-        Parameter("alpha_psi", "1", "weakening of the compression zone by torsion; 2 without effective stirrups", 1.0),
-        Parameter("stirrup_eccentricity", "1", "offset e of the stirrup in a box wall, over the wall", 0.0, high=1.0),
-        Parameter("spacing_factor", "1", "factor on the strength of Y1 to Y3; Yousif suggests 0.9", 1.0, positive=True),
+        Parameter(
+            "alpha_psi",
+            "1",
+            "weakening of the compression zone by torsion; 2 without effective stirrups",
+            1.0,
+            symbol="αψ",
+        ),
+        Parameter(
+            "stirrup_eccentricity",
+            "1",
+            "offset e of the stirrup in a box wall, over the wall",
+            0.0,
+            high=1.0,
+            symbol="e",
+        ),
+        Parameter(
+            "spacing_factor",
+            "1",
+            "factor on the strength of Y1 to Y3; Yousif suggests 0.9",
+            1.0,
+            positive=True,
+            symbol="ky",
+        ),
     ),
     loads=(shared.TORQUE, shared.MOMENT, shared.SHEAR),
     options=(
@@ -220,22 +240,19 @@ MODEL = Model(
         Option("lever_arm", "lever arm of Y1; `stress_block` applies kz of Eq 4.12", ("cage", "stress_block")),
     ),
     modes=(
-        Mode("Y1", "stirrups and bottom bars yield", "yield", "Eq 4.8, 4.32, 4.33",
-             "λ²(t² + t·v·Y1/(X1 + Y1)) + λμ = mb"),
-        Mode("Y2", "stirrups and one side's bars yield", "yield", "Eq 4.18", "λ(t + v/2) = √m'"),
-        Mode("Y3", "stirrups and top bars yield", "yield", "Eq 4.22", "λ²t² − λμ = mt"),
-        Mode("L1", "bottom bars yield, interlock fails", "partial", "Eq 5.3", "λ(t·cotθ1 + μ) = mb + ta·cotθ1"),
-        Mode("L2", "side bars yield, interlock fails", "partial", "Eq 5.5", "λ(t + v/2) = m'/cotθ2 + ta"),
-        Mode("L3", "top bars yield, interlock fails", "partial", "Eq 5.7", "λ(t·cotθ2 − μ) = mt + ta·cotθ2"),
-        Mode("S1", "stirrups yield in shear", "partial", "Eq 5.11",
-             "λ(V + T/X1) = 0.4·∛(100·Asb·fcu/(bw·d))·bw·d + 2n·Y1·cotθ2"),
-        Mode("S2", "stirrups yield on one side", "partial", "Eq 5.12", "λ(t + v/2) = cotθ2 + ta"),
-        Mode("S3", "stirrups yield at the top", "partial", "Eq 5.13", "λt = cotθ2 + ta"),
-        Mode("O1", "compression zone crushes", "over", "Eq 5.31 to 5.38", "λM = Msc"),
-        Mode("O2", "corner spalls", "over", "Eq 3.49", "λT = Tdu"),
-        Mode("O3", "diagonal strut crushes", "over", "Eq 5.27", "λ(T/Tsc + V/Vsc) = 1"),
-        Mode("cracking", "fails as it cracks", "cracking", "Eq 2.10, 2.23, 2.24",
-             "the cracking load, where it is above the weakest of the twelve", competes=False),
+        Mode("Y1", "stirrups and bottom bars yield", "yield", "Eq 4.8, 4.32, 4.33"),
+        Mode("Y2", "stirrups and one side's bars yield", "yield", "Eq 4.18"),
+        Mode("Y3", "stirrups and top bars yield", "yield", "Eq 4.22"),
+        Mode("L1", "bottom bars yield, interlock fails", "partial", "Eq 5.3"),
+        Mode("L2", "side bars yield, interlock fails", "partial", "Eq 5.5"),
+        Mode("L3", "top bars yield, interlock fails", "partial", "Eq 5.7"),
+        Mode("S1", "stirrups yield in shear", "partial", "Eq 5.11"),
+        Mode("S2", "stirrups yield on one side", "partial", "Eq 5.12"),
+        Mode("S3", "stirrups yield at the top", "partial", "Eq 5.13"),
+        Mode("O1", "compression zone crushes", "over", "Eq 5.31 to 5.38"),
+        Mode("O2", "corner spalls", "over", "Eq 3.49"),
+        Mode("O3", "diagonal strut crushes", "over", "Eq 5.27"),
+        Mode("cracking", "fails as it cracks", "cracking", "Eq 2.10, 2.23, 2.24", competes=False),
     ),
     outputs=(*cracking.ANGLES, Output("cracking_utilisation", "1", "load / cracking load")),
     flags=(
@@ -244,22 +261,20 @@ MODEL = Model(
         Flag("steel_ratio", "a yield mode governs although the ratio of bars to stirrups is outside Eq 4.34"),
         Flag("wide_spacing", "the stirrup spacing is above (X1 + Y1)/4"),
     ),
-    derived=(
-        *STIRRUP_CAGE,
-        DEPTH,
-        *STEEL_FORCES,
-        Derived("Ts", "kN·m", "2n·X1·Y1; t = T/Ts, μ = M/(n·Y1·(X1 + Y1)), v = V/(2n·Y1)"),
-        Derived("mb", "1", "Fb/(n(X1 + Y1)); m' = (mb + mt)/2"),
-        Derived("mt", "1", "Ft/(n(X1 + Y1))"),
-        Derived("f0", "MPa", "basic tensile strength"),
-        Derived("cotθ2", "1", "slope of the web crack"),
-        Derived("ta", "1", "torque carried by aggregate interlock, over Ts"),
-        Derived("Tdu", "kN·m", "corner-spalling torque"),
-        Derived("Vsc", "kN", "web-crushing shear"),
-    ),
     mirrored=(("Y1", "Y3"), ("L1", "L3")),
     cost=shared.STEEL_AND_TENDONS,
     equations=equations,
+    departures=(
+        *without_moment("Eq 5.11"),
+        *cracking.DEPARTURES,
+        Departure(
+            "stronger",
+            "Eq 2.19",
+            "stronger concrete steepens the cracks of a prestressed web",
+            ("fc",),
+            lambda a, b: a["prestress_bottom"] + a["prestress_top"] > 0,
+        ),
+    ),
     complete=True,
     configure=cite_options,
-)  # fmt: skip
+)

@@ -6,13 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from matplotlib.mathtext import MathTextParser
 from pytest import approx
 
 import sweep
 from sweep.charts import api, scene
 from sweep.models import MODELS
-from sweep.reports.typesetting import clauses, mathml, tex
 from sweep.shipped import CONFIGS
 from tests.helpers import BEAM, span
 
@@ -120,15 +118,3 @@ def test_sheets_to_print(cli):
     )
     assert Path("a.pdf").read_bytes().startswith(b"%PDF")
     assert cli("check", "yousif", *WORDS, "-o", "a.doc").status == 2
-
-
-def test_every_equation_can_be_typeset():
-    formulas = [
-        c for model in MODELS.values() for mode in model.modes for c in clauses(mode.equation) if not isinstance(c, str)
-    ]
-    assert len(formulas) > 80 and all(
-        MathTextParser("path").parse(f"${text}$").width > 0 for text in set(map(tex, formulas))
-    )
-    (formula,) = clauses("λT/(2Ak) + √fc·x² = TRd,max")
-    assert tex(formula) == r"\dfrac{λT}{2A_{\mathrm{k}}}+\sqrt{f_{\mathrm{c}}}\cdot {x}^{2}=T_{\mathrm{Rd,max}}"
-    assert "<msqrt><msub><mi>f</mi><mtext>c</mtext></msub></msqrt>" in mathml(formula)

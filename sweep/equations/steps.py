@@ -1,0 +1,38 @@
+"""Named values. They cost a kernel nothing, and become the lines of a sheet and the tables of the manual."""
+
+from typing import NamedTuple
+
+from .operations import tolerant
+from .terms import Term, Value, apply, term_of
+
+
+class Step(NamedTuple):
+    symbol: str
+    clause: str = ""
+    unit: str = "1"  # that it is shown in; '' where it is not known
+    meaning: str = ""
+    stated: bool = False  # solved for or looked up, so that a sheet gives its value and no formula
+
+
+def step(symbol: str, clause: str, value: Value, unit: str = "1", meaning: str = "") -> Term:
+    """The value, which stays in N, mm and radians, under its name in the source."""
+    return Term(
+        "step",
+        [term_of(value) * 1.0 if term_of(value).is_truth else term_of(value)],
+        Step(symbol, clause, unit, meaning),
+    )
+
+
+def stated(symbol: str, clause: str, value: Value, unit: str = "1", meaning: str = "") -> Term:
+    """A step that is solved for or looked up."""
+    return Term("step", [term_of(value)], Step(symbol, clause, unit, meaning, stated=True))
+
+
+def threshold(condition: Term) -> Term:
+    """A condition that a sheet shows, and that is met within one part in 10⁹."""
+    return apply("test", tolerant(condition), condition)
+
+
+def printed_as(plain: Value, computed: Value) -> Term:
+    """Two forms of one value: the familiar one, and one that is safe from cancellation and 0/0."""
+    return apply("printed_as", computed, plain)

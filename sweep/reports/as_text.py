@@ -1,0 +1,38 @@
+"""A sheet for the terminal."""
+
+from ..equations.formula_text import SYMBOLS, write
+from .content import Printed, Shown, Table
+from .text_tables import format_table, printable
+
+
+def _table(table: Table) -> list[str]:
+    text = format_table(table.header or [""] * 3, table.rows)
+    return ["", table.title, *(f"  {line}" for line in text.split("\n") if line)]
+
+
+def line_text(shown: Shown) -> tuple[str, str]:
+    """The formula, and the formula with its numbers; '' where there is none."""
+    if not (formula := shown.line.formula):
+        return "", ""
+    numbers = write(formula, shown.numbers) + f" ({shown.note})" * bool(shown.note)
+    tests = "".join(f", since {write(test, SYMBOLS)}" for test in shown.line.tests)
+    return write(formula, SYMBOLS) + tests, numbers * bool(formula.parts)
+
+
+def _line(shown: Shown) -> list[str]:
+    step, (formula, numbers) = shown.line.step, line_text(shown)
+    about = "; ".join(filter(None, (step.clause, step.meaning)))
+    short = " = ".join(dict.fromkeys(filter(None, (formula, shown.result))))
+    first = f"  {shown.line.symbol} = {formula if numbers else short}"
+    second = f"  {' ' * len(shown.line.symbol)} = {numbers} = {shown.result}"
+    return [first + f"    [{about}]" * bool(about), *[second] * bool(numbers)]
+
+
+def as_text(sheet: Printed) -> str:
+    lines = [sheet.title, sheet.subtitle, *_table(sheet.tables[-1])]
+    if sheet.lines:
+        lines += ["", f"Calculation. {sheet.units_note}", *(text for shown in sheet.lines for text in _line(shown))]
+    lines += [line for table in (*sheet.results, *sheet.tables[:-1]) for line in _table(table)]
+    lines += ["", "Assumptions", *(f"  {each}" for each in sheet.assumptions)]
+    lines += ["", "Flags and remarks", *(f"  {each}" for each in sheet.warnings)] * bool(sheet.warnings)
+    return "\n".join(map(printable, [*lines, "", sheet.verdict]))
