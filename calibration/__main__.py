@@ -1,10 +1,32 @@
-"""Rewrites the best estimate's constants. New ones change its results, and so need a new revision."""
+"""python -m calibration FOLDER: fits the best estimate anew. FOLDER holds shear_spans.csv and columns.csv.
+
+New constants change its results, and so need a new revision.
+"""
 
 import json
+import sys
+from pathlib import Path
 
+from sweep.charts.output import render
+from sweep.charts.reports import validation_scene
+from sweep.errors import collect_notices
 from sweep.models.best_estimate.declaration import FITTED_FILE
+from sweep.validation.lab_sets import UNSHIPPED_FILE
 
 from .fit import fit
+from .lab_files import read_tests
 
-FITTED_FILE.write_text(json.dumps(fit(), indent=1) + "\n", encoding="utf-8")
+if len(sys.argv) != 2:
+    sys.exit(__doc__)
+with collect_notices():
+    fitted, results = fit(read_tests(Path(sys.argv[1])))
+FITTED_FILE.write_text(json.dumps(fitted, indent=1) + "\n", encoding="utf-8")
+keys = ("model", "set", "title", "count", "mean", "cov", "overestimated")
+UNSHIPPED_FILE.write_text(
+    "[\n" + ",\n".join(json.dumps({key: each[key] for key in keys}) for each in results) + "\n]\n"
+)
+drawn = [each for each in results if each["model"] in ("best_estimate", "ec2_2004")]
+render(
+    validation_scene(drawn[::2] + drawn[1::2]), Path(__file__).parents[1] / "docs" / "gallery" / "validation-spans.png"
+)
 print(FITTED_FILE.read_text(encoding="utf-8"))

@@ -1,53 +1,98 @@
-"""The best estimate's two constants, and its errors on tests that were left out of the fit."""
+"""The best estimate's constants, and its errors on each series of tests from a fit without that series."""
 
 from dataclasses import replace
-from functools import partial
+from math import inf
 
 import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
 
+from sweep.equations import Parameter
 from sweep.kernels.compute import compute
+from sweep.models import MODELS
 from sweep.models.best_estimate.declaration import FITTED, MODEL
 from sweep.models.best_estimate.interaction import equations
-from sweep.validation.lab_sets import lab_study
+from sweep.study.config import load_study
 
-SETS = {"torsion": "torsion_tests", "shear": "shear_tests"}
-# Test over prediction is found at these values of a constant, and interpolated between them.
-SCALES = np.linspace(0.9, 1.25, 15)
+from .lab_files import TITLES
 
-
-def _ratios(name, values, count):
-    """A row for each of SCALES."""
-    rows = []
-    for scale in SCALES:
-        constants = {"torsion": 1.0, "shear": 1.0, name: float(scale)}
-        model = replace(MODEL, equations=partial(equations, constants=constants, band=FITTED["band"]))
-        rows.append(compute(model, values, (count,), ())["utilisation"])
-    return np.array(rows)
+TORSION = {"torsion": 0.5, "torsion_crushing": 3.0}
+SHEAR = {"shear": 1.0, "strut": 0.7, "strut_fc": 0.7, "strut_size": 0.1, "gradient": 0.1}
+START = TORSION | SHEAR
+# The model with its constants as inputs.
+_FREE = replace(
+    MODEL,
+    parameters=(*MODEL.parameters, *(Parameter(f"c_{name}", "1", name, low=-inf) for name in START)),
+    equations=lambda p: equations(p, {name: getattr(p, f"c_{name}") for name in START}, FITTED["kinds"]),
+)
 
 
-def _groups(name, values, cases):
-    """The shear file names no series, so beams of one width are taken as one."""
-    return cases.columns["group"] if name == "torsion" else values["width"].round()
+def _predicted(tests, constants):
+    values = {name: tests[name].to_numpy() for name in MODEL.inputs}
+    values = {name: each if np.ptp(each) else each[0] for name, each in values.items()}
+    values |= {f"c_{name}": np.full(len(tests), value) for name, value in (START | constants).items()}
+    return compute(_FREE, values, (len(tests),), ())
 
 
-def _best(ratios):
-    """The constant at which the mean of test over prediction is 1."""
-    return float(np.interp(-1.0, -ratios.mean(axis=1), SCALES))
+def best_constants(tests, start, counted=slice(None)):
+    """By least squares on the logarithm of test over predicted."""
+
+    def errors(values):
+        return np.log(_predicted(tests, dict(zip(start, values, strict=True)))["utilisation"][counted])
+
+    found = least_squares(errors, list(start.values()), diff_step=1e-5, xtol=1e-5, ftol=1e-7).x
+    return dict(zip(start, found.tolist(), strict=True))
 
 
-def fit():
-    found = {"constants": {}, "band": {}, "left_out": {}}
-    for name, config in SETS.items():
-        study = lab_study(config)
-        cases, values = study.dimension("case"), study.resolve(study.columns_at([slice(None)]))
-        ratios, groups = _ratios(name, values, len(cases)), _groups(name, values, cases)
-        left_out = np.empty(len(cases))
-        for group in set(groups):
-            scale = _best(ratios[:, groups != group])
-            left_out[groups == group] = [np.interp(scale, SCALES, each) for each in ratios[:, groups == group].T]
-        found["constants"][name] = round(_best(ratios), 3)
-        found["band"][name] = np.quantile(left_out, [0.05, 0.95]).round(3).tolist()
-        mean, cov = left_out.mean(), left_out.std(ddof=1) / left_out.mean()
-        found["left_out"][name] = {"count": len(cases), "mean": round(mean, 3), "cov": round(cov, 4)}
-        found["left_out"][name] |= {"overestimated": round((left_out < 1).mean(), 3), "groups": len(set(groups))}
-    return found
+def with_each_left_out(tests, start):
+    """The constants, and the tests with their `ratio` of test over predicted."""
+    constants, ratios = best_constants(tests, start), np.empty(len(tests))
+    for series in tests.series.unique():
+        own = (tests.series == series).to_numpy()
+        ratios[own] = _predicted(tests, best_constants(tests, constants, ~own))["utilisation"][own]
+    return {name: round(value, 3) for name, value in constants.items()}, tests.assign(ratio=ratios)
+
+
+def figures(ratios):
+    found = {"mean": ratios.mean(), "cov": ratios.std(ddof=1) / ratios.mean(), "overestimated": (ratios < 1).mean()}
+    found |= dict(zip(("p05", "p95"), np.quantile(ratios, [0.05, 0.95], method="weibull"), strict=True))
+    return {"count": len(ratios)} | {name: round(float(value), 3) for name, value in found.items()}
+
+
+def _result(kind, model, rows, ratios):
+    """In the form of `sweep validate`."""
+    each = zip(rows.series, rows.shear, ratios, strict=True)
+    tests = [
+        {"name": series, "test": V, "predicted": V / ratio, "unit": "kN", "ratio": ratio, "mode": ""}
+        for series, V, ratio in each
+    ]
+    return {"model": model.name, "set": kind, "title": TITLES[kind], **figures(ratios), "tests": tests}
+
+
+def _by_code(kind, code, rows):
+    """A code has no shear_span, and is given the same section and loads."""
+    cases = rows[[name for name in code.inputs if name in rows and name != "fcu"]].to_dict("records")
+    study = load_study({"model": code, "cases": cases})
+    return _result(kind, code, rows, study.compute(study.columns_at([slice(None)]), (), study.shape)["utilisation"])
+
+
+def fit(tests):
+    """What fitted.json holds, and each model's results on the files that are not shipped."""
+    twisted = tests.kind == "torsion"
+    first, torsion = with_each_left_out(tests[twisted], TORSION)
+    second, others = with_each_left_out(tests[~twisted], SHEAR)
+    by_kind = dict(list(pd.concat([torsion, others]).groupby("kind")))
+    results = []
+    for kind in TITLES:
+        results.append(_result(kind, MODEL, by_kind[kind], by_kind[kind].ratio))
+        results += [
+            _by_code(kind, code, by_kind[kind]) for code in MODELS.values() if "axial" in code.inputs and code.factored
+        ]
+    kinds = {kind: figures(rows.ratio) for kind, rows in by_kind.items()}
+    return {"constants": first | second, "kinds": kinds}, results
+
+
+def share_in_band(tests):
+    values = {name: tests[name].to_numpy() for name in MODEL.inputs}
+    found = compute(MODEL, values, (len(tests),), ("utilisation_p05", "utilisation_p95"))
+    return ((found["utilisation_p05"] < 1) & (found["utilisation_p95"] > 1)).mean()

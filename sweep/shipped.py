@@ -6,11 +6,16 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent
 CONFIGS = _ROOT / "configs"
+ANNEXES = CONFIGS / "annexes"
 DASHBOARD = _ROOT / "dashboards"
 
 
 def templates() -> dict[str, Path]:
     return {path.stem: path for path in sorted(CONFIGS.rglob("*.yaml"))}
+
+
+def annexes() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(ANNEXES.glob("*.toml"))}
 
 
 def summary(template: Path) -> str:

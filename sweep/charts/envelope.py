@@ -21,7 +21,9 @@ class Envelope:
     axes: Sequence[str]  # the loads that grow
 
     def at(self, loads: Mapping[str, Any], outputs: Sequence[str] = ()) -> dict[str, Array]:
-        return self.study.compute({**self.values, **loads}, outputs, exclude=False)
+        # A peak moment belongs to one set of loads, and is not known for the others.
+        unknown = {each.name: 0.0 for each in self.study.model.parameters if each.grows}
+        return self.study.compute({**self.values, **unknown, **loads}, outputs, exclude=False)
 
     def _along(self, points: Array, mode: int | None = None) -> tuple[Array, Array]:
         results = self.at(dict(zip(self.axes, points, strict=True)), () if mode is None else ["utilisation_by_mode"])

@@ -10,7 +10,7 @@ _FAMILIES = {
     "unknown": ("#8ec5ea", "#f5be4f", "#8fd3bd", "#dba0c2", "#4a94d0", "#e08a1e", "#2fa583", "#b5628f"),
 }
 # These keep their colours from one model to the next.
-_SHARED_NAMES = ["stirrups", "bottom", "top", "flexure"]
+_SHARED_NAMES = ["stirrups", "bottom", "top", "flexure", "stirrups_or_bars"]
 _SPECIAL = ("#ffffff", "#c4c4c4", "#ececec", "#ffffff")
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1a1a1a", "#8c8c8c")
 MANY = (*SERIES, "#f0e442", "#882255", "#44aa99", "#999933", "#332288", "#ddaa99", "#117733", "#aa4499")

@@ -34,19 +34,21 @@ def _copy(source: Path, target: Path) -> None:
 
 
 def init(arguments: Namespace) -> None:
-    templates = shipped.templates()
+    templates = shipped.templates() | shipped.annexes()
     if arguments.list:
         print_table("", ["template", "what it is"], [[name, shipped.summary(path)] for name, path in templates.items()])
         return
     with about("template"):
         template = templates[read_choice(arguments.template, templates)]
     target = Path(arguments.output or template.name)
-    if target.suffix.lower() not in (".yaml", ".yml"):
-        raise InputError(f"{target}: the templates are YAML. Give a name that ends in .yaml.")
+    if target.suffix.lower().replace(".yml", ".yaml") != template.suffix:
+        kind = template.suffix[1:].upper()
+        raise InputError(f"{target}: this template is {kind}. Give a name that ends in {template.suffix}.")
     _copy(template, target)
     for table in shipped.tables_of(template):
         _copy(template.with_name(table), target.with_name(table))
     use = f"sweep run CONFIG --cluster {target}" if template.parent.name == "clusters" else f"sweep run {target}"
+    use = f"sweep check ec2_2004 annex={target} …" if template.parent == shipped.ANNEXES else use
     print(f"Wrote {target}. Edit it, then: {use}")
 
 

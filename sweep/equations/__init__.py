@@ -3,7 +3,7 @@
 from . import numpy_names  # noqa: F401  (lets NumPy's functions take terms)
 from .declaration import Departure, Derived, Flag, Inputs, Mode, Model, Option, Output, Parameter, Revision, Verdict
 from .failure import at_failure
-from .governing import TIE, Governing, govern, highest, leading
+from .governing import TIE, Governing, govern, highest, leading, ties
 from .operations import (
     atan,
     cbrt,
@@ -11,6 +11,7 @@ from .operations import (
     cot,
     exp,
     hypot,
+    interpolate,
     larger,
     log,
     not_negative,
@@ -25,12 +26,13 @@ from .operations import (
     within,
 )  # fmt: skip
 from .roots import root, root_minus, root_plus, solve
-from .steps import stated, step, threshold
+from .steps import holding, stated, step, threshold
 from .terms import Term, Value, term_of
 
 __all__ = [
     "TIE", "Departure", "Derived", "Flag", "Governing", "Inputs", "Mode", "Model", "Option", "Output", "Parameter",
     "Revision", "Term", "Value", "Verdict", "at_failure", "atan", "cbrt", "cos", "cot", "exp", "govern", "highest",
-    "hypot", "larger", "leading", "log", "not_negative", "positive", "ratio", "repeat", "root", "root_minus",
-    "root_plus", "sin", "smaller", "solve", "sqrt", "stated", "step", "tan", "term_of", "threshold", "where", "within",
+    "holding", "hypot", "interpolate", "larger", "leading", "log", "not_negative", "positive", "ratio", "repeat",
+    "root", "root_minus", "root_plus", "sin", "smaller", "solve", "sqrt", "stated", "step", "tan", "term_of",
+    "threshold", "ties", "where", "within",
 ]  # fmt: skip

@@ -54,6 +54,7 @@ class Parameter:
     rare: bool = False  # a form folds it away
     symbol: str = ""  # in formulas, where that is not its name
     whole: bool = False  # a count
+    grows: bool = False  # with the loads, though it is none itself
     caution: str = ""  # a sheet says this if the default was used
 
     def admits(self, value: Any) -> Any:
@@ -76,6 +77,7 @@ class Option:
     name: str
     description: str
     choices: tuple[str, ...] = ()  # the first is the default; none means structured data for Model.configure
+    or_file: bool = False  # beside the choices: a user's file, whose content goes to Model.configure
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,7 @@ class Output:
     name: str
     unit: str
     description: str
+    of_utilisation: bool = False  # the equations give it as a share of the utilisation
 
 
 @dataclass(frozen=True)
@@ -220,6 +223,11 @@ class Model(Extras, Scope, Kinship, Setup):
     @property
     def load_names(self) -> tuple[str, ...]:
         return tuple(load.name for load in self.loads)
+
+    @property
+    def growing(self) -> tuple[str, ...]:
+        """All that λ multiplies."""
+        return (*self.load_names, *(each.name for each in self.parameters if each.grows))
 
     @property
     def failure_modes(self) -> tuple[str, ...]:

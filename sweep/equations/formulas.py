@@ -107,7 +107,7 @@ def _tests_in(condition: Term) -> list[Term]:
     joints = ("and", "or", "not")
     tests = [t for t in in_order([condition], lambda t: t.arguments * (t.operation in joints)) if t.operation == "test"]
     inner = in_order([test.arguments[1] for test in tests], lambda t: t.arguments * (t.operation in joints))
-    return [term for term in inner if term.operation in ("less", "at_most")]
+    return [term for term in inner if term.operation in ("less", "at_most", "equal")]
 
 
 class Formulas:
@@ -131,6 +131,8 @@ class Formulas:
             return [arguments[1 if self.value_of(arguments[0]) else 2], *sides]
         if operation == "printed_as" and self.value_of:
             return [arguments[math.isclose(*map(self._value, arguments), rel_tol=1e-9)]]
+        if operation == "where" and arguments[1] is arguments[2]:
+            return arguments[2:]
         return arguments[1:] if operation in ("printed_as", "test") else arguments
 
     def _line(self, step: Step, formula: Node | None, value: float) -> Node:
@@ -145,6 +147,7 @@ class Formulas:
         sides = [self._nodes[side] for side in comparison.arguments]
         sign, close = _SIGNS[comparison.operation], math.isclose(sides[0].value, sides[1].value, rel_tol=1e-9)
         holds = sign == "≤" if close else sides[0].value < sides[1].value
+        holds = math.isclose(sides[0].value, sides[1].value, rel_tol=1e-6) if sign == "=" else holds
         return Node(sign if holds else _OPPOSITES[sign], tuple(sides), 1.0)
 
     def _node(self, term: Term) -> Node:
@@ -163,7 +166,7 @@ class Formulas:
         if operation == "where" and self.value_of:
             tests = tuple(test for test in map(self._test, _tests_in(term.arguments[0])) if names_in(test))
             return parts[0]._replace(tests=(*tests, *parts[0].tests))
-        if operation in ("printed_as", "test"):
+        if operation in ("printed_as", "test", "where") and len(parts) == 1:
             return parts[0]
         kind = _SIGNS.get(operation) or _CALLS.get(operation)
         if kind is None or (kind == "floor" and self.value_of):

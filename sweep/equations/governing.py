@@ -30,6 +30,11 @@ def govern(utilisations: Iterable[Value]) -> Governing:
     return leading(map(positive, utilisations))
 
 
+def ties(utilisation: Value, governing: Value) -> Term:
+    """Whether the two are the same but for rounding."""
+    return term_of((utilisation * TIE <= governing) & (governing * TIE <= utilisation))
+
+
 def margin(utilisations: Sequence[Value], governing: Governing) -> Term:
     """The gap between the reported utilisation and the highest of the other modes, over the larger of the two."""
     other = highest(where(term_of(governing.mode) == at, 0.0, value) for at, value in enumerate(utilisations))

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from functools import partial, reduce
+from itertools import pairwise
 from typing import Any
 
 from .terms import FIRST_LOOP_BIT, Loop, Term, Value, apply, term_of
@@ -61,6 +62,14 @@ def not_negative(value: Value) -> Term:
 def ratio(demand: Value, strength: Value) -> Term:
     """With its 0/0 declared: no demand is no utilisation, whatever the strength."""
     return where(term_of(demand) == 0, 0.0, term_of(demand) / strength)
+
+
+def interpolate(x: Value, points: Sequence[tuple[Value, Value]]) -> Term:
+    """Linear between points that rise in x, and level beyond them."""
+    total = term_of(points[0][1])
+    for (x1, y1), (x2, y2) in pairwise(points):
+        total += where(x2 > x1, (y2 - y1) / (x2 - x1), 0.0) * within(x - x1, 0, x2 - x1)
+    return total
 
 
 @contextmanager

@@ -16,11 +16,8 @@ class Step(NamedTuple):
 
 def step(symbol: str, clause: str, value: Value, unit: str = "1", meaning: str = "") -> Term:
     """The value, which stays in N, mm and radians, under its name in the source."""
-    return Term(
-        "step",
-        [term_of(value) * 1.0 if term_of(value).is_truth else term_of(value)],
-        Step(symbol, clause, unit, meaning),
-    )
+    term = term_of(value)
+    return Term("step", [term * 1.0 if term.is_truth else term], Step(symbol, clause, unit, meaning))
 
 
 def stated(symbol: str, clause: str, value: Value, unit: str = "1", meaning: str = "") -> Term:
@@ -36,3 +33,8 @@ def threshold(condition: Term) -> Term:
 def printed_as(plain: Value, computed: Value) -> Term:
     """Two forms of one value: the familiar one, and one that is safe from cancellation and 0/0."""
     return apply("printed_as", computed, plain)
+
+
+def holding(value: Value, condition: Term) -> Term:
+    """The value, with a condition beside it on a sheet, such as the equilibrium that a solved depth gives."""
+    return apply("where", threshold(condition), value := term_of(value), value)

@@ -62,8 +62,8 @@ def working(model: Model, values: Mapping[str, Any], utilisation: float, sources
         for beyond in (1.0, 1 + 1e-9):
             factor = stated("λ", "solved for", beyond / utilisation, "1", "the factor on the loads at failure")
             loads = {
-                each.name: step(f"λ{inputs[each.name].symbol}", "", factor * terms[each.name], each.unit)
-                for each in model.loads
+                name: step(f"λ{inputs[name].symbol}", "", factor * terms[name], inputs[name].unit)
+                for name in model.growing
             }
             verdict = verdict_of(model, terms | loads)
             assert verdict.governing

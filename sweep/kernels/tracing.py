@@ -48,7 +48,7 @@ def verdict_of(model: Model, inputs: Mapping[str, Value]) -> Verdict:
 def _at_failure(model: Model, inputs: Mapping[str, Term], loaded: Term) -> tuple[Governing, list[Term]]:
     """Of a model that is written as a check at given loads."""
     with load_factor() as factor:
-        verdict = verdict_of(model, {**inputs, **{name: factor * inputs[name] for name in model.load_names}})
+        verdict = verdict_of(model, {**inputs, **{name: factor * inputs[name] for name in model.growing}})
     assert verdict.governing
     (highest, first), ratios = verdict.governing, [verdict.modes[name] for name in model.failure_modes]
     if model.load_factor == "each":
@@ -80,7 +80,9 @@ def results_of(model: Model, given: Mapping[str, Term]) -> Results:
     found |= {("utilisation_by_mode", at): where(loaded, positive(value), 0.0) for at, value in enumerate(modes)}
     for name in model.load_names:
         found[f"{name}_capacity", None] = where(given[name] != 0, given[name] / utilisation, 0.0)
-    found |= {(o.name, None): verdict.outputs[o.name] / parse_unit(o.unit).factor for o in model.outputs}
+    for output in model.outputs:
+        value = verdict.outputs[output.name] / parse_unit(output.unit).factor
+        found[output.name, None] = where(loaded, value * utilisation, 0.0) if output.of_utilisation else value
     flags = sum(where(tolerant(verdict.flags[flag.name]), 2.0**bit, 0.0) for bit, flag in enumerate(model.flags))
     return {key: where(valid, value, nan) for key, value in found.items()} | {
         ("utilisation", None): utilisation,

@@ -1,117 +1,48 @@
-"""Bending with axial force, by plane sections with a rectangular stress block."""
+"""Bending with axial force: where the loads, growing together, meet the M-N curve of plane sections."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
 
-from ..equations import Term, Value, positive, smaller, solve, term_of, where, within
-from .beam import STEEL_MODULUS, TENDON_MODULUS, Beam, Layers
+from ..equations import Term, Value, holding, larger, positive, smaller, stated, step, term_of, where
+from .beam import STEEL_MODULUS, Beam
+from .plane_sections import Materials, Plane
 
-# The neutral axis's depth at the corners of a polygon within the M-N curve, as shares of that at failure.
+# The neutral axis's depth at the corners of a polygon within the M-N curve, as shares of that at its first.
 _CORNERS = (0.8, 0.55, 0.3, 1e-9)
-UNBONDED_STIFFNESS = 8000.0  # MPa: Yousif 1974, Eq 5.33
-_SHALLOWEST, _DEEPEST = 1e-12, 1 - 1e-9  # of x/(x + h)
-
-
-def _elastic_plastic(strain: Term, fy: Value) -> Term:
-    return within(STEEL_MODULUS * strain, -fy, fy)
-
-
-@dataclass(frozen=True)
-class Materials:
-    stress: Term  # of the block
-    depth: Value  # of the block, as a share of x
-    crushing_strain: Value
-    fy: Term
-    fp: Term
-    squash_strain: Value = 0.002  # under even compression
-    bar_stress: Callable[[Term, Value], Term] = _elastic_plastic
-    phi: Callable[[Term, Layers], Value] = lambda strain, face: 1.0  # from the strain of the stretched steel
-
-
-class Plane:
-    """The section at failure, bent one way. Depths are from the compressed face; tension is positive."""
-
-    def __init__(self, beam: Beam, materials: Materials, sagging: Term | bool) -> None:
-        self.beam, self.materials, self.sagging = beam, materials, sagging
-        self.near, self.far = where(sagging, (beam.bottom, beam.top), (beam.top, beam.bottom))
-        self.d = beam.h - self.near.c
-
-    def strain(self, x: Term, depth: Value) -> Term:
-        m = self.materials
-        pivot = self.beam.h * (1 - m.squash_strain / m.crushing_strain)
-        return (depth - x) * where(x <= self.beam.h, m.crushing_strain / x, m.squash_strain / (x - pivot))
-
-    def bar_stress(self, x: Term, depth: Value) -> Term:
-        return self.materials.bar_stress(self.strain(x, depth), self.materials.fy)
-
-    def tendon_force(self, x: Term, face: Layers, depth: Value) -> Term:
-        limit, length = face.tendons * self.materials.fp, self.beam.p.unbonded_length
-        unbonded = UNBONDED_STIFFNESS * (depth - smaller(x, self.beam.h)) / length
-        rise = where(length > 0, unbonded, TENDON_MODULUS * self.strain(x, depth))
-        return where(face.tendons > 0, within(face.prestress + face.tendons * rise, -limit, limit), 0.0)
-
-    def resultants(self, x: Term) -> tuple[Value, Value]:
-        """N, and M about mid-depth."""
-        beam, h, m = self.beam, self.beam.h, self.materials
-        forces = []
-        for width, start, thickness in beam.parts(self.sagging):
-            covered = where(thickness > 0, within(m.depth * x - start, 0, thickness), 0.0)
-            forces.append((-m.stress * width * covered, start + covered / 2))
-        for area, depth in ((self.near.bars, self.d), (self.far.bars, self.far.c), (beam.side, h / 2)):
-            forces.append((where(area > 0, area * self.bar_stress(x, depth), 0.0), depth))
-        forces += [
-            (self.tendon_force(x, face, d), d) for face, d in ((self.near, h - self.near.cp), (self.far, self.far.cp))
-        ]
-        return sum(force for force, _ in forces), sum(force * (depth - h / 2) for force, depth in forces)
-
-    def axis_where(self, rising: Callable[[Term], Value], low: Value = 0.0, high: Value = inf) -> Term:
-        """The depth x of the neutral axis, which may lie far outside the section, at which `rising` is 0."""
-        h = self.beam.h
-
-        def x_of(share: Term) -> Term:
-            return h * share / (1 - share)
-
-        start, end = (within(1 - h / (h + x), _SHALLOWEST, _DEEPEST) for x in (low, high))
-        return x_of(solve(lambda share: rising(x_of(share)), start, end, 1e-13))
-
-    def axis_under(self, N: Value) -> Term:
-        return self.axis_where(lambda x: N - self.resultants(x)[0])
-
-    def steel_strain(self, x: Term) -> Term:
-        return self.strain(x, self.beam.depth_of(self.near))
-
-    def phi(self, x: Term) -> Value:
-        return self.materials.phi(self.steel_strain(x), self.near)
 
 
 @dataclass(frozen=True)
 class Failure:
-    """Where the loads, growing together, meet the M-N curve."""
-
-    sagging: Term
     x: Term
-    strain: Term  # of the stretched steel
+    strain: Term  # of the outermost stretched steel
     phi: Value
-    greatest_phi: Value
     N: Term
-    M: Term  # about mid-depth, in the sense of `sagging`
-    # Sides of the polygon from there to pure tension: each is a·M + b·N = 1.
-    sides: tuple[tuple[Term, Term], ...]
+    M: Term  # about mid-depth, positive in the sense in which it is bent
 
 
-def _failure(plane: Plane, x: Term) -> Failure:
-    axes = [x, *(share * smaller(x, 1.25 * plane.beam.h) for share in _CORNERS)]
-    corners = list(map(plane.resultants, axes))
-    sides, design = [], [(plane.phi(each) * N, plane.phi(each) * M) for each, (N, M) in zip(axes, corners, strict=True)]
-    for (N1, M1), (N2, M2) in pairwise(design):
-        cross = M1 * N2 - M2 * N1
-        distinct = (cross > 0) & (N2 - N1 > 1e-7 * abs(N2))
-        sides.append(where(distinct, ((N2 - N1) / cross, (M1 - M2) / cross), (0.0, 0.0)))
-    return Failure(
-        term_of(plane.sagging), x, plane.steel_strain(x), plane.phi(x), plane.phi(axes[-1]), *corners[0], tuple(sides)
-    )
+def _pure(plane: Plane) -> Failure:
+    m = plane.materials
+    x = stated("x", m.clause, plane.axis_where(lambda x: -plane.forces(x).N), "mm", "depth of the neutral axis")
+    forces = plane.forces(x)
+    M = holding(forces.M, forces.concrete == forces.tension)
+    return Failure(x, plane.steel_strain(x), plane.phi(x), term_of(0.0), M)
+
+
+def _on_ray(plane: Plane, M: Term, N: Term, pure_axis: Term) -> Failure:
+    m, size = plane.materials, abs(M) + abs(N) * plane.beam.h
+    # Only the direction of the loads enters the search, which is so made once for all load factors.
+    towards_M, towards_N = M / size, N / size
+
+    def off_the_ray(x: Term) -> Term:
+        forces = plane.forces(x)
+        return forces.M * towards_N - forces.N * towards_M
+
+    found = plane.axis_where(off_the_ray, *where(N > 0, (0.0, pure_axis), (pure_axis, inf)))
+    x = stated("x", m.clause, found, "mm", "depth of the neutral axis at which M/N is that of the loads")
+    forces = plane.forces(x)
+    NR = step("NR", m.clause, forces.N, "kN", "axial force at failure")
+    return Failure(x, plane.steel_strain(x), plane.phi(x), NR, step("MR", m.clause, forces.M, "kN·m", "its moment"))
 
 
 class Bending:
@@ -120,48 +51,84 @@ class Bending:
     def __init__(self, beam: Beam, materials: Materials, moment: Value = None) -> None:
         self.beam, self.materials = beam, materials
         M, N, h = beam.M_mid if moment is None else moment, beam.N, beam.h
-        planes = [Plane(beam, materials, sagging) for sagging in (True, False)]
-        pure = [_failure(plane, plane.axis_under(0.0)) for plane in planes]
+        self.planes = sagging, hogging = Plane(beam, materials, False), Plane(beam, materials, True)
+        self.both = up, down = _pure(sagging), _pure(hogging)
         has_steel = beam.all_bars + beam.all_tendons > 0
-        self.sagging_strength, self.hogging_strength = (where(has_steel, positive(f.phi * f.M), 0.0) for f in pure)
-        self.pure: Failure = where(M < 0, pure[1], pure[0])
+        self.sagging_strength, self.hogging_strength = (
+            step(
+                f"{materials.symbol} {way}",
+                materials.clause,
+                where(has_steel, positive(each.phi * each.M), 0.0),
+                "kN·m",
+                "bending strength without axial force",
+            )
+            for way, each in (("sagging", up), ("hogging", down))
+        )
+        hogs = beam.hogging if moment is None else M < 0
+        self.pure: Failure = where(hogs, down, up)
+        self.strength = where(hogs, self.hogging_strength, self.sagging_strength)
 
-        # The curve's two halves meet at pure tension and at pure compression.
-        N_end, M_end = planes[0].resultants(where(N > 0, _SHALLOWEST * h, 1e9 * h))
-        sagging = M * abs(N_end) >= M_end * abs(N)
-        plane, x0, moment = Plane(beam, materials, sagging), where(sagging, pure[0].x, pure[1].x), where(sagging, M, -M)
-
-        def off_the_ray(x: Term) -> Term:
-            Nx, Mx = plane.resultants(x)
-            return Mx * N - Nx * moment
-
-        f = _failure(plane, plane.axis_where(off_the_ray, *where(N > 0, (0.0, x0), (x0, inf))))
-        along = (N * f.N * h * h + 16 * moment * f.M) / (f.N * f.N * h * h + 16 * f.M * f.M)
-        reachable = (along > 0) & (has_steel | (N < 0)) & ((beam.P <= 0) | (where(sagging, pure[0].M, pure[1].M) > 0))
-        self.failure: Failure = where(N == 0, self.pure, f)
-        alone = positive(abs(M) / where(M < 0, self.hogging_strength, self.sagging_strength))
-        utilisation = where(N == 0, alone, where(reachable, along / f.phi, inf))
+        bent_down = hogs_under(sagging, M, N)
+        moment = where(bent_down, -M, M)
+        ray = _on_ray(Plane(beam, materials, bent_down), moment, N, where(bent_down, down.x, up.x))
+        by_moment = 4 * abs(M) > abs(N) * h
+        along = holding(
+            where(by_moment, moment, N) / (ray.phi * where(by_moment, ray.M, ray.N)), ray.M / ray.N == moment / N
+        )
+        reached = (along > 0) & (has_steel | (N < 0)) & ((beam.P <= 0) | (where(bent_down, down.M, up.M) > 0))
+        self.failure: Failure = where(N == 0, self.pure, ray)
+        self.hogging = where(N == 0, hogs, bent_down)
+        utilisation = where(N == 0, positive(abs(M) / self.strength), where(reached, along, inf))
 
         # Prestress that the other face cannot hold needs a least moment, as well as allowing a greatest.
-        other = Plane(beam, materials, ~self.failure.sagging)
-        least = -where(N == 0, where(M < 0, pure[0].M, pure[1].M), other.resultants(other.axis_under(N))[1])
-        self.prestress_breaks = (beam.P > 0) & (smaller(pure[0].M, pure[1].M) < 0)
-        too_little = self.prestress_breaks & (where(self.failure.sagging, M, -M) < least) & (utilisation <= 1)
-        self.utilisation = where(too_little, inf, utilisation)
+        self.prestress_breaks = (beam.P > 0) & (smaller(up.M, down.M) < 0)
+        too_little = where(down.M < 0, M < abs(N) * h / 2 - down.M, -M < abs(N) * h / 2 - up.M)
+        self.utilisation = where(self.prestress_breaks & too_little, inf, utilisation)
 
     @property
     def over_reinforced(self) -> Term:
         """The concrete crushes before the stretched steel yields."""
-        face: Layers = where(self.failure.sagging, self.beam.bottom, self.beam.top)
-        plane = Plane(self.beam, self.materials, self.failure.sagging)
-        elastic = plane.tendon_force(self.failure.x, face, self.beam.h - face.cp) < face.tendons * self.materials.fp
-        return where(
-            (face.tendons > 0) & (face.bars <= 0), elastic, self.failure.strain < self.materials.fy / STEEL_MODULUS
-        )
+        plane, m = Plane(self.beam, self.materials, self.hogging), self.materials
+        face = plane.face
+        elastic = plane.tendon_force(self.failure.x, face, self.beam.h - face.cp) < face.tendons * m.fp
+        return where((face.tendons > 0) & (face.bars <= 0), elastic, self.failure.strain < m.fy / STEEL_MODULUS)
+
+    def lever_arm(self) -> Term:
+        """At failure in the sense of the moment, with the axial force held."""
+        return self._plane.lever_arm(self.beam.turned(*self.both)[0].x, self.beam.N)
+
+    @property
+    def _plane(self) -> Plane:
+        return Plane(self.beam, self.materials, self.beam.hogging)
+
+    def sides(self) -> list[tuple[Term, Term]]:
+        """Of a polygon within the design M-N curve, from failure to pure tension: each is a·M + b·N = 1."""
+        plane, first = self._plane, where(self.beam.N < 0, larger(self.failure.x, self.pure.x), self.pure.x)
+        corners, sides = [], []
+        for x in (first, *(share * smaller(first, 1.25 * self.beam.h) for share in _CORNERS)):
+            forces, phi = plane.forces(x), plane.phi(x)
+            corners.append((phi * forces.N, phi * forces.M))
+        for (N1, M1), (N2, M2) in pairwise(corners):
+            cross = M1 * N2 - M2 * N1
+            # Tension is never let add strength.
+            side = where(M1 > M2, ((N2 - N1) / cross, (M1 - M2) / cross), (1 / M2, 0.0))
+            sides.append(where((cross > 0) & (N2 - N1 > 1e-7 * abs(N2)), side, (0.0, 0.0)))
+        return sides
+
+    @property
+    def greatest_phi(self) -> Value:
+        return self.materials.phi(term_of(1.0), self._plane.face) if self.materials.phi else 1.0
 
 
-def eurocode_block(fck: Term, fcd: Term, fy: Term, fp: Term) -> Materials:
-    """EN 1992-1-1:2004, 3.1.7(3) and Table 3.1. Model Code 2010 has the same."""
-    excess = positive(smaller(fck, 90) - 50)
-    strain = where(fck <= 50, 3.5, 2.6 + 35 * ((40 - excess) / 100) ** 4) / 1000
-    return Materials((1 - excess / 200) * fcd, 0.8 - excess / 400, strain, fy, fp)
+def hogs_under(sagging: Plane, M: Term, N: Term) -> Term:
+    """Which half of the M-N curve the loads meet. The halves join at pure tension and at pure compression."""
+    (Nt, Mt), (Nc, Mc) = ((end.N, end.M) for end in (sagging.end(True), sagging.end(False)))
+    return M * abs(where(N > 0, Nt, Nc)) < where(N > 0, Mt, Mc) * abs(N)
+
+
+def with_least_eccentricity(s: Beam, materials: Materials, clause: str, e0: Term) -> Bending:
+    """Under compression the moment is at least N·e0: in its own sense, or without one in the weaker."""
+    hogs = where(s.M == 0, hogs_under(Plane(s, materials, False), s.M_mid, s.N), s.M < 0)
+    least = step("Mmin", clause, -s.N * e0, "kN·m", "least moment under compression")
+    moment = where(hogs, -least, least) - s.N * s.offset
+    return Bending(s, materials, where((s.N < 0) & (abs(s.M) < least), moment, s.M_mid))

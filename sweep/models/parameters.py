@@ -237,6 +237,19 @@ MOMENT = load("moment", "kN·m", "bending moment M; positive puts the bottom in 
 SHEAR = load("shear", "kN", "shear force V; the sign does not matter", 5e4, "V")
 AXIAL = load("axial", "kN", "axial force N; tension is positive", 5e5, "N")
 
+PEAK_MOMENT = Parameter(
+    "peak_moment",
+    "kN·m",
+    "the largest moment of this sign nearby, at a direct support or load; 0 is unknown",
+    0.0,
+    low=-inf,
+    usual=(0.0, 1e6),
+    group="loads",
+    rare=True,
+    symbol="Mmax",
+    grows=True,
+)
+
 # Steel volume for each unit of length.
 STEEL_VOLUME = (
     "area_bottom + area_top + area_side"

@@ -73,7 +73,9 @@ def read_loads(study: Study, loads: LoadCases) -> tuple[list[str], dict[str, Arr
             raise InputError("an effective depth is not a load. Put that column under `ignore`.")
         refuse_conflicts(study, cases)
         columns = {name: cases.columns[name] for name in cases.units if name in known}
-        for name in columns.keys() - set(model.load_names):
+        for name in columns.keys() - set(model.growing):
+            if known[name].grows:
+                continue
             if name not in refused_features(model):
                 raise InputError(f"{name} is not a load. A load case gives {listed(model.load_names)}.")
             if np.nan_to_num(columns[name]).any():
@@ -83,11 +85,11 @@ def read_loads(study: Study, loads: LoadCases) -> tuple[list[str], dict[str, Arr
             raise InputError(f"a load case gives a name and {listed(model.load_names)}, not {headers}.")
         for notice in notices:
             notify(notice.replace("ride along as coordinates", "are not read"))
-        for load in model.loads:
+        for load in map(model.inputs.__getitem__, model.growing):
             column = columns.setdefault(load.name, np.zeros(len(cases.labels)))
             if (empty := np.isnan(column)).any() and from_file:
                 row = cases.row_numbers[int(empty.argmax())]
                 notify(f"loads: row {row}, column '{load.name}': {empty.sum():,} empty cell(s) were taken as 0.")
             column[empty] = 0.0
             checks.check_values(load, column, cases.row_numbers)
-    return cases.labels.tolist(), {name: columns[name] for name in model.load_names}
+    return cases.labels.tolist(), {name: columns[name] for name in model.growing}

@@ -66,7 +66,7 @@ def _read_parameters(model: Model, given: Mapping[Any, Any]) -> dict[str, tuple[
     entries: dict[str, tuple[Any, str]] = {}
     for key, spec in given.items():
         name, bare = split_header(key, known)
-        name = fold(name) if fold(name) in known else name
+        name = fold(name) if fold(name) in known else dict(model.symbols).get(fold(name), name)
         with about(f"parameters.{name[:60]}"):
             if name.lower() in map(str.lower, entries):
                 raise InputError("it is repeated, in another spelling. Keep one of them.")
@@ -120,9 +120,24 @@ class Chosen(NamedTuple):
     theory: str
 
 
+def _with_files(model: Model, options: Any, folder: Path) -> Any:
+    """An option that names a file gets its content, which the cube then keeps."""
+    if not isinstance(options, Mapping):
+        return options
+    found, with_file = dict(options), [each.name for each in model.options if each.or_file]
+    for key, value in options.items():
+        if fold(key) in with_file and isinstance(value, str | os.PathLike) and Path(value).suffix:
+            with about(f"options.{key}"):
+                if not isinstance(content := read_config(folder / value), Mapping):
+                    raise InputError(f"{value} must hold `name = value` entries. `sweep init de` writes an example.")
+                found[key] = content
+    return found
+
+
 def read_model(config: Mapping[str, Any], folder: Path, confined: bool) -> Chosen:
     declared = find_model(config.get("model")) if confined else load_model(config.get("model"), folder)
-    options = read_options(declared, config.get("options", {}))
+    options = config.get("options", {})
+    options = read_options(declared, options if confined else _with_files(declared, options, folder))
     theory = graph_of(declared, options)
     model = from_data(theory) if theory else configured_model(declared, options)
     return Chosen(model, options, theory)

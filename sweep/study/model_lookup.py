@@ -75,7 +75,8 @@ def read_options(model: Model, given: Any) -> dict[str, Any]:
         if name in own:
             with about(f"options.{name}"):
                 value = _ROMAN.get(str(value), value) if "II" in own[name].choices else value
-                options[name] = read_choice(value, own[name].choices) if own[name].choices else value
+                as_data = not own[name].choices or (own[name].or_file and isinstance(value, Mapping))
+                options[name] = value if as_data else read_choice(value, own[name].choices)
         elif any(name == option.name for sister in _sisters(model) for option in sister.options):
             notify(f"{model.name} has no option {name}; it has no effect.")
         else:
@@ -92,7 +93,7 @@ def _configured(model: Model, text: str) -> Model:
         try:
             model = model.configure(model, options, convert)
         except ValueError as error:
-            structured = next(option.name for option in model.options if option.name not in chosen)
+            structured = next(option.name for option in model.options if option.or_file or not option.choices)
             raise InputError(f"options.{structured}: {error}") from None
     return replace(model, settings={**model.settings, **chosen})
 

@@ -175,7 +175,7 @@ class Study(FieldsOnly):
     @cached_property
     def beam_dims(self) -> tuple[str, ...]:
         """Those that change the beam; along the others, only loads change."""
-        varying = frozenset[str]().union(*(self.depends_on[parameter.name] for parameter in self.model.parameters))
+        varying = frozenset[str]().union(*(self.depends_on[p.name] for p in self.model.parameters if not p.grows))
         return tuple(name for name in self.dims if name in varying)
 
     @cached_property

@@ -173,7 +173,7 @@ def model_of(given: Theory) -> Model:
     function, inputs = given.function, _inputs(given.function)
     name = re.sub(r"\W+", "", function.__name__).strip("_") or "theory"
     name += "_theory" * (name.lower() in MODELS)
-    loads = tuple(each for each in inputs.values() if each.group == "loads")
+    loads = tuple(each for each in inputs.values() if each.group == "loads" and not each.grows)
     if not loads:
         raise InputError(
             f'{name} takes no load. Add torque, moment, shear or axial, or an Annotated[float, "kN", "load"].'
@@ -187,7 +187,7 @@ def model_of(given: Theory) -> Model:
         name=name,
         title=(inspect.getdoc(function) or name).splitlines()[0].rstrip(".")[:200],
         source=given.source or "a user's theory",
-        parameters=tuple(each for each in inputs.values() if each.group != "loads"),
+        parameters=tuple(each for each in inputs.values() if each not in loads),
         loads=loads,
         modes=tuple(
             Mode(

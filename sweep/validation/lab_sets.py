@@ -13,6 +13,8 @@ from ..study.study import Study
 
 # Written from `sweep validate` by `make docs`, so that a sheet need not run the tests.
 ACCURACY_FILE = CONFIGS / "lab" / "accuracy.json"
+# The figures for tests that have no licence to be shipped. `python -m calibration` writes them.
+UNSHIPPED_FILE = CONFIGS / "lab" / "unshipped.json"
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class LabSet:
     published: Mapping[str, tuple[int, float, float]]
     loads: Mapping[str, str | None] = field(default_factory=dict)  # load -> the column that replaces it; None is 0
     only: str = ""  # the one model that applies
-    fitted: str = ""  # the best estimate's constant that was fitted to it
+    fitted: str = ""  # its kind in the best estimate's fit
     observed: str = ""  # how all its beams failed
 
 
@@ -35,7 +37,7 @@ LAB_SETS = (
         "shear_tests",
         "Shear without stirrups, Sarkhosh 2014",
         {},
-        fitted="shear",
+        fitted="slender_plain",
         observed="diagonal tension",
     ),
     LabSet("yousif_failure", "yousif_box_beams", "Yousif 1974, box beams at failure", {"yousif": (25, 0.98, 0.128)}),

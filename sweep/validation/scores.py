@@ -1,5 +1,6 @@
 """Models against lab tests. A test's loads are those at failure, so test/predicted is the utilisation."""
 
+import json
 import os
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -19,7 +20,7 @@ from ..study.loading import load_model
 from ..study.model_lookup import refused_features
 from ..study.study import Study
 from ..tables.request import read_request
-from .lab_sets import AGREEING, LAB_SETS, LabSet, lab_study
+from .lab_sets import AGREEING, LAB_SETS, UNSHIPPED_FILE, LabSet, lab_study
 
 
 def _predict(study: Study) -> tuple[dict[str, Any], Array, Array]:
@@ -128,7 +129,7 @@ def _against(lab: LabSet, chosen: Model | None) -> Iterator[dict[str, Any]]:
         result: dict[str, Any] = {"set": lab.name, "title": lab.title, "published": published}
         result |= _compare(restated, cases.labels[rows], None if lab.only else observed)
         if lab.fitted and model.name == "best_estimate":
-            result |= {"fitted": True, "left_out": FITTED["left_out"][lab.fitted]}
+            result |= {"fitted": True, "left_out": FITTED["kinds"][lab.fitted]}
         yield result
 
 
@@ -147,6 +148,9 @@ def accuracy() -> list[dict[str, Any]]:
             found.append(
                 row | {"set": "pure_torsion_O2"} | {key: round(spalled[key], 3) for key in ("count", "mean", "cov")}
             )
+    for result in json.loads(UNSHIPPED_FILE.read_text(encoding="utf-8")):
+        basis = "with its safety factors" if MODELS[result["model"]].factored else "each series left out of the fit"
+        found.append({key: result[key] for key in ("model", "set", "title", "count", "mean", "cov")} | {"basis": basis})
     return found
 
 

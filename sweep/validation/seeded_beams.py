@@ -36,6 +36,7 @@ def _real_beams(some: Draw) -> Beams:
         "moment": strength * h * some(-3e-3, 4e-3, 0.8),
         "axial": strength * some(-12, 3, 0.35) * (1 + some(0, 12, 0.1)),
     }
+    beams["model_factor"] = 1 - some(0, 0.2, 0.3)  # above 1 it would carry a beam past its plastic limits
     beams["peak_moment"] = beams["moment"] * some(0.9, 1.6, 0.3)
     return beams
 

@@ -64,7 +64,7 @@ class Subject:
         }
 
     def scaled(self, beams: Beams, factor: Array) -> Beams:
-        return beams | {name: beams[name] * factor for name in self.model.load_names}
+        return beams | {name: beams[name] * factor for name in self.model.growing}
 
 
 def _with(beams: Beams, changed: Array, values: Array) -> Beams:
@@ -98,7 +98,7 @@ def _change(before: Beams, after: Beams, words: Callable[[int], str]) -> Callabl
 def answered(subject: Subject, beams: Beams, changed: Array, size: Array) -> Trial:
     """a valid beam has a utilisation of 0 or more, and above 0 under any load"""
     found, tried = subject(beams), subject.can_be_built(beams)
-    loaded = np.any([beams[name] != 0 for name in subject.model.load_names if name != "peak_moment"], axis=0)
+    loaded = np.any([beams[name] != 0 for name in subject.model.load_names], axis=0)
     u = found["utilisation"]
     return Trial(tried, ~((u > 0) | (~loaded & (u == 0))), found, found, lambda at: f"the utilisation is {u[at]:g}")
 

@@ -2,7 +2,6 @@
 
 import sys
 from itertools import product
-from unittest.mock import patch
 
 import numpy as np
 
@@ -29,15 +28,18 @@ RANGES = {
     "modular_ratio": (6, 12, 1), "section_scale": (0.5, 2, 1), "stringer_scale": (0.5, 2, 0.95),
     "stirrup_scale": (0.5, 2, 0.95), "overhang_left": (100, 900, 0.4), "slab_thickness": (80, 200, 1),
     "stirrup_legs": (2, 4, 1), "aggregate_size": (10, 32, 1), "prestress_shear": (5, 60, 0.2),
-    "duct_width": (20, 60, 0.2),
+    "duct_width": (20, 60, 0.2), "peak_moment": (-400, 400, 0.3), "shear_span": (400, 3000, 0.3),
 }  # fmt: skip
 
 
 def every_choice(model):
-    """Each combination of the model's options."""
+    """Each combination of the model's options. An annex goes with the defaults of the others."""
     sections = [section | {"walls": 250} | ({"forces": 200} if "shape" in section else {}) for section in SECTIONS]
     choices = [option.choices or sections for option in model.options]
-    return [dict(zip([option.name for option in model.options], each, strict=True)) for each in product(*choices)]
+    every = [dict(zip([option.name for option in model.options], each, strict=True)) for each in product(*choices)]
+    return [
+        each for each in every if each.get("annex", "recommended") == "recommended" or each["strut_strength"] == "6.6N"
+    ]
 
 
 def drawn_inputs(model):
@@ -45,6 +47,7 @@ def drawn_inputs(model):
     values = random_beams(22, COUNT) if model.rectangular else {}
     for name, (low, high, share) in RANGES.items():
         values.setdefault(name, draw.uniform(low, high, COUNT) * (draw.random(COUNT) < share))
+    values["stirrup_legs"] = values["stirrup_legs"].round()
     if model.rectangular:
         values["width"][:2] = 60  # cannot be built
         values["prestress_bottom"][2:8] *= 20  # cracks the other face
@@ -56,8 +59,7 @@ def drawn_inputs(model):
 def results(model, inputs):
     found = {}
     for number, options in enumerate(every_choice(model)):
-        with patch("sweep.study.checks.check_values"):  # the stored legs are no whole numbers
-            data = sweep.evaluate(model.name, options=options, **paired(**inputs))
+        data = sweep.evaluate(model.name, options=options, **paired(**inputs))
         found |= {f"{number}.{name}": values.values for name, values in data.data_vars.items()}
     return found
 

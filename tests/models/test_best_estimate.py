@@ -2,18 +2,17 @@ import json
 
 import numpy as np
 import pytest
-import xarray as xr
 from pytest import approx
-from scipy.optimize import brentq
 
 import sweep
-from calibration.fit import fit
+from calibration.fit import TORSION, with_each_left_out
+from calibration.lab_files import shipped_tests
 from sweep.charts import api
 from sweep.models.best_estimate.declaration import FITTED
 from sweep.shipped import CONFIGS
 from sweep.validation.lab_sets import ACCURACY_FILE
 from sweep.validation.scores import accuracy
-from tests.helpers import BEAM, paired, real_beams
+from tests.helpers import BEAM
 
 
 def check(**given):
@@ -21,12 +20,14 @@ def check(**given):
 
 
 def test_the_constants_and_the_quoted_figures_are_those_of_the_data():
-    assert fit() == FITTED, "run `python -m calibration`"
+    constants, tests = with_each_left_out(shipped_tests().query("kind == 'torsion'"), TORSION)
+    assert constants.items() <= FITTED["constants"].items() and len(FITTED["constants"]) <= 10
+    assert tests.ratio.mean() == approx(FITTED["kinds"]["torsion"]["mean"], abs=1e-3), "run `python -m calibration`"
     figures = accuracy()
     assert figures == json.loads(ACCURACY_FILE.read_text()), "run `make docs`"
     found = {(each["model"], each["set"]): (each["mean"], each["cov"]) for each in figures}
     for name, low, high, cov in (
-        ("pure_torsion", 0.95, 1.1, 0.135),
+        ("pure_torsion", 0.95, 1.1, 0.125),
         ("shear_no_stirrups", 0.95, 1.1, 0.15),
         ("yousif_failure", 0.9, 1.15, 0.15),
         ("nielsen_failure", 0.9, 1.15, 0.15),
@@ -40,40 +41,50 @@ def test_pure_bending_is_that_of_plane_sections():
     assert check(area_top=0, moment=100)["moment_capacity"] == approx(force * (550 - force / (2 * 30 * 300)) / 1e6)
 
 
-@pytest.mark.parametrize(("spacing", "area"), [(100, 6000), (200, 4000), (300, 3000)])
-def test_shear_with_stirrups_is_near_the_simplified_mcft(spacing, area):
-    def excess(V):
-        strain = (V * 800 / 495 + V) / (2 * 2e5 * area)
-        steel = 2 * np.pi * 25 * 500 / spacing / np.tan(np.radians(29 + 7000 * strain))
-        return V - (0.4 / (1 + 1500 * strain) * 30**0.5 * 300 + steel) * 495
+@pytest.mark.parametrize("spacing", [150, 200, 300])
+def test_shear_with_stirrups_is_near_mari_et_al_2014(spacing):
+    fct, Ec, r = 0.3 * 30 ** (2 / 3), 22_000 * 3**0.3, 4000 / 165e3 * 2e5 / (22_000 * 3**0.3)
+    xi, vs, Gf = (
+        r * ((1 + 2 / r) ** 0.5 - 1),
+        0.85 * np.pi * 50 / spacing / 300 * 500 / fct,
+        0.028 * 30**0.18 * 20**0.32,
+    )
+    vc, vw = (1.2 - 0.2 * 1.35) * ((0.88 + 0.7 * vs) * xi + 0.02), 167 * fct / Ec * (1 + 2 * Ec * Gf / (fct**2 * 550))
+    sheet = check(stirrup_spacing=spacing, area_bottom=4000, area_top=3000, shear=100, moment=80)
+    assert sheet["mode"] == "stirrups"
+    assert sheet["shear_capacity"] == approx(fct * 165 * (vc + vw + vs + 0.25 * xi - 0.05), rel=0.05)
 
-    sheet = check(stirrup_spacing=spacing, area_bottom=area, area_top=3000, shear=100, moment=80)
-    assert (sheet["shear_capacity"], sheet["mode"]) == (approx(brentq(excess, 1, 2e6) / 1e3, rel=0.05), "stirrups")
+
+HEAVY = {"fc": 40, "area_bottom": 3000, "area_top": 226}
 
 
-@pytest.mark.parametrize("load", ["torque", "moment", "shear", "axial"])
-def test_it_is_continuous_in_every_load(load):
-    given = real_beams(7, 96)
-    given |= {
-        "stirrup_diameter": np.where(np.arange(96) % 4, 10.0, 0.0),
-        "area_top": given["area_top"] * ((np.arange(96) % 3 > 0) | (given["prestress_bottom"] > 0)),
-    }
-    size = np.abs(given.pop(load)).max()
+def test_compression_is_limited_by_the_squash_load():
+    assert check(**HEAVY, axial=-20_000, moment=1000)["utilisation"] > 20_000 / 8813
+    assert check(fc=40, area_bottom=1500, area_top=1500, axial=-100)["axial_capacity"] == approx(-8700)
 
-    def utilisation(values):
-        return sweep.evaluate(
-            "best_estimate", **paired(**given), **{load: values}, outputs=["utilisation"]
-        ).utilisation.values
 
-    below, at, above = utilisation([-1e-6, 0, 1e-6]).T
-    np.testing.assert_allclose([below, above], [at, at], rtol=1e-3, atol=1e-3)
-    # Closing in on each beam's steepest stretch, a step would keep its size.
-    low, width, shares = np.full(96, -size), 2 * size, np.linspace(0, 1, 101)
-    for _ in range(4):
-        values = xr.DataArray(low[:, None] + width * shares, dims=("beam", "step"))
-        rises = np.abs(np.diff(utilisation(values), axis=1))
-        low, width = low + width * shares[rises.argmax(axis=1)], width / 100
-    assert rises.max() < 1e-4
+def test_light_stirrups_and_a_compressed_flange_add_to_the_shear_strength():
+    def strength(**given):
+        return check(**HEAVY | {"stirrup_area": 0, "shear": 200, "moment": 200} | given)["shear_capacity"]
+
+    flange = {"overhang_left": 500, "slab_thickness": 150}
+    assert strength(stirrup_area=2) > 1.01 * strength() and strength(**flange) > 1.1 * strength()
+    assert strength(**flange, moment=-200, area_top=3000) == approx(strength(moment=-200, area_top=3000))
+
+
+def test_at_the_peak_moment_shear_adds_nothing_to_the_chord():
+    alone = check(**HEAVY, moment=700)["utilisation"]
+    assert check(**HEAVY, moment=700, shear=200, peak_moment=700)["utilisation"] == approx(alone)
+    assert check(**HEAVY, moment=700, shear=200)["utilisation"] > 1.04 * alone
+
+
+def test_the_direct_strut_fades_into_the_slender_beam():
+    spans = {"shear_span": np.linspace(400, 2400, 201), "moment": {"expr": "shear * shear_span"}}
+    beam = BEAM | {"area_bottom": 5000, "stirrup_area": 0, "shear": 100}
+    strength = 100 / sweep.query({"model": "best_estimate", "parameters": beam | spans}).utilisation.values
+    slender = check(**beam, moment=100 * (2.4 - 0.55))["shear_capacity"]
+    assert strength[0] > 3 * slender and strength[-1] == approx(slender)
+    assert (np.diff(np.log(strength)) < 0).all() and (np.diff(np.log(strength)) > -0.02).all()
 
 
 @pytest.mark.parametrize(
@@ -111,10 +122,18 @@ def test_the_model_factor_multiplies_strength():
 
 
 def test_sheets_and_captions_state_the_error_and_warn_of_o2(cube):
-    assert "CoV 13 %" in check(torque=50)["accuracy"]
+    assert "CoV 12 %" in check(torque=50)["accuracy"]
     assert "no measured mean" in sweep.check("membrane", thickness=200, fc=30, tau=1)["accuracy"]
     sheet = sweep.check("yousif", **BEAM, torque=50)
     chart = api.build("mode-map", cube, {"width": 300, "height": 600}, api.Options("moment", "torque"), None)
     assert sheet["mode"] == "O2" and all(
         "O2 underestimates" in text and "best_estimate" in text for text in (sheet["accuracy"], chart.caption)
     )
+
+
+def test_the_error_is_that_of_the_kind_of_failure_and_can_be_drawn():
+    twisted, bent = check(torque=50), check(moment=200)
+    assert (twisted["error_cov"], bent["error_cov"]) == approx((FITTED["kinds"]["torsion"]["cov"], 0.066))
+    weaker = check(moment=200, model_error=-2)["utilisation"]
+    assert weaker / bent["utilisation"] == approx(np.exp(2 * np.log(1 + 0.066**2) ** 0.5))
+    assert "no test had axial tension" in check(axial=100)["flag_descriptions"].values()

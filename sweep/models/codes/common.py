@@ -1,13 +1,12 @@
-"""What every code declares alike: modes, outputs, the flags of detailing, and how a verdict is put together."""
+"""What every code declares alike: modes, outputs, the flags of detailing, and its departures from the laws."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ...equations import (
-    TIE,
-    Derived,
     Flag,
-    Governing,
+    Inputs,
     Mode,
     Model,
     Output,
@@ -15,24 +14,27 @@ from ...equations import (
     Term,
     Value,
     Verdict,
-    govern,
     larger,
     log,
-    positive,
+    step,
     where,
-)
+)  # fmt: skip
 from .. import parameters as shared
 from ..beam import INVALID_WHEN, Beam
 from ..bending import Bending
+from .checks import Check
+from .steel_needed import steel_needed
 
 NOT_CONFIRMED = "not confirmed"
-BENDING_CONFIRMED = "library: concreteproperties"
 THETA = "strut angle θ; 0 takes the best"
 GAMMAS = (
-    Parameter("gamma_c", "1", "partial factor γc of the concrete", 1.5, positive=True),
-    Parameter("gamma_s", "1", "partial factor γs of the steel", 1.15, positive=True),
+    Parameter("gamma_c", "1", "partial factor γc of the concrete", 1.5, positive=True, symbol="γc"),
+    Parameter("gamma_s", "1", "partial factor γs of the steel", 1.15, positive=True, symbol="γs"),
 )
-COT_MAX = Parameter("cot_theta_max", "1", "the greatest cotθ allowed", 2.5, low=1.0, high=3.0)
+COT_MAX = Parameter("cot_theta_max", "1", "the greatest cotθ allowed", 2.5, low=1.0, high=3.0, symbol="cotθmax")
+LEVER_ARM = Parameter(
+    "lever_arm", "mm", "lever arm z for shear; 0 takes the code's rule", 0.0, usual=(50.0, 2e4), rare=True, symbol="z0"
+)
 TENDON_FU = Parameter(
     "tendon_fu",
     "MPa",
@@ -42,32 +44,54 @@ TENDON_FU = Parameter(
     usual=(500.0, 2800.0),
     group="prestress",
     rare=True,
+    symbol="fpu",
+)
+_GRADE_60 = "fy was not given, and is taken as 500 MPa. Grade 60 bars have 420 MPa."
+US_BEAM = tuple(replace(each, caution=_GRADE_60) if each.name == "fy" else each for each in shared.REAL_BEAM)
+
+
+def theta_parameter(low: float, high: float, default: float = 0.0, more: str = "") -> Parameter:
+    return Parameter("theta", "degree", THETA + more, default, low=low, high=high, or_zero=True, symbol="θ0")
+
+
+def truss_modes(strut: tuple[str, str], stirrups: tuple[str, str]) -> tuple[Mode, Mode]:
+    """Each from its clauses, and how it is confirmed."""
+    return (
+        Mode("strut", "diagonal strut crushes", "over", strut[0], confirmed=strut[1]),
+        Mode("stirrups", "stirrups yield", "yield", stirrups[0], confirmed=stirrups[1]),
+    )
+
+
+def chord_modes(source: str, confirmed: str) -> tuple[Mode, ...]:
+    return tuple(Mode(face, f"{face} steel yields", "yield", source, confirmed=confirmed) for face in ("bottom", "top"))
+
+
+def flexure_mode(source: str) -> Mode:
+    return Mode("flexure", "bending strength is reached", "yield", source, confirmed="library: concreteproperties")
+
+
+def concrete_mode(source: str, confirmed: str) -> Mode:
+    return Mode("concrete", "concrete fails in diagonal tension", "cracking", source, "", False, confirmed)
+
+
+def axial_mode(source: str) -> Mode:
+    return Mode("axial", "axial compression reaches its limit", "over", source, confirmed=NOT_CONFIRMED)
+
+
+_AT_BEST = "the best θ"
+STIRRUPS_OR_BARS = Mode(
+    "stirrups_or_bars", "stirrups and bars yield together; more of either would help", "yield", _AT_BEST, competes=False
+)
+STIRRUPS_OR_STRUT = Mode(
+    "stirrups_or_strut",
+    "stirrups yield as the struts crush; more stirrups or more concrete would help",
+    "partial",
+    _AT_BEST,
+    competes=False,
 )
 
-
-def chord_modes(source: str, equation: str, confirmed: str) -> tuple[Mode, ...]:
-    """`equation` has ± for the sign of the moment."""
-    return tuple(
-        Mode(face, f"{face} steel yields", "yield", source, equation.replace("±", sign), confirmed=confirmed)
-        for face, sign in (("bottom", ""), ("top", "−"))
-    )
-
-
-def flexure_mode(source: str, strength: str) -> Mode:
-    return Mode(
-        "flexure", "bending strength is reached", "yield", source, f"λ|M| = {strength}(λN)", confirmed=BENDING_CONFIRMED
-    )
-
-
-def concrete_mode(source: str, equation: str, confirmed: str) -> Mode:
-    return Mode("concrete", "concrete fails in diagonal tension", "cracking", source, equation, False, confirmed)
-
-
-def axial_mode(source: str, equation: str) -> Mode:
-    return Mode("axial", "axial compression reaches its limit", "over", source, equation, confirmed=NOT_CONFIRMED)
-
-
 STRUT_ANGLE = Output("strut_angle", "degree", "θ that was used")
+DESIGN_ANGLE = Output("design_angle", "degree", "θ at which the steel needed was found")
 OUTPUTS = (
     Output("concrete_shear", "kN", "the shear that the concrete alone is allowed"),
     Output("crushing_shear", "kN", "the shear that crushes the web"),
@@ -93,10 +117,6 @@ _FLAGS = (
     Flag("prestress_too_high", "without a moment, the prestress alone would break the section"),
     shared.CROWDED_BARS,
 )
-_DERIVED = (
-    Derived("d", "mm", "effective depth"),
-    Derived("x", "mm", "depth of the neutral axis at bending failure"),
-)
 
 
 def detailing(bending: Bending, widest_legs: Value, needs_side_bars: Term, inside: Value = None) -> dict[str, Term]:
@@ -120,52 +140,44 @@ def few_bars(s: Beam, least_force: Term) -> Term:
 
 
 def tensile_strength(fck: Term) -> Term:
-    """fctm: EN 1992-1-1:2004, Table 3.1."""
-    return where(fck <= 50, 0.3 * fck ** (2 / 3), 2.12 * log(1 + (fck + 8) / 10))
-
-
-def bending_decides(modes: Mapping[str, Term]) -> Term:
-    return larger(modes["flexure"], modes["bottom"], modes["top"]) * TIE > larger(modes["strut"], modes["stirrups"])
-
-
-def verdict(
-    declared: tuple[Mode, ...],
-    bending: Bending,
-    modes: Mapping[str, Term],
-    derived: Mapping[str, Value],
-    strength: str = "MRd",
-    **rest: Any,
-) -> Verdict:
-    """`modes` holds `concrete` too, which is declared last. It is reported where it is what sets the utilisation."""
-    competing = {mode.name: positive(modes[mode.name]) for mode in declared if mode.competes}
-    utilisation, first = govern(competing.values())
-    by_concrete = (modes["concrete"] * TIE <= utilisation) & (utilisation * TIE < modes["concrete"])
-    governing = Governing(utilisation, where(by_concrete, len(competing), first))
-    common = {"d": bending.beam.d, "x": bending.failure.x}
-    common |= {f"{strength} sagging": bending.sagging_strength, f"{strength} hogging": bending.hogging_strength}
-    rest["valid"] = bending.beam.valid & rest.get("valid", True)
-    return Verdict(competing, governing=governing, derived=common | dict(derived), **rest)
+    """EN 1992-1-1:2004, Table 3.1."""
+    fctm = where(fck <= 50, 0.3 * fck ** (2 / 3), 2.12 * log(1 + (fck + 8) / 10))
+    return step("fctm", "Table 3.1", fctm, "MPa", "mean tensile strength")
 
 
 def code_model(
+    check: Callable[[Beam], Check],
+    modes: tuple[Mode, ...],
     outputs: tuple[Output, ...],
     flags: tuple[Flag, ...],
-    derived: tuple[Derived, ...],
-    strength: str = "MRd",
+    torsion_alone: Callable[[Beam, Term], dict[str, Term]] | None = None,
     **rest: Any,
 ) -> Model:
-    """`strength` is the code's symbol for the design bending strength."""
-    bending = [
-        Derived(f"{strength} {way}", "kN·m", "bending strength without axial force") for way in ("sagging", "hogging")
-    ]
+    """`torsion_alone` gives the steel for the torque at an angle θ."""
+
+    def equations(p: Inputs) -> Verdict:
+        found = check(s := Beam(p))
+        needed, bending = steel_needed(check, found), found.bending
+        x = step("x", "", bending.failure.x, "mm", "depth of the neutral axis at bending failure")
+        return Verdict(
+            {mode.name: found.modes[mode.name] for mode in modes if mode.competes},
+            valid=s.valid & found.valid,
+            governing=found.governing(modes),
+            flags=found.flags,
+            outputs={**found.outputs, **needed, **(torsion_alone(s, needed["design_angle"]) if torsion_alone else {})},
+            derived=[s.d, x, *found.derived, bending.sagging_strength, bending.hogging_strength],
+        )
+
     defaults: dict[str, Any] = {"cost": shared.ALL_STEEL, "invalid_when": INVALID_WHEN}
     return Model(
         loads=(shared.TORQUE, shared.MOMENT, shared.SHEAR, shared.AXIAL),
+        modes=modes,
+        equations=equations,
         outputs=(*OUTPUTS, *outputs),
         flags=(*flags, *_FLAGS),
-        derived=(*_DERIVED, *derived, *bending),
         factored=True,
         complete=True,
+        load_factor="together",
         unchecked="shear between web and flange, anchorage, slenderness, fatigue or service",
         **defaults | rest,
     )

@@ -1,203 +1,280 @@
 """Torsion, shear, bending and axial force to EN 1992-1-1:2023, wall by wall (8.3.5), with its recommended values."""
 
 from math import inf
+from typing import NamedTuple
 
 from ...equations import (
-    Derived,
     Flag,
-    Inputs,
-    Mode,
     Output,
     Parameter,
+    Revision,
     Term,
-    Verdict,
-    at_failure,
+    Value,
     atan,
     cbrt,
-    cot,
     larger,
     positive,
+    ratio,
     smaller,
+    solve,
     sqrt,
-    term_of,
+    stated,
+    step,
     where,
     within,
-)
+)  # fmt: skip
+from ...equations.balance import Strut, flattest_cot, meeting_struts
 from .. import parameters as shared
-from ..beam import STEEL_MODULUS, Beam, tube_of
-from ..bending import Bending, Materials
+from ..beam import STEEL_MODULUS, Beam, Layers, Tube, tube_of
+from ..bending import Bending, with_least_eccentricity
+from ..plane_sections import Materials, Plane
 from . import common as code
-from .steel_needed import beam_for_bending, chord_bars, needs
-from .truss import Chords, Strut, Truss, crushing, unless_concrete_suffices
+from . import departures
+from .checks import Check, Modes, strut_angle
+from .chords import Chords, chord_strengths, chords_as_printed
 
 SHEAR_NU, TORSION_NU = 0.5, 0.6  # Eq 8.44, 8.3.4(3)
 
 
-def design_strength(p: Inputs) -> Term:
-    return smaller(cbrt(40 / p.fc), 1) * p.ktc * p.fc / p.gamma_c  # 5.1.6
+def materials_of(s: Beam) -> Materials:
+    p = s.p
+    eta = step("ηcc", "5.1.6", smaller(cbrt(40 / p.fc), 1), meaning="for the brittleness of strong concrete")
+    fcd = step("fcd", "5.1.6", eta * p.ktc * p.fc / p.gamma_c, "MPa", "design strength of the concrete")
+    fyd = step("fyd", "5.2.4", p.fy / p.gamma_s, "MPa", "design strength of the bars")
+    fpd = step("fpd", "5.3.3", p.tendon_fy / p.gamma_s, "MPa", "design strength of the tendons")
+    return Materials("8.1.2", fcd, 0.8, 0.0035, fyd, fpd)
 
 
-class Web:
-    """8.2 and 8.3, with the strength that the beam has under `factor` times its loads."""
-
-    def __init__(self, bending: Bending, factor: Term) -> None:
-        s, p, face = bending.beam, bending.beam.p, bending.beam.stretched
-        fck, fcd, fyd, T, V = p.fc, design_strength(p), bending.materials.fy, s.T, s.net_shear(factor)
-        ds, dp = s.h - face.c, s.h - face.cp
-        steel = ds * face.bars + dp * face.tendons
-        d = where(face.tendons > 0, (ds**2 * face.bars + dp**2 * face.tendons) / steel, ds)  # Eq 8.36
-        self.z = z = 0.9 * d
-        # The code counts prestress among the actions.
-        M, N = where(s.P > 0, (s.M + s.prestress_moment(s.yc) / factor, s.N - s.P / factor), (s.M, s.N))
-
-        ddg = smaller(16 + p.aggregate_size * smaller((60 / fck) ** 2, 1), 40)  # 8.2.1(4)
-        reserve = larger(bending.materials.fp - face.prestress / face.tendons, 0.2 * fyd)
-        strength = where((face.tendons > 0) & (face.bars <= 0), reserve, fyd)
-        self.tau_min = 11 / p.gamma_v * sqrt(fck * ddg / (strength * d))  # Eq 8.20
-        acs = where(V > 0, larger(abs(M) / V, d), inf)  # Eq 8.30
-        av = smaller(sqrt(acs * d / 4), d)  # Eq 8.29
-        self.kvp = where(N == 0, 1.0, larger(1 + N * d / (3 * larger(abs(M), V * d)), 0.1))  # Eq 8.31
-        self.tau_0 = 0.66 / p.gamma_v * cbrt(100 * steel / (s.bw * d**2) * fck * ddg / d)  # Eq 8.27, 8.37
-        tau_c = larger(self.tau_0 * cbrt(d / (self.kvp * av)), self.tau_min)
-        self.VRd_c = smaller(tau_c, SHEAR_NU * fcd / 2) * s.bv * z
-        self.concrete = where(T > 0, inf, V / self.VRd_c)
-
-        spalled = where(s.y < 1.5 * s.x, positive(p.cover - 0.07 * s.x), 0.0)  # 8.3.4(5)
-        b, h = s.b - 2 * spalled, s.h - 2 * spalled
-        self.tube = tube = tube_of(s, larger(b * h / (2 * (b + h)), 2 * (s.c - spalled)), spalled)  # 8.3.2
-        self.VRd_max = SHEAR_NU * fcd * s.bv * z  # Eq 8.44, times (cotθ + tanθ)
-        strain = fyd / STEEL_MODULUS
-        plain, softening = 1 + 110 * strain, 110 * (strain + 0.001)  # Annex G: 1/ν = plain + softening·cot²θ
-        self.walls = [2 * tube.Ak * t * fcd for t in (tube.web * s.bv / s.bw, tube.flange)]
-        self.nu = lambda cot_theta: smaller(TORSION_NU, 1 / (plain + softening * larger(cot_theta, 1 / cot_theta) ** 2))
-        t, t_flange, v = positive(T / self.walls[0]), where(s.box, positive(T / self.walls[1]), 0.0), V / self.VRd_max
-        struts = [Strut(larger(t / TORSION_NU + v, t_flange / TORSION_NU)), Strut(t * plain + v, t * softening)]
-        struts.append(Strut(t_flange * plain, t_flange * softening))
-        self.truss = Truss(struts, T / (2 * tube.Ak) + V / (s.legs * z), V + T * tube.uk / (2 * tube.Ak))
-
-        compressed = where(bending.failure.x < 0.25 * d, within(s.compression(factor) / 3, 0, 1), 0.0)
-        stretched = larger(p.cot_theta_max - 0.1 * N / (V + T * z / tube.Ak), 1)
-        self.cot_max = where(N > 0, stretched, p.cot_theta_max * (1 + 0.2 * where(N < 0, compressed, 0.0)))  # Eq 8.41
-        self.cot_min = where(V > 0, 1.0, 1 / self.cot_max)  # Eq 8.85
+def effective_depth(s: Beam) -> tuple[Term, Term]:
+    """d and ρl."""
+    face = s.stretched
+    ds, dp = s.h - face.c, s.h - face.cp
+    steel = ds * face.bars + dp * face.tendons
+    d = step("dv", "Eq 8.36", (ds**2 * face.bars + dp**2 * face.tendons) / steel, "mm", "effective depth with tendons")
+    d, rho = where(face.tendons > 0, (d, steel / (s.bw * d**2)), (s.d, face.bars / (s.bw * s.d)))
+    return d, step("ρl", "Eq 8.28, 8.37", rho)
 
 
-def equations(p: Inputs) -> Verdict:
-    s, fck, fyd, fywd, one = Beam(p), p.fc, p.fy / p.gamma_s, p.stirrup_fy / p.gamma_s, term_of(1.0)
-    materials = Materials(design_strength(p), 0.8, 0.0035, fyd, p.tendon_fy / p.gamma_s)  # 8.1.2
-    bending = Bending(s, materials)
-    given, T, d = Web(bending, one), s.T, s.d
-    chords, nd = Chords(bending, given.z), s.At_s * fywd
+class ConcreteShear(NamedTuple):
+    tau_min: Term
+    tau_0: Term
+    kvp: Term
+    VRd_c: Term
 
-    def strut(web: Web, cot_theta: Term) -> Term:
-        return crushing(web.truss.struts, larger(cot_theta, 1 / cot_theta))
 
-    def angle(web: Web) -> Term:
-        best = within(web.truss.best_cot(chords, nd), web.cot_min, web.cot_max)
-        # Struts steeper than 45° are taken only where they do not crush first.
-        best = where((best >= 1) | (strut(web, best) * best * nd <= web.truss.leg_force), best, 1.0)
-        return where(p.theta > 0, within(cot(p.theta), web.cot_min, web.cot_max), best)
+def concrete_shear(s: Beam, m: Materials, z: Term) -> ConcreteShear:
+    p, fck, V, face, (d, rho) = s.p, s.p.fc, s.net_shear, s.stretched, effective_depth(s)
+    # The code counts prestress among the actions.
+    M, N = where(s.P > 0, (s.M + s.prestress_moment(s.yc), s.N - s.P), (s.M, s.N))
+    ddg = step("ddg", "8.2.1(4)", smaller(16 + p.aggregate_size * smaller((60 / fck) ** 2, 1), 40), "mm", "roughness")
+    reserve = larger(m.fp - face.prestress / face.tendons, 0.2 * m.fy)
+    strength = where((face.tendons > 0) & (face.bars <= 0), reserve, m.fy)
+    tau_min = step("τRdc,min", "Eq 8.20", 11 / p.gamma_v * sqrt(fck * ddg / (strength * d)), "MPa", "least strength")
+    tau_0 = step("τ0", "Eq 8.27", 0.66 / p.gamma_v * cbrt(100 * rho * fck * ddg / d), "MPa", "before av and kvp")
+    acs = step("acs", "Eq 8.30", larger(abs(M) / V, d), "mm", "shear span")
+    av = step("av", "Eq 8.29", where(V > 0, smaller(sqrt(acs * d / 4), d), d), "mm")
+    kvp = where(N == 0, 1.0, larger(1 + N * d / (3 * larger(abs(M), V * d)), 0.1))
+    kvp = step("kvp", "Eq 8.31", kvp, meaning="factor on d for axial force")
+    tau = step("τRd,c", "Eq 8.27", larger(tau_0 * cbrt(d / (kvp * av)), tau_min), "MPa")
+    VRd_c = step("VRd,c", "Eq 8.18", smaller(tau, SHEAR_NU * m.stress / 2) * s.bv * z, "kN", "without stirrups")
+    return ConcreteShear(tau_min, tau_0, kvp, VRd_c)
 
-    def modes_at(factor: Term) -> dict[str, Term]:
-        web = Web(bending, factor)
-        modes = web.truss.modes(chords, nd, angle(web)) | {"strut": strut(web, angle(web))}
-        return unless_concrete_suffices(modes, web.concrete)
 
-    modes = at_failure(modes_at, s.load_dependent | (s.P > 0), aside=["concrete"]) | {"flexure": bending.utilisation}
-    cot_theta, tube = angle(given), given.tube
-    slope = cot_theta + 1 / cot_theta
-    TRd_max, TRd_sw = (
-        smaller(*given.walls) * given.nu(cot_theta) / slope,
-        2 * tube.Ak * nd * cot_theta,
-    )  # Eq 8.81 to 8.84
-    TRd_sl = 2 * tube.Ak * 2 * smaller(*chords.strengths) / (tube.uk * cot_theta)
-    VRd_s = s.legs * nd * given.z * cot_theta  # Eq 8.42
-    VRd = larger(given.VRd_c, smaller(VRd_s, given.VRd_max / slope))
+def cot_limit(s: Beam, m: Materials, d: Term) -> Term:
+    """Eq 8.41."""
+    C, N = s.p.cot_theta_max, s.N - s.P
+    shallow = s.N > Plane(s, m, s.hogging).forces(0.25 * d).N  # x < 0.25d at failure, with N held
+    compressed = where(shallow, C * (1 + 0.2 * within(s.sigma_cp / 3, 0, 1)), C)
+    return where(N > 0, larger(C - 0.1 * N / s.V, 1), where(N < 0, compressed, C))
 
-    least = Bending(beam_for_bending(p, materials, fyd / STEEL_MODULUS), materials)
-    web = Web(least, one)
-    flattest = within(
-        where(p.theta > 0, cot(p.theta), web.truss.flattest_cot(1.0, smaller(web.cot_max, p.cot_theta_max))),
-        web.cot_min,
-        web.cot_max,
+
+def crushing_shear(s: Beam, m: Materials, z: Term, cot_theta: Value) -> Term:
+    V = SHEAR_NU * m.stress * s.bv * z / (cot_theta + 1 / cot_theta)
+    return step("VRd,max", "Eq 8.44", V, "kN", "shear that crushes the web")
+
+
+def chords_of(s: Beam, m: Materials, z: Term) -> Chords:
+    """Eq 8.50 to 8.53. A tendon is the strength of the chord in whose half it lies, and compresses the other."""
+
+    def relief(far: Layers) -> Term:
+        return far.prestress * positive(0.5 - (s.h / 2 - far.cp) / z)
+
+    M, steel = (
+        s.stretching(s.M_mid),
+        [(each.bars + s.side / 2) * m.fy + each.tendons * m.fp for each in (s.bottom, s.top)],
     )
-    H = where(web.concrete > 1, web.truss.pull * flattest, 0.0)
-    bottom, top = chord_bars(least, lambda each: Chords(each, web.z), H, H)
+    forces = M / z + s.N / 2 - relief(s.squeezed), -M / z + s.N / 2 - relief(s.stretched)
+    return chords_as_printed(
+        s, "Eq 8.51, 8.52", forces, chord_strengths("8.2.3", ("Fd bottom", "Fd top"), *steel), 1 / z
+    )
+
+
+def equivalent_tube(s: Beam) -> Tube:
+    spalled = where(s.y < 1.5 * s.x, positive(s.p.cover - 0.07 * s.x), 0.0)
+    spalled = step("cs", "8.3.4(5)", spalled, "mm", "cover that does not count")
+    b, h = s.b - 2 * spalled, s.h - 2 * spalled
+    wall = step("teff", "8.3.2", larger(b * h / (2 * (b + h)), 2 * (s.deepest_bars - spalled)), "mm", "effective wall")
+    return tube_of(s, wall, "8.3.2", spalled)
+
+
+def torsion_nu(m: Materials, cot_theta: Value) -> Term:
+    strain = m.fy / STEEL_MODULUS
+    principal = step("ε1", "Annex G", strain + (strain + 0.001) * larger(cot_theta, 1 / cot_theta) ** 2)
+    return step("ν", "8.3.4(3), Annex G", smaller(TORSION_NU, 1 / (1 + 110 * principal)), meaning="in torsion")
+
+
+def crushing_torque(m: Materials, tube: Tube, wall: Term, cot_theta: Value) -> Term:
+    T = 2 * tube.Ak * wall * torsion_nu(m, cot_theta) * m.stress / (cot_theta + 1 / cot_theta)
+    return step("TRd,max", "Eq 8.84", T, "kN·m", "torque that crushes a wall")
+
+
+def strut(s: Beam, m: Materials, z: Term, tube: Tube, cot_theta: Value) -> Term:
+    t, flange = (s.T / crushing_torque(m, tube, wall, cot_theta) for wall in (tube.net_web, tube.flange))
+    web = t + s.net_shear / crushing_shear(s, m, z, cot_theta)
+    return where(s.box, larger(web, flange), web)
+
+
+def strut_forms(s: Beam, m: Materials, z: Term, tube: Tube) -> list[Strut]:
+    """`strut`, as it varies with an angle of 45° or less."""
+    strain, v = m.fy / STEEL_MODULUS, s.net_shear / (SHEAR_NU * m.stress * s.bv * z)
+    plain, softening = 1 + 110 * strain, 110 * (strain + 0.001)
+    t, flange = (s.T / (2 * tube.Ak * wall * m.stress) for wall in (tube.net_web, tube.flange))
+    flange = where(s.box, flange, 0.0)
+    first = Strut(larger(t / TORSION_NU + v, flange / TORSION_NU))
+    return [first, Strut(t * plain + v, t * softening), Strut(flange * plain, flange * softening)]
+
+
+def steepest(s: Beam, m: Materials, tube: Tube, chords: Chords, twist: Term) -> Term:
+    """Without shear, Eq 8.85 allows cotθ below 1. That helps the chords until the struts govern."""
+
+    def chords_over_struts(cot_theta: Term) -> Term:
+        wall = where(s.box, smaller(tube.net_web, tube.flange), tube.net_web)
+        H = twist * cot_theta
+        return smaller(larger(*chords.at(H, H).values()) * crushing_torque(m, tube, wall, cot_theta) / s.T, 10) - 1
+
+    return solve(chords_over_struts, 0.25, 1.0, 1e-10)
+
+
+def leg_force(s: Beam, z: Term, tube: Tube, cot_theta: Value) -> Term:
+    force = (s.T / (2 * tube.Ak) + s.net_shear / (s.legs * z)) / cot_theta
+    return step("nEd", "Eq 8.42, 8.82", force, "N/mm", "force in an outer leg for each unit of length")
+
+
+def limits(s: Beam, bending: Bending, modes: Modes) -> dict[str, Term]:
+    p, fck, d = s.p, s.p.fc, s.d
     fctm = where(fck <= 50, 0.3 * fck ** (2 / 3), 1.1 * cbrt(fck))
-    return code.verdict(
-        MODES,
-        bending,
-        modes,
-        flags={
-            "few_stirrups": s.Av_s * p.stirrup_fy < 0.08 * sqrt(fck) * s.bw,  # 12.2
-            "few_bars": code.few_bars(s, 0.26 * fctm * s.b * d),
-            "wide_spacing": (nd > 0)
-            & (p.stirrup_spacing > where(T > 0, smaller(0.75 * d, (s.b + s.h) / 4, s.x), 0.75 * d)),
-            "over_reinforced": code.bending_decides(modes) & bending.over_reinforced,
-            "outside_grades": (fck < 12)
-            | (fck > 100)
-            | (smaller(p.fy, p.stirrup_fy) < 400)
-            | (larger(p.fy, p.stirrup_fy) > 700),
-        }
-        | code.detailing(bending, smaller(0.75 * d, 600), (T > 0) & (s.y0 > 350)),
+    widest = where(s.T > 0, smaller(0.75 * d, (s.b + s.h) / 4, s.x), 0.75 * d)  # 12.3
+    steels = (smaller(p.fy, p.stirrup_fy) < 400) | (larger(p.fy, p.stirrup_fy) > 700)
+    return {
+        "few_stirrups": s.Av_s * p.stirrup_fy < 0.08 * sqrt(fck) * s.bw,  # 12.2
+        "few_bars": code.few_bars(s, 0.26 * fctm * s.tension_width * d),
+        "wide_spacing": (s.At_s > 0) & (p.stirrup_spacing > widest),
+        "over_reinforced": modes.bending_decides & bending.over_reinforced,
+        "outside_grades": (fck < 12) | (fck > 100) | steels,
+    } | code.detailing(bending, smaller(0.75 * d, 600), (s.T > 0) & (s.y0 > 350))
+
+
+def check(s: Beam) -> Check:
+    p, T, V, m, tube, (d, _) = s.p, s.T, s.net_shear, materials_of(s), equivalent_tube(s), effective_depth(s)
+    e0 = step("e0", "8.1.1", larger(s.h / 30, 20), "mm", "least eccentricity")
+    bending = with_least_eccentricity(s, m, "8.1.1", e0)
+    z = step("z", "8.2.1(3)", where(p.lever_arm > 0, p.lever_arm, 0.9 * d), "mm", "lever arm")
+    alone, chords = concrete_shear(s, m, z), chords_of(s, m, z)
+    concrete = where(T > 0, inf, step("uc", "8.2.1", V / alone.VRd_c, meaning="up to 1, the concrete needs no truss"))
+
+    fywd = step("fywd", "8.2.3", p.stirrup_fy / p.gamma_s, "MPa", "design strength of the stirrups")
+    nd = step("nd", "Eq 8.42", s.At_s * fywd, "N/mm", "design force of one leg for each unit of length")
+    twist = step("Ht", "Eq 8.83", T * tube.uk / (2 * tube.Ak), "kN", "tension that the torque causes at 45°")
+    stirrups, struts, high = leg_force(s, z, tube, 1.0) / nd, strut_forms(s, m, z, tube), cot_limit(s, m, d)
+    with_bars, with_struts = chords.meeting(stirrups, V + twist, twist), meeting_struts(stirrups, struts)
+    low = where(V > 0, 1.0, larger(where(p.theta > 0, 0.0, steepest(s, m, tube, chords, twist)), 1 / high))
+    angle = strut_angle("Eq 8.41, 8.85", p.theta, low, high, with_bars, with_struts)
+    H = step("H", "Eq 8.50, 8.83", (V + twist) * angle.cot, "kN", "tension that the truss adds")
+    truss = {"strut": strut(s, m, z, tube, angle.cot), "stirrups": leg_force(s, z, tube, angle.cot) / nd}
+    sheared = chords.without_truss(V * where(p.theta > 0, angle.cot, 1.0), V * d)
+    modes = Modes(
+        {"flexure": bending.utilisation} | {face: where(V > 0, value, 0.0) for face, value in sheared.items()},
+        truss | chords.at(H, twist * angle.cot),
+        concrete,
+    )
+
+    VRd_s = step("VRd,s", "Eq 8.42", s.legs * nd * z * angle.cot, "kN", "shear that yields the stirrups")
+    TRd_sw = step("TRd,sw", "Eq 8.82", 2 * tube.Ak * nd * angle.cot, "kN·m", "torque that yields the stirrups")
+    TRd_sl = 2 * tube.Ak * 2 * smaller(*chords.strengths) / (tube.uk * angle.cot)
+    TRd_sl = step("TRd,sl", "Eq 8.83", TRd_sl, "kN·m", "torque that yields the bars")
+    TRd_max, VRd_max = (
+        crushing_torque(m, tube, smaller(tube.net_web, tube.flange), angle.cot),
+        crushing_shear(s, m, z, angle.cot),
+    )
+    Ftd = stated("Ftd", "Eq 8.51", chords.stretched.lines[0].force + H / 2, "kN", "force in the tension chord")
+    linear = ratio(T, smaller(TRd_sw, TRd_sl, TRd_max)) + V / larger(alone.VRd_c, smaller(VRd_s, VRd_max))
+    return Check(
+        bending=bending,
+        modes=modes,
+        concrete=concrete,
+        angle=angle,
+        valid=p.lever_arm < s.h,
+        flags=limits(s, bending, modes),
         outputs={
-            "concrete_shear": given.VRd_c,
-            "crushing_shear": given.VRd_max / slope,
-            "strut_angle": atan(1 / cot_theta),
-            "effective_wall": smaller(tube.web, tube.flange),
+            "concrete_shear": alone.VRd_c,
+            "crushing_shear": VRd_max,
+            "strut_angle": atan(1 / angle.cot),
+            "effective_wall": tube.thinnest,
             "crushing_torque": TRd_max,
-            "linear_interaction": positive(T / smaller(TRd_sw, TRd_sl, TRd_max))
-            + s.net_shear(one) / VRd
-            + bending.utilisation,
-        }
-        | needs(
-            (web.concrete > 1) & (strut(web, flattest) > 1),
-            stirrups=where(web.concrete > 1, web.truss.leg_force / (fywd * flattest), 0.0),
-            bottom_bars=bottom,
-            top_bars=top,
-        ),
-        derived={"z": given.z, "Ak": tube.Ak, "uk": tube.uk, "fcd": materials.stress, "fyd": fyd, "nd": nd}
-        | {"τRdc,min": given.tau_min, "τ0": given.tau_0, "kvp": given.kvp, "ν": given.nu(cot_theta), "VRd,s": VRd_s}
-        | {"TRd,sw": TRd_sw, "TRd,sl": TRd_sl}
-        | {"Ftd": larger(*chords.plain_forces) + given.truss.pull * cot_theta / 2},
+            "linear_interaction": linear + bending.utilisation,
+        },
+        derived=[
+            z,
+            tube.Ak,
+            tube.uk,
+            m.stress,
+            m.fy,
+            nd,
+            *alone[:3],
+            torsion_nu(m, angle.cot),
+            VRd_s,
+            TRd_sw,
+            TRd_sl,
+            Ftd,
+        ],
+        stirrups_needed=where(concrete > 1, leg_force(s, z, tube, angle.cot) / fywd, 0.0),
+        chord_strengths=chords.strengths,
+        flattest=flattest_cot(struts, 1.0, high),
     )
 
 
 _LIBRARY = "library: eurocodepy, each action alone"
-MODES = (
-    Mode("strut", "diagonal strut crushes", "over", "Eq 8.44, 8.84, Annex G", "λ(T/TRd,max + V/VRd,max) = 1",
-         confirmed=_LIBRARY),
-    Mode("stirrups", "stirrups yield", "yield", "Eq 8.42, 8.82", "λ(T/(2Ak) + V/(legs·z)) = nd·cotθ",
-         confirmed=_LIBRARY),
-    *code.chord_modes("Eq 8.50 to 8.53, 8.83", "λ(±M/z + N/2 + (V/2 + T·uk/(4Ak))·cotθ) = Fd", _LIBRARY),
-    code.flexure_mode("8.1", "MRd"),
-    code.concrete_mode("Eq 8.20, 8.27 to 8.31", "λV = τRd,c·bw·z", "library: eurocodepy"),
-)  # fmt: skip
+_KTC = "factor for lasting loads; 1 if the design load comes after three months"
 MODEL = code.code_model(
+    check,
     name="ec2_2023",
     title="Eurocode 2 (2023)",
     source="EN 1992-1-1:2023, 8.1 to 8.3",
     parameters=(
         *shared.REAL_BEAM,
         shared.AGGREGATE,
-        Parameter("theta", "degree", code.THETA, 0.0, low=18.4, high=71.6, or_zero=True),
+        code.theta_parameter(18.4, 71.6),
         *code.GAMMAS,
-        Parameter("gamma_v", "1", "partial factor γV for shear without stirrups", 1.4, positive=True),
-        Parameter(
-            "ktc",
-            "1",
-            "factor for lasting loads; 1 if the design load comes after three months",
-            0.85,
-            positive=True,
-            high=1.0,
-        ),
+        Parameter("gamma_v", "1", "partial factor γV for shear without stirrups", 1.4, positive=True, symbol="γV"),
+        Parameter("ktc", "1", _KTC, 0.85, positive=True, high=1.0),
         code.COT_MAX,
+        code.LEVER_ARM,
+        shared.PEAK_MOMENT,
     ),
-    modes=MODES,
+    modes=(
+        *code.truss_modes(("Eq 8.44, 8.84, Annex G", _LIBRARY), ("Eq 8.42, 8.82", _LIBRARY)),
+        *code.chord_modes("Eq 8.50 to 8.53, 8.83", _LIBRARY),
+        code.flexure_mode("8.1"),
+        code.concrete_mode("Eq 8.20, 8.27 to 8.31", "library: eurocodepy"),
+        code.STIRRUPS_OR_BARS,
+        code.STIRRUPS_OR_STRUT,
+    ),
     outputs=(
         code.STRUT_ANGLE,
         Output("effective_wall", "mm", "teff of the thinnest wall"),
         Output("crushing_torque", "kN·m", "TRd,max (Eq 8.84)"),
         Output("linear_interaction", "1", "the simpler check of Eq 8.86: T/TRd + V/VRd + M/MRd"),
+        code.DESIGN_ANGLE,
     ),
     flags=(
         code.FEW_STIRRUPS,
@@ -206,21 +283,12 @@ MODEL = code.code_model(
         code.OVER_REINFORCED,
         Flag("outside_grades", "fc is outside 12 to 100 MPa, or a steel outside 400 to 700 MPa"),
     ),
-    derived=(
-        Derived("z", "mm", "lever arm, 0.9d"),
-        Derived("Ak", "mm²", "area within the centre line of the walls"),
-        Derived("uk", "mm", "its perimeter"),
-        Derived("fcd", "MPa", "design strength of the concrete"),
-        Derived("fyd", "MPa", "design strength of the bars"),
-        Derived("nd", "N/mm", "design force of one stirrup leg for each unit of length"),
-        Derived("τRdc,min", "MPa", "least shear strength without stirrups"),
-        Derived("τ0", "MPa", "shear strength without stirrups, before av and kvp"),
-        Derived("kvp", "1", "factor on d for axial force"),
-        Derived("ν", "1", "strength reduction of the concrete in torsion"),
-        Derived("VRd,s", "kN", "shear that yields the stirrups"),
-        Derived("TRd,sw", "kN·m", "torque that yields the stirrups"),
-        Derived("TRd,sl", "kN·m", "torque that yields the bars"),
-        Derived("Ftd", "kN", "force in the tension chord"),
+    departures=departures.EC2_2023,
+    revisions=(
+        Revision(
+            "Revision 1 overestimated chords, struts in tension, deep layers of bars in torsion, tendons in the "
+            "other half, and compressed bars.",
+            modes_before=6,
+        ),
     ),
-    equations=equations,
 )

@@ -1,19 +1,18 @@
 """Torsion, shear, bending and axial force to fib Model Code 2010, at its levels of approximation I to III."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from math import inf, radians
+from typing import Any, NamedTuple
 
 from ...equations import (
-    Derived,
     Flag,
-    Inputs,
-    Mode,
+    Model,
     Option,
     Output,
-    Parameter,
+    Revision,
     Term,
     Value,
-    Verdict,
-    at_failure,
     atan,
     cbrt,
     cot,
@@ -22,175 +21,216 @@ from ...equations import (
     positive,
     smaller,
     sqrt,
-    term_of,
+    step,
+    threshold,
     where,
     within,
-)
-from ...equations import threshold as meets
+)  # fmt: skip
+from ...equations.balance import Strut, flattest_cot, meeting_struts
 from .. import parameters as shared
-from ..beam import STEEL_MODULUS, TENDON_MODULUS, Beam, tube_of
-from ..bending import Bending, eurocode_block
+from ..beam import STEEL_MODULUS, TENDON_MODULUS, Beam, Tube, tube_of
+from ..bending import Bending
+from ..plane_sections import eurocode_block
 from . import common as code
-from .steel_needed import beam_for_bending, chord_bars, needs
-from .truss import Chords, Strut, Truss, crushing, unless_concrete_suffices
+from . import departures
+from .checks import Angle, Check, Modes, strut_angle
+from .chords import Chords, chords_by_planes
 
 
-def outside_level_one(p: Inputs) -> Term:
-    return (p.fy > 600) | (p.fc > 70) | (p.aggregate_size < 10) | (p.axial > 0)
+class Web(NamedTuple):
+    z: Term
+    tube: Tube  # for the steel, with a wall of at least twice the bars' depth
+    thin: Tube  # for the concrete, with the wall dk/8, which is the safer there
+    eps_x: Term
 
 
-class Web:
-    """7.3.3 and 7.3.4, with the strength that the beam has under `factor` times its loads."""
-
-    def __init__(self, s: Beam, factor: Term, strain: Value = None) -> None:
-        p, fck, T, V, face = s.p, s.p.fc, s.T, s.net_shear(factor), s.stretched
-        self.z = z = 0.9 * s.d
-        # The thin wall dk/8 is the safer for the concrete, and one of at least 2c for the steel.
-        self.tube = tube = tube_of(s, larger(s.x / 8, 2 * s.c))
-        thin = where(s.box, tube, tube_of(s, s.x / 8))
-        self.leg_torque, self.torque_pull = T / (2 * tube.Ak), T * tube.uk / (2 * tube.Ak)
-
-        sign = where(s.M < 0, -1.0, 1.0)
-        self.force = sign * s.M_mid / z + V + T * z / tube.Ak + s.N / 2  # Eq 7.3-16, with the walls' shear from T
-        self.relief = where(s.P > 0, s.P / 2 - sign * s.prestress_moment(s.h / 2) / z, 0.0)
-        stiffness = 2 * (STEEL_MODULUS * face.bars + TENDON_MODULUS * face.tendons)
-        eps_x = within((factor * self.force - self.relief) / stiffness, 0, 0.003) if strain is None else strain
-        self.eps_x = eps_x
-
-        strength = smaller(cbrt(30 / fck), 1) * fck / p.gamma_c  # Eq 7.3-28
-        # Both before kε·sinθ·cosθ.
-        self.VRd_max = strength * s.bv * z
-        in_web, in_flange = (strength * t * 2 * thin.Ak for t in (thin.web * s.bv / s.bw, thin.flange))
-        self.TRd_max, v = smaller(in_web, in_flange), V / self.VRd_max
-        stress = where(s.box, larger(T / in_web + v, T / in_flange), hypot(T / in_web, v))  # Eq 7.3-55
-        if p.level == "I":
-            sigma = s.compression(factor)
-            self.theta_min = where(sigma < 0, radians(40), where(sigma >= 3, radians(25), radians(30)))
-            self.softening: list[tuple[Value, Value]] = [(1 / 0.55, None)]
-        else:
-            self.theta_min = smaller(radians(20) + radians(10_000) * eps_x, radians(45))
-            self.softening = [(1 / 0.65, None), (1.2 + 55 * eps_x, 55 * (eps_x + 0.002))]  # 1/kε
-        self.cot_max = cot(self.theta_min)
-        struts = [
-            Strut(stress * plain, None if growth is None else stress * growth) for plain, growth in self.softening
-        ]
-        self.truss = Truss(struts, self.leg_torque + V / (s.legs * z), V + self.torque_pull)
-
-        per_kv = smaller(sqrt(fck), 8) * z * s.bv / p.gamma_c  # Eq 7.3-17
-        kdg = larger(32 / (16 + where(fck > 70, 0.0, p.aggregate_size)), 0.75)
-        kv = 0.4 / (1 + 1500 * eps_x) * 1300 / (1000 + kdg * z)  # Eq 7.3-21
-        if p.level == "I":
-            kv = smaller(180 / (1000 + 1.25 * z), where(outside_level_one(p), kv, inf))  # Eq 7.3-19
-        self.VRd_c = kv * per_kv
-        self.concrete = where(T > 0, inf, V / self.VRd_c)
-
-        # Level III: the concrete takes a share beside the stirrups.
-        spare = positive(1 - factor * V / (self.VRd_max * self.efficiency(self.cot_max)))
-        self.shared_VRd_c = 0.4 / (1 + 1500 * eps_x) * spare * per_kv
-        share = smaller(self.shared_VRd_c / factor, V)
-        self.sharing = Truss(struts, self.leg_torque + (V - share) / (s.legs * z), V + share + self.torque_pull)
-
-    def efficiency(self, cot_theta: Term) -> Term:
-        """kε·sinθ·cosθ."""
-        return 1 / crushing([Strut(*each) for each in self.softening], cot_theta)
+def web_of(s: Beam) -> Web:
+    z = step("z", "7.3.3.1", where(s.p.lever_arm > 0, s.p.lever_arm, 0.9 * s.d), "mm", "lever arm")
+    tube = tube_of(s, step("tef", "7.3.4", larger(s.x / 8, 2 * s.deepest_bars), "mm", "effective wall"), "7.3.4")
+    thin = where(s.box, tube, tube_of(s, s.x / 8, "7.3.4", area="Ak,c"))
+    M, face = s.stretching(s.M_mid + s.prestress_moment(s.h / 2)), s.stretched
+    force = M / z + s.net_shear + s.T * z / tube.Ak + (s.N - s.P) / 2  # with the walls' shear from the torque
+    strain = within(force / (2 * (STEEL_MODULUS * face.bars + TENDON_MODULUS * face.tendons)), 0, 0.003)
+    return Web(z, tube, thin, step("εx", "Eq 7.3-16", strain, meaning="strain at mid-depth"))
 
 
-def equations(p: Inputs) -> Verdict:
-    s, fck, fyd, fywd, one = Beam(p), p.fc, p.fy / p.gamma_s, p.stirrup_fy / p.gamma_s, term_of(1.0)
-    materials = eurocode_block(fck, fck / p.gamma_c, fyd, p.tendon_fy / p.gamma_s)
-    bending, given, T, d = Bending(s, materials), Web(s, one), s.T, s.d
-    chords, nd = Chords(bending, given.z), s.At_s * fywd
-    enough = meets(s.Av_s * p.stirrup_fy >= 0.08 * sqrt(fck) * s.bw)
+def per_kv(s: Beam, web: Web) -> Term:
+    return smaller(sqrt(s.p.fc), 8) * web.z * s.bv / s.p.gamma_c
 
-    def angle(web: Web, best: Term) -> Term:
-        return within(where(p.theta > 0, cot(p.theta), best), 1, web.cot_max)
 
-    def truss(web: Web) -> tuple[Term, ...]:
-        """cotθ, then the modes."""
-        cot_theta = angle(web, web.truss.best_cot(chords, nd))
-        plain = web.truss.modes(chords, nd, cot_theta)
-        if p.level != "III":
-            return cot_theta, *plain.values()
-        shared_cot = angle(web, chords.balancing_cot(web.sharing.leg_force / nd, web.sharing.pull))
-        sharing = web.sharing.modes(chords, nd, shared_cot) | {"strut": crushing(web.truss.struts, web.cot_max)}
-        better = enough & (larger(*sharing.values()) < larger(*plain.values()))
-        return where(better, (shared_cot, *sharing.values()), (cot_theta, *plain.values()))
+def concrete_shear(s: Beam, web: Web) -> Term:
+    p, z = s.p, web.z
+    kdg = step("kdg", "Eq 7.3-20", larger(32 / (16 + where(p.fc > 70, 0.0, p.aggregate_size)), 0.75))
+    kv = step("kv", "Eq 7.3-21", 0.4 / (1 + 1500 * web.eps_x) * 1300 / (1000 + kdg * z))
+    if p.level == "I":
+        simple, outside = step("kv", "Eq 7.3-19", 180 / (1000 + 1.25 * z)), (p.fy > 600) | (p.fc > 70)
+        kv = where(outside | (p.aggregate_size < 10) | (s.N > 0), smaller(simple, kv), simple)
+    return step("VRd,c", "Eq 7.3-17", kv * per_kv(s, web), "kN", "shear strength without stirrups")
 
-    def modes_at(factor: Term) -> dict[str, Term]:
-        web = Web(s, factor)
-        modes = dict(zip(("strut", "stirrups", "bottom", "top"), truss(web)[1:], strict=True))
-        return unless_concrete_suffices(modes, web.concrete)
 
-    varies = s.load_dependent | outside_level_one(p) if p.level == "I" else True
-    modes = at_failure(modes_at, varies, aside=["concrete"]) | {"flexure": bending.utilisation}
-    cot_theta = truss(given)[0]
-    at_three = enough & (p.level == "III")
-    efficiency = where(at_three, given.efficiency(given.cot_max), given.efficiency(cot_theta))
-    to_theta = where(at_three, (given.cot_max + 1 / given.cot_max) / (cot_theta + 1 / cot_theta), 1.0)
+def least_angle(s: Beam, web: Web) -> Term:
+    if s.p.level == "I":
+        angle = where(s.sigma_cp < 0, radians(40), where(s.sigma_cp >= 3, radians(25), radians(30)))
+    else:
+        angle = smaller(radians(20) + radians(10_000) * web.eps_x, radians(45))
+    return step("θmin", "7.3.3.3", angle, "degree", "the flattest strut allowed")
 
-    # The bars are made enough to keep εx within that of yielding, on which θ and the stirrups are then based.
-    least = Bending(beam_for_bending(p, materials, fyd / STEEL_MODULUS), materials)
-    web, needed = Web(least.beam, one, fyd / (2 * STEEL_MODULUS)), Web(least.beam, one).concrete > 1
-    flattest = angle(web, web.truss.flattest_cot(1.0, web.cot_max))
-    H = where(needed, web.truss.pull * flattest, 0.0)
-    bottom, top = chord_bars(least, lambda each: Chords(each, web.z), H, H)
-    stiff = (web.force - web.relief) / fyd - s.stretched.tendons * TENDON_MODULUS / STEEL_MODULUS
-    stiff = where(needed & (p.level != "I"), stiff, 0.0)
-    return code.verdict(
-        MODES,
-        bending,
-        modes,
-        flags={
-            "few_stirrups": ~enough,
-            "few_bars": code.few_bars(s, 0.26 * code.tensile_strength(fck) * s.b * d),
-            "wide_spacing": (nd > 0)
-            & (p.stirrup_spacing > smaller(0.75 * d, 500, where(T > 0, (s.X1 + s.Y1) / 4, inf))),
-            "over_reinforced": code.bending_decides(modes) & bending.over_reinforced,
-            "outside_grades": (fck < 12) | (fck > 120) | (larger(p.fy, p.stirrup_fy) > 600),
-        }
-        | code.detailing(bending, smaller(0.75 * d, 600), (T > 0) & (s.y0 > 350)),
+
+def k_epsilon(s: Beam, web: Web, cot_theta: Value) -> Value:
+    principal = step("ε1", "7.3.3.3", web.eps_x + (web.eps_x + 0.002) * cot_theta**2, meaning="principal strain")
+    return step("kε", "7.3.3.3", 0.55 if s.p.level == "I" else smaller(1 / (1.2 + 55 * principal), 0.65))
+
+
+def crushing(s: Beam, web: Web, factor: Value) -> tuple[Term, Term, Term]:
+    """VRd,max, and TRd,max of the web and of the flange. `factor` is kε·sinθ·cosθ."""
+    eta = step("ηfc", "Eq 7.3-28", smaller(cbrt(30 / s.p.fc), 1), meaning="for the brittleness of strong concrete")
+    stress, thin = factor * (eta * s.p.fc / s.p.gamma_c), web.thin
+    V = step("VRd,max", "Eq 7.3-26", stress * s.bv * web.z, "kN", "shear that crushes the web")
+    in_web, in_flange = (
+        step("TRd,max", "Eq 7.3-56", stress * wall * 2 * thin.Ak, "kN·m", "torque that crushes a wall")
+        for wall in (thin.net_web, thin.flange)
+    )
+    return V, in_web, in_flange
+
+
+def efficiency(s: Beam, web: Web, cot_theta: Value) -> Term:
+    return k_epsilon(s, web, cot_theta) / (cot_theta + 1 / cot_theta)
+
+
+def strut(s: Beam, web: Web, factor: Value) -> Term:
+    """Eq 7.3-55. A box is checked wall by wall."""
+    VRd_max, in_web, in_flange = crushing(s, web, factor)
+    t, v = s.T / in_web, s.net_shear / VRd_max
+    return where(s.box, larger(t + v, s.T / in_flange), hypot(t, v))
+
+
+def strut_forms(s: Beam, web: Web) -> list[Strut]:
+    """`strut`, as it varies with the angle."""
+    stress, strain = strut(s, web, 1.0), web.eps_x
+    if s.p.level == "I":
+        return [Strut(stress / 0.55)]
+    return [Strut(stress / 0.65), Strut(stress * (1.2 + 55 * strain), stress * 55 * (strain + 0.002))]
+
+
+def shared_shear(s: Beam, web: Web, cot_max: Term) -> Term:
+    """Level III: the concrete's share beside the stirrups."""
+    spare = positive(1 - s.net_shear / crushing(s, web, efficiency(s, web, cot_max))[0])
+    kv = step("kv", "7.3.3.3", 0.4 / (1 + 1500 * web.eps_x) * spare, meaning="at level III")
+    return step("VRd,c", "Eq 7.3-17", kv * per_kv(s, web), "kN", "the concrete's share beside the stirrups")
+
+
+class Truss(NamedTuple):
+    angle: Angle
+    leg_force: Term
+    modes: tuple[Term, ...]  # as in NAMES
+
+
+NAMES = ("strut", "stirrups", "bottom", "top")
+
+
+def truss_of(s: Beam, web: Web, chords: Chords, nd: Term, cot_max: Term, share: Term | None = None) -> Truss:
+    """With the concrete's `share` of level III, the struts are checked at θmin."""
+    V, Ak, Vc = s.net_shear, web.tube.Ak, 0.0 if share is None else smaller(share, s.net_shear)
+    twist = step("Ht", "7.3.4", s.T * web.tube.uk / (2 * Ak), "kN", "tension that the torque causes at 45°")
+    leg, pull = s.T / (2 * Ak) + (V - Vc) / (s.legs * web.z), V + Vc + twist
+    with_struts = meeting_struts(leg / nd, strut_forms(s, web)) if share is None else inf
+    angle = strut_angle("7.3.3.3", s.p.theta, 1.0, cot_max, chords.meeting(leg / nd, pull, twist), with_struts)
+    force = step("nEd", "Eq 7.3-29, 7.3-53", leg / angle.cot, "N/mm", "force in an outer leg for each unit of length")
+    H = step("H", "7.3.3.3, 7.3.4", pull * angle.cot, "kN", "tension that the truss adds")
+    struts = strut(s, web, efficiency(s, web, angle.cot if share is None else cot_max))
+    return Truss(angle, force, (struts, positive(force / nd), *chords.at(H, twist * angle.cot).values()))
+
+
+def limits(s: Beam, bending: Bending, modes: Modes, enough: Term) -> dict[str, Term]:
+    p, fck, d = s.p, s.p.fc, s.d
+    widest = smaller(0.75 * d, 500, where(s.T > 0, (s.X1 + s.Y1) / 4, inf))
+    return {
+        "few_stirrups": ~enough,
+        "few_bars": code.few_bars(s, 0.26 * code.tensile_strength(fck) * s.tension_width * d),
+        "wide_spacing": (s.At_s > 0) & (p.stirrup_spacing > widest),
+        "over_reinforced": modes.bending_decides & bending.over_reinforced,
+        "outside_grades": (fck < 12) | (fck > 120) | (larger(p.fy, p.stirrup_fy) > 600),
+    } | code.detailing(bending, smaller(0.75 * d, 600), (s.T > 0) & (s.y0 > 350))
+
+
+def check(s: Beam) -> Check:
+    p, V, web = s.p, s.net_shear, web_of(s)
+    fcd = step("fcd", "7.2.3.1", p.fc / p.gamma_c, "MPa", "design strength of the concrete")
+    fyd = step("fyd", "7.2.3.2", p.fy / p.gamma_s, "MPa", "design strength of the bars")
+    fywd = step("fywd", "7.2.3.2", p.stirrup_fy / p.gamma_s, "MPa", "design strength of the stirrups")
+    bending = Bending(s, eurocode_block("7.3.2", p.fc, fcd, fyd, p.tendon_fy / p.gamma_s))
+    chords, theta_min = chords_by_planes(bending, web.z, "7.3.3", ("Fd bottom", "Fd top")), least_angle(s, web)
+    nd = step("nd", "Eq 7.3-29", s.At_s * fywd, "N/mm", "design force of one leg for each unit of length")
+    VRd_c, cot_max, least = concrete_shear(s, web), cot(theta_min), 0.08 * sqrt(p.fc) * s.bw
+    concrete = where(s.T > 0, inf, step("uc", "7.3.3.2", V / VRd_c, meaning="up to 1, the concrete needs no truss"))
+    truss, enough = truss_of(s, web, chords, nd, cot_max), threshold(s.Av_s * p.stirrup_fy >= least)
+    needed, at_angle = truss.leg_force / fywd, truss.angle.cot
+    if p.level == "III":
+        sharing = truss_of(s, web, chords, nd, cot_max, share := shared_shear(s, web, cot_max))
+        better = enough & (larger(*sharing.modes) < larger(*truss.modes))
+        needed = where(better, larger(sharing.leg_force / fywd, least / (s.legs * p.stirrup_fy)), needed)
+        truss, VRd_c, at_angle = (
+            where(better, sharing, truss),
+            where(enough, share, VRd_c),
+            where(enough, cot_max, at_angle),
+        )
+    cot_theta = truss.angle.cot
+    modes = Modes(
+        {"flexure": bending.utilisation} | chords.without_truss(V * where(p.theta > 0, cot_theta, 1.0), V * web.z),
+        dict(zip(NAMES, truss.modes, strict=True)),
+        concrete,
+    )
+    VRd_s = step("VRd,s", "Eq 7.3-29", s.legs * nd * web.z * cot_theta, "kN", "shear that yields the stirrups")
+    return Check(
+        bending=bending,
+        modes=modes,
+        concrete=concrete,
+        angle=truss.angle,
+        valid=p.lever_arm < s.h,
+        flags=limits(s, bending, modes, enough),
         outputs={
-            "concrete_shear": where(at_three, given.shared_VRd_c, given.VRd_c),
-            "crushing_shear": given.VRd_max * efficiency,
+            "concrete_shear": VRd_c,
+            "crushing_shear": crushing(s, web, efficiency(s, web, at_angle))[0],
             "strut_angle": atan(1 / cot_theta),
-            "crushing_torque": given.TRd_max * efficiency * to_theta,
-        }
-        | needs(
-            needed & (crushing(web.truss.struts, flattest) > 1),
-            stirrups=where(needed, web.truss.leg_force / (fywd * flattest), 0.0),
-            bottom_bars=larger(bottom, where(s.M < 0, 0.0, stiff)),
-            top_bars=larger(top, where(s.M < 0, stiff, 0.0)),
-        ),
-        derived={"z": given.z, "Ak": given.tube.Ak, "uk": given.tube.uk, "εx": given.eps_x, "θmin": given.theta_min}
-        | {"nd": nd, "VRd,s": s.legs * nd * given.z * cot_theta},
+            "crushing_torque": smaller(
+                *crushing(s, web, k_epsilon(s, web, at_angle) / (cot_theta + 1 / cot_theta))[1:]
+            ),
+        },
+        derived=[web.z, web.tube.Ak, web.tube.uk, web.eps_x, theta_min, nd, VRd_s],
+        stirrups_needed=where(concrete > 1, needed, 0.0),
+        chord_strengths=chords.strengths,
+        flattest=flattest_cot(strut_forms(s, web), 1.0, cot_max),
     )
 
 
+def at_level(model: Model, options: Mapping[str, Any], _: Any) -> Model:
+    return replace(model, departures=(*departures.MC2010, *departures.MC2010_LEVELS[options.get("level", "II")]))
+
+
 _LIBRARY = "library: structuralcodes"
-MODES = (
-    Mode("strut", "diagonal strut crushes", "over", "Eq 7.3-26, 7.3-55, 7.3-56",
-         "λ·hypot(T/TRd,max, V/VRd,max) = 1; in a box the terms add", confirmed=_LIBRARY),
-    Mode("stirrups", "stirrups yield", "yield", "Eq 7.3-29, 7.3-53",
-         "λT/(2Ak) + (λV − VRd,c)/(legs·z) = nd·cotθ; VRd,c only at level III", confirmed=f"{_LIBRARY}, for shear"),
-    *code.chord_modes("7.3.3.3, 7.3.4", "λ(±M/z + N/2 + (V/2 + T·uk/(4Ak))·cotθ) = Fd", code.NOT_CONFIRMED),
-    code.flexure_mode("7.3.2", "MRd"),
-    code.concrete_mode("Eq 7.3-17 to 7.3-21", "λV = kv·√fck·z·bw/γc", _LIBRARY),
-)  # fmt: skip
 MODEL = code.code_model(
+    check,
     name="mc2010",
     title="fib Model Code 2010",
     source="fib Model Code 2010, 7.3.2 to 7.3.4",
     parameters=(
         *shared.REAL_BEAM,
         shared.AGGREGATE,
-        Parameter(
-            "theta", "degree", f"{code.THETA}; one below θmin is raised to it", 0.0, low=20.0, high=45.0, or_zero=True
-        ),
+        code.theta_parameter(20.0, 45.0, more="; one below θmin is raised to it"),
         *code.GAMMAS,
+        code.LEVER_ARM,
+        shared.PEAK_MOMENT,
     ),
     options=(Option("level", "level of approximation", ("II", "I", "III")),),
-    modes=MODES,
-    outputs=(code.STRUT_ANGLE, Output("crushing_torque", "kN·m", "TRd,max (Eq 7.3-56)")),
+    modes=(
+        *code.truss_modes(("Eq 7.3-26, 7.3-55, 7.3-56", _LIBRARY), ("Eq 7.3-29, 7.3-53", f"{_LIBRARY}, for shear")),
+        *code.chord_modes("7.3.3.3, 7.3.4", code.NOT_CONFIRMED),
+        code.flexure_mode("7.3.2"),
+        code.concrete_mode("Eq 7.3-17 to 7.3-21", _LIBRARY),
+        code.STIRRUPS_OR_BARS,
+        code.STIRRUPS_OR_STRUT,
+    ),
+    outputs=(code.STRUT_ANGLE, Output("crushing_torque", "kN·m", "TRd,max (Eq 7.3-56)"), code.DESIGN_ANGLE),
     flags=(
         code.FEW_STIRRUPS,
         code.FEW_BARS,
@@ -198,14 +238,13 @@ MODEL = code.code_model(
         code.OVER_REINFORCED,
         Flag("outside_grades", "fc is outside 12 to 120 MPa, or a steel above 600 MPa"),
     ),
-    derived=(
-        Derived("z", "mm", "lever arm, 0.9d"),
-        Derived("Ak", "mm²", "area within the centre line of the walls, for the steel"),
-        Derived("uk", "mm", "its perimeter"),
-        Derived("εx", "1", "strain at mid-depth"),
-        Derived("θmin", "degree", "the flattest strut allowed"),
-        Derived("nd", "N/mm", "design force of one stirrup leg for each unit of length"),
-        Derived("VRd,s", "kN", "shear that yields the stirrups"),
+    departures=departures.MC2010,
+    configure=at_level,
+    revisions=(
+        Revision(
+            "Revision 1 overestimated chords under light shear, deep layers of bars in torsion, tendons in the other "
+            "half, and compressed bars.",
+            modes_before=6,
+        ),
     ),
-    equations=equations,
 )

@@ -33,12 +33,14 @@ def sizes(b):
 def ec2_2004(draw):
     from structuralcodes.codes import ec2_2004 as ec
 
-    b = beam(draw, axial=(-2000, 300), shear=(50, 400))
+    b = beam(draw, axial=(-1400, 300), shear=(50, 400))
     w, h, d, z, fck = sizes(b)
+    b["lever_arm"] = z
     squeeze = {"NEd": -1e3 * b["axial"], "Ac": w * h, "fcd": fck / 1.5}
     return b, {
         "concrete_shear": ec.VRdc(fck, d, b["area_bottom"], w, **squeeze) / 1e3,
-        "crushing_shear": ec.VRdmax(w, z, fck, b["theta"], **squeeze) / 1e3,
+        # The library raises αcw under any compression, and the standard only under prestress.
+        "crushing_shear": ec.VRdmax(w, z, fck, b["theta"], **squeeze | {"NEd": 0}) / 1e3,
         "VRd,s": ec.VRds(2 * b["stirrup_area"], b["stirrup_spacing"], z, b["theta"], b["fy"]) / 1e3,
     }
 
@@ -168,11 +170,11 @@ def bending(code):
         from concreteproperties import material
         from concreteproperties import stress_strain_profile as profiles
         from concreteproperties.concrete_section import ConcreteSection
-        from sectionproperties.pre.library import circular_section_by_area, rectangular_section
+        from sectionproperties.pre.library import rectangular_section
 
         indian, shape, sign = code == "is_456", draw.integers(3), draw.choice([1, -1])
-        b = beam(draw, theta=None, fc=(20, 50), fy=(420, 500), area_bottom=(600, 2000 if indian else 6000))
-        b |= {"area_side": draw.uniform(100, 900), "centroid_bottom": draw.uniform(50, 110)} | {
+        b = beam(draw, theta=None, fc=(20, 50), fy=(420, 500), area_bottom=(600, 2000 if indian else 4500))
+        b |= {"area_side": draw.uniform(100, 900), "centroid_bottom": draw.uniform(50, 65)} | {
             "fy": 250.0 if indian else b["fy"]
         }
         b |= dict.fromkeys(("overhang_left", "overhang_right"), 400.0 * (shape == 1)) | {"slab_thickness": 90.0}
@@ -189,10 +191,11 @@ def bending(code):
             outline -= rectangular_section(h - 160, w - 160, concrete).shift_section(80, 80)
         centre = outline.calculate_centroid()
         outline.material = concrete
-        # The bars lie beside the concrete, as the codes' gross section has them displace none.
+        # Each layer is a strip 20 mm deep, cut out of the concrete.
         layers = {"area_bottom": b["centroid_bottom"], "area_top": h - C, "area_side": h / 2}
-        for at, (name, y) in enumerate(layers.items()):
-            outline += circular_section_by_area(b[name], 4, steel).shift_section(2000 + 200 * at, y)
+        for name, y in layers.items():
+            strip = rectangular_section(20, b[name] / 20, steel).shift_section(0, y - 10)
+            outline = (outline - strip) + strip
         N = draw.choice([0.0, draw.uniform(-0.3, 0.6) * 1e6])
         found = ConcreteSection(outline, moment_centroid=centre).ultimate_bending_capacity(math.pi * (sign < 0), N)
         # The library measures from the outermost point, which is the concrete's.

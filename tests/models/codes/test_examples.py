@@ -161,9 +161,8 @@ def test_flags(model, given, flag, raised):
 
 def test_mentos_beam_under_compression():
     sheet = sweep.check("ec2_2004", **BEAM | NO_STIRRUPS, axial=-50, shear=30, theta=30)
-    # Its VRd,max is without αcw, which is 1.025 here.
-    assert (sheet["concrete_shear"], sheet["crushing_shear"] / 1.025) == approx((63.59, 397.0), rel=3e-4)
-    assert sheet["crushing_shear"] == approx(406.96, abs=0.01)
+    # Its VRd,max has an αcw of 1.025, which the standard gives only to prestress.
+    assert (sheet["concrete_shear"], sheet["crushing_shear"]) == approx((63.59, 406.96 / 1.025), rel=3e-4)
 
 
 def test_a_prestressed_web_that_is_not_cracked():

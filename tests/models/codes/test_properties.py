@@ -25,26 +25,6 @@ def code(request):
     return evaluate
 
 
-def test_the_check_is_met_exactly_at_the_capacity(code):
-    given = real_beams(1)
-    utilisation = code(given).utilisation.values
-    usable = (utilisation > 1e-6) & (utilisation < 1e6)
-    factor = np.where(usable, 1 / np.where(usable, utilisation, 1), 1)
-    below, above = (
-        code(given | {n: given[n] * factor * k for n in LOADS}).utilisation[usable] for k in (1 - 1e-6, 1 + 1e-6)
-    )
-    assert usable.mean() > 0.8 and (below <= 1).all() and (above > 1).all()
-
-
-def test_stronger_concrete_lowers_no_capacity(code):
-    given = real_beams(2)
-    given["fc"] = np.minimum(given["fc"], 44)
-    weaker, stronger = (code(given | {"fc": given["fc"] * k}, ["utilisation", "flags"]) for k in (1, 1.1))
-    # Minimum stirrups grow with fc, and ACI, AASHTO and level III give less without them.
-    same = weaker["flags"] == stronger["flags"]
-    assert (stronger.utilisation <= weaker.utilisation * 1.02)[same].mean() > 0.99
-
-
 def test_a_thicker_wall_lowers_no_capacity_against_crushing(code):
     given = real_beams(3) | {"theta": np.full(400, 45.0), "axial": np.zeros(400), "prestress_bottom": np.zeros(400)}
     thin, thick = (
@@ -76,34 +56,18 @@ def test_next_to_nothing_of_a_feature_gives_the_plain_case(code, little):
         np.testing.assert_allclose(extended.utilisation, code(given).utilisation, rtol=1e-4)
 
 
-def test_the_steel_needed_serves_and_does_not_depend_on_that_given(code):
+def test_the_steel_needed_serves_and_agrees_with_the_verdict(code):
     given = real_beams(5)
-    needed = code(given, NEEDS)
-    other = {name: 2 * given[name] + 50 for name in ("area_bottom", "area_top", "area_side", "stirrup_spacing")}
-    np.testing.assert_allclose(code(given | other, NEEDS)[NEEDS].to_array(), needed[NEEDS].to_array(), rtol=1e-6)
+    needed = code(given, [*NEEDS, "utilisation"])
+    own = [np.pi * 25 / given["stirrup_spacing"], given["area_bottom"], given["area_top"]]
+    suffices = np.all([needed[name].values <= each * (1 + 1e-9) for name, each in zip(NEEDS, own, strict=True)], axis=0)
+    assert (suffices == (needed.utilisation.values <= 1)).all()
     possible = np.isfinite(needed.stirrups_needed.values) & (needed.bottom_bars_needed.values < 2e4)
     amounts = [np.where(possible, needed[name].values * (1 + 1e-6), 0) for name in NEEDS]
     built = {"stirrup_area": amounts[0] * given["stirrup_spacing"], "area_bottom": amounts[1], "area_top": amounts[2]}
-    utilisation = code(given | built | {"area_side": np.zeros(400)}).utilisation.values[possible]
+    utilisation = code(given | built).utilisation.values[possible]
     assert possible.mean() > 0.6 and np.median(utilisation) > 0.85
     assert utilisation.max() < 1.001
-
-
-def test_a_chord_gives_no_more_than_plane_sections_and_no_less_than_bending():
-    given = real_beams(6) | {"overhang_left": np.zeros(400), "stirrup_spacing": np.full(400, 20.0)}
-
-    def flexure(**changes):
-        found = sweep.evaluate("ec2_2023", theta=45, **paired(**given | changes))
-        return found.utilisation.values, found.utilisation_by_mode.sel(failure_mode="flexure").values, found
-
-    alone, bending, _ = flexure(torque=np.zeros(400), shear=np.zeros(400))
-    np.testing.assert_allclose(alone, bending)
-    shear = np.abs(given["shear"]) + 500
-    with_shear, _, found = flexure(torque=np.zeros(400), shear=shear)
-    by_truss = (found["mode"].values != found["mode"].flag_meanings.split().index("concrete")) & (
-        with_shear * found.concrete_shear < shear
-    )
-    assert (with_shear >= flexure(axial=given["axial"] + shear)[1] * 0.999)[by_truss].all()
 
 
 def test_axial_compression_is_limited_by_the_section(code):

@@ -1,0 +1,54 @@
+"""The four files of tests as beams, with their loads at failure. Two are shipped, and two have no licence to be."""
+
+import numpy as np
+import pandas as pd
+
+from sweep.study.config import load_study
+from sweep.validation.lab_sets import lab_study
+
+TITLES = {
+    "slender_stirrups": "Slender spans with stirrups",
+    "short_stirrups": "Short spans with stirrups",
+    "short_plain": "Short spans without stirrups",
+    "column": "Columns",
+}
+
+
+def _beams(study, **labels):
+    values = study.resolve(study.columns_at([slice(None)]))
+    return pd.DataFrame({name: np.broadcast_to(values[name], study.shape) for name in study.model.inputs} | labels)
+
+
+def shipped_tests():
+    """The shear file names no series, so beams of one width are taken as one."""
+    torsion, shear = lab_study("torsion_tests"), lab_study("shear_tests")
+    plain = _beams(shear, kind="slender_plain")
+    twisted = _beams(torsion, kind="torsion", series=torsion.dimension("case").columns["group"])
+    return pd.concat([twisted, plain.assign(series=plain.width.round().astype(str))], ignore_index=True)
+
+
+def _spans(table, kind, spacing, **own):
+    moment = table.Vu_kN * table.a_mm / 1000
+    given = {"width": table.b_mm, "height": table.h_mm, "fc": table.fc_MPa, "fy": table.fy_MPa} | own
+    given |= dict.fromkeys(("centroid_bottom", "centroid_top"), table.h_mm - table.d_mm)
+    given |= {"stirrup_spacing": spacing, "stirrup_area": table.rho_v * table.b_mm * spacing / 2}
+    given |= {"stirrup_fy": table.fyv_MPa.where(table.fyv_MPa > 0, 400), "shear_span": table.a_mm}
+    given |= {"shear": table.Vu_kN, "moment": moment, "peak_moment": moment}
+    assumed = {"cover": 0, "stirrup_diameter": 0, "bar_diameter": 10}
+    cases = pd.DataFrame(given).to_dict("records")
+    return _beams(
+        load_study({"model": "best_estimate", "cases": cases, "parameters": assumed}), kind=kind, series=table.series
+    )
+
+
+def read_tests(folder):
+    spans, columns = (pd.read_csv(folder / f"{name}.csv") for name in ("shear_spans", "columns"))
+    with_stirrups = np.where(spans.a_mm >= 2.4 * spans.d_mm, "slender_stirrups", "short_stirrups")
+    kinds = np.where(spans.rho_v > 0, with_stirrups, "short_plain")
+    bars = {"area_bottom": columns.As_face_mm2, "area_top": columns.As_face_mm2, "area_side": columns.As_side_mm2}
+    tables = [
+        shipped_tests(),
+        _spans(spans, kinds, spans.d_mm / 3, area_bottom=spans.rho_l * spans.b_mm * spans.d_mm, area_top=0.0),
+        _spans(columns, "column", columns.s_mm, **bars, axial=-columns.P_kN),
+    ]
+    return pd.concat(tables, ignore_index=True)

@@ -1,0 +1,127 @@
+"""The bottom and top steel, as a truss adds a tension H at mid-depth to the moment and the axial force."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+from ...equations import Term, Value, larger, positive, smaller, stated, step, where, within
+from ...equations.balance import Line, meeting_lines
+from ..beam import Beam, Layers
+from ..bending import Bending
+
+_BY_PLANES = "utilisation by plane sections, with H added to the axial force"
+
+
+class Chord(NamedTuple):
+    """Its utilisation is the highest of its lines. The first is its own, and any others are of the M-N curve."""
+
+    lines: tuple[Line, ...]
+    per_moment: tuple[Value, ...]  # what each line's force gains with the moment
+
+    def shifted(self, moment: Value) -> "Chord":
+        each = zip(self.lines, self.per_moment, strict=True)
+        return Chord(tuple(line._replace(force=line.force + rate * moment) for line, rate in each), self.per_moment)
+
+    def at(self, H: Value) -> Term:
+        own, *sides = (line.at(H) for line in self.lines)
+        return positive(larger(own, stated("uMN", "plane sections", larger(*sides), "1", _BY_PLANES)) if sides else own)
+
+
+@dataclass(frozen=True)
+class Chords:
+    beam: Beam
+    stretched: Chord
+    other: Chord
+    strengths: tuple[Term, Term]  # bottom and top
+
+    def _capped(self, utilisation: Term, of_torsion: Value) -> Term:
+        """Moment and shear together ask no more than the peak moment alone. Torsion's share is never capped."""
+        known, more = self.beam.beyond_moment
+        return where(known, smaller(utilisation, self.stretched.shifted(more).at(of_torsion)), utilisation)
+
+    def by_face(self, stretched: Value, other: Value) -> dict[str, Term]:
+        return dict(zip(("bottom", "top"), self.beam.turned(stretched, other), strict=True))
+
+    def at(self, H: Value, of_torsion: Value = 0.0, H_other: Value = None) -> dict[str, Term]:
+        """`of_torsion` is the part of H that the torque causes."""
+        other = self.other.at(H if H_other is None else H_other)
+        return self.by_face(self._capped(self.stretched.at(H), of_torsion), other)
+
+    def without_truss(self, H: Value, shift: Value) -> dict[str, Term]:
+        """Where the concrete carries the shear, an inclined crack still loads the stretched chord.
+
+        With stirrups that is by the tension H, and without them by a shift of the moment.
+        """
+        chord = where(self.beam.At_s > 0, self.stretched.at(H), self.stretched.shifted(shift).at(0.0))
+        return self.by_face(self._capped(chord, 0.0), 0.0)
+
+    def meeting(self, stirrups: Term, H: Value, of_torsion: Value, held: Value = 0.0, offset: Value = 0.0) -> Term:
+        """The cotθ at which stirrups/cotθ + offset reaches the first chord, under a tension of held + H·cotθ."""
+        known, more = self.beam.beyond_moment
+        stretched, other = (meeting_lines(stirrups, c.lines, H, held, offset) for c in (self.stretched, self.other))
+        at_peak = where(of_torsion > 0, meeting_lines(stirrups, self.stretched.shifted(more).lines, of_torsion), inf)
+        return smaller(where(known, larger(stretched, at_peak), stretched), other)
+
+
+def _forces(clause: str, stretched: Value, other: Value) -> tuple[Term, Term]:
+    return (
+        step("Ft,M", clause, stretched, "kN", "force of the stretched chord from moment and axial force"),
+        step("Fc,M", clause, other, "kN", "that of the other chord, tension positive"),
+    )
+
+
+def chord_strengths(clause: str, symbols: tuple[str, str], bottom: Value, top: Value) -> tuple[Term, Term]:
+    return (
+        step(symbols[0], clause, bottom, "kN", "strength of the bottom chord"),
+        step(symbols[1], clause, top, "kN", "strength of the top chord"),
+    )
+
+
+def chords_as_printed(
+    s: Beam, clause: str, forces: tuple[Value, Value], strengths: tuple[Term, Term], per_moment: Value
+) -> Chords:
+    """For a code with an inequality of its own: each chord takes its force and H/2."""
+    each = zip(_forces(clause, *forces), s.turned(*strengths), strict=True)
+    stretched, other = (Chord((Line(force, 0.5, F),), (per_moment,)) for force, F in each)
+    return Chords(s, stretched, other, strengths)
+
+
+def chords_by_planes(
+    bending: Bending, z: Value, clause: str, symbols: tuple[str, str], tendons: Callable[[Layers], Term] | None = None
+) -> Chords:
+    """For a code that only asks for extra steel: plane sections, with H added to the axial force.
+
+    Each chord must also hold M/z + (N + H)/2, where M and N count for no more than they do in bending. The chords lie
+    at the bottom and top bars, and steel between them is shared by the lever rule.
+    """
+    s, m, phi, flexure = bending.beam, bending.materials, bending.greatest_phi, bending.utilisation
+    bottom, top = s.named
+    lever = s.h - bottom.c - top.c
+
+    def strength(own: Layers, far: Layers) -> Term:
+        def near(c: Value) -> Term:
+            return within((s.h - far.c - c) / lever, 0, 1)
+
+        own_force, far_force = (tendons(each) if tendons else each.tendons * m.fp for each in (own, far))
+        own_share = where(own.cp == own.c, 1.0, near(own.cp))
+        far_share = where(far.cp == far.c, 0.0, near(s.h - far.cp))
+        return (own.bars + s.side / 2) * m.fy + own_force * own_share + far_force * far_share
+
+    strengths = chord_strengths(clause, symbols, strength(bottom, top), strength(top, bottom))
+    F = s.turned(*strengths)
+    # Half each, and more for the chord that lies nearer to mid-depth.
+    shares = s.turned(
+        *(where(own.c <= far.c, 0.5, (s.h / 2 - far.c) / lever) for own, far in ((bottom, top), (top, bottom)))
+    )
+    M = s.stretching(s.M_mid)
+    plain = [
+        where(moment > 0, moment / phi, moment) / z + where(s.N > 0, share * s.N / phi, s.N / 2)
+        for moment, share in zip((M, -M), shares, strict=True)
+    ]
+    forces = _forces(clause, *(smaller(positive(flexure * Fd), force) for Fd, force in zip(F, plain, strict=True)))
+    own, other = (Line(*each) for each in zip(forces, shares, F, strict=True))
+    sides = bending.sides()
+    lines = [Line(smaller(flexure, a * M + b * s.N), phi * b) for a, b in sides]
+    rates = smaller(F[0] / s.turned(bending.sagging_strength, bending.hogging_strength)[0], 1 / (phi * z))
+    return Chords(s, Chord((own, *lines), (rates, *(a for a, _ in sides))), Chord((other,), (0.0,)), strengths)
