@@ -156,7 +156,7 @@ class Run:
     def _fill(self, cube: Cube, old: Cube | None) -> None:
         """Write every block that is missing or damaged, then mark the cube complete."""
         folder, total = cube.folder, cube.study.size
-        equations, before = fingerprint(cube.study.model), old.folder.location if old else None
+        equations, before = fingerprint(cube.study.model, cube.study.outputs), old.folder.location if old else None
         job = tasks.Job(folder.location, uuid.uuid4().hex, __version__, equations, before)
         ledger, done, written = Ledger(folder, cube.receipts), 0, 0
         try:

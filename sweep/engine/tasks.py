@@ -62,7 +62,7 @@ def _open(job: Job) -> _Opened:
             "Write the cube to a file system that all workers share, or to s3://."
         )
     cube = Cube(folder)
-    if fingerprint(cube.study.model) != job.equations or not cube.same_equations:
+    if fingerprint(cube.study.model, cube.study.outputs) != job.equations or not cube.same_equations:
         raise RunError(f"{worker} has other equations than this machine. Install the same sweep on both.")
     _ = cube.receipts
     _keep_buffers()

@@ -8,6 +8,11 @@ from .roots import root, root_plus, solve
 from .terms import Term, Value
 
 
+def _plus(value: Value, share: Value, more: Value) -> Value:
+    """A plain 0 adds nothing. The compiler cannot tell, since the share might be infinite."""
+    return value if isinstance(more, float) and not more else value + share * more
+
+
 class Line(NamedTuple):
     """A utilisation of (force + share·H)/strength. With no `strength` it is force + share·H."""
 
@@ -16,19 +21,21 @@ class Line(NamedTuple):
     strength: Value = None
 
     def at(self, H: Value) -> Term:
-        return self.force + self.share * H if self.strength is None else (self.force + self.share * H) / self.strength
+        force = _plus(self.force, self.share, H)
+        return force if self.strength is None else force / self.strength
 
 
 def meeting_lines(stirrups: Term, lines: Sequence[Line], pull: Value, held: Value = 0.0, offset: Value = 0.0) -> Term:
     """Where stirrups/cotθ + offset reaches the highest of the lines, under H = held + pull·cotθ."""
     cots, levels = [], []
     for force, share, strength in lines:
+        force = _plus(force, share, held)
         if strength is None:
-            half = (force + share * held - offset) / 2
+            half = (force - offset) / 2
             levels.append(half + sqrt(half * half + share * (stirrups * pull)))
         else:
             # A hair low, so that a line with no strength is left with no force.
-            cots.append(root(stirrups * strength, offset * strength - force - share * held, share * pull) * (1 - 1e-12))
+            cots.append(root(stirrups * strength, _plus(-force, strength, offset), share * pull) * (1 - 1e-12))
     return smaller(*([stirrups / larger(*levels)] if levels else []), *cots)
 
 

@@ -34,6 +34,10 @@ class Verdict:
     flags: Mapping[str, Term | bool] = field(default_factory=dict)
     outputs: Mapping[str, Value] = field(default_factory=dict)
     derived: Sequence[Term] | Mapping[str, Value] = ()  # steps to report, or values by the symbols of Model.derived
+    more_outputs: Callable[[], Mapping[str, Value]] = dict  # those that take long to trace, and are seldom wanted
+
+    def all_outputs(self) -> dict[str, Value]:
+        return {**self.outputs, **self.more_outputs()}
 
 
 @dataclass(frozen=True)
@@ -189,7 +193,7 @@ class Setup:
     graph: str = ""  # of a user's theory: all of it as data, which its cubes store
     solved: Parameter | None = None  # the parameter that a study solves for, which adds the variable `required`
     # Then, from the given inputs and a function that gives the results of any inputs: the results at that value.
-    search: Callable[[Mapping[str, Term], Callable[[Mapping[str, Term]], Any]], Any] | None = None
+    search: Callable[[Mapping[str, Term], Callable[..., Any], bool], Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)

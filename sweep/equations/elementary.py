@@ -5,7 +5,7 @@ These give the same bits everywhere, so a cube does not depend on what computed 
 """
 
 from collections.abc import Callable, Sequence
-from math import factorial, inf, nan, pi
+from math import comb, factorial, inf, nan, pi
 
 from .operations import floor, larger, smaller, sqrt, where
 from .terms import Term, Value, apply, term_of
@@ -87,12 +87,21 @@ def cos(x: Value) -> Term:
     return sign * _series(rest * rest, [(-1) ** n / factorial(2 * n) for n in range(12)])
 
 
+def _lambert(x: Value) -> tuple[Term, Term]:
+    """The numerator and denominator of tan x, from eleven terms of Lambert's continued fraction."""
+    rest, n = _half_turns(x)[0], 11
+    terms = [(-1) ** (k // 2) * comb(n, k) / (comb(2 * n, k) * factorial(k)) * 2**k for k in range(n + 1)]
+    return rest * _series(rest * rest, terms[1::2]), _series(rest * rest, terms[::2])
+
+
 def tan(x: Value) -> Term:
-    return sin(x) / cos(x)
+    above, below = _lambert(x)
+    return above / below
 
 
 def cot(x: Value) -> Term:
-    return cos(x) / sin(x)
+    above, below = _lambert(x)
+    return below / above
 
 
 # Operations that a sheet prints by name, and that a kernel works out from simpler ones.

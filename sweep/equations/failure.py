@@ -11,7 +11,6 @@ _TOLERANCE = 1e-10
 _FAST_STEPS, _STEPS = 12, 90
 _NEAREST, _FARTHEST = 1e-14, 1e14
 
-
 FACTOR_STATE = 1  # the position of λ among the states of the search
 
 
@@ -21,22 +20,22 @@ def search_factor(bit: int, active: Term | bool, u: Term, carried: Sequence[Valu
     The search starts at λ = 1 and keeps a bracket, so λ is 1 or more exactly when the check passes at the given loads.
     It is NaN if u is NaN or negative there. At any other λ, such a u counts as failure.
     """
-    count, x, before, u_before, low, high, *kept = (state(bit, at) for at in range(6 + len(carried)))
+    count, x, before, u_before, low, high = (state(bit, at) for at in range(6))
     passes, close = (u * x <= 1) & (u >= 0), abs(u * x - 1) < _TOLERANCE
     low, high = where(passes, (x, high), (low, x))
     # With u taken as linear in λ, λ·u = 1 is a quadratic.
     slope = where(count > 0, (u - u_before) / (x - before), 0.0)
-    b = u - slope * x
-    guess = 2 / (b + sqrt(b * b + 4 * slope))
-    halved = where(low > 0, smaller((low + high) / 2, 8 * low), high / 8)
+    half = (u - slope * x) / 2
+    guess = 1 / (half + sqrt(half * half + slope))
+    # Where strength falls in a step, the last point lies just beyond it.
+    narrow = high < low * (1 + _TOLERANCE)
+    halved = where(narrow, high, where(low > 0, smaller((low + high) / 2, 8 * low), high / 8))
     following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, halved)
-    # Where strength falls in a step, the values are those beyond it.
-    stale = passes & ~close & (high < inf)
-    values = [where(stale, old, new) for old, new in zip(kept, carried, strict=True)]
     unsound = (count == 0) & ~(u >= 0)
-    done = close | (high - low < _TOLERANCE * low) | (high < _NEAREST) | (low > _FARTHEST) | unsound | ~term_of(active)
-    found = where(unsound, nan, where(close, where(count == 0, 1 / u, x), where(low > _FARTHEST, inf, low)))
-    states = [count + 1, following, where(done, found, x), u, low, high, *values]
+    done = close | (narrow & ~passes) | (high < _NEAREST) | (low > _FARTHEST) | unsound | ~term_of(active)
+    found = where(unsound, nan, where(close, where(count == 0, guess, x), where(low > _FARTHEST, inf, low)))
+    kept = [where(done, value, 0.0) for value in carried]
+    states = [count + 1, following, where(done, found, x), u, low, high, *kept]
     ended = loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, *[0.0] * len(carried)], states, done, _STEPS)
     return [ended[2], *ended[6:]]
 

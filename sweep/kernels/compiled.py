@@ -23,7 +23,7 @@ WIDEST = 16
 
 @cache
 def _generator() -> str:
-    files = ("compiled.py", "loop_nest.py", "stages.py", "vectors.py")
+    files = ("branches.py", "compiled.py", "loop_nest.py", "stages.py", "vectors.py")
     return digest(*(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in files))
 
 

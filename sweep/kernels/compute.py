@@ -19,7 +19,7 @@ from .interpreter import Interpreter
 from .load_factors import find_load_factors
 from .signs import allowed_signs
 from .stages import schedule
-from .tracing import Key, Results, trace
+from .tracing import Key, Results, trace, wants_own
 
 # NumPy does this many operations in about the time that it takes to load numba and compile a kernel.
 NUMPY_OPERATIONS = 4e8
@@ -43,9 +43,9 @@ def kernel_outputs(model: Model, outputs: Collection[str]) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=64)
-def _traced(model: Model) -> tuple[Results, list[Term]]:
+def _traced(model: Model, own: bool) -> tuple[Results, list[Term]]:
     """The graph with its own inputs. Threads that trace a model at the same time get different graphs."""
-    results = trace(model)
+    results = trace(model, own)
     return results, [
         term for term in in_order(results.values(), lambda term: term.arguments) if term.operation == "input"
     ]
@@ -60,7 +60,7 @@ def _specialise(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping
         graph.signs[term := graph.leaf("input", name, given)] = allowed_signs(model.inputs[name])
         return term
 
-    results, terms = _traced(model)
+    results, terms = _traced(model, wants_own(model, [name for name, _ in keys]))
     graph.folded |= {term: leaf(term.detail) for term in terms}
     return find_load_factors(graph, graph.fold(*(results[key] for key in keys)))
 
@@ -192,7 +192,7 @@ def compute(
 
 def compute_one(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
     """Every result of one point, with utilisation_by_mode as a list."""
-    keys = list(trace(model))
+    keys = list(trace(model, True))
     with np.errstate(all="ignore"):
         roots = _specialise(Graph(), model, keys, {name: np.float64(values[name]) for name in model.inputs})
     results: dict[str, Any] = {"utilisation_by_mode": []}

@@ -37,7 +37,9 @@ class Graph:
     def _shortcut(self, operation: str, arguments: Sequence[Term]) -> Term | None:
         if operation == "where":
             condition, yes, no = arguments
-            return (yes if condition.value else no) if not condition.axes else yes if yes is no else None
+            if not condition.axes:
+                return yes if condition.value else no
+            return yes if yes is no or (_is(yes, 0) and _is(no, 0)) else None
         if operation in EXPANSIONS:
             return self.rebuild([EXPANSIONS[operation](*arguments)], {each: each for each in arguments})[0]
         if operation == "all_sound" and len(
@@ -49,6 +51,11 @@ class Graph:
         a, b = arguments
         if operation == "subtract":
             return a if _is(b, 0) else self.literal(0.0) if a is b and signs_of(a, self.signs) <= FINITE else None
+        if operation == "larger" and _is(b, 0):
+            signs = signs_of(a, self.signs)
+            return a if signs <= SOUND else b if not signs & {"+", "inf"} else None
+        if operation in ("larger", "smaller") and a is b:
+            return a
         if operation == "divide":
             return a if _is(b, 1) or (_is(a, 0) and signs_of(b, self.signs) <= NOT_ZERO) else None
         known, other = (b, a) if a.axes else (a, b)

@@ -62,10 +62,13 @@ def regroup_products(graph: Graph, roots: list[Term]) -> list[Term]:
                         return graph.make("multiply", kept, product(moved, other))
         return graph.make("multiply", a, b)
 
+    def is_reciprocal(term: Term) -> bool:
+        return term.operation == "divide" and term.arguments[0] is one
+
     def reciprocal(term: Term) -> Term:
-        if term.operation == "divide" and term.arguments[0] is one:
+        if is_reciprocal(term):
             return term.arguments[1]
-        if term.operation == "multiply" and any(factor.axes != term.axes for factor in term.arguments):
+        if term.operation == "multiply" and any(f.axes != term.axes or is_reciprocal(f) for f in term.arguments):
             return product(*map(reciprocal, term.arguments))
         return graph.make("divide", one, term)
 

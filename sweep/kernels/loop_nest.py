@@ -98,7 +98,7 @@ class LoopNest:
             for each in stage.axes[stage.depth :]:
                 loops.enter_context(self._along(each, width if each == axis else 1))
             vectors = Vectors(build, width, fetch)
-            vectors.work_out(stage.terms)
+            vectors.work_out(stage.terms, [*stage.kept, *self.schedule.roots])
             for slot, term in enumerate(stage.kept):
                 value = build.sext(vectors[term], bits) if term.is_truth else vectors[term]
                 store(value, build.gep(self._record(stage, axis), [INDEX(slot * width)]))

@@ -1,7 +1,7 @@
 """Calls a model's equations on symbolic inputs, and adds what all models share: units, validity and mode codes."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial, reduce
 from math import inf, nan
@@ -28,20 +28,16 @@ def in_range(value: Term, parameter: Parameter) -> Term:
     return inside | (value == 0) if parameter.or_zero else inside
 
 
-def _check_names(model: Model, verdict: Verdict) -> None:
-    for given, declared in (
-        (verdict.modes, model.failure_modes),
-        (verdict.flags, [flag.name for flag in model.flags]),
-        (verdict.outputs, [output.name for output in model.outputs]),
-    ):
-        if odd := given.keys() ^ set(declared):
-            raise TypeError(f"The equations and the declaration of {model.name} differ in {sorted(odd)}.")
+def _check_names(model: Model, given: Iterable[str], declared: Iterable[str]) -> None:
+    if odd := set(given) ^ set(declared):
+        raise TypeError(f"The equations and the declaration of {model.name} differ in {sorted(odd)}.")
 
 
 def verdict_of(model: Model, inputs: Mapping[str, Value]) -> Verdict:
     """From inputs in N, mm and radians. It always says which mode governs."""
     verdict = model.equations(SimpleNamespace(**inputs, **model.settings))
-    _check_names(model, verdict)
+    _check_names(model, verdict.modes, model.failure_modes)
+    _check_names(model, verdict.flags, (flag.name for flag in model.flags))
     return replace(verdict, governing=verdict.governing or leading(verdict.modes[name] for name in model.failure_modes))
 
 
@@ -58,8 +54,8 @@ def _at_failure(model: Model, inputs: Mapping[str, Term], loaded: Term) -> tuple
     return Governing(utilisation, code), modes
 
 
-def results_of(model: Model, given: Mapping[str, Term]) -> Results:
-    """Every result in the usual units, from inputs in the usual units."""
+def results_of(model: Model, given: Mapping[str, Term], own: bool = False) -> Results:
+    """The results that all models have, and with `own` this one's outputs too. All is in the usual units."""
     inputs = {name: given[name] * parse_unit(each.unit).factor for name, each in model.inputs.items()}
     verdict, loaded = verdict_of(model, inputs), reduce(or_, [given[name] != 0 for name in model.load_names])
     assert verdict.governing
@@ -80,9 +76,11 @@ def results_of(model: Model, given: Mapping[str, Term]) -> Results:
     found |= {("utilisation_by_mode", at): where(loaded, positive(value), 0.0) for at, value in enumerate(modes)}
     for name in model.load_names:
         found[f"{name}_capacity", None] = where(given[name] != 0, given[name] / utilisation, 0.0)
-    for output in model.outputs:
-        value = verdict.outputs[output.name] / parse_unit(output.unit).factor
-        found[output.name, None] = where(loaded, value * utilisation, 0.0) if output.of_utilisation else value
+    if own:
+        _check_names(model, outputs := verdict.all_outputs(), (output.name for output in model.outputs))
+        for output in model.outputs:
+            value = outputs[output.name] / parse_unit(output.unit).factor
+            found[output.name, None] = where(loaded, value * utilisation, 0.0) if output.of_utilisation else value
     flags = sum(where(tolerant(verdict.flags[flag.name]), 2.0**bit, 0.0) for bit, flag in enumerate(model.flags))
     return {key: where(valid, value, nan) for key, value in found.items()} | {
         ("utilisation", None): utilisation,
@@ -91,10 +89,15 @@ def results_of(model: Model, given: Mapping[str, Term]) -> Results:
     }
 
 
+def wants_own(model: Model, outputs: Collection[str]) -> bool:
+    return any(output.name in outputs for output in model.outputs)
+
+
 @lru_cache(maxsize=64)
-def trace(model: Model) -> Results:
+def trace(model: Model, own: bool) -> Results:
     given = {name: Term("input", detail=name, axes=1) for name in model.inputs}
-    return model.search(given, partial(results_of, model)) if model.search else results_of(model, given)
+    results = partial(results_of, model)
+    return model.search(given, results, own) if model.search else results(given, own)
 
 
 def listing(roots: list[Term]) -> str:
@@ -110,6 +113,6 @@ def digest(*texts: str) -> str:
 
 
 @lru_cache(maxsize=64)
-def fingerprint(model: Model) -> str:
-    """Changes with any operation or number in the equations."""
-    return digest(listing(list(trace(model).values())))
+def fingerprint(model: Model, outputs: tuple[str, ...] = ()) -> str:
+    """Changes with any operation or number in the equations of these outputs."""
+    return digest(listing(list(trace(model, wants_own(model, outputs)).values())))

@@ -1,17 +1,22 @@
 """The operations of a graph as LLVM vector instructions. Each rounds exactly as NumPy's does: none is fused."""
 
-from collections.abc import Callable, Iterable
+from collections import ChainMap
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from typing import Any
 
 from llvmlite import ir
 
-from ..equations.terms import Term, loop_parts
+from ..equations.terms import Term, in_order, loop_parts, needs
+from .branches import Path, paths_to, side_of
+from .stages import cycles
 
 DOUBLE, INDEX, LANE, TRUTH = ir.DoubleType(), ir.IntType(64), ir.IntType(32), ir.IntType(1)
 _INSTRUCTIONS = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv", "negate": "fneg"}
 _INSTRUCTIONS |= {"and": "and_", "or": "or_", "where": "select"}
 _COMPARISONS = {"less": "<", "at_most": "<=", "equal": "=="}
 _INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor"}
+_WORTH_A_BRANCH = 18  # processor cycles
 
 
 class Vectors:
@@ -19,7 +24,9 @@ class Vectors:
 
     def __init__(self, builder: Any, width: int, fetch: Callable[[Term], Any]) -> None:
         self.builder, self.width, self.fetch = builder, width, fetch
-        self.values: dict[Term, Any] = {}
+        self.values = ChainMap[Term, Any]()
+        self.paths: dict[Term, Path] = {}
+        self.wanted = self.filled(TRUTH, True)  # the lanes whose values will be used
 
     def filled(self, kind: Any, number: Any) -> Any:
         return ir.Constant(ir.VectorType(kind, self.width), [ir.Constant(kind, number)] * self.width)
@@ -37,16 +44,53 @@ class Vectors:
             self.values[term] = self.fetch(term)
         return self.values[term]
 
-    def work_out(self, terms: Iterable[Term]) -> None:
+    def work_out(self, terms: Sequence[Term], results: Iterable[Term]) -> None:
+        self.paths = paths_to(terms, results)
+        self._along(terms, ())
+
+    def _along(self, terms: Iterable[Term], path: Path) -> None:
         for term in terms:
+            if self.paths[term] != path or term in self.values:
+                continue
+            if term.operation == "where":
+                self._side(term, 1, path)
+                self._side(term, 2, path)
             if term.operation == "loop":
                 self.values[term] = self._loop(term)
             elif term.operation == "item":
                 self.values[term] = self.values[term.arguments[0]][term.detail]
             elif term.operation == "first_unless":
                 self.values[term] = self._first_unless(*term.arguments)
-            elif term.operation != "state":
+            else:
                 self.values[term] = self._operation(term.operation, *(self[each] for each in term.arguments))
+
+    def _side(self, choice: Term, position: int, outer: Path) -> None:
+        """Works out what only this side of a choice needs."""
+        build, path = self.builder, side_of(choice, position, outer)
+
+        def waiting(terms: Iterable[Term]) -> list[Term]:
+            return [t for t in terms if self.paths.get(t, ())[: len(path)] == path and t not in self.values]
+
+        terms = in_order(waiting([choice.arguments[position]]), lambda term: waiting(needs(term)))
+        if sum(map(cycles, terms)) < _WORTH_A_BRANCH:
+            return self._along(terms, path)
+        condition = self[choice.arguments[0]]
+        inner, before = self._nested(condition if position == 1 else self._operation("not", condition)), build.block
+        with build.if_then(self._any(inner.wanted)):
+            inner._along(terms, path)
+            inside = build.block
+
+        def joined(value: Any) -> Any:
+            phi = build.phi(value.type)
+            phi.add_incoming(ir.Constant(value.type, None), before)
+            phi.add_incoming(value, inside)
+            return phi
+
+        done = set(terms)
+        later = [each for term in self.paths if term not in done for each in needs(term) if each in done]
+        for term in dict.fromkeys(later):
+            value = inner.values[term]
+            self.values[term] = list(map(joined, value)) if isinstance(value, list) else joined(value)
 
     def _operation(self, name: str, *given: Any) -> Any:
         build, first = self.builder, given[0]
@@ -75,15 +119,17 @@ class Vectors:
         lanes = ir.IntType(self.width)
         return self.builder.icmp_signed("!=", self.builder.bitcast(truths, lanes), lanes(0))
 
-    def _nested(self) -> "Vectors":
-        """For a branch or a loop. What it fetches is not at hand after it."""
-        return Vectors(self.builder, self.width, lambda term: self.values.get(term) or self.fetch(term))
+    def _nested(self, wanted: Any) -> "Vectors":
+        """For a branch or a loop. What it works out or fetches is not at hand after it."""
+        inner = copy(self)
+        inner.values, inner.wanted = self.values.new_child(), self.builder.and_(self.wanted, wanted)
+        return inner
 
     def _first_unless(self, doubt: Term, usual: Term, threshold: Term, *modes: Term) -> Any:
         """`modes` holds each one's position and utilisation. They are all compared only where there is doubt."""
         build, likely, before = self.builder, self[usual], self.builder.block
         with build.if_then(self._any(self[doubt]), likely=False):
-            inner, first = self._nested(), self.filled(DOUBLE, len(modes))
+            inner, first = self._nested(self[doubt]), self.filled(DOUBLE, len(modes))
             for position, utilisation in zip(modes[::2], modes[1::2], strict=True):
                 ties = build.fcmp_ordered("<=", inner[threshold], inner[utilisation])
                 first = build.select(ties, self._operation("smaller", inner[position], first), first)
@@ -95,15 +141,16 @@ class Vectors:
 
     def _loop(self, loop: Term) -> list[Any]:
         build, (_, body), (_, count, steps) = self.builder, loop_parts(loop), loop.detail
-        first = [self[term] for term in loop.arguments[:count]] + [self.filled(TRUTH, False), INDEX(0)]
+        first = [self[term] for term in loop.arguments[:count]] + [self._operation("not", self.wanted), INDEX(0)]
         before, top, after = build.block, build.append_basic_block(), build.append_basic_block()
         build.branch(top)
         build.position_at_end(top)
         *states, done, step = carried = [build.phi(value.type) for value in first]
 
-        inner = self._nested()
-        inner.values = {term: states[term.detail[1]] for term in body if term.operation == "state"}
-        inner.work_out(body)
+        inner = self._nested(self._operation("not", done))
+        inner.values.update({term: states[term.detail[1]] for term in body if term.operation == "state"})
+        inner.values.maps[1:] = [{term: self.values[term] for term in needs(loop) if term in self.values}]
+        inner.work_out(body, loop.arguments[count:])
         following = [
             build.select(done, old, inner[new]) for old, new in zip(states, loop.arguments[count:], strict=False)
         ]

@@ -62,17 +62,17 @@ def searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tuple
     used = {name for each in expressions.values() for name in each.names} - model.inputs.keys() - expressions.keys()
     own = [Parameter(name, unit_of[name], name, low=-inf) for name in sorted(used)]
 
-    def search(given: Mapping[str, Term], results_of: Callable[[Mapping[str, Term]], Results]) -> Results:
-        def at(value: Term) -> Results:
+    def search(given: Mapping[str, Term], results_of: Callable[..., Results], own: bool) -> Results:
+        def at(value: Term, own: bool = False) -> Results:
             values = {**given, solve.name: value}
             for name, expression in expressions.items():
                 values[name] = expression(values)
-            return results_of(values)
+            return results_of(values, own)
 
         value = first_passing(lambda value: at(value)["utilisation", None], solve.start, solve.end, solve.limit)
         if model.inputs[solve.name].whole:  # onward, to the next that can be built
             value = -floor(1e-5 - value) if solve.end > solve.start else floor(value + 1e-5)
-        results = at(value)
+        results = at(value, own)
         return {**results, ("required", None): where(results["utilisation", None] <= solve.limit, value, nan)}
 
     return replace(model, parameters=(*model.parameters, *own), search=search)

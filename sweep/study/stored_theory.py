@@ -35,10 +35,8 @@ def _roots(model: Model, inputs: Mapping[str, Term]) -> list[Term]:
     verdict = verdict_of(model, inputs)
     assert verdict.governing
     values = [verdict.valid, *verdict.governing, *(verdict.modes[name] for name in model.failure_modes)]
-    values += [
-        *(verdict.outputs[each.name] for each in model.outputs),
-        *(verdict.flags[each.name] for each in model.flags),
-    ]
+    outputs = verdict.all_outputs()
+    values += [*(outputs[each.name] for each in model.outputs), *(verdict.flags[each.name] for each in model.flags)]
     return list(map(term_of, values))
 
 

@@ -122,6 +122,6 @@ def chords_by_planes(
     forces = _forces(clause, *(smaller(positive(flexure * Fd), force) for Fd, force in zip(F, plain, strict=True)))
     own, other = (Line(*each) for each in zip(forces, shares, F, strict=True))
     sides = bending.sides()
-    lines = [Line(smaller(flexure, a * M + b * s.N), phi * b) for a, b in sides]
+    lines = [Line(smaller(flexure, a * M + where(s.N == 0, 0.0, b * s.N)), phi * b) for a, b in sides]
     rates = smaller(F[0] / s.turned(bending.sagging_strength, bending.hogging_strength)[0], 1 / (phi * z))
     return Chords(s, Chord((own, *lines), (rates, *(a for a, _ in sides))), Chord((other,), (0.0,)), strengths)

@@ -157,14 +157,20 @@ def code_model(
 
     def equations(p: Inputs) -> Verdict:
         found = check(s := Beam(p))
-        needed, bending = steel_needed(check, found), found.bending
+        bending = found.bending
+
+        def steel() -> dict[str, Term]:
+            needed = steel_needed(check, found)
+            return needed | (torsion_alone(s, needed["design_angle"]) if torsion_alone else {})
+
         x = step("x", "", bending.failure.x, "mm", "depth of the neutral axis at bending failure")
         return Verdict(
             {mode.name: found.modes[mode.name] for mode in modes if mode.competes},
             valid=s.valid & found.valid,
             governing=found.governing(modes),
             flags=found.flags,
-            outputs={**found.outputs, **needed, **(torsion_alone(s, needed["design_angle"]) if torsion_alone else {})},
+            outputs=found.outputs,
+            more_outputs=steel,
             derived=[s.d, x, *found.derived, bending.sagging_strength, bending.hogging_strength],
         )
 

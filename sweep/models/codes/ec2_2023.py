@@ -97,7 +97,7 @@ def chords_of(s: Beam, m: Materials, z: Term) -> Chords:
     """Eq 8.50 to 8.53. A tendon is the strength of the chord in whose half it lies, and compresses the other."""
 
     def relief(far: Layers) -> Term:
-        return far.prestress * positive(0.5 - (s.h / 2 - far.cp) / z)
+        return where(far.prestress > 0, far.prestress * positive(0.5 - (s.h / 2 - far.cp) / z), 0.0)
 
     M, steel = (
         s.stretching(s.M_mid),

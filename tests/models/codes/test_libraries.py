@@ -19,7 +19,8 @@ def results_at_the_given_loads(model, values, names):
     }
     verdict = verdict_of(model, inputs)
     found = {each.detail.symbol: each / parse_unit(each.detail.unit).factor for each in verdict.derived} | verdict.modes
-    found |= {each.name: verdict.outputs[each.name] / parse_unit(each.unit).factor for each in model.outputs}
+    outputs = verdict.all_outputs()
+    found |= {each.name: outputs[each.name] / parse_unit(each.unit).factor for each in model.outputs}
     with np.errstate(all="ignore"):
         roots = Graph().rebuild([found[name] for name in names], {})
     return dict(

@@ -1,0 +1,25 @@
+"""Finds the work that only one side of a `where` needs, which a kernel skips if no point of a vector takes that side."""
+
+from collections.abc import Iterable, Sequence
+from os.path import commonprefix
+from typing import Any
+
+from ..equations.terms import Term, needs
+
+# The choices that lead to a term, outermost first: each is the id of a condition, and the position of the side.
+Path = tuple[tuple[int, int], ...]
+
+
+def side_of(choice: Term, position: int, path: Path) -> Path:
+    return (*path, (id(choice.arguments[0]), position))
+
+
+def paths_to(terms: Sequence[Term], results: Iterable[Term]) -> dict[Term, Path]:
+    """The choices that all uses of a term have in common. `terms` is in order."""
+    paths: dict[Term, Any] = dict.fromkeys(results, ())
+    for term in reversed(terms):
+        own = paths.setdefault(term, ())
+        for position, used in enumerate(needs(term)):
+            path = side_of(term, position, own) if term.operation == "where" and position else own
+            paths[used] = commonprefix([paths[used], path]) if used in paths else path
+    return {term: paths[term] for term in terms}
