@@ -1,4 +1,4 @@
-"""Times one block of each config that it is sent. It runs under today's sweep and under release 0.1 alike."""
+"""Times one block of each config that it is sent. It runs under today's sweep and under the release alike."""
 
 import json
 import math
@@ -11,7 +11,7 @@ from sweep.engine.blocks import compute_part
 from sweep.study.config import load_study
 
 if __name__ == "__main__":
-    tasks._keep_buffers()
+    (getattr(tasks, "keep_buffers", None) or tasks._keep_buffers)()
     studies = {}
     for line in sys.stdin:
         if line not in studies:

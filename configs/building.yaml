@@ -6,6 +6,7 @@ cases:
   strict: true                    # every column is read, a label or ignored; `sweep table FILE` prints these lines
   program: etabs                  # or sap2000, safe, staad, robot, rfem, midas, pynite
   labels: [Output Case]
+  peak_moment: true               # supports and loads are direct: shear adds nothing to the bars at the peak moment
   join: {file: building_schedule.csv, by: [Story, Beam]}
 parameters:
   cover: 30

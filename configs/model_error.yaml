@@ -9,8 +9,7 @@ parameters:
   stirrup_spacing: 150
   area_bottom: 1500
   area_top: 600
-  # Test over prediction. Single actions scatter by 13 to 14 %; this is 1.3 times that, for combined loads.
-  model_factor: {lognormal: {mean: 1.0, cov: 0.18}}
+  model_error: {normal: {mean: 0, sd: 1}}     # in standard deviations of the error for this kind of failure
   torque: {normal: {mean: 40, cov: 0.2}}
   moment: {normal: {mean: 180, cov: 0.15}}
   shear: 80

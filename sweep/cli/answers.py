@@ -115,7 +115,9 @@ def probability(arguments: Namespace) -> None:
     from ..uncertainty.probability import probability as analyse
 
     with _client(arguments) as client:
-        found = analyse(arguments.source, read_settings(arguments.settings), client=client)
+        found = analyse(
+            arguments.source, read_settings(arguments.settings), modes=not arguments.no_modes, client=client
+        )
     results = [probability_in(each, arguments.units) for each in found]
     if arguments.json:
         print_json(results)

@@ -206,6 +206,7 @@ def _sensitivity(p: Parser) -> None:
 def _probability(p: Parser) -> None:
     p.add_argument("source", metavar="CONFIG_OR_CUBE")
     _settings(p)
+    _flag(p, "--no-modes", "give only the probability of overload, which is quicker")
     _json(p)
     _units(p)
     _scheduler(p)

@@ -1,10 +1,8 @@
 """What runs on a worker. A task carries only block numbers; the worker reads the study from the cube itself."""
 
-import ctypes
 import socket
 import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,6 +13,7 @@ from ..arrays import Array
 from ..cube.cube import Cube
 from ..cube.folder import PRIVATE, folder_at
 from ..errors import RunError
+from ..kernels.memory import keep_buffers
 from ..kernels.tracing import fingerprint
 from ..study.stored_form import old_positions
 from .blocks import compute_part, extend_block, write_block
@@ -43,14 +42,6 @@ class _Opened(NamedTuple):
     old_positions: list[Array]
 
 
-def _keep_buffers() -> None:
-    """Have glibc reuse a block's buffers. Handing them back to the system after each costs up to a quarter."""
-    with suppress(AttributeError, OSError, TypeError):  # other C libraries have no such setting
-        set_option, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
-        set_option(mmap_threshold, 32 << 20)
-        set_option(trim_threshold, 32 << 20)
-
-
 @lru_cache(maxsize=2)
 def _open(job: Job) -> _Opened:
     folder, worker = folder_at(job.location), f"A worker on {socket.gethostname()}"
@@ -65,7 +56,7 @@ def _open(job: Job) -> _Opened:
     if fingerprint(cube.study.model, cube.study.outputs) != job.equations or not cube.same_equations:
         raise RunError(f"{worker} has other equations than this machine. Install the same sweep on both.")
     _ = cube.receipts
-    _keep_buffers()
+    keep_buffers()
     if job.old_location is None:
         return _Opened(cube, None, [])
     old = Cube(folder_at(job.old_location))

@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from math import inf, nan
 
 from .operations import larger, loop_level, loop_of, positive, smaller, sqrt, state, where
-from .terms import Term, Value, term_of
+from .terms import FIRST_LOOP_BIT, Term, Value, term_of
 
 _TOLERANCE = 1e-10
 _FAST_STEPS, _STEPS = 12, 90
 _NEAREST, _FARTHEST = 1e-14, 1e14
 
+_UNSOLVED = FIRST_LOOP_BIT << 32  # keeps what follows from being folded before the search is written out
 FACTOR_STATE = 1  # the position of λ among the states of the search
 
 
@@ -44,7 +45,7 @@ def search_factor(bit: int, active: Term | bool, u: Term, carried: Sequence[Valu
 def load_factor() -> Iterator[Term]:
     """A symbol for λ, with which to write a check for `failure_point`."""
     with loop_level() as bit:
-        yield Term("factor", detail=bit, axes=bit)
+        yield Term("factor", detail=bit, axes=bit | _UNSOLVED)
 
 
 def failure_point(

@@ -1,8 +1,6 @@
-"""Finds the work that only one side of a `where` needs, which a kernel skips if no point of a vector takes that side."""
+"""Finds the work that only one side of a `where` needs. A kernel skips it if no point of a vector takes that side."""
 
 from collections.abc import Iterable, Sequence
-from os.path import commonprefix
-from typing import Any
 
 from ..equations.terms import Term, needs
 
@@ -14,12 +12,16 @@ def side_of(choice: Term, position: int, path: Path) -> Path:
     return (*path, (id(choice.arguments[0]), position))
 
 
+def _shared(one: Path, other: Path) -> Path:
+    return next((one[:at] for at, pair in enumerate(one) if other[at : at + 1] != (pair,)), one)
+
+
 def paths_to(terms: Sequence[Term], results: Iterable[Term]) -> dict[Term, Path]:
     """The choices that all uses of a term have in common. `terms` is in order."""
-    paths: dict[Term, Any] = dict.fromkeys(results, ())
+    paths: dict[Term, Path] = dict.fromkeys(results, ())
     for term in reversed(terms):
         own = paths.setdefault(term, ())
         for position, used in enumerate(needs(term)):
             path = side_of(term, position, own) if term.operation == "where" and position else own
-            paths[used] = commonprefix([paths[used], path]) if used in paths else path
+            paths[used] = _shared(paths[used], path) if used in paths else path
     return {term: paths[term] for term in terms}

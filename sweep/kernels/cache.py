@@ -1,5 +1,6 @@
 """Compiles each kernel once with numba, and keeps it on disk for the next process."""
 
+import logging
 import os
 import sys
 import threading
@@ -18,7 +19,8 @@ from .tracing import digest
 
 # Serial and free of the GIL: Dask supplies the threads.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_WAIT_SECONDS = 120
+_WAIT_SECONDS, _PATIENCE_SECONDS = 120, 1.0
+_COMPILING = "Compiling the equations for this kind of study. The next one will start at once."
 _kernels: dict[str, Any] = {}
 _lock = threading.Lock()
 
@@ -58,8 +60,11 @@ def _through_disk(folder: Path, source: str, signature: str, define: Callable[[P
         return kernel
 
 
-def compiled(source: str, signature: str, names: Mapping[str, Any], behind: str) -> Any:
-    """The function `kernel` of the source. `behind` describes all the code that `names` brings in."""
+def compiled(source: str, signature: str, names: Mapping[str, Any], behind: str, sums: bool = False) -> Any:
+    """The function `kernel` of the source. `behind` describes all the code that `names` brings in.
+
+    With `sums` it may add in any order, and so in vectors.
+    """
     name = f"sweep_{digest(source, signature, behind, numba.__version__, sys.version)}"
 
     def define(file: Path | None) -> Any:
@@ -67,14 +72,18 @@ def compiled(source: str, signature: str, names: Mapping[str, Any], behind: str)
         module = sys.modules[name] = ModuleType(name)
         vars(module).update(names)
         exec(compile(source, str(file or name), "exec"), vars(module))
-        return numba.njit(cache=file is not None, **_OPTIONS)(module.kernel)
+        return numba.njit(cache=file is not None, fastmath={"reassoc"} if sums else False, **_OPTIONS)(module.kernel)
 
     with _lock:
         if name not in _kernels:
+            notice = threading.Timer(_PATIENCE_SECONDS, logging.getLogger("sweep").warning, [_COMPILING])
+            notice.start()
             try:
                 _kernels[name] = _through_disk(cache_folder() / name, source, signature, define)
             # A cache that is read-only, full or without locks costs only the time to compile.
             except (OSError, RuntimeError):
                 (kernel := define(None)).compile(signature)
                 _kernels[name] = kernel
+            finally:
+                notice.cancel()
         return _kernels[name]

@@ -145,6 +145,7 @@ def compute(
     grid: Grid | None = None,
     among: int = 0,
     loose: Collection[str] = (),
+    with_mode: bool = True,
 ) -> dict[str, Array]:
     """The outputs, with `utilisation` and `mode`, as arrays of `shape`; utilisation_by_mode has the mode first.
 
@@ -155,6 +156,7 @@ def compute(
         found = compute(model, values, (1, *shape), outputs, precision, Grid((1, *shape), along), among)
         return {name: each[:, 0] if name == "utilisation_by_mode" else each[0, ...] for name, each in found.items()}
     keys, size, rank = _keys(model, tuple(outputs)), math.prod(shape), len(shape)
+    keys = keys if with_mode else tuple(key for key in keys if key[0] != "mode")
     dtypes = tuple(dtype_of(name, precision) for name, _ in keys)
     by_mode = np.empty((sum(at is not None for _, at in keys), size + _SPARE), precision)
     flat = [
@@ -167,7 +169,7 @@ def compute(
         inputs = tuple(axes[name] or repr(float(np.asarray(values[name]).item())) for name in model.inputs)
         program = _program(model, keys, inputs)
         usual = grid.block if grid else shape
-        compiles = rank and program.work(usual) * max(among / math.prod(usual), 1) > NUMPY_OPERATIONS
+        compiles = rank and program.work(usual) * (among / math.prod(usual) if among else 1) > NUMPY_OPERATIONS
         piece = _slab(shape, _NUMPY_POINTS) if not compiles else grid.block if grid else _slab(shape, _KERNEL_POINTS)
         arrays = {name: np.array(values[name], np.float64, copy=None, ndmin=rank) for name in axes if axes[name]}
         start = 0

@@ -89,6 +89,12 @@ def results_of(model: Model, given: Mapping[str, Term], own: bool = False) -> Re
     }
 
 
+@lru_cache(maxsize=64)
+def at_given_loads(model: Model) -> Model:
+    """Without the search for λ. Its utilisation is above 1 exactly where the model's own is."""
+    return model if model.load_factor == "given" else replace(model, load_factor="given")
+
+
 def wants_own(model: Model, outputs: Collection[str]) -> bool:
     return any(output.name in outputs for output in model.outputs)
 

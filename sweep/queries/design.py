@@ -1,6 +1,7 @@
 """The cheapest beams of a cube that carry every load case."""
 
 import ast
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,12 +18,14 @@ from ..notation.numbers import convert, whole_number
 from ..notation.units import display_unit, value_in
 from ..plain_data import plain
 from ..study.expressions import Expression, names_in, parse
-from ..study.study import FieldsOnly, Study
+from ..study.study import Dimension, FieldsOnly, Study
 from .beams import LoadCases, read_loads
 from .named_values import Source, open_source, stream
 from .selection import narrow
 
 Beams = dict[str, Array]  # a row for each beam
+SCREENED_FROM = 2_000_000  # points
+_NO_BEAMS = {"place": np.zeros(0, int), "utilisation": np.zeros(0), "cost": np.zeros(0), "mode": np.zeros(0, np.uint8)}
 
 
 def _beam_condition(study: Study) -> str | None:
@@ -61,6 +64,7 @@ class _Search(FieldsOnly):
     ductile: bool
     in_range: bool
     best: int
+    screens: bool = False  # first finds the beams that pass, which needs no search for λ
 
     @cached_property
     def cost(self) -> Expression:
@@ -73,10 +77,9 @@ class _Search(FieldsOnly):
         study = self.source.study
         return [axis for axis, name in enumerate(study.dims) if name in study.beam_dims and name != "sample"]
 
-    def _slabs(self, part: tuple[Array, ...]) -> Iterator[tuple[dict[str, Any], tuple[int, ...]]]:
+    def _slabs(self, part: tuple[Array, ...], names: set[str]) -> Iterator[tuple[dict[str, Any], tuple[int, ...]]]:
         """The values of these beams under all the loads, a bounded number at a time."""
         study = self.source.study
-        names = {"utilisation", "mode", *self.cost.names, *["ductile"] * self.ductile, *["flags"] * self.in_range}
         sides = [[part[self.beam_axes.index(a)]] if a in self.beam_axes else runs for a, runs in enumerate(self.runs)]
         for index in product(*sides):
             shape = study.shape_of(index)
@@ -93,12 +96,55 @@ class _Search(FieldsOnly):
                 )
                 yield self.source.derive(names, given, results), slab
 
+    def _places(self, part: tuple[Array, ...]) -> Array:
+        place = np.zeros(1, dtype=np.int64)
+        for axis, side in zip(self.beam_axes, part, strict=True):
+            place = (place[:, None] * self.source.study.shape[axis] + side).ravel()
+        return place
+
+    def _highest_ratios(self, part: tuple[Array, ...]) -> Array:
+        """For each beam, above 1 if it fails under any of the loads."""
+        worst = np.full([len(side) for side in part], -np.inf)
+        names = {"utilisation", *["mode"] * bool(self.source.study.where)}
+        for values, shape in replace(self, source=self.source.pass_or_fail())._slabs(part, names):
+            ratios = values["utilisation"]
+            ratios = np.where(values["mode"] == EXCLUDED, -np.inf, ratios) if "mode" in names else ratios
+            worst = np.maximum(worst, ratios.max(axis=tuple(set(range(len(shape))) - set(self.beam_axes))))
+        return worst.ravel()
+
+    def _as_table(self, part: tuple[Array, ...], chosen: Array) -> "_Search":
+        """The search over just these beams of the part."""
+        study, at = self.source.study, np.unravel_index(chosen, [len(side) for side in part])
+        columns = {
+            name: column[side[inner]]
+            for axis, side, inner in zip(self.beam_axes, part, at, strict=True)
+            for name, column in study.dimensions[axis].columns.items()
+        }
+        others = [axis for axis in range(len(study.dims)) if axis not in self.beam_axes]
+        dimensions = (Dimension(" beams", chosen, columns), *(study.dimensions[axis] for axis in others))
+        runs = [[np.arange(len(chosen))], *(self.runs[axis] for axis in others)]
+        block = (math.prod(len(self.runs[axis][0]) for axis in self.beam_axes), *(len(each[0]) for each in runs[1:]))
+        source = Source(replace(study, dimensions=dimensions), points=self.source.points // 4, block=block)
+        return replace(self, source=source, runs=runs, screens=False)
+
     def search(self, part: tuple[Array, ...]) -> tuple[Beams, Beams, dict[str, int]]:
         """Of these beams: those worth keeping, the strongest, and how many passed each test."""
+        if not self.screens:
+            return self._weigh(part, self._places(part))
+        ratios = self._highest_ratios(part)
+        chosen, counts = np.flatnonzero((ratios >= 0) & (ratios <= 1)), {"beams": int((ratios >= 0).sum())}
+        if not chosen.size:
+            return _NO_BEAMS, _NO_BEAMS, counts
+        table = self._as_table(part, chosen)
+        good, strongest, passed = table._weigh((table.runs[0][0],), self._places(part)[chosen])
+        return good, strongest, passed | counts
+
+    def _weigh(self, part: tuple[Array, ...], place: Array) -> tuple[Beams, Beams, dict[str, int]]:
+        names = {"utilisation", "mode", *self.cost.names, *["ductile"] * self.ductile, *["flags"] * self.in_range}
         count = int(np.prod([len(side) for side in part]))
         worst, cost, mode = np.full(count, -np.inf), np.full(count, -np.inf), np.zeros(count, dtype=np.uint8)
         accepted = np.ones(count, dtype=bool)
-        for values, shape in self._slabs(part):
+        for values, shape in self._slabs(part, names):
 
             def by_beam(array: Any, shape: tuple[int, ...] = shape) -> Array:
                 return np.moveaxis(np.broadcast_to(array, shape), self.beam_axes, range(len(part))).reshape(count, -1)
@@ -114,9 +160,6 @@ class _Search(FieldsOnly):
                 accepted &= (by_beam(values["ductile"]) | ~counted | (modes == UNLOADED)).all(axis=1)
             if self.in_range:
                 accepted &= ~(by_beam(values["flags"]) & self.source.study.model.flag_mask("out_of_range")).any(axis=1)
-        place = np.zeros(1, dtype=np.int64)
-        for axis, side in zip(self.beam_axes, part, strict=True):
-            place = (place[:, None] * self.source.study.shape[axis] + side).ravel()
         beams = {"place": place, "utilisation": worst, "cost": cost, "mode": mode}
         buildable = worst >= 0
         if not np.isfinite(cost[buildable]).all():
@@ -125,6 +168,16 @@ class _Search(FieldsOnly):
         counts = {"beams": buildable, "strong_enough": strong, "qualifying": strong & accepted}
         strongest = _take(beams, np.flatnonzero(buildable)[np.argsort(worst[buildable])[:1]])
         return self.thin(_take(beams, strong & accepted)), strongest, {k: int(v.sum()) for k, v in counts.items()}
+
+    def over_all(self, client: Any) -> tuple[Beams, Beams, dict[str, int]]:
+        kept, strongest, counts = _NO_BEAMS, _NO_BEAMS, {"beams": 0, "strong_enough": 0, "qualifying": 0}
+        for good, strong, passed in stream(self.search, product(*(self.runs[a] for a in self.beam_axes)), client):
+            kept = self.thin({name: np.concatenate([kept[name], good[name]]) for name in good})
+            strongest = min(strongest, strong, key=lambda each: (not each["place"].size, each["utilisation"].sum()))
+            counts = {name: counts[name] + passed.get(name, 0) for name in counts}
+        if self.screens and not strongest["place"].size:  # none passes, and the strongest is still to be named
+            return replace(self, screens=False).over_all(client)
+        return kept, strongest, counts
 
     def thin(self, beams: Beams) -> Beams:
         beams = _by_cost(beams)
@@ -189,20 +242,16 @@ def design(
         index = [part if name in study.beam_dims else part[:1] for name, part in zip(study.dims, index, strict=True)]
         if source.cube:
             source.cube.warn_if_stale()
-        source = Source(replace(study, where=_beam_condition(study)), points=int(np.prod([len(p) for p in index])))
+        source = Source(replace(study, where=_beam_condition(study))).scanning(index)
         runs = source.runs(index)
+    searches = study.model.load_factor != "given" and "utilisation" not in source.stored
+    points = source.points * (len(next(iter(cases.values()))) if cases else 1)
+    screens = searches and limit <= 1 and points > SCREENED_FROM
     search = _Search(source, runs, cases, cost or study.model.cost, limit, ductile, in_range, best)
     unit = search.cost.unit
-
-    kept: list[Beams] = []
-    strongest: list[Beams] = []
-    counts = {"beams": 0, "strong_enough": 0, "qualifying": 0}
-    for good, strong, passed in stream(search.search, product(*(runs[axis] for axis in search.beam_axes)), client):
-        kept = [search.thin({name: np.concatenate([each[name] for each in (*kept, good)]) for name in good})]
-        strongest = sorted([*strongest, strong], key=lambda each: each["utilisation"].min(initial=np.inf))[:1]
-        counts = {name: counts[name] + passed[name] for name in counts}
+    kept, strongest, counts = replace(search, screens=screens and bool(search.beam_axes)).over_all(client)
     demands = " and ".join(["fails only in a ductile mode"] * ductile + ["stays in the theory's range"] * in_range)
-    strongest_row = search.describe(strongest[0])
+    strongest_row = search.describe(strongest)
     result = {
         "model": study.model_name,
         "message": _message(counts, limit, demands, strongest_row),
@@ -211,8 +260,8 @@ def design(
         "limit": limit,
         "cost": search.cost_text,
         "units": {name: study.units[name] for name in study.beam_dims if name in study.units} | {"cost": unit},
-        "best": search.describe(_take(kept[0], slice(best))),
-        "front": search.describe(_take(kept[0], _on_front(kept[0]))),
+        "best": search.describe(_take(kept, slice(best))),
+        "front": search.describe(_take(kept, _on_front(kept))),
         "strongest": strongest_row[0] if strongest_row else None,
     }
     return _in_units(result, units)

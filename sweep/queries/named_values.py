@@ -1,5 +1,6 @@
 """Named values over a study's grid: read from its cube where they are stored, else worked out."""
 
+import math
 import os
 import re
 from collections import deque
@@ -8,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import islice
+from operator import le
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +20,7 @@ from ..cube.cube import Cube, open_cube
 from ..cube.layout import BLOCK_POINTS, pieces
 from ..equations.declaration import FIRST_MODE, Model
 from ..errors import InputError
+from ..kernels.memory import keep_buffers
 from ..study.config import load_study
 from ..study.expressions import TRUTH, Expression, read_expression
 from ..study.study import FieldsOnly, Index, Study
@@ -32,6 +35,11 @@ def is_config(source: Any) -> bool:
     return isinstance(source, dict | Study)
 
 
+def _scan_block(shape: Sequence[int]) -> tuple[int, ...]:
+    # Along one long axis each input takes as much room as the results.
+    return pieces(shape, BLOCK_POINTS if max(shape, default=0) < 1 << 14 else BLOCK_POINTS // 16).chunks
+
+
 def ductile(model: Model, mode: Array, flags: Any) -> Array:
     by_code = np.array([False] * FIRST_MODE + [each.ductile for each in model.modes])
     return by_code[mode] & (flags & model.flag_mask("brittle") == 0)
@@ -42,6 +50,17 @@ class Source(FieldsOnly):
     study: Study
     cube: Cube | None = None
     points: int = field(default=0, kw_only=True)  # how many are about to be asked for, which says if compiling pays
+    block: tuple[int, ...] | None = field(default=None, kw_only=True)  # of a scan, whose parts then share one kernel
+
+    def scanning(self, index: list[Array]) -> "Source":
+        """Made ready for all of these positions."""
+        shape = [len(part) for part in index]
+        block = self.cube.blocks.chunks if self.cube else _scan_block(shape)
+        return replace(self, points=math.prod(shape), block=block if math.prod(shape) > math.prod(block) else None)
+
+    def pass_or_fail(self) -> "Source":
+        """For a question that only compares the utilisation with 1, which needs no search for λ."""
+        return self if "utilisation" in self.stored else replace(self, study=replace(self.study, pass_or_fail=True))
 
     @property
     def stored(self) -> tuple[str, ...]:
@@ -148,27 +167,34 @@ class Source(FieldsOnly):
     def fetch(self, names: Collection[str], index: Index) -> dict[str, Any]:
         """On the grid. The values broadcast to the shape of the index."""
         study, needed = self.study, self.results_behind(names)
-        results = {}
-        if missing := needed - set(self.stored):
-            results = study.compute(study.columns_at(index), missing, study.shape_of(index), among=self.points)
+        results, missing, inputs = {}, needed - set(self.stored), any(name in study.units for name in names)
+        columns = study.columns_at(index) if missing or inputs or UNCHECKED in names else {}
+        if missing:
+            shape = study.shape_of(index)
+            block = self.block if self.block and all(map(le, shape, self.block)) else None
+            with_mode = "mode" in missing or not block
+            results = study.compute(columns, missing, shape, block=block, among=self.points, with_mode=with_mode)
         results |= {name: self.read(name, index) for name in needed & set(self.stored)}
-        values = study.resolve(study.columns_at(index)) if any(name in study.units for name in names) else {}
+        values = study.resolve(columns) if inputs else {}
         for name in set(names) - study.units.keys() - results.keys():
             if name == "sample" or name in self._texts:
                 axis = study.dims.index(name if name == "sample" else "case")
                 codes = study.dimensions[axis].labels if name == "sample" else self._texts[name][2]
                 values[name] = codes[index[axis]].reshape([-1 if at == axis else 1 for at in range(len(index))])
         if UNCHECKED in names:
-            forces = study.columns_at(index)
-            values[UNCHECKED] = np.asarray(sum(abs(forces[name]) > 1e-6 for name in study.unchecked)) > 0
+            values[UNCHECKED] = np.asarray(sum(abs(columns[name]) > 1e-6 for name in study.unchecked)) > 0
         return self.derive(names, values, results)
 
     def runs(self, index: list[Array]) -> list[list[Array]]:
         """For each dimension, the positions in rising order, cut so that each combination is a bounded read."""
         if self.cube:
             return self.cube.runs(index)
-        chunks = pieces([len(part) for part in index], BLOCK_POINTS // 4).chunks
-        return [np.split(np.sort(part), range(size, len(part), size)) for part, size in zip(index, chunks, strict=True)]
+        return list(map(in_runs, index, _scan_block([len(part) for part in index])))
+
+
+def in_runs(positions: Array, length: int) -> list[Array]:
+    ordered = np.sort(positions)
+    return [ordered[start : start + length] for start in range(0, len(ordered), length)]
 
 
 def open_source(source: Any) -> Source:
@@ -189,6 +215,7 @@ def stream(function: Callable[[Any], Result], parts: Iterable[Any], client: Any 
     for part in islice(waiting, 1):
         yield function(part)
     running: deque[Any] = deque()
+    keep_buffers()
     with ThreadPoolExecutor(threads) as pool:
         submit = partial(client.submit, pure=False) if client else pool.submit
         try:

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+from itertools import product
 from typing import Any
 
 from ..errors import about
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice
 from ..study.expressions import TRUTH, names_in
-from .named_values import Source, open_source
+from .gaps import Gaps, gaps_in
+from .named_values import Source, open_source, stream
 from .rows import Query
-from .screening import warn_of_gaps
 from .selection import Between, Interpolated, narrow
 from .worst_rows import WorstQuery
 
@@ -53,12 +56,16 @@ def prepare(
             wanted = worst_by.split(",") if isinstance(worst_by, str) else worst_by
             by = [read_choice(name, [*source.study.dims, *source.labels, *source.study.units]) for name in wanted]
         shown = tuple(dict.fromkeys([*by, *names, "utilisation", "mode"]))
-        prepared = WorstQuery(source, index, shown, where, sort, descending, limit, client, tuple(dict.fromkeys(by)))
+        asked = (where, sort, descending, limit, client)
+        prepared = WorstQuery(source, index, shown, *asked, by=tuple(dict.fromkeys(by)))
     used = [name for each in (prepared.condition, prepared.order) if each for name in each.names]
     if source.cube and source.results_behind([*names, *used]) - set(source.stored):
         source.cube.warn_if_stale()
     if source.results_behind(used) and not re.search(r"==\s*.invalid", where or ""):
-        warn_of_gaps(source, index, client)
+        if not source.cube:  # counted on the way, so that the kernel runs once
+            return replace(prepared, counts_gaps=True)
+        each = stream(partial(gaps_in, source), product(*source.runs(index)), client)
+        reduce(Gaps.plus, each).warn(source.study)
     return prepared
 
 

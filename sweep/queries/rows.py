@@ -1,9 +1,9 @@
 """Rows of a study that meet a condition, streamed block by block."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -13,17 +13,24 @@ from ..arrays import Array
 from ..errors import InputError, about, notify
 from ..study.expressions import TRUTH, Expression
 from ..study.study import FieldsOnly
+from .gaps import Gaps, gaps_in
 from .named_values import Source, stream
-from .screening import screen_for
+from .screening import only_asks_if_it_passes, screen_for
 
 Rows = dict[str, Array]
+Part = tuple[Array, ...]
 ROWS_IN_MEMORY = 20_000_000
+_SAMPLE_STEP = 251  # a prime, so that it keeps step with no axis
 PLACE, _KEY = " place", " key"  # working columns: the position in the grid, and the value sorted on
 GROUP_FLAGS = " group flags"  # those that any row of a group raises
 
 
 def _place(positions: Sequence[Any], shape: tuple[int, ...]) -> Any:
     return np.ravel_multi_index(tuple(positions), shape) if shape else 0
+
+
+def _count(part: Part, values: Mapping[str, Any], matches: Array) -> int:
+    return int(np.count_nonzero(matches))
 
 
 def joined(batches: Sequence[Rows]) -> Rows:
@@ -40,6 +47,7 @@ class Query(FieldsOnly):
     descending: bool = False
     limit: int | None = None
     client: Any = None
+    counts_gaps: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"client": None, "index": []}
@@ -58,50 +66,78 @@ class Query(FieldsOnly):
     def points(self) -> int:
         return math.prod(map(len, self.index))
 
-    def _parts(self) -> Iterator[tuple[Array, ...]]:
+    def _parts(self) -> Iterator[Part]:
         """Those that may hold a match."""
         screen = screen_for(self.source, self.where) if self.where else None
         for part in product(*self.source.runs(self.index)):
             if screen is None or (receipt := self.source.receipt(part)) is None or screen(receipt):
                 yield part
 
-    def _matches(self, part: tuple[Array, ...]) -> tuple[dict[str, Any], Array]:
-        values = self.source.fetch(self.condition.names, part) if self.condition else {}
-        return values, np.broadcast_to(self.condition(values) if self.condition else True, [len(p) for p in part])
+    @property
+    def _shown(self) -> set[str]:
+        sorted_on = self.order.names if self.order else [self.sort] if self.sort else []
+        return {*self.columns, *sorted_on} - {PLACE, GROUP_FLAGS}
 
-    def _count(self, part: tuple[Array, ...]) -> int:
-        return int(np.count_nonzero(self._matches(part)[1]))
+    def _visit(self, function: Callable[..., Any], names: Collection[str], part: Part) -> tuple[Any, Gaps]:
+        values = self.source.fetch({*names, *(self.condition.names if self.condition else ())}, part)
+        matches = np.broadcast_to(self.condition(values) if self.condition else True, [len(side) for side in part])
+        return function(part, values, matches), gaps_in(self.source, part, values) if self.counts_gaps else Gaps()
+
+    def _scan(
+        self, function: Callable[..., Any], names: Collection[str] = (), enough: Callable[[Part], bool] | None = None
+    ) -> Iterator[Any]:
+        """The function of each part, its values and its matches. `names` are fetched along with the condition's."""
+        gaps, results = Gaps(), stream(partial(self._visit, function, names), self._parts(), self.client)
+        for part, (result, found) in zip(self._parts(), results, strict=True):
+            gaps = gaps.plus(found)
+            yield result
+            if enough and enough(part):
+                break
+        if self.counts_gaps:
+            gaps.warn(self.source.study)
+
+    def _all_rows(self, enough: Callable[[Part], bool] | None = None) -> Iterator[Rows | None]:
+        # One pass of the kernel gives all the common results. A cube is read only where a row matches.
+        common = self.source.results_behind(self._shown) - {each.name for each in self.source.study.model.outputs}
+        return self._scan(self._rows, () if self.source.cube else common & self._shown, enough)
 
     def _sort_key(self, values: Mapping[str, Any]) -> Array:
         if self.order:
-            key = np.asarray(self.order(values), dtype=np.float64)
-        else:
-            key = np.argsort(np.argsort(self.source.labels[str(self.sort)]))[values[str(self.sort)]].astype(np.float64)
-        return -key if self.descending else key
+            return np.asarray(self.order(values))
+        return np.argsort(np.argsort(self.source.labels[str(self.sort)]))[values[str(self.sort)]]
 
-    def _rows(self, part: tuple[Array, ...]) -> Rows | None:
-        values, matches = self._matches(part)
-        kept = np.flatnonzero(matches)
-        if not kept.size:
+    def _contenders(self, key: Array, matches: Array) -> Array:
+        """Those that sort no later than the last place among a sample of the points."""
+        assert self.limit
+        sample = np.unravel_index(np.arange(0, key.size, _SAMPLE_STEP), key.shape)
+        ordered = np.sort(key[sample][matches[sample]].astype(np.float64) * (-1 if self.descending else 1))
+        if len(ordered) < self.limit or np.isnan(bound := ordered[self.limit - 1]):
+            return matches
+        near = key >= -bound if self.descending else key <= bound
+        return near & matches if self.where else near
+
+    def _kept(self, part: Part, values: dict[str, Any], matches: Array) -> Array:
+        """The flat positions of the part's rows that can be in the answer."""
+        if not (self.sort and self.limit and part):
+            return np.flatnonzero(matches)[: self.limit]
+        key = np.broadcast_to(self._sort_key(values), matches.shape)
+        kept = np.flatnonzero(self._contenders(key, matches))
+        key = key[np.unravel_index(kept, matches.shape)].astype(np.float64)
+        return kept[np.argsort(-key if self.descending else key, kind="stable")[: self.limit]]
+
+    def _rows(self, part: Part, values: dict[str, Any], matches: Array) -> Rows | None:
+        if self.where and not matches.any():
             return None
-        columns = [name for name in self.columns if name != PLACE]
-        names = {*columns, *(self.order.names if self.order else [self.sort] if self.sort else [])}
-        values |= self.source.fetch(names - values.keys(), part)
-        rows = {}
-        if self.sort:
-            key = np.broadcast_to(self._sort_key(values), matches.shape).ravel()[kept]
-            if self.limit and len(kept) > self.limit:
-                # NaN sorts last, and as the cut-off it lets every row through.
-                near = np.flatnonzero(~(key > np.partition(key, self.limit - 1)[self.limit - 1]))
-                best = near[np.argsort(key[near], kind="stable")[: self.limit]]
-                kept, key = kept[best], key[best]
-            rows[_KEY] = key
-        kept = kept[: self.limit]
+        values |= self.source.fetch(self._shown - values.keys(), part)
+        kept = self._kept(part, values, matches)
         at = np.unravel_index(kept, matches.shape) if part else ()
-        rows[PLACE] = np.atleast_1d(
-            _place([p[inner] for p, inner in zip(part, at, strict=True)], self.source.study.shape)
-        )
-        return rows | {name: np.atleast_1d(np.broadcast_to(values[name], matches.shape)[at]) for name in columns}
+        place = _place([side[inner] for side, inner in zip(part, at, strict=True)], self.source.study.shape)
+        found = {name: values[name] for name in self.columns if name != PLACE}
+        found |= {_KEY: self._sort_key(values)} if self.sort else {}
+        rows = {name: np.atleast_1d(np.broadcast_to(each, matches.shape)[at]) for name, each in found.items()}
+        if self.sort:
+            rows[_KEY] = rows[_KEY].astype(np.float64) * (-1 if self.descending else 1)
+        return rows | {PLACE: np.atleast_1d(place)} if kept.size else None
 
     def _ordered(self, batches: Sequence[Rows]) -> Rows:
         rows = joined(batches)
@@ -125,7 +161,10 @@ class Query(FieldsOnly):
         return named
 
     def count(self) -> int:
-        return sum(stream(self._count, self._parts(), self.client)) if self.where else self.points
+        if not self.where:
+            return self.points
+        source = self.source.pass_or_fail() if only_asks_if_it_passes(self.source, self.where) else self.source
+        return sum(replace(self, source=source)._scan(_count))
 
     def rows(self) -> Rows:
         """All at once, in the order of the sort, and otherwise of the grid."""
@@ -137,15 +176,16 @@ class Query(FieldsOnly):
             raise too_many
         batches: list[Rows] = []
         held, shape = 0, self.source.study.shape
-        for part, rows in zip(self._parts(), stream(self._rows, self._parts(), self.client), strict=True):
-            if rows:
-                batches.append(rows)
-                held += len(rows[PLACE])
+
+        def enough(part: Part) -> bool:
+            """Parts start in the order of the grid, so none to come can hold an earlier row."""
+            return not self.sort and held == self.limit and _place([p[0] for p in part], shape) >= batches[0][PLACE][-1]
+
+        for rows in filter(None, self._all_rows(enough if self.limit else None)):
+            batches.append(rows)
+            held += len(rows[PLACE])
             if self.limit and held >= self.limit:
                 batches, held = [self._ordered(batches)], self.limit
-                # Parts start in the order of the grid, so none to come can hold an earlier row.
-                if not self.sort and _place([p[0] for p in part], shape) >= batches[0][PLACE][-1]:
-                    break
             if held > ROWS_IN_MEMORY:
                 raise too_many
         return self._named(self._ordered(batches) if batches else dict.fromkeys(self.columns, np.empty(0)))
@@ -156,7 +196,7 @@ class Query(FieldsOnly):
             yield self.rows()
             return
         found = False
-        for rows in filter(None, stream(self._rows, self._parts(), self.client)):
+        for rows in filter(None, self._all_rows()):
             found = True
             yield self._named(rows)
         if not found:

@@ -1,20 +1,14 @@
-"""What a block's receipt tells without its chunks: that no point can meet a condition, or that none is invalid."""
+"""Short cuts for a condition: blocks whose receipts rule it out, and questions that need no search for λ."""
 
 import ast
-import math
 from collections.abc import Callable
-from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..equations.declaration import FIRST_MODE, INVALID, UNLOADED
-from ..errors import listed, notify
-from ..study.checks import warn_if_idle
+from ..equations.declaration import UNLOADED
 from ..study.expressions import TRUTH, names_in, parse
-from .named_values import Source, stream
+from .named_values import Source
 
 Screen = Callable[[Any], bool]  # of a receipt: whether a point of its block may match
 
@@ -52,27 +46,10 @@ def screen_for(source: Source, condition: str) -> Screen:
     return _screen(source, parse(condition))
 
 
-def _gaps(source: Source, part: tuple[Array, ...]) -> tuple[Array, list[int]]:
-    """The counts of the special mode codes and of all others, and the first dimension's positions of a few invalid."""
-    if (receipt := source.receipt(part)) is not None:
-        counts = np.append(receipt["modes"][:FIRST_MODE], receipt["modes"][FIRST_MODE:].sum()).astype(np.int64)
-        if counts.sum() == math.prod(map(len, part)) and not (counts[INVALID] and source.study.dims[:1] == ("case",)):
-            return counts, []
-    modes = np.atleast_1d(source.fetch(["mode"], part)["mode"])
-    rows = part[0][(modes == INVALID).reshape(len(modes), -1).any(axis=1)][:5].tolist() if part else []
-    return np.bincount(np.minimum(modes, FIRST_MODE).ravel(), minlength=FIRST_MODE + 1), rows
-
-
-def warn_of_gaps(source: Source, index: list[Array], client: Any = None) -> None:
-    """An invalid point has no utilisation, so a search for failures passes over it."""
-    counts, rows, study = np.zeros(FIRST_MODE + 1, dtype=np.int64), dict[int, None](), source.study
-    for found, positions in stream(partial(_gaps, source), product(*source.runs(index)), client):
-        counts += found
-        rows |= dict.fromkeys(positions if len(rows) < 5 else ())
-    warn_if_idle(study.model, counts)
-    if counts[INVALID]:
-        named = f", among them {listed(study.dimensions[0].labels[list(rows)])}" if study.dims[:1] == ("case",) else ""
-        notify(
-            f"{counts[INVALID]:,} of {counts.sum():,} rows were not checked{named}. They are invalid for "
-            f"{study.model_name}: {study.model.invalid_when}. --where \"mode == 'invalid'\" lists them."
-        )
+def only_asks_if_it_passes(source: Source, condition: str) -> bool:
+    """Whether the one result in it is the utilisation, and that is only compared with 1."""
+    nodes = list(ast.walk(parse(condition)))
+    limits = [n for n in nodes if isinstance(n, ast.Compare) and _is_one_limit(n) and "utilisation" in ast.unparse(n)]
+    at_one = [n for n in limits if any(getattr(side, "value", None) == 1 for side in (n.left, *n.comparators))]
+    uses = sum(isinstance(node, ast.Name) and node.id == "utilisation" for node in nodes)
+    return 0 < uses == len(at_one) and source.results_behind(names_in(condition)) == {"utilisation"}

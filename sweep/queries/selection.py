@@ -1,6 +1,5 @@
 """From `name=value` to positions on the grid. All labels are resolved here, with one tolerance."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -232,4 +231,4 @@ def narrow(source: Source, selection: Mapping[str, Any], between: Between = "ref
         checks.check_study(study, set(study.units), None)
     if source.cube and between == "exact":
         source.cube.warn_if_stale()
-    return replace(Source(study) if between == "exact" else source, points=math.prod(map(len, index))), index
+    return (Source(study) if between == "exact" else source).scanning(index), index

@@ -10,8 +10,8 @@ import numpy as np
 from ..arrays import Array
 from ..equations.declaration import INVALID
 from ..errors import InputError
-from .named_values import UNCHECKED, stream
-from .rows import GROUP_FLAGS, PLACE, ROWS_IN_MEMORY, Query, Rows, joined
+from .named_values import UNCHECKED
+from .rows import GROUP_FLAGS, PLACE, ROWS_IN_MEMORY, Part, Query, Rows, joined
 
 # Columns that speak for a whole group, and the value that each gathers from its rows.
 _POOLED = {GROUP_FLAGS: "flags", UNCHECKED: UNCHECKED}
@@ -24,6 +24,16 @@ def _groups(keys: Sequence[Array]) -> Array:
         distinct, position = np.unique(key, return_inverse=True)
         groups = np.unique(groups * len(distinct) + position, return_inverse=True)[1]
     return groups
+
+
+def _reduced(function: np.ufunc, values: Array, shape: Sequence[int]) -> Array:
+    """Over the axes on which `shape` is 1. The last ones go together, and then the first: short rows are slow."""
+    last = max((axis + 1 for axis, size in enumerate(shape) if size > 1), default=0)
+    if math.prod(values.shape[last:]) >= 256:
+        values = function.reduce(values, tuple(range(last, len(shape))), keepdims=True)
+    for axis, size in enumerate(shape):
+        values = function.reduce(values, axis, keepdims=True) if size < values.shape[axis] else values
+    return values
 
 
 def _worst_of_each(groups: Array, severity: Array) -> Array:
@@ -56,28 +66,29 @@ class WorstQuery(Query):
     def _behind(self) -> set[str]:
         return {"utilisation", "mode", *self.by, *["required"] * bool(self.source.study.solve)}
 
-    def _matches(self, part: tuple[Array, ...]) -> tuple[dict[str, Any], Array]:
-        values, matches = super()._matches(part)
-        wanted = {*self._behind, *self.columns} - {GROUP_FLAGS, PLACE, *values}
-        values |= self.source.fetch(wanted, part)  # in one pass of the kernel
-        severity = np.where(matches, self._severity(values), -np.inf)
+    @property
+    def _shown(self) -> set[str]:
+        return super()._shown | {_POOLED[name] for name in _POOLED.keys() & self.columns}
+
+    def _kept(self, part: Part, values: dict[str, Any], matches: Array) -> Array:
         shape = np.broadcast_shapes((1,) * len(part), *(np.shape(values[name]) for name in self.by))
         # First along the axes on which no group changes, which leaves few rows to sort.
-        kept = [axis for axis, size in enumerate(shape) if size > 1]
-        lines = np.moveaxis(severity, kept, range(len(kept))).reshape(math.prod(shape), -1)
-        worst = lines.argmax(axis=1)
-        highest = lines[np.arange(len(lines)), worst]
+        severity = np.where(matches, values["utilisation"], -np.inf) if self.where else values["utilisation"]
+        highest = _reduced(np.maximum, severity, shape)
+        if self.source.study.solve or np.isnan(highest).any():
+            severity = np.where(matches, self._severity(values), -np.inf)
+            highest = _reduced(np.maximum, severity, shape)
         groups = _groups([np.broadcast_to(values[name], shape).ravel() for name in self.by])
-        others = tuple(axis for axis in range(len(part)) if axis not in kept)
         for pooled in _POOLED.keys() & self.columns:
-            raised = np.bitwise_or.reduce(np.where(matches, values[_POOLED[pooled]], 0), axis=others)
-            values[pooled] = _pooled(groups, np.ravel(raised)).reshape(shape)
-        chosen = _worst_of_each(groups, highest)
-        chosen = chosen[highest[chosen] > -np.inf]
-        marked = np.zeros(lines.shape, dtype=bool)
-        marked[chosen, worst[chosen]] = True
-        moved = np.moveaxis(severity, kept, range(len(kept))).shape
-        return values, np.moveaxis(marked.reshape(moved), range(len(kept)), kept)
+            raised = _reduced(np.bitwise_or, np.where(matches, values[_POOLED[pooled]], 0), shape)
+            values[pooled] = _pooled(groups, raised.ravel()).reshape(shape)
+        level, chosen = np.full(highest.size, np.nan, highest.dtype), _worst_of_each(groups, highest.ravel())
+        level[chosen] = np.where(highest.ravel()[chosen] > -np.inf, highest.ravel()[chosen], np.nan)
+        ties = np.flatnonzero(severity == level.reshape(shape))
+        if not part:
+            return ties
+        lines = np.ravel_multi_index(np.unravel_index(ties, matches.shape), shape, mode="clip")
+        return ties[np.sort(np.unique(lines, return_index=True)[1])]
 
     def _merged(self, batches: Sequence[Rows]) -> Rows:
         rows = joined(batches)
@@ -91,7 +102,7 @@ class WorstQuery(Query):
     def _winners(self) -> Rows | None:
         every = replace(self, limit=None, columns=tuple({*self.columns, *self._behind}))
         batches: list[Rows] = []
-        for rows in filter(None, stream(every._rows, self._parts(), self.client)):
+        for rows in filter(None, every._all_rows()):
             batches.append(rows)
             if sum(len(each[PLACE]) for each in batches[1:]) > max(len(batches[0][PLACE]), 100_000):
                 batches = [self._merged(batches)]

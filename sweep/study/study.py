@@ -13,6 +13,7 @@ from ..arrays import Array
 from ..equations.declaration import EXCLUDED, Model
 from ..errors import InputError, about
 from ..kernels.compute import Grid, compute
+from ..kernels.tracing import at_given_loads
 from ..notation.units import BARE
 from .expressions import TRUTH, Expression, names_in, read_expression
 from .model_lookup import configured_model, find_model, known_parameters
@@ -68,6 +69,7 @@ class Study(FieldsOnly):
     implied: Mapping[str, str] = field(default_factory=dict)  # formulas in place of defaults, from written bars
     theory: str = ""  # the graph of a model that is not ours
     bars: Mapping[str, Sequence[str]] = field(default_factory=dict)  # how the config wrote each area's values
+    pass_or_fail: bool = False  # `utilisation` then only tells on which side of 1 the true one lies
 
     @cached_property
     def model(self) -> Model:
@@ -88,7 +90,7 @@ class Study(FieldsOnly):
     @cached_property
     def _kernel_model(self) -> Model:
         if not self.solve:
-            return self.model
+            return at_given_loads(self.model) if self.pass_or_fail else self.model
         formulas = tuple((name, self.expressions[name].text) for name in self.solved_names[1:])
         return searching(self.model, self.solve, formulas, tuple(self.units.items()))
 
@@ -218,6 +220,7 @@ class Study(FieldsOnly):
         block: tuple[int, ...] | None = None,
         exclude: bool = True,
         among: int = 0,
+        with_mode: bool = True,
     ) -> dict[str, Array]:
         """Results at any values of the columns, on or off the grid.
 
@@ -230,7 +233,7 @@ class Study(FieldsOnly):
         # A chart moves from one value of a dimension to the next.
         fixed = [name for name in model.inputs if self.depends_on[name] and np.ndim(values[name]) == 0]
         loose = [name for name in fixed if values[name] != 0] if shape and not grid else []
-        results = compute(model, values, shape, outputs, precision, grid, among, loose)
+        results = compute(model, values, shape, outputs, precision, grid, among, loose, with_mode)
         if exclude and self.condition and np.any(left_out := ~self.condition(values)):
             for name, array in results.items():
                 blank = {"mode": EXCLUDED, "flags": 0}.get(name, np.nan)

@@ -30,28 +30,41 @@ def estimate(hits: int, count: int) -> dict[str, float]:
     }
 
 
-def _tally(source: Source, part: Any) -> Array:
-    values, axis = source.fetch(("utilisation", "mode"), part), source.study.dims.index("sample")
-    tests = [values["mode"] == code for code in range(len(source.study.model.mode_names))]
-    return np.stack([test.sum(axis=axis, keepdims=True) for test in (*tests, values["utilisation"] > 1)], axis=-1)
+def _tally(source: Source, by_mode: bool, part: Any) -> Array:
+    """The count of each mode code, and last that of overloads."""
+    study = source.study
+    values, axis = source.fetch(("utilisation", "mode"), part), study.dims.index("sample")
+    codes = len(study.model.mode_names) if by_mode else UNLOADED
+    tests = (*(values["mode"] == code for code in range(codes)), values["utilisation"] > 1)
+    return np.stack([_count_along(test, axis) for test in tests], axis=-1)
+
+
+def _count_along(test: Array, axis: int) -> Array:
+    return np.bitwise_count(np.packbits(test, axis)).sum(axis, np.int64, keepdims=True)
 
 
 def probability(
-    source: Any, select: Mapping[str, Any] | None = None, *, client: Any = None, **selection: Any
+    source: Any, select: Mapping[str, Any] | None = None, *, modes: bool = True, client: Any = None, **selection: Any
 ) -> list[dict[str, Any]]:
-    """For each point of the grid: its labels, `overload` (utilisation above 1) and `modes`, each an estimate."""
+    """For each point of the grid: its labels, `overload` (utilisation above 1) and `modes`, each an estimate.
+
+    Without `modes` it only asks whether each sample passes, which is quicker in a model that searches for λ.
+    """
     narrowed, index = narrow(open_source(source), {**(select or {}), **selection})
+    narrowed = narrowed if modes else narrowed.pass_or_fail()
     study = narrowed.study
     if "sample" not in study.dims:
         raise InputError("This study has no samples. Write parameters as distributions, and add `samples`.")
-    axis, names = study.dims.index("sample"), study.model.mode_names
-    index = [np.sort(part) for part in index]
+    axis, names = study.dims.index("sample"), study.model.mode_names[: None if modes else UNLOADED]
+    index = [part if at == axis else np.sort(part) for at, part in enumerate(index)]
     shape = [1 if at == axis else len(part) for at, part in enumerate(index)]
     if math.prod(shape) > MOST_POINTS:
         raise InputError(f"{math.prod(shape):,} grid points are too many to list. Select at most {MOST_POINTS:,}.")
     counts = np.zeros((*shape, len(names) + 1), dtype=np.int64)
     runs = narrowed.runs(index)
-    for part, tally in zip(product(*runs), stream(partial(_tally, narrowed), product(*runs), client), strict=True):
+    for part, tally in zip(
+        product(*runs), stream(partial(_tally, narrowed, modes), product(*runs), client), strict=True
+    ):
         counts[np.ix_(*([0] if at == axis else np.searchsorted(index[at], run) for at, run in enumerate(part)))] += (
             tally
         )
@@ -63,9 +76,9 @@ def probability(
         sides = zip(study.dimensions, index, at, strict=True)
         row = {d.name: d.labels[part[[inner]]].tolist()[0] for d, part, inner in sides if d.name != "sample"}
         *by_mode, overloaded = counts[at].tolist()
-        modes = {name: estimate(hits, samples) for name, hits in zip(names, by_mode, strict=True) if hits}
+        shares = {name: estimate(hits, samples) for name, hits in zip(names, by_mode, strict=True) if hits}
         units = {name: study.units[name] for name in row if name in study.units}
         found.append(
-            {"at": row, "units": units, "samples": samples, "overload": estimate(overloaded, samples), "modes": modes}
+            {"at": row, "units": units, "samples": samples, "overload": estimate(overloaded, samples), "modes": shares}
         )
     return found

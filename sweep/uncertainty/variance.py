@@ -1,6 +1,8 @@
 """Exact variance indices over a grid, with every grid value equally likely."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -8,10 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..cube import layout
 from ..errors import InputError
-from ..queries.named_values import Source, stream
+from ..kernels.sums import add_lines, margins
+from ..queries.named_values import Source, in_runs, stream
 
-_WAITING_LINES = 4_000_000
+Runs = list[list[Array]]
+_Pass = tuple[Source, list[int], Runs]  # what to read, the axes whose lines it sums, and the parts of each axis
+_WAITING_LINES = 3_000_000
 
 
 def refuse_gaps(output: str, gaps: int, points: int) -> None:
@@ -29,91 +35,86 @@ def refuse_constant(output: str, low: float, high: float) -> None:
 
 def _values(source: Source, output: str, part: Any) -> Array:
     expression = source.expression(output)
-    return np.broadcast_to(expression(source.fetch(expression.names, part)), [len(side) for side in part])
+    values = expression(source.fetch(expression.names, part))
+    return np.ascontiguousarray(np.broadcast_to(values, [len(side) for side in part]))
 
 
 class _Sums(NamedTuple):
-    """Of the values less a shift near their mean."""
+    """Of the values less a shift, which is one of them."""
 
     gaps: int
-    low: float
-    high: float
     squares: float
     line_squares: dict[int, float]  # for an axis, Σ (the sum along each whole line)²
     marginals: list[tuple[int, Array, Array]]  # an axis, positions on it, and the sums over all other axes
 
 
-def _sum_along(values: Array, axis: int) -> Array:
-    lines = values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
-    return np.einsum("ij->i", lines[..., 0]) if lines.shape[2] == 1 else np.einsum("ijk->ik", lines).ravel()
-
-
-def _square(values: Array) -> float:
-    return float(np.einsum("i,i", values, values))
-
-
 @np.errstate(all="ignore")
-def _slab(source: Source, output: str, shift: float, axes: list[int], first: bool, runs: list[list[Array]]) -> _Sums:
+def _slab(source: Source, output: str, shift: float, axes: list[int], first: bool, runs: Runs) -> _Sums:
     """Over blocks that hold whole lines along each of the axes. The first pass also takes the plain sums."""
-    gaps, low, high, squares = 0, math.inf, -math.inf, 0.0
-    line_squares, marginals, begun = dict.fromkeys(axes, 0.0), [], dict[Any, Array]()
+    gaps, squares, line_squares, marginals, begun = 0, 0.0, dict.fromkeys(axes, 0.0), [], dict[Any, Array]()
     for place in product(*(range(len(each)) for each in runs)):
         part = [each[at] for each, at in zip(runs, place, strict=True)]
-        values = np.subtract(_values(source, output, part), shift, order="C")
+        values = _values(source, output, part)
         for axis in axes:
             key = (axis, *place[:axis], *place[axis + 1 :])
-            lines = _sum_along(values, axis)
-            lines += begun.pop(key, 0.0)
-            if place[axis] < len(runs[axis]) - 1:
-                begun[key] = lines
-            else:
-                line_squares[axis] += _square(lines)
+            if not place[axis]:
+                begun[key] = np.full(values.size // values.shape[axis], -shift * sum(map(len, runs[axis])))
+            add_lines(values, axis, begun[key], source.points)
+            if place[axis] == len(runs[axis]) - 1:
+                line_squares[axis] += float(np.einsum("i,i", begun[key], begun.pop(key)))
         if first:
-            squares += _square(values.ravel())
-            gaps += 0 if math.isfinite(squares) else int(np.count_nonzero(~np.isfinite(values)))
-            low, high = min(low, float(values.min())), max(high, float(values.max()))
-            for axis, positions in enumerate(part):
-                marginals.append((axis, positions, values.reshape(len(positions), -1).sum(axis=1)))
-                values = values.sum(axis=0)
-    return _Sums(gaps, low + shift, high + shift, squares, line_squares, marginals)
+            own, sums = margins(values, shift, source.points)
+            gaps += 0 if math.isfinite(own) else int(np.count_nonzero(~np.isfinite(values)))
+            squares += own
+            marginals += zip(range(len(part)), part, sums, strict=True)
+    return _Sums(gaps, squares, line_squares, marginals)
 
 
-def _passes(runs: list[list[Array]]) -> list[list[int]]:
-    """The axes whose lines each pass sums: as many together as leave few lines unfinished, and slabs to share out."""
+def _stored_passes(source: Source, index: list[Array]) -> Iterator[_Pass]:
+    """As many axes together as leave few lines unfinished, and slabs to share out."""
+    runs = source.runs(index)
     block, blocks = math.prod(max(map(len, each)) for each in runs), math.prod(map(len, runs))
-    passes: list[list[int]] = [[axis for axis, each in enumerate(runs) if len(each) == 1]]
-    split: list[int] = []
+    axes, split = [axis for axis, each in enumerate(runs) if len(each) == 1 < len(index[axis])], list[int]()
     for axis in reversed([axis for axis, each in enumerate(runs) if len(each) > 1]):
         slab = math.prod(len(runs[each]) for each in split)
         waiting = block * slab // len(runs[axis][0])
         if split and (waiting > _WAITING_LINES or blocks < 4 * slab * len(runs[axis])):
-            passes.append([])
-            split = []
+            yield source, axes + split, runs
+            axes, split = [], []
         split.append(axis)
-        passes[-1].append(axis)
-    return passes
+    yield source, axes + split, runs
+
+
+def _computed_passes(source: Source, index: list[Array]) -> Iterator[_Pass]:
+    """Blocks are ours to shape. Each pass holds whole as many axes as fit, so two serve up to about 10¹¹ points."""
+    shape = [len(part) for part in index]
+    left = [axis for axis in reversed(range(len(shape))) if shape[axis] > 1]
+    while left:
+        axes, room = [], layout.BLOCK_POINTS
+        for axis in left:
+            if shape[axis] <= room or not axes:
+                axes, room = [*axes, axis], max(room // shape[axis], 1)
+        others = layout.pieces([1 if axis in axes else size for axis, size in enumerate(shape)], room).chunks
+        block = tuple(min(shape[axis], layout.BLOCK_POINTS) if axis in axes else n for axis, n in enumerate(others))
+        yield replace(source, block=block), axes, list(map(in_runs, index, block))
+        left = [axis for axis in left if axis not in axes]
 
 
 def grid_indices(source: Source, index: list[Array], output: str, client: Any = None) -> dict[str, dict[str, float]]:
     """A total index needs the sum along every line of its axis. A few passes give them all in bounded memory."""
-    runs, points = source.runs(index), math.prod(map(len, index))
-    shift = float(np.nan_to_num(_values(source, output, [each[0] for each in runs]).flat[0], posinf=0, neginf=0))
-    totals, line_squares = [np.zeros(size) for size in source.study.shape], np.zeros(len(runs))
-    gaps, low, high, squares = 0, math.inf, -math.inf, 0.0
-    for number, axes in enumerate(_passes(runs)):
+    points, corner = math.prod(map(len, index)), [part[:1] for part in index]
+    passes = list((_stored_passes if source.cube else _computed_passes)(source, index))
+    shift = float(np.nan_to_num(_values(passes[0][0], output, corner).flat[0], posinf=0, neginf=0))
+    totals, line_squares, gaps, squares = [np.zeros(size) for size in source.study.shape], np.zeros(len(index)), 0, 0.0
+    for number, (reader, axes, runs) in enumerate(passes):
         slabs = product(*([each] if axis in axes else [[run] for run in each] for axis, each in enumerate(runs)))
-        for sums in stream(partial(_slab, source, output, shift, axes, number == 0), map(list, slabs), client):
-            gaps, low, high, squares = (
-                gaps + sums.gaps,
-                min(low, sums.low),
-                max(high, sums.high),
-                squares + sums.squares,
-            )
+        for sums in stream(partial(_slab, reader, output, shift, axes, number == 0), map(list, slabs), client):
+            gaps, squares = gaps + sums.gaps, squares + sums.squares
             line_squares[axes] += list(sums.line_squares.values())
             for axis, positions, marginal in sums.marginals:
                 totals[axis][positions] += marginal
         refuse_gaps(output, gaps, points)
-        refuse_constant(output, low, high)
+        refuse_constant(output, shift, shift + math.sqrt(squares / points))
 
     mean = totals[0].sum() / points
     variance, indices = squares / points - mean**2, {}

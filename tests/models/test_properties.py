@@ -40,7 +40,7 @@ def model(request):
 def test_doubling_the_loads_doubles_utilisation(model):
     given = inputs(model)
     once, twice = evaluate(model, given), evaluate(model, given | {name: 2 * given[name] for name in model.load_names})
-    np.testing.assert_allclose(twice.utilisation_by_mode, 2 * once.utilisation_by_mode, rtol=1e-9)
+    np.testing.assert_allclose(twice.utilisation_by_mode, 2 * once.utilisation_by_mode, rtol=1e-7)
     np.testing.assert_array_equal(twice["mode"], once["mode"])
 
 

@@ -41,7 +41,8 @@ def test_a_column_and_the_config_must_agree(rows):
     with pytest.raises(sweep.InputError, match=r"is 415 MPa in the column 'Steel grade', and 500 MPa in the") as error:
         rows(GRADE_AND_COVER, {"cover": 50, "fy": "B500"})
     assert [rows(GRADE_AND_COVER, {"fy": 500}, ["fy"], **line).fy[0] for line in suggested(error)] == [415, 500]
-    assert rows(GRADE_AND_COVER, {"cover": 50, "fcu": 31.25}).utilisation[0] == approx(1.114, abs=0.02)
+    agreeing = rows(GRADE_AND_COVER, {"cover": 50, "fcu": 31.25}, ["utilisation_flexure"])
+    assert agreeing.utilisation_flexure[0] == approx(1.114, abs=1e-3)
     assert rows(GRADE_AND_COVER, {"cover": [20, 30]}).cover.tolist() == [20, 30]
     with pytest.raises(sweep.InputError, match="stirrup_diameter is 10 mm"):
         rows(GRADE_AND_COVER, {"stirrup_diameter": 12})

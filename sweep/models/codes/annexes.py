@@ -11,6 +11,7 @@ from typing import Any
 from ...equations import Model
 from ...errors import shown, suggestion
 from ...shipped import ANNEXES
+from .departures import of_annex
 
 NAMES = ("recommended", "uk", "de", "dk", "no", "it")
 
@@ -59,6 +60,7 @@ def with_annex(model: Model, options: Mapping[str, Any], _: Any) -> Model:
     return replace(
         model,
         parameters=tuple(replace(p, low=flattest) if p.name == "theta" else p for p in parameters),
+        departures=(*model.departures, *of_annex(values)),
         settings={"national": SimpleNamespace(**values)},
         remarks=remarks if annex != NAMES[0] else (),
     )

@@ -51,10 +51,13 @@ class Chords:
     def without_truss(self, H: Value, shift: Value) -> dict[str, Term]:
         """Where the concrete carries the shear, an inclined crack still loads the stretched chord.
 
-        With stirrups that is by the tension H, and without them by a shift of the moment.
+        With stirrups that is by the tension H, and without them by a shift of the moment. Under axial tension the
+        crack reaches the other chord too.
         """
-        chord = where(self.beam.At_s > 0, self.stretched.at(H), self.stretched.shifted(shift).at(0.0))
-        return self.by_face(self._capped(chord, 0.0), 0.0)
+        s = self.beam
+        chord = where(s.At_s > 0, self.stretched.at(H), self.stretched.shifted(shift).at(0.0))
+        other = where((s.At_s > 0) & (s.N > 0), self.other.at(smaller(H, 2 * s.N)), 0.0)
+        return self.by_face(self._capped(chord, 0.0), other)
 
     def meeting(self, stirrups: Term, H: Value, of_torsion: Value, held: Value = 0.0, offset: Value = 0.0) -> Term:
         """The cotθ at which stirrups/cotθ + offset reaches the first chord, under a tension of held + H·cotθ."""

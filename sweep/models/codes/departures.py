@@ -1,6 +1,6 @@
 """Where the codes break a law on purpose. `a` and `b` are beams with their results, before and after a change."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -132,6 +132,12 @@ def _phi(clause: str) -> Departure:
 
 def _near_brittle(beam: Any) -> Any:
     return np.isin(beam["mode"], ("flexure", "bottom", "top", "stirrups_or_bars"))
+
+
+def of_annex(values: Mapping[str, Any]) -> list[Departure]:
+    fine = _passes(lambda beam: beam["aggregate_size"], 16)
+    step = Departure("continuous", "annex", "CRd,c is lower below an aggregate of 16 mm", ("aggregate_size",), fine)
+    return [step] if values["c_rdc_fine"] else []
 
 
 _SHIFT = "without stirrups the moment is shifted instead"

@@ -1,6 +1,20 @@
 """The theories of pure torsion that Yousif 1974 compares in chapter 3, side by side."""
 
-from ...equations import Flag, Governing, Inputs, Mode, Model, Option, Term, Verdict, positive, smaller, sqrt, step
+from ...equations import (
+    Departure,
+    Flag,
+    Governing,
+    Inputs,
+    Mode,
+    Model,
+    Option,
+    Term,
+    Verdict,
+    positive,
+    smaller,
+    sqrt,
+    step,
+)
 from .. import parameters as shared
 from ..section import Section, Steel, spacing_number
 from . import cracking, yousif
@@ -93,6 +107,22 @@ MODEL = Model(
         Flag("steel_ratio", "m' is outside 0.5 to 1.75, where not all the steel yields (section 3.6)"),
         Flag("wide_spacing", "the stirrup spacing is above (X1 + Y1)/4"),
         cracking.FLAGS[0],
+    ),
+    departures=(
+        Departure(
+            "stronger",
+            "Eq 2.19",
+            "stronger concrete steepens the cracks of a prestressed beam",
+            ("fc",),
+            lambda a, b: a["prestress_bottom"] + a["prestress_top"] > 0,
+        ),
+        Departure(
+            "stronger",
+            "Eq 3.26, 3.27",
+            "more bars raise the spacing number, which lowers the stirrups' share",
+            ("area_bottom", "area_top", "area_side", "tendon_area_bottom", "tendon_area_top"),
+            lambda a, b: a["mode"] == "new_yield_spacing",
+        ),
     ),
     cost=shared.STEEL_AND_TENDONS,
     equations=equations,

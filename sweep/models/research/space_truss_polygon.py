@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...equations import (
+    Departure,
     Inputs,
     Mode,
     Model,
@@ -172,5 +173,6 @@ MODEL = Model(
     cost="stringer_scale + stirrup_scale * section_scale",
     equations=equations,
     unchecked="crushing of the concrete, in the struts, in the compression zone or under axial force, nor shear",
+    departures=(Departure("answered", "Eq 36", "the concrete never crushes", when=lambda a, b: a["axial"] < 0),),
     configure=configure,
 )

@@ -274,6 +274,13 @@ MODEL = Model(
             ("fc",),
             lambda a, b: a["prestress_bottom"] + a["prestress_top"] > 0,
         ),
+        Departure(
+            "stronger",
+            "Eq 5.33",
+            "with the stress block, more tendon deepens the block and so shortens the lever arm",
+            ("tendon_area_bottom", "tendon_area_top"),
+            lambda a, b: b["utilisation"] < 1.1 * a["utilisation"],
+        ),
     ),
     complete=True,
     configure=cite_options,

@@ -29,10 +29,11 @@ def tendon(area, force, centroid):
 @pytest.mark.parametrize(
     ("model", "beam", "utilisation"),
     [
-        ("ec2_2004", f"width=300 height=800 fc=40 stirrups=T10@150 area_top=400 area_bottom=400 {tendon(2000, 2200, 150)} "
-         "moment=900 shear=650", 1.14),
+        ("ec2_2004", f"width=300 height=800 fc=40 stirrups=T10@150 area_top=400 area_bottom=400 "
+         f"{tendon(2000, 2200, 150)} moment=900 shear=650", 1.14),
         ("ec2_2004", f"{B} stirrups=T12@75 area_bottom=3000 area_top=3000 axial=-900 shear=900 moment=100", 1.17),
-        ("ec2_2004", f"{B} stirrups=T10@200 area_top=5T20 area_bottom=2T20 moment=-320 shear=280 peak_moment=-320", 0.923),
+        ("ec2_2004", f"{B} stirrups=T10@200 area_top=5T20 area_bottom=2T20 moment=-320 shear=280 "
+         "peak_moment=-320", 0.923),
         ("ec2_2004", f"{B} stirrup_area=0 stirrup_spacing=200 area_bottom=400 area_top=400 {tendon(800, 900, 200)} "
          "moment=90 shear=170 torque=8", 1.348),
         ("aci_318_19", "width=400 height=700 fc=40 fy=420 stirrups=T10@300 area_top=1500 area_bottom=5500 "
@@ -49,9 +50,9 @@ def test_beams_calculated_clause_by_clause(model, beam, utilisation):
 
 @pytest.mark.parametrize("model", ["ec2_2004", "mc2010"])
 def test_at_the_peak_moment_shear_adds_nothing_to_the_chord(model):
-    support = f"{B} stirrups=T10@200 area_top=5T20 area_bottom=2T20 moment=-320 shear=280"
+    support = f"{B} stirrups=T10@125 area_top=5T20 area_bottom=2T20 moment=-320 shear=280"
     capped = check(model, support, peak_moment=-320)
-    assert capped["mode"] == "flexure" and check(model, support)["utilisation"] > 1.2
+    assert capped["mode"] == "flexure" and check(model, support)["utilisation"] > 1.1
     assert check(model, support, peak_moment=-100)["utilisation"] == capped["utilisation"]
     assert check(model, support, peak_moment=-320, torque=15)["utilisation"] > 1.02 * capped["utilisation"]
 

@@ -103,7 +103,7 @@ HEAVY = {"area_bottom": 3400, "stirrup_spacing": 75}
             "ec2_2004",
             {"area_bottom": 2800, "area_top": 400, "area_side": 1200, "moment": 650},
             "moment_capacity",
-            588.4,
+            586.9,  # with the concrete that the top bars displace
             "flexure",
         ),
         ("ec2_2004", THIN_FLANGES | {"fc": 40, "theta": 45, "torque": 55}, "torque_capacity", 50.7, "stirrups"),
@@ -180,7 +180,8 @@ def test_mccormac_and_brown_19_5():
         sweep.check("aci_318_19", **beam, moment=moment, prestressed_shear=method)["nominal_concrete_shear"]
         for moment, method in (("153.6 kip-ft", "simple"), ("153.6 kip-ft", "detailed"), (0, "detailed"))
     ]
-    assert found == approx([225.45, 243.02, 631.67], rel=4e-3)
+    # The book takes d as 18 in, without the floor of 0.8h = 19.2 in.
+    assert found == approx([225.45 * 19.2 / 18, 243.02, 631.67], rel=4e-3)
 
 
 def test_the_eurocode_2023_section():

@@ -48,9 +48,11 @@ def test_next_to_nothing_of_a_feature_gives_the_plain_case(code, little):
     given = {name: values for name, values in real_beams(4).items() if name in (*BEAM, *LOADS[:3])}
     given["moment"] += 1
     extended = code(given | {name: np.full(400, float(value)) for name, value in little.items()})
-    if "prestress_bottom" in little and "prestressed_shear" in code.options:  # Vci applies with any prestress
+    # A clause that starts with any such feature, and that the model declares, can only cost strength.
+    pulled = little.get("axial", 0) > 0 and code.name in ("mc2010", "ec2_2023")
+    if "prestress_bottom" in little and code.name == "aci_318_19":  # Vci applies with any prestress
         assert np.isfinite(extended.utilisation).all()
-    elif code.name == "mc2010" and little.get("axial", 0) > 0:  # level I has θ of 40° under any tension
+    elif pulled or (code.name == "ec2_2004" and "slab_thickness" not in little):
         assert (extended.utilisation >= code(given).utilisation * (1 - 1e-5)).all()
     else:
         np.testing.assert_allclose(extended.utilisation, code(given).utilisation, rtol=1e-4)
@@ -61,7 +63,9 @@ def test_the_steel_needed_serves_and_agrees_with_the_verdict(code):
     needed = code(given, [*NEEDS, "utilisation"])
     own = [np.pi * 25 / given["stirrup_spacing"], given["area_bottom"], given["area_top"]]
     suffices = np.all([needed[name].values <= each * (1 + 1e-9) for name, each in zip(NEEDS, own, strict=True)], axis=0)
-    assert (suffices == (needed.utilisation.values <= 1)).all()
+    # In ACI 22.5.6.2, fewer bars can make a beam count as well prestressed, and so pass.
+    paradox = suffices & (given["prestress_bottom"] > 0) & (code.name == "aci_318_19")
+    assert ((suffices == (needed.utilisation.values <= 1)) | paradox).all()
     possible = np.isfinite(needed.stirrups_needed.values) & (needed.bottom_bars_needed.values < 2e4)
     amounts = [np.where(possible, needed[name].values * (1 + 1e-6), 0) for name in NEEDS]
     built = {"stirrup_area": amounts[0] * given["stirrup_spacing"], "area_bottom": amounts[1], "area_top": amounts[2]}
