@@ -21,7 +21,7 @@ BLOSC_BLOCK = 1 << 18
 
 
 class Layer(NamedTuple):
-    """A variable with a file for each block; utilisation_by_mode has one layer for each mode."""
+    """A variable with a file for each block. One with a further dimension has a layer for each label."""
 
     variable: str
     position: int | None
@@ -37,11 +37,10 @@ def fill_of(dtype: np.dtype) -> float:
 
 def layers_of(study: Study, stored_modes: Sequence[Mode] = ()) -> list[Layer]:
     """A cube of an older revision may store fewer modes than its model has now."""
-    modes = range(sum(mode.competes for mode in stored_modes or study.model.modes))
     return [
         Layer(name, position, dtype_of(name, study.precision))
         for name in study.outputs
-        for position in (modes if name == "utilisation_by_mode" else [None])
+        for position in range(len(study.model.layers(name, stored_modes))) or [None]
     ]
 
 

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import uuid
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import CubeError, InputError, SweepError, notify
 from ..study import stored_form
+from ..study.checks import flag_counts
 from ..study.study import Index, Study
 from . import chunks as codec
 from . import metadata
@@ -135,7 +137,7 @@ class Cube:
         if variable not in self.study.outputs or rest[:1] != ["c"]:
             return None
         place = list(map(int, rest[1:]))
-        position = place.pop() if variable == "utilisation_by_mode" else None
+        position = place.pop() if self.study.model.variables[variable].over else None
         return [layer[:2] for layer in self.layers].index((variable, position)), self.blocks.number(place)
 
     @cached_property
@@ -210,9 +212,16 @@ class Cube:
         return result
 
     def read(self, variable: str, index: Index) -> Array:
-        """Stored values, from just the chunks that hold them; utilisation_by_mode has the mode first."""
+        """Stored values, from just the chunks that hold them. A further dimension comes first."""
         arrays = [self._read_layer(at, index) for at, layer in enumerate(self.layers) if layer.variable == variable]
-        return np.stack(arrays) if variable == "utilisation_by_mode" else arrays[0]
+        return np.stack(arrays) if self.study.model.variables[variable].over else arrays[0]
+
+    def flag_counts(self) -> dict[str, int]:
+        """Over the blocks that are done."""
+        counts, layer = Counter[str](), [each.variable for each in self.layers].index("flags")
+        for block in self.receipts["block"].tolist():
+            counts.update(flag_counts(self.study.model, self.decoded(layer, block)))
+        return dict(counts)
 
     def warn_if_stale(self) -> None:
         """Call before setting the kernel's results beside stored ones."""

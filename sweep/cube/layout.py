@@ -46,7 +46,7 @@ def beam_slice_share(shape: Sequence[int], chunks: Sequence[int], beam_rank: int
 def choose_chunks(study: Study) -> tuple[int, ...]:
     shape, rank = study.shape, len(study.beam_dims)
     # With every mode stored, a block holds many variables at once.
-    points = BLOCK_POINTS // (4 if "utilisation_by_mode" in study.outputs else 1)
+    points = max(BLOCK_POINTS // (4 if "utilisation_by_mode" in study.outputs else study.cost), 1)
     # A cube of few blocks is quick to read anyway, and cannot give a small share.
     share = max(_SLICE_SHARE, _SLICE_BLOCKS * points / study.size)
     candidates = []

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import reduce
 from operator import getitem
@@ -11,7 +12,7 @@ import numpy as np
 
 from .. import __version__
 from ..arrays import Array
-from ..equations.declaration import Model
+from ..equations.declaration import Mode, Model
 from ..errors import CubeError, InputError
 from ..study import stored_form
 from ..study.model_lookup import known_parameters
@@ -21,7 +22,6 @@ from .folder import PRIVATE, ROOT, SCRATCH, Folder
 from .layout import Blocks
 from .receipts import read_receipts, receipt_type
 
-# A cube is of version 2 only if its study holds what a reader of version 1 would pass over.
 FORMAT_VERSIONS = (1, 2)
 STUDY = f"{PRIVATE}/study"
 # xarray replaces a group's attributes whenever it adds an array to it.
@@ -34,6 +34,8 @@ def variable_attributes(study: Study, name: str) -> dict[str, Any]:
     attributes: dict[str, Any] = {"units": model.variables[name].unit, "long_name": model.variables[name].description}
     if name == "mode":
         attributes |= {"flag_values": list(range(len(model.mode_names))), "flag_meanings": " ".join(model.mode_names)}
+    elif name == "design_point":
+        attributes["units_by_variable"] = [study.units[each] or "1" for each in model.random]
     elif name == "flags":
         masks = [1 << bit for bit in range(len(model.flags))]
         attributes |= {"flag_masks": masks, "flag_meanings": " ".join(flag.name for flag in model.flags)}
@@ -49,15 +51,16 @@ def coordinate_attributes(study: Study, name: str) -> dict[str, Any]:
     return attributes | ({"scale": "log"} if name in study.dims and study.dimension(name).scale == "log" else {})
 
 
-def coordinates(study: Study) -> dict[str, tuple[str, Array]]:
+def coordinates(study: Study, modes: Sequence[Mode] = ()) -> dict[str, tuple[str, Array]]:
     """Name -> its dimension and values."""
     found: dict[str, tuple[str, Array]] = {}
     for dimension in study.dimensions:
         found |= {
             name: (dimension.name, v) for name, v in {dimension.name: dimension.labels, **dimension.columns}.items()
         }
-    if "utilisation_by_mode" in study.outputs:
-        found["failure_mode"] = ("failure_mode", np.array(study.model.failure_modes, dtype=object))
+    for name in study.outputs:
+        if over := study.model.variables[name].over:
+            found[over] = (over, np.array(study.model.layers(name, modes), dtype=object))
     return found
 
 
@@ -66,13 +69,12 @@ def zarr_files(study: Study, chunks: tuple[int, ...], revision: int | None = Non
     import zarr
     from zarr.codecs import BloscCodec, Crc32cCodec, ZstdCodec
 
-    modes = [mode.name for mode in study.model.modes_at(revision or study.model.revision) if mode.competes]
+    modes = study.model.modes_at(revision or study.model.revision)
     files: dict[str, Any] = {}
     group = zarr.open_group(zarr.storage.MemoryStore(files), mode="w", zarr_format=3)
     # A group, so that Zarr readers pass over it without a warning.
     group.create_group(PRIVATE)
-    for name, (dimension, labels) in coordinates(study).items():
-        values = labels[: len(modes)] if name == "failure_mode" else labels
+    for name, (dimension, values) in coordinates(study, modes).items():
         array = group.create_array(
             name,
             shape=values.shape,
@@ -86,7 +88,7 @@ def zarr_files(study: Study, chunks: tuple[int, ...], revision: int | None = Non
         array[:] = values
     riders = " ".join(name for name, (dimension, _) in coordinates(study).items() if name != dimension)
     for name in study.outputs:
-        dtype, by_mode = codec.dtype_of(name, study.precision), name == "utilisation_by_mode"
+        dtype, over = codec.dtype_of(name, study.precision), study.model.variables[name].over
         blosc = BloscCodec(
             cname=codec.COMPRESSOR,
             clevel=codec.LEVEL,
@@ -96,12 +98,12 @@ def zarr_files(study: Study, chunks: tuple[int, ...], revision: int | None = Non
         )
         group.create_array(
             name,
-            shape=study.shape + (len(modes),) * by_mode,
-            chunks=chunks + (1,) * by_mode,
+            shape=study.shape + (len(study.model.layers(name, modes)),) * bool(over),
+            chunks=chunks + (1,) * bool(over),
             dtype=dtype,
             fill_value=codec.fill_of(dtype),
             compressors=(blosc, Crc32cCodec()),
-            dimension_names=study.dims + ("failure_mode",) * by_mode,
+            dimension_names=study.dims + (over,) * bool(over),
             attributes=variable_attributes(study, name) | ({"coordinates": riders} if riders else {}),
         )
     return {key: buffer.to_bytes() for key, buffer in files.items() if key != ROOT}
@@ -129,7 +131,7 @@ def write_attributes(folder: Folder, attributes: dict[str, Any]) -> None:
 
 def _attributes(study: Study, chunks: tuple[int, ...], files: dict[str, bytes], revision: int) -> dict[str, Any]:
     return {
-        "format_version": 2 if study.theory or study.implied else 1,
+        "format_version": stored_form.format_version(study),
         "sweep_version": __version__,
         "state": UNFINISHED,
         "model": study.model_name,

@@ -51,7 +51,7 @@ def info(cube: Location | Cube) -> dict[str, Any]:
         "modes": {name: count for name, count in zip(study.model.mode_names, counts, strict=False) if count},
         "overloaded": int(receipts["overloaded"].sum(dtype="uint64")),
         "config": to_config(study),
-    }
+    } | ({"flags": opened.flag_counts()} if study.reliability else {})
 
 
 def find_faults(cube: Cube) -> list[str]:

@@ -11,6 +11,7 @@ from ..cube import chunks as codec
 from ..cube.cube import Cube, as_slice
 from ..kernels.compute import kernel_outputs
 from ..kernels.tally import tally
+from ..study.reliability import BIT
 from ..study.study import Index, Study
 
 
@@ -31,11 +32,8 @@ def extend_block(cube: Cube, block: int, old: Cube, old_positions: Sequence[Arra
     """A block's results with all that `old` holds copied from it, and the number of points that were computed."""
     study, index = cube.study, cube.positions(cube.blocks.index(block))
     outputs, shape = kernel_outputs(study.model, study.outputs), study.shape_of(index)
-    modes = (len(study.model.failure_modes),)
-    results = {
-        name: np.empty(modes * (name == "utilisation_by_mode") + shape, codec.dtype_of(name, study.precision))
-        for name in outputs
-    }
+    layers = {name: (len(labels),) if (labels := study.model.layers(name)) else () for name in outputs}
+    results = {name: np.empty(layers[name] + shape, codec.dtype_of(name, study.precision)) for name in outputs}
     was = [positions[part] for positions, part in zip(old_positions, index, strict=True)]
     known, everything = [np.flatnonzero(part >= 0) for part in was], [np.arange(size) for size in shape]
     # The new points are a few boxes: old values on the first k axes, new ones on the next, any on the rest.
@@ -71,5 +69,7 @@ def write_block(cube: Cube, block: int, results: Mapping[str, Array]) -> Array:
         receipt["checksums"][0, layer] = codec.seal_of(data)
         receipt["bytes"] += len(data)
     codes = len(cube.study.model.mode_names)
-    receipt["modes"], receipt["overloaded"] = tally(results["mode"], results["utilisation"], codes, cube.study.size)
+    # In a reliability study, those that are overloaded at their medians.
+    load = 2.0 * (results["flags"] & BIT["fails_at_medians"] > 0) if cube.study.reliability else results["utilisation"]
+    receipt["modes"], receipt["overloaded"] = tally(results["mode"], np.asarray(load), codes, cube.study.size)
     return receipt

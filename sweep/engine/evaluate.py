@@ -14,7 +14,7 @@ from ..notation.bars import read_stirrups
 from ..notation.numbers import convert, own_unit
 from ..notation.units import conversion
 from ..study import checks
-from ..study.checks import warn_if_idle
+from ..study.checks import warn_if_idle, warn_of_doubts
 from ..study.config import load_study
 from ..study.loading import load_model
 from ..study.model_lookup import known_parameters, refused_features
@@ -72,6 +72,8 @@ def evaluate(
     where: str | None = None,
     solve: Mapping[str, Any] | None = None,
     precision: str = "float64",
+    reliability: Any = None,
+    designed_by: Any = None,
     **parameters: Any,
 ) -> xr.Dataset:
     """Evaluate a model in memory.
@@ -95,23 +97,26 @@ def evaluate(
         flat = arrays[name].values.ravel()
         parameters[name] = {"value": float(flat[np.abs(flat).argmax()]), "unit": unit}
     config = {"model": declared, "options": options, "parameters": parameters, "where": where, "solve": solve}
-    study = load_study(config | {"outputs": outputs, "precision": precision}, bars=bars)
+    config |= {"outputs": outputs, "precision": precision, "designed_by": designed_by}
+    study = load_study(config | {"reliability": False if reliability is None else reliability}, bars=bars)
     if unknown := arrays.keys() - study.units.keys():
         raise InputError(f"Write {listed(unknown)} as `sweep models {declared.name}` spells it.")
     for axis in study.dimensions:
-        arrays[axis.name] = xr.DataArray(axis.labels, dims=[axis.name])
+        arrays |= {name: xr.DataArray(column, {axis.name: axis.labels}) for name, column in axis.columns.items()}
     arrays = _aligned(arrays, plain)
 
     sizes = {dim: size for array in arrays.values() for dim, size in array.sizes.items()}
     if math.prod(sizes.values()) > limits.POINTS_IN_MEMORY:
         raise InputError(f"{math.prod(sizes.values()):,} points are too many to hold in memory. Use sweep.run.")
     given = {name: array.variable.set_dims(list(sizes)).values for name, array in arrays.items()}
-    values = study.resolve(given)
+    values = study.resolve(given | dict.fromkeys(["required"] * bool(study.sizing), 1.0))
     for name in values.keys() & set(refused_features(declared)) & known.keys():
         checks.refuse_feature(study, name, values[name])
     results = study.compute(given, study.outputs, tuple(sizes.values()), study.precision)
 
     warn_if_idle(study.model, np.bincount(results["mode"].ravel()))
+    if study.reliability:
+        warn_of_doubts(study.model, checks.flag_counts(study.model, results["flags"]), results["flags"].size)
 
     dataset = xr.Dataset(attrs={"model": declared.name, "source": declared.source})
     for name, array in arrays.items():
@@ -120,8 +125,8 @@ def evaluate(
             dataset = dataset.assign_coords({name: (array.dims, array.values, coordinate_attributes(study, name))})
     for name in study.outputs:
         dims, data = list(sizes), results[name]
-        if name == "utilisation_by_mode":
-            dims, data = [*dims, "failure_mode"], np.moveaxis(data, 0, -1)
-            dataset = dataset.assign_coords(failure_mode=list(study.model.failure_modes))
+        if over := study.model.variables[name].over:
+            dims, data = [*dims, over], np.moveaxis(data, 0, -1)
+            dataset = dataset.assign_coords({over: list(study.model.layers(name))})
         dataset[name] = (dims, data, variable_attributes(study, name))
     return dataset

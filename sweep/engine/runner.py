@@ -19,9 +19,8 @@ from ..cube.layout import Blocks, choose_chunks
 from ..cube.lock import exclusive
 from ..cube.receipts import Ledger
 from ..errors import InputError, RunError, SweepError, notify
-from ..kernels.tracing import fingerprint
 from ..study import stored_form
-from ..study.checks import warn_if_idle
+from ..study.checks import warn_if_idle, warn_of_doubts
 from ..study.study import Study
 from . import tasks
 from .blocks import compute_part
@@ -54,9 +53,9 @@ def _same_points(old: Study, new: Study) -> bool:
     return same_axes and old.outputs == new.outputs
 
 
-def _batches(blocks: Blocks, threads: Callable[[], int], shared: bool) -> Iterator[range]:
+def _batches(blocks: Blocks, threads: Callable[[], int], shared: bool, cost: int = 1) -> Iterator[range]:
     """Large tasks, shrinking towards the end so that no thread is left with the last one alone."""
-    start, most = 0, max(TASK_POINTS // math.prod(blocks.chunks), 1)
+    start, most = 0, max(TASK_POINTS // (cost * math.prod(blocks.chunks)), 1)
     while start < blocks.count:
         now = max(threads(), 2)
         # Where workers may still join, there must be tasks for them.
@@ -156,7 +155,7 @@ class Run:
     def _fill(self, cube: Cube, old: Cube | None) -> None:
         """Write every block that is missing or damaged, then mark the cube complete."""
         folder, total = cube.folder, cube.study.size
-        equations, before = fingerprint(cube.study.model, cube.study.outputs), old.folder.location if old else None
+        equations, before = cube.study.equations, old.folder.location if old else None
         job = tasks.Job(folder.location, uuid.uuid4().hex, __version__, equations, before)
         ledger, done, written = Ledger(folder, cube.receipts), 0, 0
         try:
@@ -164,7 +163,7 @@ class Run:
             self._prepare(cube, job)
             self.progress(0, total)
             started, threads, shared = time.monotonic(), ThreadCount(self._client), not self.compute.embedded
-            batches = ((job, batch) for batch in _batches(cube.blocks, threads, shared))
+            batches = ((job, batch) for batch in _batches(cube.blocks, threads, shared, cube.study.cost))
             with closing(run_tasks(self._client, tasks.run_blocks, batches, threads, shared)) as results:
                 for reports in results:
                     ledger.add([report.receipts for report in reports])
@@ -195,3 +194,5 @@ class Run:
             metadata.write_attributes(folder, cube.attributes | {"state": metadata.COMPLETE})
         folder.delete(SCRATCH)
         warn_if_idle(cube.study.model, whole["modes"].sum(axis=0))
+        if cube.study.reliability:
+            warn_of_doubts(cube.study.model, Cube(folder).flag_counts(), total)

@@ -14,7 +14,6 @@ from ..cube.cube import Cube
 from ..cube.folder import PRIVATE, folder_at
 from ..errors import RunError
 from ..kernels.memory import keep_buffers
-from ..kernels.tracing import fingerprint
 from ..study.stored_form import old_positions
 from .blocks import compute_part, extend_block, write_block
 
@@ -53,7 +52,7 @@ def _open(job: Job) -> _Opened:
             "Write the cube to a file system that all workers share, or to s3://."
         )
     cube = Cube(folder)
-    if fingerprint(cube.study.model, cube.study.outputs) != job.equations or not cube.same_equations:
+    if cube.study.equations != job.equations or not cube.same_equations:
         raise RunError(f"{worker} has other equations than this machine. Install the same sweep on both.")
     _ = cube.receipts
     keep_buffers()

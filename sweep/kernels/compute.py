@@ -39,7 +39,7 @@ def dtype_of(variable: str, precision: str) -> np.dtype:
 
 def kernel_outputs(model: Model, outputs: Collection[str]) -> tuple[str, ...]:
     """In one order and always with the two main results, so that like requests share a compiled kernel."""
-    return tuple(name for name in model.variables if name in (*outputs, "utilisation", "mode"))
+    return tuple(name for name in model.variables if name in (*outputs, model.main_result, "mode"))
 
 
 @lru_cache(maxsize=64)

@@ -35,9 +35,9 @@ def is_config(source: Any) -> bool:
     return isinstance(source, dict | Study)
 
 
-def _scan_block(shape: Sequence[int]) -> tuple[int, ...]:
+def _scan_block(shape: Sequence[int], cost: int) -> tuple[int, ...]:
     # Along one long axis each input takes as much room as the results.
-    return pieces(shape, BLOCK_POINTS if max(shape, default=0) < 1 << 14 else BLOCK_POINTS // 16).chunks
+    return pieces(shape, max(BLOCK_POINTS // max(cost, 1 if max(shape, default=0) < 1 << 14 else 16), 1)).chunks
 
 
 def ductile(model: Model, mode: Array, flags: Any) -> Array:
@@ -55,7 +55,7 @@ class Source(FieldsOnly):
     def scanning(self, index: list[Array]) -> "Source":
         """Made ready for all of these positions."""
         shape = [len(part) for part in index]
-        block = self.cube.blocks.chunks if self.cube else _scan_block(shape)
+        block = self.cube.blocks.chunks if self.cube else _scan_block(shape, self.study.cost)
         return replace(self, points=math.prod(shape), block=block if math.prod(shape) > math.prod(block) else None)
 
     def pass_or_fail(self) -> "Source":
@@ -67,9 +67,14 @@ class Source(FieldsOnly):
         return self.study.outputs if self.cube else ()
 
     @cached_property
-    def by_mode(self) -> dict[str, int]:
-        modes = self.cube.modes if self.cube else self.study.model.modes
-        return {f"utilisation_{mode.name}": at for at, mode in enumerate(each for each in modes if each.competes)}
+    def layers(self) -> dict[str, tuple[str, int]]:
+        """A name for each layer of a variable with a further dimension, such as utilisation_top or alpha_fc."""
+        model, modes = self.study.model, self.cube.modes if self.cube else ()
+        return {
+            f"{name.removesuffix('_by_mode')}_{label}": (name, at)
+            for name in model.variables
+            for at, label in enumerate(model.layers(name, modes))
+        }
 
     @cached_property
     def _flags(self) -> dict[str, int]:
@@ -79,28 +84,31 @@ class Source(FieldsOnly):
     def _texts(self) -> dict[str, tuple[int, list[str], Array]]:
         """Text columns: their axis, their distinct values, and each row's position among those."""
         found = {}
-        if "case" in self.study.dims:
-            cases = self.study.dimension("case")
-            for name, column in {"case": cases.labels, **cases.columns}.items():
+        for axis, dimension in enumerate(self.study.dimensions):
+            for name, column in {dimension.name: dimension.labels, **dimension.columns}.items():
                 if column.dtype == object:
                     texts = column.tolist()
-                    if name == "case":  # each is there once
+                    if name == dimension.name:  # each is there once
                         distinct, positions = texts, np.arange(len(texts))
                     else:
                         distinct = list(dict.fromkeys(texts))
                         codes = {text: at for at, text in enumerate(distinct)}
                         positions = np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
-                    found[name] = (self.study.dims.index("case"), distinct, positions)
+                    found[name] = (axis, distinct, positions)
         return found
 
     @cached_property
     def units(self) -> dict[str, str]:
         """Of every number and condition that can be asked for by name."""
         variables = self.study.model.variables
-        results = {name: each.unit for name, each in variables.items() if name not in ("mode", "utilisation_by_mode")}
-        truths = dict.fromkeys(("ductile", *self._flags), TRUTH)
+        results = {name: each.unit for name, each in variables.items() if name != "mode" and not each.over}
+        layers = {
+            name: self.study.units[self.study.model.random[at]] if variable == "design_point" else "1"
+            for name, (variable, at) in self.layers.items()
+        }
+        truths = dict.fromkeys([*["ductile"] * (not self.study.reliability), *self._flags], TRUTH)
         sample = {"sample": "1"} if "sample" in self.study.dims else {}
-        return self.study.units | sample | results | dict.fromkeys(self.by_mode, "1") | truths
+        return self.study.units | sample | results | layers | truths
 
     @cached_property
     def labels(self) -> dict[str, list[str]]:
@@ -126,8 +134,8 @@ class Source(FieldsOnly):
         for name in names:
             if name == "ductile":
                 needed |= {"mode", "flags"} if self.study.model.flag_mask("brittle") else {"mode"}
-            elif name in self.by_mode or name in self._flags:
-                needed.add("flags" if name in self._flags else "utilisation_by_mode")
+            elif name in self.layers or name in self._flags:
+                needed.add("flags" if name in self._flags else self.layers[name][0])
             elif name in self.study.model.variables:
                 needed.add(name)
             elif name in self.study.solved_names:
@@ -143,8 +151,8 @@ class Source(FieldsOnly):
                 found[name] = ductile(self.study.model, results["mode"], results.get("flags", 0))
             elif name in self._flags:
                 found[name] = results["flags"] >> self._flags[name] & 1 == 1
-            elif name in self.by_mode and name not in values:
-                found[name] = results["utilisation_by_mode"][self.by_mode[name], ...]
+            elif name in self.layers and name not in values:
+                found[name] = results[self.layers[name][0]][self.layers[name][1], ...]
             elif name in results or name in values:
                 found[name] = results[name] if name in results else values[name]
             else:
@@ -178,7 +186,7 @@ class Source(FieldsOnly):
         values = study.resolve(columns) if inputs else {}
         for name in set(names) - study.units.keys() - results.keys():
             if name == "sample" or name in self._texts:
-                axis = study.dims.index(name if name == "sample" else "case")
+                axis = study.dims.index(name) if name == "sample" else self._texts[name][0]
                 codes = study.dimensions[axis].labels if name == "sample" else self._texts[name][2]
                 values[name] = codes[index[axis]].reshape([-1 if at == axis else 1 for at in range(len(index))])
         if UNCHECKED in names:
@@ -189,7 +197,7 @@ class Source(FieldsOnly):
         """For each dimension, the positions in rising order, cut so that each combination is a bounded read."""
         if self.cube:
             return self.cube.runs(index)
-        return list(map(in_runs, index, _scan_block([len(part) for part in index])))
+        return list(map(in_runs, index, _scan_block([len(part) for part in index], self.study.cost)))
 
 
 def in_runs(positions: Array, length: int) -> list[Array]:

@@ -10,6 +10,8 @@ from typing import Any
 from ..errors import about
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice
+from ..study.designs import CODE_NUMBER
+from ..study.distributions import deviate_of
 from ..study.expressions import TRUTH, names_in
 from .gaps import Gaps, gaps_in
 from .named_values import Source, open_source, stream
@@ -25,9 +27,9 @@ def _default_columns(source: Source) -> list[str]:
         *study.model.inputs,
         "effective_depth",
     }
-    columns = [name for name in columns if name not in working]
+    columns = [name.removesuffix(deviate_of("")) for name in columns if name not in (*working, CODE_NUMBER)]
     for name in study.outputs:
-        columns += list(source.by_mode) if name == "utilisation_by_mode" else [name]
+        columns += [each for each, (variable, _) in source.layers.items() if variable == name] or [name]
     return list(dict.fromkeys(columns))
 
 
@@ -55,7 +57,7 @@ def prepare(
         with about("worst_by"):
             wanted = worst_by.split(",") if isinstance(worst_by, str) else worst_by
             by = [read_choice(name, [*source.study.dims, *source.labels, *source.study.units]) for name in wanted]
-        shown = tuple(dict.fromkeys([*by, *names, "utilisation", "mode"]))
+        shown = tuple(dict.fromkeys([*by, *names, source.study.model.main_result, "mode"]))
         asked = (where, sort, descending, limit, client)
         prepared = WorstQuery(source, index, shown, *asked, by=tuple(dict.fromkeys(by)))
     used = [name for each in (prepared.condition, prepared.order) if each for name in each.names]

@@ -107,7 +107,7 @@ def _cases(dimension: Dimension, spec: Any) -> Array:
     position = {label: at for at, label in enumerate(dimension.labels.tolist())}
     names = [spec] if isinstance(spec, str) and spec in position else [str(item).strip() for item in _items(spec)]
     if unknown := [name for name in names if name not in position]:
-        raise InputError(f"there is no case {shown(unknown[0])}. {suggestion(unknown[0], position)}")
+        raise InputError(f"there is no {dimension.name} {shown(unknown[0])}. {suggestion(unknown[0], position)}")
     return np.array([position[name] for name in dict.fromkeys(names)])
 
 
@@ -169,8 +169,10 @@ def _with_constant(study: Study, name: str, spec: Any, between: Between) -> Stud
     """For a name that is no dimension: it must be a constant, and have this value unless the kernel is to run."""
     if name not in study.units:
         raise InputError(f"this is not a dimension. {suggestion(name, study.dims)}")
-    if name in study.solved_names:
+    if name in (*study.solved_names, *study.following(["required"] * bool(study.sizing))):
         raise InputError("it follows from `solve`. Select by a condition on it, with --where.")
+    if study.reliability and name in study.random_names:
+        raise InputError("it is random, and has no one value at a point. Select by a dimension.")
     if study.depends_on[name]:
         raise InputError(
             f"it follows from {listed(sorted(study.depends_on[name]))}. Select by that, or use --where '{name} == ...'."
@@ -207,7 +209,7 @@ def narrow(source: Source, selection: Mapping[str, Any], between: Between = "ref
                 study = _with_constant(study, name, spec, between)
                 continue
             axis, dimension = study.dims.index(name), study.dimension(name)
-            if name == "case":
+            if dimension.labels.dtype == object:
                 index[axis] = _cases(dimension, spec)
                 continue
             if isinstance(spec, slice) or (isinstance(spec, str) and ":" in spec):

@@ -55,7 +55,10 @@ class WorstQuery(Query):
     by: tuple[str, ...] = ()
 
     def _severity(self, values: Mapping[str, Any]) -> Array:
-        utilisation = np.minimum(values["utilisation"].astype(np.float64), 1e300)
+        if self.source.study.reliability:  # the lower β is, the higher this; and it is above 0, as a utilisation is
+            utilisation = np.exp(-np.clip(values["beta"].astype(np.float64), -100, 100))
+        else:
+            utilisation = np.minimum(values["utilisation"].astype(np.float64), 1e300)
         if solve := self.source.study.solve:
             # Rows that pass all lie at the limit, so the most that is required decides.
             share = (values["required"] - solve.start) / (solve.end - solve.start)
@@ -64,7 +67,7 @@ class WorstQuery(Query):
 
     @property
     def _behind(self) -> set[str]:
-        return {"utilisation", "mode", *self.by, *["required"] * bool(self.source.study.solve)}
+        return {self.source.study.model.main_result, "mode", *self.by, *["required"] * bool(self.source.study.solve)}
 
     @property
     def _shown(self) -> set[str]:
@@ -73,9 +76,11 @@ class WorstQuery(Query):
     def _kept(self, part: Part, values: dict[str, Any], matches: Array) -> Array:
         shape = np.broadcast_shapes((1,) * len(part), *(np.shape(values[name]) for name in self.by))
         # First along the axes on which no group changes, which leaves few rows to sort.
-        severity = np.where(matches, values["utilisation"], -np.inf) if self.where else values["utilisation"]
-        highest = _reduced(np.maximum, severity, shape)
-        if self.source.study.solve or np.isnan(highest).any():
+        plain = not (self.source.study.solve or self.source.study.reliability)
+        if plain:
+            severity = np.where(matches, values["utilisation"], -np.inf) if self.where else values["utilisation"]
+            highest = _reduced(np.maximum, severity, shape)
+        if not plain or np.isnan(highest).any():
             severity = np.where(matches, self._severity(values), -np.inf)
             highest = _reduced(np.maximum, severity, shape)
         groups = _groups([np.broadcast_to(values[name], shape).ravel() for name in self.by])

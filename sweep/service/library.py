@@ -93,7 +93,10 @@ class Library:
         with collect_notices() as notices:  # sized before any sample is drawn
             unsampled = load_study(config, folder, confined=True, sampled=False)
         draws = unsampled.samples["count"] if unsampled.samples else 1
-        points, size = unsampled.size * draws, (raw_bytes(unsampled) + 8 * len(unsampled.distributions)) * draws
+        points, size = (
+            unsampled.size * draws * unsampled.cost,
+            (raw_bytes(unsampled) + 8 * len(unsampled.distributions)) * draws,
+        )
         if points > self.limits.job_points or size > self.limits.job_bytes:
             raise Refusal(
                 413,
@@ -101,7 +104,7 @@ class Library:
                 f"{self.limits.job_points:,} points and {format_bytes(self.limits.job_bytes)}. "
                 "Use fewer values or outputs.",
             )
-        if unsampled.samples or unsampled.distributions:
+        if unsampled.distributions and not unsampled.reliability:
             return load_study(config, folder, confined=True)
         for notice in notices:
             notify(notice)

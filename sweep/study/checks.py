@@ -1,7 +1,7 @@
 """Refuses a study that cannot be meant, and warns of one that is probably not."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID, UNLOADED, Mod
 from ..errors import InputError, listed, notify, shown, suggestion
 from ..notation.symbols import loads_by_name
 from ..notation.units import conversion, with_unit
+from .distributions import deviate_of
 from .model_lookup import known_parameters, models_taking, refused_features
 from .study import Study
 
@@ -80,14 +81,31 @@ def check_names(study: Study, names: Sequence[str], used: set[str]) -> None:
             )
 
 
+def check_own_names(study: Study, more: Sequence[str]) -> None:
+    """Against those of the results and dimensions that `reliability` and `designed_by` add."""
+    added = {*study.model.variables, *more, *["variable"] * bool(study.reliability)} - {*study.beam_model.variables}
+    columns = [name for dimension in study.dimensions for name in dimension.columns]
+    names = {*study.given_units, *study.formulas, *columns} - {"required"}
+    if clash := [name for name in sorted(names) if name.lower() in added]:
+        raise InputError(f"parameters.{clash[0]}: this name has a meaning of its own in this study. Choose another.")
+
+
+def check_condition(study: Study) -> None:
+    names = study.condition.names if study.condition else frozenset()
+    if unknown := names & {*study.solved_names, *study.following(["required"] * bool(study.designed_by))}:
+        raise InputError(f"where: {min(unknown)} is not known until it is solved for. Filter in `sweep query`.")
+    if study.reliability and (random := names & set(study.random_names)):
+        raise InputError(f"where: {min(random)} is random, and has no one value at a point. Use a nominal value.")
+
+
 def values_of(study: Study, name: str) -> Any:
     """All the values that a name takes, or None if they are too many to look at before the run."""
     varying = study.depends_on[name]
     if name in study.expressions and math.prod(len(study.dimension(dim)) for dim in varying) > _SCANNED_POINTS:
         return None
     index = [slice(None) if dim in varying else slice(1) for dim in study.dims]
-    medians = {each: distribution.quantile(0.75) for each, distribution in study.distributions.items()}
-    return study.resolve(medians | study.columns_at(index))[name]
+    # A little above the medians, where a variable about zero shows.
+    return study.resolve(dict.fromkeys(map(deviate_of, study.distributions), 0.67) | study.columns_at(index))[name]
 
 
 def refuse_feature(study: Study, name: str, values: Any) -> None:
@@ -128,7 +146,8 @@ def check_study(study: Study, used: set[str], rows: Array | None) -> None:
                 _refuse_mistaken_load(study, known[name])
                 idle.append(name)
         elif name in study.distributions:
-            check_values(model.inputs[name], study.distributions[name].quantile(0.5))
+            if not (distribution := study.distributions[name]).formulas:
+                check_values(model.inputs[name], distribution.quantile(0.5))
         elif name not in study.formulas or not study.depends_on[name]:
             # A formula that leaves the range on part of a grid gives `invalid` points there.
             check_values(model.inputs[name], values_of(study, name), rows if name in in_table else None)
@@ -143,7 +162,7 @@ def check_study(study: Study, used: set[str], rows: Array | None) -> None:
 def warn_if_idle(model: Model, counts: Any) -> None:
     """From the count of each mode code. With no result at all, a search for failures would find none."""
     counts = np.pad(counts, (0, FIRST_MODE))
-    if model.graph and counts[INVALID] and counts[FIRST_MODE:].any():
+    if (model.graph or model.random) and counts[INVALID] and counts[FIRST_MODE:].any():
         notify(f"{counts[INVALID]:,} of {counts.sum():,} points are invalid: {model.invalid_when}.")
     if not counts[FIRST_MODE:].any():
         reasons = {
@@ -153,3 +172,14 @@ def warn_if_idle(model: Model, counts: Any) -> None:
         }
         found = " or ".join(text for code, text in reasons.items() if counts[code])
         notify(f"Nothing was checked: every point is {found}.")
+
+
+def flag_counts(model: Model, flags: Array) -> dict[str, int]:
+    return {flag.name: n for bit, flag in enumerate(model.flags) if (n := int(np.count_nonzero(flags >> bit & 1)))}
+
+
+def warn_of_doubts(model: Model, counts: Mapping[str, int], points: int) -> None:
+    """From the count of each flag of a reliability study."""
+    for flag in model.flags:
+        if flag.name in counts:
+            notify(f"{counts[flag.name]:,} of {points:,} points are flagged {flag.name}: {flag.description}.")

@@ -1,83 +1,43 @@
 """Reads a config into a Study."""
 
-import keyword
 import os
-import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from math import inf
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from .. import limits
-from ..equations.declaration import Model
-from ..errors import InputError, about, shown, suggestion
-from ..notation.bars import STIRRUP_NAMES, read_stirrups
-from ..notation.spelling import fold, read_choice, read_keys, split_header
+from ..equations.declaration import Model, Parameter
+from ..errors import InputError, about, notify
+from ..notation.spelling import fold, read_choice, read_keys
+from ..notation.units import BARE
 from ..tables.cases import read_cases
+from ..tables.values import Cases
 from . import checks
 from .config_files import check_size, read_config
+from .correlation import check_correlation
+from .design_entries import Designs, read_designs
+from .designs import CODE, CODE_NUMBER, code_dimension, with_designs
+from .distributions import Distribution
 from .expressions import names_in
-from .loading import load_model
-from .model_lookup import configured_model, find_model, known_parameters, read_options
+from .loading import read_model
+from .model_lookup import known_parameters
 from .named_units import with_named_units
-from .parameter_entries import Axis, Distribution, Formula, read_value
-from .samples import draw, read_samples
-from .solving import read_solve, with_required
-from .stored_theory import from_data, graph_of
+from .parameter_entries import Axis, Formula
+from .parameters import Entries, formulas_of, names_used, of_kind, read_parameters, reserved_names, with_stirrups
+from .reliability import ALWAYS_STORED, read_reliability, study_class
+from .samples import read_samples, with_samples
+from .solving import Solve, read_solve
 from .study import Dimension, Study
 from .with_tables import fill_empty_cells, refuse_conflicts, swept_names, vocabulary_of
 from .written_bars import with_written_bars, written
 
 Config = str | os.PathLike[str] | Mapping[str, Any] | Study
-KEYS = ("model", "options", "parameters", "cases", "samples", "where", "solve", "outputs", "precision")
-
-
-def reserved_names(model: Model) -> set[str]:
-    return {*model.variables, "case", "sample", "failure_mode", "pi", "ductile", "zarr", "_sweep"}
-
-
-def _with_stirrups(given: Mapping[Any, Any], known: Collection[str]) -> tuple[Mapping[Any, Any], bool]:
-    """Ø10@150 gives the bar as well as the spacing, unless that is given too; and whether the steel is mild."""
-    found, mild = dict(given), False
-    for key, spec in given.items():
-        if fold(key) not in (*STIRRUP_NAMES[:3], "stirrups", "links") or "stirrup_spacing" not in known:
-            continue
-        with about(f"parameters.{key}"):
-            items = spec if isinstance(spec, list | tuple) else [spec]
-            if not any(each := [read_stirrups(item) for item in items]):
-                continue
-            kinds = {one and (one.values["stirrup_area"], one.values.get("stirrup_legs", 2), one.mild) for one in each}
-            if len(kinds) > 1 or each[0] is None:
-                raise InputError("an axis of stirrups needs one bar for all. Put several bars in a table of `cases`.")
-        names = {fold(split_header(other, known)[0]) for other in found if other != key}
-        names |= {"stirrup_area"} if "stirrup_diameter" in names else set()
-        del found[key]
-        values = {"stirrup_spacing": spec, "stirrup_legs": each[0].values.get("stirrup_legs")}
-        found |= {name: values.get(name, items[0]) for name in each[0].values if name not in names}
-        mild = each[0].mild
-    return found, mild
-
-
-def _read_parameters(model: Model, given: Mapping[Any, Any]) -> dict[str, tuple[Any, str]]:
-    known = known_parameters(model)
-    entries: dict[str, tuple[Any, str]] = {}
-    for key, spec in given.items():
-        name, bare = split_header(key, known)
-        name = fold(name) if fold(name) in known else dict(model.symbols).get(fold(name), name)
-        with about(f"parameters.{name[:60]}"):
-            if name.lower() in map(str.lower, entries):
-                raise InputError("it is repeated, in another spelling. Keep one of them.")
-            if name.lower() in reserved_names(model) or keyword.iskeyword(name):
-                raise InputError("this name has a meaning of its own. Choose another.")
-            if not re.fullmatch(r"[^\W\d_]\w{0,59}", name):
-                raise InputError(f"a name has only letters, digits and underscores. {suggestion(name, model.inputs)}")
-            entries[name] = read_value(name, spec, known[name].unit if name in known else None, bare)
-            if sum(len(v.values) for v, _ in entries.values() if isinstance(v, Axis)) > 2 * limits.AXIS_VALUES:
-                raise InputError(f"the axes have over {2 * limits.AXIS_VALUES:,} values between them. Use fewer.")
-    return entries
+KEYS = (
+    "model", "options", "parameters", "cases", "samples", "reliability", "designed_by", "where", "solve", "outputs",
+    "precision",
+)  # fmt: skip
 
 
 def locate(folder: Path, confined: bool, name: str) -> Path:
@@ -86,137 +46,135 @@ def locate(folder: Path, confined: bool, name: str) -> Path:
     return folder / name
 
 
-def _read_outputs(model: Model, given: Any) -> tuple[str, ...]:
+def _read_outputs(study: Study, given: Any) -> tuple[str, ...]:
+    variables = study.model.variables
     with about("outputs"):
-        names = given if isinstance(given, list | tuple) else [given]
-        if given == "all":
-            return tuple(model.variables)
-        chosen = [read_choice(name, model.variables) for name in names]
+        names = list(variables) if given == "all" else given if isinstance(given, list | tuple) else [given]
+        chosen = [read_choice(name, variables) for name in names]
         if not chosen:
             raise InputError("the list is empty. Name at least one, or leave the key out.")
         if repeated := [name for name in chosen if chosen.count(name) > 1]:
             raise InputError(f"{repeated[0]} is repeated. Give each once.")
-        return tuple(name for name in model.variables if name in chosen)
+    chosen += ["required", "designed", *(ALWAYS_STORED if study.reliability else ())]
+    return tuple(name for name in variables if name in chosen)
 
 
-def _sample_dimension(distributions: Mapping[str, Distribution], samples: Mapping[str, Any] | None) -> Dimension:
-    if samples is None:
+def _read_solve(model: Model, config: Mapping[str, Any], entries: Entries, used: set[str]) -> Solve:
+    """It enters the solved name, at the second end of its range."""
+    if "reliability" in config:  # any name will do, such as a partial factor of the design
+        own = {name: Parameter(name, BARE, name, low=-inf) for name in sorted(used - {"required"})}
+        solve, unit = read_solve(own | known_parameters(model), config["solve"], "beta")
+        if solve.name not in (*used, *model.inputs):
+            raise InputError(f"for: nothing in this study uses {solve.name}. Choose another.")
+    elif "designed_by" in config:
+        raise InputError("beside `designed_by` it can only aim at a β. Add `reliability`, or keep one of the two.")
+    else:
+        solve, unit = read_solve(model.inputs, config["solve"])
+    if solve.name in entries:
+        raise InputError(f"{solve.name} is also under `parameters`. Remove it there: its value is what is found.")
+    entries[solve.name] = (solve.end, unit)
+    return solve
+
+
+def _enter_designs(model: Model, designs: Designs, entries: Entries) -> None:
+    """Until the codes are set up, `required` stands at the second end of its range."""
+    solve = Solve.from_config(designs.entries[0]["solve"])
+    if solve.name in model.inputs and not entries.keys() & {solve.name, model.inputs[solve.name].alternative}:
+        entries[solve.name] = (Formula("required"), designs.unit)
+    if "required" not in names_used(entries, ["required"]):
+        notify(f"designed_by: nothing uses the size that it gives. Write {solve.name}: {{expr: required}}.")
+    entries["required"] = (solve.end, designs.unit)
+
+
+def _read_cases(model: Model, given: Any, entries: Entries, found: set[str], used: set[str], find: Any) -> Cases:
+    """`found` are the names that are solved for. What `columns` names stands above the config, and leaves `entries`."""
+    varied = {name for name, (value, _) in entries.items() if isinstance(value, Axis | Distribution)}
+    swept = swept_names(varied | found, formulas_of(entries))
+    taken = reserved_names(model) | {name.lower() for name in entries}
+    cases = read_cases(given, vocabulary_of(model, entries, swept, used, taken), find)
+    alternatives = {known.alternative for name in cases.parameters if (known := known_parameters(model).get(name))}
+    for name in entries.keys() & {*cases.parameters, *alternatives}:
+        del entries[name]
+    return cases
+
+
+def _read_uncertainty(config: Mapping[str, Any], drawn: Mapping[str, Distribution], sampled: bool) -> tuple[Any, Any]:
+    """The keys `samples` and `reliability`."""
+    if "samples" in config and "reliability" in config:
+        raise InputError("reliability: it takes the place of `samples`. Keep one of the two.")
+    if sampled and drawn and not config.keys() & {"samples", "reliability"}:
         raise InputError(
-            f"samples: {next(iter(distributions))} is a distribution, so the study needs samples. "
-            "Add `samples: {method: sobol, count: 4096, seed: 1}`."
+            f"samples: {next(iter(drawn))} is a distribution, so the study needs samples. "
+            "Add `samples: {method: sobol, count: 4096, seed: 1}`, or `reliability: {}` for β."
         )
-    if not distributions:
-        raise InputError(
-            "samples: no parameter is a distribution. Write one, as in fc: {normal: {mean: 35, cov: 0.1}}."
-        )
-    if samples["count"] * len(distributions) > limits.POINTS_IN_MEMORY:
-        raise InputError(f"samples: count times distributions is over {limits.POINTS_IN_MEMORY:,}. Take fewer.")
-    return Dimension("sample", np.arange(samples["count"]), draw(distributions, **samples))
-
-
-class Chosen(NamedTuple):
-    model: Model
-    options: dict[str, Any]
-    theory: str
-
-
-def _with_files(model: Model, options: Any, folder: Path) -> Any:
-    """An option that names a file gets its content, which the cube then keeps."""
-    if not isinstance(options, Mapping):
-        return options
-    found, with_file = dict(options), [each.name for each in model.options if each.or_file]
-    for key, value in options.items():
-        if fold(key) in with_file and isinstance(value, str | os.PathLike) and Path(value).suffix:
-            with about(f"options.{key}"):
-                if not isinstance(content := read_config(folder / value), Mapping):
-                    raise InputError(f"{value} must hold `name = value` entries. `sweep init de` writes an example.")
-                found[key] = content
-    return found
-
-
-def read_model(config: Mapping[str, Any], folder: Path, confined: bool) -> Chosen:
-    declared = find_model(config.get("model")) if confined else load_model(config.get("model"), folder)
-    options = config.get("options", {})
-    options = read_options(declared, options if confined else _with_files(declared, options, folder))
-    theory = graph_of(declared, options)
-    model = from_data(theory) if theory else configured_model(declared, options)
-    return Chosen(model, options, theory)
+    with about("samples"):
+        samples = read_samples(config["samples"], drawn) if "samples" in config else None
+    with about("reliability"):
+        return samples, read_reliability(config["reliability"], drawn) if "reliability" in config else None
 
 
 def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mapping[str, Any]) -> Study:
     if config is None:
         raise InputError("The config is empty. `sweep init` writes one to start from.")
-    config = {key: value for key, value in read_keys(config, KEYS, ["model"]).items() if value is not None}
+    keys = read_keys(config, KEYS, ["model"]).items()
+    config = {key: value for key, value in keys if (value is not False if key == "reliability" else value is not None)}
     model, options, theory = read_model(config, folder, confined)
-    if not isinstance(given := config.get("parameters", {}), Mapping) or len(given) > limits.PARAMETERS:
-        raise InputError(f"parameters: {shown(given)} must be up to {limits.PARAMETERS} `name: value` entries.")
-    given, mild = _with_stirrups(given, known_parameters(model))
-    entries = _read_parameters(model, given)
-    solve = None
+    given, mild = with_stirrups(config.get("parameters", {}), known_parameters(model))
+    entries, designs, solve, cases = read_parameters(model, given), Designs(), None, None
+    if "required" in entries and config.keys() & {"solve", "designed_by"}:
+        raise InputError("solve: required is also under `parameters`. Remove it there: its value is what is found.")
+    if "designed_by" in config:
+        with about("designed_by"):
+            designs = read_designs(config["designed_by"], entries, folder, confined)
+    used = names_used(entries, model.inputs) | designs.used
+    with about("where"):
+        used |= names_in(config.get("where", "0"), [*entries, *(model.inputs.keys() - entries.keys())])
     if "solve" in config:
         with about("solve"):
-            solve = read_solve(model, config["solve"])
-            if solve.name in entries or "required" in entries:
-                name = solve.name if solve.name in entries else "required"
-                raise InputError(f"{name} is also under `parameters`. Remove it there: its value is what is found.")
-        model = with_required(model, solve.name)
-        entries[solve.name] = (solve.end, model.inputs[solve.name].unit)
-
-    def of_kind(kind: type) -> dict[str, Any]:
-        return {name: value for name, (value, _) in entries.items() if isinstance(value, kind)}
-
-    formulas = {name: formula.text for name, formula in of_kind(Formula).items()}
-    used: set[str] = set()
-    for key, text in {**{f"parameters.{n}": t for n, t in formulas.items()}, "where": config.get("where", "0")}.items():
-        with about(key):
-            used |= names_in(text, [*entries, *(model.inputs.keys() - entries.keys())])
-
-    cases = None
+            solve = _read_solve(model, config, entries, used)
+    if designs.entries:
+        _enter_designs(model, designs, entries)
+        used.add("required")
     if "cases" in config:
-        varied = {name for name, (value, _) in entries.items() if isinstance(value, Axis | Distribution)}
-        swept = swept_names(varied | ({solve.name} if solve else set()), formulas)
-        taken = reserved_names(model) | {name.lower() for name in entries}
         with about("cases"):
-            cases = read_cases(
-                config["cases"], vocabulary_of(model, entries, swept, used, taken), partial(locate, folder, confined)
-            )
-        # What `columns` names stands above the config.
-        alternatives = {known.alternative for name in cases.parameters if (known := known_parameters(model).get(name))}
-        for name in entries.keys() & {*cases.parameters, *alternatives}:
-            del entries[name]
-            formulas.pop(name, None)
-    units = {name: unit for name, (_, unit) in entries.items() if name not in formulas}
-    dimensions = [Dimension(name, axis.values, {name: axis.values}, axis.scale) for name, axis in of_kind(Axis).items()]
-    if cases:
-        dimensions.insert(0, Dimension("case", cases.labels, cases.columns))
-        units |= cases.units
-    distributions = of_kind(Distribution)
-    with about("samples"):
-        samples = read_samples(config["samples"]) if "samples" in config else None
-    if sampled and (distributions or samples):
-        dimensions.append(_sample_dimension(distributions, samples))
+            found = {"required", *([solve.name] if solve else [])} & entries.keys() - given.keys()
+            cases = _read_cases(model, config["cases"], entries, found, used, partial(locate, folder, confined))
+
+    formulas, drawn = formulas_of(entries), of_kind(entries, Distribution)
+    units = {name: unit for name, (_, unit) in entries.items() if name not in formulas} | (cases.units if cases else {})
+    dimensions = [Dimension("case", cases.labels, cases.columns)] if cases else []
+    if isinstance(config.get("designed_by"), list | tuple):
+        with about("designed_by"):
+            dimensions.append(code_dimension(designs.entries))
+        units[CODE_NUMBER] = "1"
+    for name, axis in of_kind(entries, Axis).items():
+        dimensions.append(Dimension(name, axis.values, {name: axis.values}, axis.scale))
+    samples, reliability = _read_uncertainty(config, drawn, sampled)
     with about("precision"):
         precision = read_choice(config.get("precision", "float32"), ("float32", "float64"))
+    study = study_class(reliability)(
+        model.name, options, of_kind(entries, float), formulas, tuple(dimensions), units, config.get("where"),
+        precision=precision, distributions=drawn, samples=samples, readings=tuple(cases.readings) if cases else (),
+        solve=solve, theory=theory, reliability=reliability, designed_by=designs.entries,
+    )  # fmt: skip
+    study = replace(study, outputs=_read_outputs(study, config.get("outputs", [study.model.main_result, "mode"])))
+    study = with_named_units(study, used)
 
-    outputs = _read_outputs(model, config.get("outputs", ["utilisation", "mode"]))
-    outputs += ("required",) * bool(solve and "required" not in outputs)
-    study = Study(model.name, options, of_kind(float), formulas, tuple(dimensions), units, config.get("where"), outputs)
-    study = replace(
-        study, precision=precision, distributions=distributions, samples=samples, solve=solve, theory=theory
-    )
-    study = with_named_units(replace(study, readings=tuple(cases.readings) if cases else ()), used)
+    checks.check_own_names(study, [CODE] * (CODE_NUMBER in units))
     checks.check_names(study, list(entries), used)
     checks.check_required(study)
     if cases:
         fill_empty_cells(study, cases)
+    check_correlation(study)
+    study = with_samples(study) if sampled and samples else study
     checks.check_study(study, used, cases.row_numbers if cases else None)
     areas = {name: spec for key, spec in given.items() if (name := fold(key)).startswith("area_") and name in entries}
     written_areas = {name: texts for name, spec in {**areas, **bars}.items() if (texts := written(spec))}
     study = with_written_bars(study, written_areas, mild, cases)
     if cases:
         refuse_conflicts(study, cases)
-    if study.condition and (unknown := study.condition.names & set(study.solved_names)):
-        raise InputError(f"where: {min(unknown)} is not known until it is solved for. Filter in `sweep query`.")
+    checks.check_condition(study)
+    study = with_designs(study, check=True)
     # Loads go innermost, where the kernel's vectorised loop is.
     return study.ordered(sorted(study.dims, key=lambda name: name not in study.beam_dims))
 

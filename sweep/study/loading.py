@@ -3,19 +3,21 @@
 import linecache
 import os
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..equations import Model
 from ..errors import InputError, about, listed, notify, shown, suggestion
 from ..models import MODELS
 from ..notation.spelling import fold
 from ..tables.text_files import decode, read_bytes
-from .model_lookup import find_model, is_known
-from .stored_theory import as_data, from_data
+from .config_files import read_config
+from .model_lookup import configured_model, find_model, is_known, read_options
+from .stored_theory import as_data, from_data, graph_of
 from .theories import Theory, model_of, users_code
 
 GROUP = "sweep.models"
@@ -91,3 +93,32 @@ def load_model(given: Any, folder: Path = Path()) -> Model:
         if fold(entry.name) == fold(given):
             return _installed(entry)
     return find_model(given)
+
+
+class Chosen(NamedTuple):
+    model: Model
+    options: dict[str, Any]
+    theory: str
+
+
+def _with_files(model: Model, options: Any, folder: Path) -> Any:
+    """An option that names a file gets its content, which the cube then keeps."""
+    if not isinstance(options, Mapping):
+        return options
+    found, with_file = dict(options), [each.name for each in model.options if each.or_file]
+    for key, value in options.items():
+        if fold(key) in with_file and isinstance(value, str | os.PathLike) and Path(value).suffix:
+            with about(f"options.{key}"):
+                if not isinstance(content := read_config(folder / value), Mapping):
+                    raise InputError(f"{value} must hold `name = value` entries. `sweep init de` writes an example.")
+                found[key] = content
+    return found
+
+
+def read_model(config: Mapping[str, Any], folder: Path, confined: bool) -> Chosen:
+    declared = find_model(config.get("model")) if confined else load_model(config.get("model"), folder)
+    options = config.get("options", {})
+    options = read_options(declared, options if confined else _with_files(declared, options, folder))
+    theory = graph_of(declared, options)
+    model = from_data(theory) if theory else configured_model(declared, options)
+    return Chosen(model, options, theory)

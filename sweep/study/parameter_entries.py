@@ -9,12 +9,12 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Array
-from ..errors import InputError, about, notify, shown
+from ..errors import InputError, about, notify
 from ..notation.numbers import convert, own_unit, whole_number
 from ..notation.spelling import fold, read_choice, read_keys
 from ..notation.units import BARE, conversion
+from .distributions import DISTRIBUTIONS, Distribution, read_distribution
 
-DISTRIBUTIONS = ("uniform", "normal", "lognormal")
 # Labels closer than this, relative to their size, are the same label.
 SAME_LABEL = 1e-11
 
@@ -28,29 +28,6 @@ class Axis:
 @dataclass(frozen=True)
 class Formula:
     text: str
-
-
-@dataclass(frozen=True)
-class Distribution:
-    kind: str
-    first: float  # the lower end, or the mean
-    second: float  # the upper end, or the coefficient of variation
-
-    def quantile(self, probability: Any) -> Array:
-        from scipy.special import ndtri
-
-        if self.kind == "uniform":
-            return self.first + (self.second - self.first) * np.asarray(probability)
-        deviate = ndtri(np.clip(probability, 1e-16, 1 - 1e-16))
-        if self.kind == "normal":
-            return self.first + abs(self.first) * self.second * deviate
-        variance = math.log1p(self.second**2)
-        return self.first * np.exp(math.sqrt(variance) * deviate - variance / 2)
-
-    def as_config(self) -> dict[str, Any]:
-        if self.kind == "uniform":
-            return {"uniform": [self.first, self.second]}
-        return {self.kind: {"mean": self.first, "cov": self.second}}
 
 
 def _tidy(values: Array, scale: str) -> Array:
@@ -101,25 +78,6 @@ def _distinct(axis: Axis) -> Axis:
     return axis
 
 
-def _distribution(name: str, kind: str, spec: Any, unit: str | None, bare: str) -> tuple[Distribution, str]:
-    if kind == "uniform":
-        if not isinstance(spec, list | tuple) or len(spec) != 2:
-            raise InputError(f"{shown(spec)} must be two ends, as in uniform: [20, 40].")
-        unit = own_unit(spec, bare) if unit is None else unit
-        low, high = (convert(end, unit, bare) for end in spec)
-        if low >= high:
-            raise InputError(f"the range {shown(spec)} is empty. Put the lower end first.")
-        return Distribution(kind, low, high), unit
-    spec = read_keys(spec, ("mean", "cov"), ("mean", "cov"))
-    unit = own_unit([spec["mean"]], bare) if unit is None else unit
-    mean, cov = convert(spec["mean"], unit, bare), convert(spec["cov"], "1")
-    if not 0 < cov < 100 or mean == 0 or (kind == "lognormal" and mean < 0):
-        raise InputError(f"a mean of {mean:g} with a cov of {cov:g} is no {kind} distribution. Give both above 0.")
-    if cov > 1:
-        notify(f"{name}: a cov of {cov:g} is {100 * cov:g} % of the mean. For {cov:g} %, write {cov / 100:g}.")
-    return Distribution(kind, mean, cov), unit
-
-
 def read_value(name: str, spec: Any, unit: str | None, bare: str) -> tuple[float | Axis | Formula | Distribution, str]:
     """The entry and the unit that it is held in. `unit` is None for the user's own variable."""
     if isinstance(spec, Mapping):
@@ -133,7 +91,7 @@ def read_value(name: str, spec: Any, unit: str | None, bare: str) -> tuple[float
         if bare and unit is not None:
             conversion(bare, unit)
         if kind in DISTRIBUTIONS:
-            return _distribution(name, kind, spec[kind], unit, bare)
+            return read_distribution(name, kind, spec[kind], unit, bare)
         if not kind:
             unit = own_unit([spec["start"], spec["stop"]], bare) if unit is None else unit
             return _distinct(_range(name, spec, unit, bare)), unit

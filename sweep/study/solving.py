@@ -11,12 +11,13 @@ from ..equations.operations import floor
 from ..equations.search import first_passing
 from ..errors import InputError, about, shown
 from ..kernels.tracing import Results
-from ..notation.numbers import convert
+from ..notation.numbers import convert, own_unit
 from ..notation.spelling import read_choice, read_keys
 from ..notation.units import with_unit
 from .expressions import read_expression
 
 Formulas = tuple[tuple[str, str], ...]  # names and texts, each after those that it uses
+TARGET_BETA = 3.8  # EN 1990, for 50 years
 
 
 class Solve(NamedTuple):
@@ -24,34 +25,47 @@ class Solve(NamedTuple):
     start: float
     end: float
     limit: float = 1.0
+    aim: str = "utilisation"  # which stays within the limit; or beta, which reaches it
 
     def as_config(self) -> dict[str, Any]:
-        return {"for": self.name, "within": [self.start, self.end], "utilisation": self.limit}
+        return {"for": self.name, "within": [self.start, self.end], self.aim: self.limit}
+
+    @classmethod
+    def from_config(cls, stored: Mapping[str, Any]) -> "Solve":
+        aim = "beta" if "beta" in stored else "utilisation"
+        return cls(stored["for"], stored["within"][0], stored["within"][1], stored[aim], aim)
 
 
-def read_solve(model: Model, given: Any) -> Solve:
-    keys = read_keys(given, ("for", "within", "utilisation"), ("for", "within"))
+def read_solve(parameters: Mapping[str, Parameter], given: Any, aim: str = "utilisation") -> tuple[Solve, str]:
+    """With the unit of its ends. Among the `parameters` that it may be for, a user's own variable has no unit yet."""
+    keys = read_keys(given, ("for", "within", "utilisation", "beta"), ("for", "within"))
+    if aim == "beta" and "utilisation" in keys:
+        raise InputError("with `reliability` it aims at a `beta`. To size by utilisation first, use `designed_by`.")
+    if aim != "beta" and "beta" in keys:
+        raise InputError("only the study's own `solve` can aim at a `beta`, and it needs the key `reliability`.")
     with about("for"):
-        parameter = model.inputs[read_choice(keys["for"], model.inputs)]
+        parameter = parameters[read_choice(keys["for"], parameters)]
     with about("within"):
         if not isinstance(ends := keys["within"], list | tuple) or len(ends) != 2:
             raise InputError(f"{shown(ends)} must be two ends, the preferred one first, as in [0, 400].")
-        start, end = (convert(each, parameter.unit, name=parameter.name) for each in ends)
+        unit = parameter.unit or own_unit(ends)
+        start, end = (convert(each, unit, name=parameter.name) for each in ends)
         if start == end:
             raise InputError("the two ends are equal. Give a range.")
         # The search may start at a bound that is itself no beam, such as a height of 0.
         for value in (end, *([] if start == parameter.low else [start])):
             if not parameter.admits(value):
                 raise InputError(f"{with_unit(value, parameter.unit)} is out of range. Give {parameter.range_text}.")
-    with about("utilisation"):
-        if (limit := convert(keys.get("utilisation", 1), "1")) <= 0:
-            raise InputError(f"{limit:g} is not a utilisation to stay within. Give a number above 0, such as 1.")
-    return Solve(parameter.name, start, end, limit)
+    with about(aim):
+        if (limit := convert(keys.get(aim, TARGET_BETA if aim == "beta" else 1), "1")) <= 0:
+            example = TARGET_BETA if aim == "beta" else 1
+            raise InputError(f"{limit:g} is not a {aim} to aim at. Give a number above 0, such as {example}.")
+    return Solve(parameter.name, start, end, limit, aim), unit
 
 
 @lru_cache(maxsize=64)
-def with_required(model: Model, name: str) -> Model:
-    return replace(model, solved=model.inputs[name])
+def with_results(model: Model, required: Parameter | None, designed: Parameter | None = None) -> Model:
+    return replace(model, solved=required, designed=designed) if required else model
 
 
 @lru_cache(maxsize=64)

@@ -11,7 +11,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import listed, shown
-from .parameter_entries import DISTRIBUTIONS, SAME_LABEL, Distribution, read_value
+from .designs import CODE_NUMBER, with_designs
+from .distributions import DISTRIBUTIONS, Distribution
+from .parameter_entries import SAME_LABEL, read_value
+from .reliability import study_class
 from .solving import Solve
 from .stored_theory import changes
 from .study import Dimension, Study
@@ -35,12 +38,15 @@ def to_config(study: Study) -> dict[str, Any]:
     parameters |= {name: {"expr": text} for name, text in study.formulas.items()}
     if study.solve:
         del parameters[study.solve.name]
+    designs = [{key: value for key, value in entry.items() if key != "theory"} for entry in study.designed_by]
     config = {
         "model": study.model_name,
         "options": dict(study.options),
         "parameters": parameters,
         "cases": "see the coordinates along case" if "case" in study.dims else None,
         "samples": study.samples,
+        "reliability": study.reliability,
+        "designed_by": designs if CODE_NUMBER in units else next(iter(designs), None),
         "where": study.where,
         "solve": study.solve and study.solve.as_config(),
         "outputs": list(study.outputs),
@@ -65,6 +71,7 @@ def to_bytes(study: Study) -> bytes:
         header["readings"] = list(study.readings)
     header |= {key: dict(value) for key, value in (("implied", study.implied), ("bars", study.bars)) if value}
     header |= {"theory": study.theory} if study.theory else {}
+    header |= {"designed_by": study.designed_by} if study.designed_by else {}
     arrays = [array for d in study.dimensions for array in ([] if d.is_axis else [d.labels]) + list(d.columns.values())]
     buffer = io.BytesIO()
     buffer.write(json.dumps(header).encode() + b"\n")
@@ -90,16 +97,14 @@ def from_bytes(data: bytes) -> Study:
         dimensions.append(Dimension(each["name"], labels, columns, each["scale"]))
     entries = config["parameters"].items()
     drawn = {name: read_value(name, spec, units[name], "")[0] for name, spec in entries if spec.keys() & DISTRIBUTIONS}
-    solve = (
-        Solve(given["for"], given["within"][0], given["within"][1], given["utilisation"])
-        if (given := config.get("solve"))
-        else None
-    )
-    return Study(
+    solve, designs = Solve.from_config(config["solve"]) if "solve" in config else None, header.get("designed_by", ())
+    constants = {name: spec["value"] for name, spec in entries if "value" in spec}
+    constants |= {solve.name: solve.end} if solve else {}
+    constants |= {"required": designs[0]["solve"]["within"][1]} if designs else {}
+    study = study_class(config.get("reliability"))(
         model_name=config["model"],
         options=config["options"],
-        constants={name: spec["value"] for name, spec in entries if "value" in spec}
-        | ({solve.name: solve.end} if solve else {}),
+        constants=constants,
         formulas={name: spec["expr"] for name, spec in entries if "expr" in spec},
         dimensions=tuple(dimensions),
         given_units=units,
@@ -113,7 +118,18 @@ def from_bytes(data: bytes) -> Study:
         implied=header.get("implied", {}),
         theory=header.get("theory", ""),
         bars=header.get("bars", {}),
+        reliability=config.get("reliability"),
+        designed_by=tuple(designs),
     )
+    return with_designs(study)
+
+
+def format_version(study: Study) -> int:
+    """It is 2 only if the study holds what a reader of version 1 would pass over."""
+    drawn = [(each.kind, {*each.terms}, each.formulas) for each in study.distributions.values()]
+    plain = all(kind in DISTRIBUTIONS[:3] and not keys & {"sd", "fractile"} and not f for kind, keys, f in drawn)
+    newer = (study.theory, study.implied, study.reliability, study.designed_by, "correlation" in (study.samples or {}))
+    return 1 if plain and not any(newer) else 2
 
 
 def checksum(data: bytes) -> str:
@@ -142,12 +158,24 @@ def _settings(study: Study) -> dict[str, Any]:
     found |= {f"options.{name}": value for name, value in to_config(study)["options"].items()}
     found |= {f"solve.{key}": value for key, value in study.solve.as_config().items()} if study.solve else {}
     found |= {f"samples.{key}": value for key, value in (study.samples or {}).items() if key != "count"}
+    found |= {f"reliability.{key}": value for key, value in (study.reliability or {}).items()}
     found |= {name: squeezed(value) for name, value in {**study.defaults, **study.constants, **study.formulas}.items()}
     for dimension in study.dimensions:
         found |= dict.fromkeys(dimension.columns, "an axis" if dimension.is_axis else f"set by each {dimension.name}")
     found |= {name: distribution.as_config() for name, distribution in study.distributions.items()}
     own: Mapping[str, str] = {name: u for name, u in study.given_units.items() if name not in study.model.inputs}
     return found | {f"unit of {name}": unit for name, unit in own.items()} | {"dimensions": sorted(study.dims)}
+
+
+def _design_changes(old: Study, new: Study) -> list[str]:
+    """A list of codes may gain one."""
+    before, after = ({e["name"]: json.loads(json.dumps(e)) for e in each.designed_by} for each in (old, new))
+    found = []
+    for name in before or after:
+        was, now = before.get(name, {}), after.get(name, {})
+        keys = [key for key in was | now if was.get(key) != now.get(key)]
+        found += [f"designed_by {name}: {f'{listed(keys)} changed' if was and now else 'added or gone'}"] * bool(keys)
+    return found
 
 
 def differences(old: Study, new: Study) -> list[str]:
@@ -162,6 +190,7 @@ def differences(old: Study, new: Study) -> list[str]:
     ]
     if old.theory != new.theory:
         found = changes(old.model, new.model) + found
+    found += _design_changes(old, new)
     if dropped := [name for name in old.outputs if name not in new.outputs]:
         found.append(f"outputs: {listed(dropped)} would be lost")
     for was in old.dimensions:
@@ -172,7 +201,7 @@ def differences(old: Study, new: Study) -> list[str]:
         if (position < 0).any():
             found.append(f"{was.name}: {listed(was.labels[position < 0][:17].tolist(), 8)} would be lost")
         elif not was.is_axis:
-            for name in was.columns.keys() & now.columns.keys():
+            for name in was.columns.keys() & now.columns.keys() - {CODE_NUMBER}:
                 a, b = was.columns[name], now.columns[name][position]
                 if (changed := (a != b) & ((a == a) | (b == b))).any():
                     at = int(changed.argmax())

@@ -1,7 +1,7 @@
 """A study, ready to give the inputs and results of any of its points."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..equations.declaration import EXCLUDED, Model
+from ..equations.declaration import EXCLUDED, Model, Parameter
 from ..errors import InputError, about
 from ..kernels.compute import Grid, compute
-from ..kernels.tracing import at_given_loads
+from ..kernels.tracing import at_given_loads, fingerprint
 from ..notation.units import BARE
+from .distributions import Distribution, deviate_of
 from .expressions import TRUTH, Expression, names_in, read_expression
 from .model_lookup import configured_model, find_model, known_parameters
-from .parameter_entries import Distribution
-from .solving import Solve, searching, with_required
+from .solving import Solve, searching, with_results
 from .stored_theory import from_data, graph_of
 
 Index = Sequence[slice | Array]  # for each dimension, the positions wanted
@@ -70,27 +70,61 @@ class Study(FieldsOnly):
     theory: str = ""  # the graph of a model that is not ours
     bars: Mapping[str, Sequence[str]] = field(default_factory=dict)  # how the config wrote each area's values
     pass_or_fail: bool = False  # `utilisation` then only tells on which side of 1 the true one lies
+    reliability: Mapping[str, Any] | None = None  # only in a ReliabilityStudy
+    designed_by: tuple[Mapping[str, Any], ...] = ()  # each code's entry, as it is stored
+    sizing: Expression | None = None  # what they give, which expressions call `required`
+
+    @cached_property
+    def beam_model(self) -> Model:
+        """The theory or code itself."""
+        return from_data(self.theory) if self.theory else configured_model(find_model(self.model_name), self.options)
 
     @cached_property
     def model(self) -> Model:
-        model = from_data(self.theory) if self.theory else configured_model(find_model(self.model_name), self.options)
-        return with_required(model, self.solve.name) if self.solve else model
+        return self._with_results()
+
+    def _with_results(self) -> Model:
+        sized = self._parameter(self.designed_by[0]["solve"]["for"]) if self.designed_by else None
+        if not self.solve:
+            return with_results(self.beam_model, sized)
+        return with_results(self.beam_model, self._parameter(self.solve.name), sized)
+
+    def _parameter(self, name: str) -> Parameter:
+        own = Parameter(name, self.given_units.get(name, BARE), name)
+        return known_parameters(self.beam_model).get(name, own)
+
+    @property
+    def equations(self) -> str:
+        """A fingerprint, by which a worker knows that it has the same."""
+        return fingerprint(self.beam_model, self.outputs)
+
+    @property
+    def cost(self) -> int:
+        """Of a point, in evaluations of the model."""
+        return 1
 
     def under(self, model: Model, options: Mapping[str, Any]) -> "Study":
         return replace(self, model_name=model.name, options=options, theory=graph_of(model, options))
 
     @cached_property
     def solved_names(self) -> tuple[str, ...]:
-        """The parameter that is solved for, and all that follow from it."""
-        names = [self.solve.name] if self.solve else []
+        return self.following([self.solve.name] if self.solve else [])
+
+    @cached_property
+    def random_names(self) -> tuple[str, ...]:
+        return self.following([*self._deviates, *self.distributions])
+
+    def following(self, first: Iterable[str]) -> tuple[str, ...]:
+        """These names, and all that follow from them."""
+        names = list(first)
         for name, expression in self.expressions.items():
-            names += [name] * bool(expression.names & set(names))
+            names += [name] * bool(name not in names and expression.names & set(names))
         return tuple(names)
 
     @cached_property
     def _kernel_model(self) -> Model:
         if not self.solve:
-            return at_given_loads(self.model) if self.pass_or_fail else self.model
+            return at_given_loads(self.beam_model) if self.pass_or_fail else self.beam_model
         formulas = tuple((name, self.expressions[name].text) for name in self.solved_names[1:])
         return searching(self.model, self.solve, formulas, tuple(self.units.items()))
 
@@ -128,7 +162,19 @@ class Study(FieldsOnly):
     @cached_property
     def formula_names(self) -> set[str]:
         """All that the user's own expressions use."""
-        return {name for text in filter(None, (*self.formulas.values(), self.where)) for name in names_in(text)}
+        terms = [text for each in self.distributions.values() for text in each.formulas.values()]
+        texts = filter(None, (*self.formulas.values(), *terms, self.where))
+        return {name for text in texts for name in names_in(text)}
+
+    @cached_property
+    def _undrawn(self) -> dict[str, Distribution]:
+        """Those that are no column of samples. Each is an expression of its deviate, which is 0 unless it is given."""
+        drawn = self.dimension("sample").columns if "sample" in self.dims else {}
+        return {name: each for name, each in self.distributions.items() if name not in drawn}
+
+    @cached_property
+    def _deviates(self) -> dict[str, float]:
+        return dict.fromkeys(map(deviate_of, self._undrawn), 0.0)
 
     @cached_property
     def expressions(self) -> dict[str, Expression]:
@@ -136,10 +182,12 @@ class Study(FieldsOnly):
         texts = {name: text for name, text in self.defaults.items() if isinstance(text, str)} | dict(self.formulas)
         known = known_parameters(self.model)
         units = {name: known[name].unit for name in self.defaults if name not in texts} | dict(self.given_units)
-        graph = {}
-        for name, text in texts.items():
+        worked_out, graph = {*texts, *self._undrawn, *["required"] * bool(self.sizing)}, {}
+        for name in [*texts, *self._undrawn]:
             with about(f"parameters.{name}"):
-                graph[name] = sorted(names_in(text, [*units, *texts]) & texts.keys())
+                own = [texts[name]] if name in texts else self._undrawn[name].formulas.values()
+                graph[name] = sorted({used for text in own for used in names_in(text, [*units, *texts])} & worked_out)
+        graph |= {"required": sorted(self.sizing.names & worked_out)} if self.sizing else {}
         try:
             order = list(TopologicalSorter(graph).static_order())
         except CycleError as error:
@@ -149,8 +197,13 @@ class Study(FieldsOnly):
         for name in order:
             with about(f"parameters.{name}"):
                 # Names later in the order are listed only so that a misspelling can be matched to them.
-                scope = dict.fromkeys(texts, BARE) | units
-                expressions[name] = read_expression(texts[name], scope, known[name].unit if name in known else None)
+                scope, unit = dict.fromkeys(texts, BARE) | units, known[name].unit if name in known else None
+                if name in texts:
+                    expressions[name] = read_expression(texts[name], scope, unit)
+                elif name in self._undrawn:
+                    expressions[name] = self._undrawn[name].expression(name, scope, unit or units[name] or None)
+                elif self.sizing:
+                    expressions[name] = self.sizing
             units[name] = expressions[name].unit
         return expressions
 
@@ -168,7 +221,7 @@ class Study(FieldsOnly):
     @cached_property
     def depends_on(self) -> dict[str, frozenset[str]]:
         """The dimensions along which each name varies."""
-        found = dict.fromkeys(self.units, frozenset[str]())
+        found = dict.fromkeys([*self.units, *self._deviates], frozenset[str]())
         found |= {name: frozenset([dimension.name]) for dimension in self.dimensions for name in dimension.columns}
         for name, expression in self.expressions.items():
             found[name] = frozenset[str]().union(*(found[used] for used in expression.names))
@@ -205,7 +258,7 @@ class Study(FieldsOnly):
     def resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every named value, from those of the columns. A given value stands above a constant or a formula."""
         values = {name: value for name, value in self.defaults.items() if not isinstance(value, str)}
-        values |= {**self.constants, **given}
+        values |= {**self._deviates, **self.constants, **given}
         for name, expression in self.expressions.items():
             if name not in given and expression.names <= values.keys():
                 values[name] = expression(values)
@@ -234,7 +287,12 @@ class Study(FieldsOnly):
         fixed = [name for name in model.inputs if self.depends_on[name] and np.ndim(values[name]) == 0]
         loose = [name for name in fixed if values[name] != 0] if shape and not grid else []
         results = compute(model, values, shape, outputs, precision, grid, among, loose, with_mode)
-        if exclude and self.condition and np.any(left_out := ~self.condition(values)):
+        if self.sizing and "required" in outputs:
+            results["required"] = np.broadcast_to(values["required"], shape).astype(precision)
+        return self._without_excluded(results, values) if exclude else results
+
+    def _without_excluded(self, results: dict[str, Array], values: Mapping[str, Any]) -> dict[str, Array]:
+        if self.condition and np.any(left_out := ~self.condition(values)):
             for name, array in results.items():
                 blank = {"mode": EXCLUDED, "flags": 0}.get(name, np.nan)
                 np.copyto(array, array.dtype.type(blank), where=left_out)

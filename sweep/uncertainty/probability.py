@@ -53,6 +53,8 @@ def probability(
     narrowed, index = narrow(open_source(source), {**(select or {}), **selection})
     narrowed = narrowed if modes else narrowed.pass_or_fail()
     study = narrowed.study
+    if study.reliability:
+        raise InputError("A reliability study has no samples. `sweep query` gives its `failure_probability`.")
     if "sample" not in study.dims:
         raise InputError("This study has no samples. Write parameters as distributions, and add `samples`.")
     axis, names = study.dims.index("sample"), study.model.mode_names[: None if modes else UNLOADED]

@@ -14,6 +14,7 @@ from ..notation.spelling import read_choice
 from ..queries.named_values import Source, is_config, open_source
 from ..queries.selection import narrow
 from ..study.config import load_study
+from ..study.samples import columns_of
 from .variance import grid_indices, refuse_constant, refuse_gaps
 
 METHODS = ("grid", "sobol", "morris", "tornado")
@@ -61,7 +62,8 @@ class _Factors:
             for d, part in zip(study.dimensions, index, strict=True)
             if d.name != "sample"
         }
-        self.names = [*(name for name, part in self.positions.items() if len(part) > 1), *study.distributions]
+        self.drawn = {} if study.reliability else study.distributions  # β has taken them in already
+        self.names = [*(name for name, part in self.positions.items() if len(part) > 1), *self.drawn]
         if not self.names:
             raise InputError("Nothing varies. Give a parameter a range or a distribution.")
 
@@ -72,15 +74,20 @@ class _Factors:
     def value(self, name: str, quantile: float) -> Any:
         study = self.source.study
         if name in study.distributions:
-            return float(study.distributions[name].quantile(quantile))
+            return float(study.resolve(self._columns({name: quantile}))[name])
         return study.dimension(name).labels[[self.position(name, quantile)]].tolist()[0]
 
-    def __call__(self, rows: Array) -> Array:
-        study, quantiles = self.source.study, dict(zip(self.names, rows.T, strict=True))
-        given = {name: each.quantile(quantiles[name]) for name, each in study.distributions.items()}
+    def _columns(self, quantiles: Mapping[str, Any]) -> dict[str, Any]:
+        """What has no quantile here stands at its median."""
+        study = self.source.study
+        given = columns_of(self.drawn, dict.fromkeys(self.drawn, 0.5) | dict(quantiles))
         for name in self.positions:
-            at = self.position(name, quantiles.get(name, 0.0))
+            at = self.position(name, quantiles.get(name, 0.5))
             given |= {each: column[at] for each, column in study.dimension(name).columns.items() if each in study.units}
+        return given
+
+    def __call__(self, rows: Array) -> Array:
+        given = self._columns(dict(zip(self.names, rows.T, strict=True)))
         expression = self.source.expression(self.output)
         values = np.broadcast_to(expression(self.source.at(expression.names, given)), len(rows)).copy()
         refuse_gaps(self.output, int(np.count_nonzero(~np.isfinite(values))), len(values))
@@ -90,8 +97,7 @@ class _Factors:
 
 def _tornado(factors: _Factors) -> tuple[float, dict[str, dict[str, Any]]]:
     """One at a time from the median: a distribution to its 5th and 95th percentiles, a dimension to its ends."""
-    drawn = factors.source.study.distributions
-    ends = {name: (0.05, 0.95) if name in drawn else (0.0, 1.0) for name in factors.names}
+    ends = {name: (0.05, 0.95) if name in factors.drawn else (0.0, 1.0) for name in factors.names}
     rows = np.full((1 + 2 * len(ends), len(ends)), 0.5)
     for column, pair in enumerate(ends.values()):
         rows[1 + 2 * column : 3 + 2 * column, column] = pair
@@ -108,7 +114,7 @@ def sensitivity(
     select: Mapping[str, Any] | None = None,
     *,
     method: str | None = None,
-    output: str = "utilisation",
+    output: str | None = None,
     count: int | None = None,
     seed: int | None = None,
     client: Any = None,
@@ -117,18 +123,23 @@ def sensitivity(
     """Indices for each input, largest first, under `indices`.
 
     `method` is grid (exact; the default for a cube), sobol (the default otherwise), morris or tornado.
-    `output` is any result, or an expression of results and inputs.
+    `output` is any result, or an expression of results and inputs. The default is the utilisation, or β.
     """
     opened = Source(load_study(source, sampled=False)) if is_config(source) else open_source(source)
     narrowed, index = narrow(opened, {**(select or {}), **selection})
     study = narrowed.study
+    output, drawn = study.model.main_result if output is None else output, study.distributions and not study.reliability
     with about("method"):
-        method = read_choice(method or ("grid" if narrowed.cube and not study.distributions else "sobol"), METHODS)
+        method = read_choice(
+            method or ("grid" if (narrowed.cube or study.reliability) and not drawn else "sobol"), METHODS
+        )
+        if method in ("sobol", "morris") and "correlation" in (study.samples or {}):
+            raise InputError(f"{method} needs independent inputs. Leave out `correlation`, or use `reliability` for α.")
     with about("output"):
         unit = narrowed.expression(output).unit or "1"
     result: dict[str, Any] = {"model": study.model_name, "method": method, "output": output, "unit": unit}
     if method == "grid":
-        if study.distributions and "sample" not in study.dims:
+        if drawn and "sample" not in study.dims:
             raise InputError("method: a config with distributions has no grid. Use sobol, morris or tornado.")
         if all(len(part) == 1 for part in index):
             raise InputError("Nothing varies. Select more than one value of some dimension.")

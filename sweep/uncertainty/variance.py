@@ -51,7 +51,8 @@ class _Sums(NamedTuple):
 @np.errstate(all="ignore")
 def _slab(source: Source, output: str, shift: float, axes: list[int], first: bool, runs: Runs) -> _Sums:
     """Over blocks that hold whole lines along each of the axes. The first pass also takes the plain sums."""
-    gaps, squares, line_squares, marginals, begun = 0, 0.0, dict.fromkeys(axes, 0.0), [], dict[Any, Array]()
+    gaps, squares, line_squares = 0, 0.0, dict.fromkeys(axes, 0.0)
+    marginals, begun = list[tuple[int, Array, Array]](), dict[Any, Array]()
     for place in product(*(range(len(each)) for each in runs)):
         part = [each[at] for each, at in zip(runs, place, strict=True)]
         values = _values(source, output, part)
@@ -90,7 +91,7 @@ def _computed_passes(source: Source, index: list[Array]) -> Iterator[_Pass]:
     shape = [len(part) for part in index]
     left = [axis for axis in reversed(range(len(shape))) if shape[axis] > 1]
     while left:
-        axes, room = [], layout.BLOCK_POINTS
+        axes, room = list[int](), layout.BLOCK_POINTS
         for axis in left:
             if shape[axis] <= room or not axes:
                 axes, room = [*axes, axis], max(room // shape[axis], 1)

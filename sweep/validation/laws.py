@@ -11,9 +11,8 @@ from ..equations import Departure, Model
 from ..errors import about
 from ..notation.numbers import convert, whole_number
 from ..notation.spelling import read_choice
-from ..study.config import read_model
 from ..study.expressions import read_expression
-from ..study.loading import load_model
+from ..study.loading import load_model, read_model
 from .seeded_beams import Beams, seeded_beams
 from .trials import LAWS, STRENGTHS, Subject, Trial
 

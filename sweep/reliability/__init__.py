@@ -1,0 +1,1 @@
+"""The reliability index of any limit state. Nothing here knows of beams."""

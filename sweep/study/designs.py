@@ -1,0 +1,124 @@
+"""`designed_by`: at each point a code first sizes the beam, and expressions call that size `required`.
+
+The code sees the study's own parameters, with those of its entry in their place. So a formula for the moment is worked
+out again from design loads, and a distribution stands at its characteristic value.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, about, collect_notices, listed, notify
+from . import checks
+from .expressions import Expression, names_in
+from .model_lookup import known_parameters, refused_features
+from .solving import Solve
+from .study import Dimension, Study
+
+CODE, CODE_NUMBER = "code", "code number"
+_BLOCK = (1024,)
+
+
+def code_dimension(entries: Sequence[Mapping[str, Any]]) -> Dimension:
+    names = [entry["name"] for entry in entries]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{repeated[0]} is there twice. Give each entry a `name` of its own.")
+    return Dimension(CODE, np.array(names, dtype=object), {CODE_NUMBER: np.arange(len(names), dtype=float)})
+
+
+def _own_values(study: Study, entry: Mapping[str, Any]) -> dict[str, float | str]:
+    """All that the code cannot take from the study as it stands. Text is a formula."""
+    given = {name: spec.get("expr", spec.get("value")) for name, spec in entry["parameters"].items()}
+    solved, formulas = entry["solve"]["for"], {**study.implied, **study.formulas}
+    nominal = {name: each.nominal for name, each in study.distributions.items()}
+    alternative = study.model.inputs[solved].alternative if solved in study.model.inputs else None
+    changed = study.following([*given, *nominal, solved, "required"])
+    own = {name: formulas[name] for name in changed if name in formulas} | nominal | {"required": solved} | given
+    return {name: value for name, value in own.items() if name not in (solved, alternative)}
+
+
+def _designer(study: Study, entry: Mapping[str, Any]) -> tuple[Study, list[str]]:
+    """The code's own study, over a list of points, and the names whose values it takes from this one."""
+    solve, own = Solve.from_config(entry["solve"]), _own_values(study, entry)
+    code = Study(entry["model"], entry["options"], {}, {}, (), {}, solve=solve, theory=entry.get("theory", ""))
+    units = study.units | {name: spec["unit"] for name, spec in entry["parameters"].items() if "unit" in spec}
+    left_to_code = (study.defaults.keys() - study.implied.keys()) & code.model.inputs.keys()
+    shared = study.units.keys() - left_to_code - {solve.name, code.model.inputs[solve.name].alternative}
+    refused = set(refused_features(code.beam_model)) & known_parameters(code.beam_model).keys()
+    needed = [name for name in (*code.model.inputs, *sorted(refused)) if name in own or name in shared]
+    for name in needed:  # it grows on the way
+        used = names_in(own[name], [*units, *own]) if isinstance(own.get(name), str) else set()
+        needed += sorted(used & {*shared, *own} - {*needed, solve.name})
+    if idle := [name for name in entry["parameters"] if name not in needed]:
+        raise InputError(
+            f"parameters: {code.model_name} does not use {listed(idle)}. Check the spelling, or remove it."
+        )
+    taken = [name for name in needed if name not in own]
+    formulas = {name: text for name in needed if isinstance(text := own.get(name), str)}
+    constants = {name: float(own[name]) for name in needed if name in own and name not in formulas}
+    numbers = {name: units.get(name, "") for name in (*taken, *constants)} | {solve.name: study.units["required"]}
+    varying = [name for name in taken if study.depends_on[name] or name in study.solved_names]
+    at_first = study.resolve(study.columns_at([slice(1)] * len(study.dims)))
+    constants |= {name: float(np.ravel(at_first[name])[0]) for name in taken if name not in varying}
+    points = Dimension("point", np.arange(1), {name: np.ravel(at_first[name]) for name in varying})
+    constants[solve.name] = solve.end
+    return replace(code, constants=constants, formulas=formulas, dimensions=(points,), given_units=numbers), taken
+
+
+@dataclass(frozen=True)
+class Sizing:
+    codes: tuple[Study, ...]
+    taken: tuple[list[str], ...]
+    among: int
+
+    def results(self, values: Mapping[str, Any]) -> tuple[Array, Array]:
+        """The size, NaN where none in the range passes; and whether that beam breaks a limit of the code."""
+        number = values.get(CODE_NUMBER, 0)
+        shape = np.broadcast_shapes(np.shape(number), *(np.shape(values[name]) for each in self.taken for name in each))
+        required, breaks_limit = np.full(shape, np.nan), np.zeros(shape, bool)
+        for at, (code, names) in enumerate(zip(self.codes, self.taken, strict=True)):
+            if count := int((chosen := np.broadcast_to(number == at, shape)).sum()):
+                spread = {name: np.broadcast_to(values[name], shape)[chosen] for name in names}
+                given = {name: each if code.depends_on[name] else each[0] for name, each in spread.items()}
+                found = code.compute(given, ["required", "flags"], (count,), block=_BLOCK, among=self.among)
+                required[chosen] = found["required"]
+                breaks_limit[chosen] = found["flags"] & code.model.flag_mask("out_of_range") != 0
+        return required, breaks_limit
+
+    def __call__(self, values: Mapping[str, Any]) -> Array:
+        return self.results(values)[0]
+
+
+def _check(study: Study, entry: Mapping[str, Any], code: Study, taken: list[str]) -> None:
+    checks.check_required(code)
+    for name in set(taken) & set(refused_features(code.beam_model)) & known_parameters(code.beam_model).keys():
+        checks.refuse_feature(code, name, checks.values_of(study, name))
+    with collect_notices():  # the study has had its say on these values
+        checks.check_study(code, code.formula_names, None)
+    drawn = {name: each for name, each in study.distributions.items() if name in code.units}
+    given = {*entry["parameters"], entry["solve"]["for"]}
+    if means := [name for name, each in drawn.items() if name not in given and "characteristic" not in each.terms]:
+        notify(
+            f"designed_by: {code.model_name} takes {listed(means)} at the mean. Where it should take a characteristic "
+            "or design value, give that under `designed_by.parameters`."
+        )
+
+
+def with_designs(study: Study, check: bool = False) -> Study:
+    """From a study in which `required` is still a constant."""
+    if not study.designed_by:
+        return study
+    designers = []
+    for entry in study.designed_by:
+        with about(f"designed_by {entry['name']}"):
+            designers.append(_designer(study, entry))
+            if check:
+                _check(study, entry, *designers[-1])
+    codes, taken = zip(*designers, strict=True)
+    names = frozenset[str]().union(*taken, [CODE_NUMBER] * (CODE in study.dims))
+    sizing = Expression("designed_by", names, study.units["required"], Sizing(codes, taken, study.size))
+    constants = {name: value for name, value in study.constants.items() if name != "required"}
+    return replace(study, constants=constants, sizing=sizing)
