@@ -2,12 +2,13 @@
 
 import { cubeUrl, newestOnly, request } from "./api.js";
 import { byId, element, number, plot, showProblem, spoken } from "./page.js";
+import { showReliability } from "./reliability.js";
 import { modeBars, tables, verdict } from "./sheet.js";
 import { system } from "./units.js";
 
 // The two main loads make the diagram; any other is held at this point's value.
 async function interaction(cube, at, sheet) {
-  if (cube.loads.length < 2 || cube.config.solve || sheet.mode === "invalid") return {};
+  if (cube.loads.length < 2 || cube.config.solve || cube.config.reliability || cube.config.designed_by || sheet.mode === "invalid") return {};
   const loads = Object.fromEntries(sheet.inputs.filter((i) => cube.loads.includes(i.name)).map((i) => [i.name, i.value]));
   const [y, x, ...others] = cube.loads;
   const load = ["name=this point", ...Object.entries(loads).map(([name, value]) => `${name}=${value}`)].join(",");
@@ -30,6 +31,7 @@ async function chances(cube, { sample, ...at }) {
 
 const load = newestOnly(byId("detail"), async ({ cube, at, sheet, diagram, overall }) => {
   byId("chances").textContent = overall;
+  showReliability(sheet.reliability);
   showProblem("detail-problem", null);
   byId("detail-body").hidden = false;
   byId("verdict").replaceChildren(...verdict(sheet));

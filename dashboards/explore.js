@@ -13,7 +13,7 @@ let cube, view, figure;
 const dimension = (name) => cube.dimensions.find((each) => each.name === name);
 const varying = () => cube.dimensions.filter((each) => each.size > 1);
 const axes = () => varying().filter((each) => each.unit !== null);
-const fitsAlongAxis = (each) => each.unit !== null || (each.name === "case" && each.size <= 200);
+const fitsAlongAxis = (each) => each.unit !== null || (each.name !== "sample" && each.size <= 200);
 const shown = (name, value) => shownValue(value, dimension(name)?.unit);
 const named = (items) => items.map((item) => [item.name, spoken(item.name)]);
 

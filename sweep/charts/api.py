@@ -17,6 +17,7 @@ from .curves import curves_scene
 from .maps import boundary_rows, map_scene
 from .output import Target, render, render_book, wants_html
 from .scene import Scene
+from .shares import shares_scene
 from .surface import surface_figure
 from .view import View
 
@@ -25,11 +26,12 @@ if TYPE_CHECKING:
 
 MOST_PAGES = 200
 _SHARED = {"x", "y", "units", "title", "nearest", "exact", "pages"}
-_MAP = {"value", "levels", "row", "col"}
+_MAP = {"value", "levels", "row", "col", "target"}
 KINDS = {
     "mode-map": _MAP,
     "contour": _MAP | {"models"},
-    "curves": {"value", "by", "row", "col", "log", "ylim", "ylabel", "models"},
+    "curves": {"value", "by", "row", "col", "log", "ylim", "ylabel", "models", "target"},
+    "alpha": {"by", "row", "col"},
     "interaction": {"z", "by", "models", "loads", "normalise", "negative", "each_mode"},
 }
 
@@ -57,6 +59,7 @@ class Options:
     negative: bool = False
     each_mode: bool = False
     pages: Sequence[str] = ()  # dimensions; the PDF has a page for each of their values
+    target: float | None = None  # of β
 
     @property
     def values(self) -> list[str]:
@@ -68,7 +71,8 @@ class Options:
 
     def view(self, cube: Any, selection: Mapping[str, Any], **roles: str | None) -> View:
         between = read_between(self.nearest, exact=self.exact)
-        return View(cube, selection, between, self.units, {"x": self.x, "row": self.row, "col": self.col} | roles)
+        roles = {"x": self.x, "row": self.row, "col": self.col} | roles
+        return View(cube, selection, between, self.units, roles, target=self.target)
 
 
 def _curves(cube: Any, selection: Mapping[str, Any], options: Options, hover: str | None) -> Scene:
@@ -95,6 +99,10 @@ def build(
             raise InputError(f"{field.name} does not apply to a {kind} chart. Leave it out.")
     if kind == "curves":
         scene = _curves(cube, selection, options, hover)
+    elif kind == "alpha":
+        if options.x or options.y:
+            raise InputError("x and y do not apply to an alpha chart. For several points, use by, row or col.")
+        scene = shares_scene(options.view(cube, selection, by=options.by))
     elif kind == "interaction":
         between, axes = read_between(options.nearest, exact=options.exact), (options.x, options.y, options.z)
         diagram = diagrams.prepare(
@@ -175,7 +183,7 @@ def chart(
     interactive: bool = False,
     **keywords: Any,
 ) -> Any:
-    """Draw a mode-map, contour, curves or interaction chart of a cube or a config.
+    """Draw a mode-map, contour, curves, interaction or alpha chart of a cube or a config.
 
     Keywords are those of `Options`; any other fixes a dimension, as `select` does. The figure is matplotlib's,
     or Plotly's when `interactive` or when `output` ends in .html. With `pages`, it is a list of figures.

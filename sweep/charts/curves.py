@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..study.expressions import Expression
 from . import palette
 from .boundaries import subdivide
-from .scene import BAND, INK, MINIMUM, NO_VALUE, OUT_OF_RANGE, Area, Axis, Dash, Label, Line, Panel, Scene, axis_around
+from .scene import BAND, INK, MINIMUM, NO_VALUE, Area, Axis, Dash, Label, Line, Panel, Scene, axis_around
 from .view import View, spoken
 
 MOST_CURVES = 24
@@ -56,7 +56,7 @@ class _Curve:
     def halos(self) -> Iterator[Line]:
         line, view = self.line, self.view
         for mask, colour, legend in (
-            (view.range_mask(self.value), "#dcdcdc", OUT_OF_RANGE),
+            (view.range_mask(self.value), "#dcdcdc", view.range_legend(self.value, self.values["flags"])),
             (view.minimum_mask(self.value), "#f8dc7c", MINIMUM),
         ):
             if (marked := (self.values["flags"] & mask > 0) & np.isfinite(line.points[:, 1])).any():
@@ -172,7 +172,9 @@ def curves_scene(
     first, every = wanted[0][2], [curve for _, curves, *_ in drawn for curve in curves]
     name = ylabel or (named[0][0] or view.name_of(first.text) if len(named) == 1 else "value")
     outlines = [curve.line.points for curve in every] + [ring for *_, bands in drawn for a in bands for ring in a.rings]
-    y_axis = axis_around(view.title(name, first.unit), np.concatenate(outlines)[:, 1], log)
+    limit, is_beta = view.limit, bool(view.study.reliability) and first.text == "beta"
+    heights = np.append(np.concatenate(outlines)[:, 1], [limit.level] * is_beta)
+    y_axis = axis_around(view.title(name, first.unit), heights, log, from_zero=not is_beta)
     if limits:
         y_axis.low, y_axis.high = limits
     panels = []
@@ -181,8 +183,9 @@ def curves_scene(
         panel = Panel(
             x_axis, y_axis, title, areas=bands, lines=[*(h for c in curves for h in c.halos()), *lines, *dots]
         )
-        if first.text == "utilisation" and y_axis.low < 1 < y_axis.high:
-            panel.lines.insert(0, Line(np.array([[x_axis.low, 1], [x_axis.high, 1]]), width=0.9, dash="dash"))
+        if first.text == limit.name and y_axis.low < limit.level < y_axis.high:
+            level = np.array([[x_axis.low, limit.level], [x_axis.high, limit.level]])
+            panel.lines.insert(0, Line(level, width=0.9, dash="dash", legend=limit.legend * is_beta))
         for curve in curves:
             curve.mark_obstacles(panel)
         if not x_axis.names:

@@ -109,7 +109,9 @@ def prepare(
     study, model = source.study, source.study.model
     if len(model.loads) < 2:
         raise InputError(f"{model.name} has one load, so nothing interacts. Chart its capacity with `curves`.")
-    if study.solve:
+    if study.reliability:
+        raise InputError("An interaction diagram is of one beam, and these are random. Chart `beta` over two loads.")
+    if study.solve or study.sizing:
         raise InputError("An interaction diagram is of one beam, but this study solves for another at each load.")
     with about("x, y, z"):
         chosen = [read_choice(name, model.load_names) if name else None for name in axes]

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..study.expressions import Expression
 from . import palette
 from .boundaries import RASTER, SCREEN_RASTER, SCREEN_TURNS, TURNS, Plane, Regions, subdivide
-from .scene import INK, MINIMUM, NO_VALUE, OUT_OF_RANGE, Area, Hover, Label, Line, Panel, Scene
+from .scene import INK, MINIMUM, NO_VALUE, Area, Hover, Label, Line, Panel, Scene
 from .view import View, spoken
 
 _HOVER_SIDE = 75
@@ -91,8 +91,8 @@ class _Map:
 
     def draw_regions(self, regions: Regions, codes: list[int], prefix: str = "") -> None:
         colours = palette.mode_colours(self.model)
-        over = self.raster["utilisation"] > 1
-        # Names keep clear of the heavy line of utilisation 1 where they can.
+        over = self.raster[self.view.limit.name] > self.view.limit.level
+        # Names keep clear of the heavy line of the limit where they can.
         off_the_line = binary_dilation(over, iterations=3) == binary_erosion(over, iterations=3, border_value=1)
         for code in codes:
             rings = [ring * self.scale for ring in regions.rings(code)]
@@ -154,15 +154,15 @@ class _Map:
         legends = [palette.mode_legend(self.model, code) for code in range(len(self.model.mode_names))]
         name = "ratio" if self.other else spoken(view.name_of(self.value.text))
         shown = self.charted(values, xs, ys).tolist()
-        texts = []
+        texts, main = [], view.limit.name
         for row, place in enumerate(up):
             extra = (
                 [""] * len(xs)
-                if name == "utilisation"
+                if self.value.text == main and not self.other
                 else [f"{name} {view.quantity(v, self.unit)}\n" for v in shown[row]]
             )
-            cells = zip(across, values["utilisation"][row].tolist(), extra, values["mode"][row].tolist(), strict=True)
-            texts.append([f"{a}\n{place}\nutilisation {u:.4g}\n{more}{legends[mode]}" for a, u, more, mode in cells])
+            cells = zip(across, values[main][row].tolist(), extra, values["mode"][row].tolist(), strict=True)
+            texts.append([f"{a}\n{place}\n{main} {u:.4g}\n{more}{legends[mode]}" for a, u, more, mode in cells])
         self.panel.hover = Hover(xs * self.scale[0], ys * self.scale[1], texts)
 
 
@@ -190,27 +190,31 @@ def map_scene(
     maps = [_Map(view, title, at, expression, other, quick=hover == "grid") for title, at in view.panels()]
     samples = [each.sample() for each in maps]
     levels = levels or _levels(np.array(samples))
-    is_utilisation = expression.text == "utilisation" and not other
+    limit, with_modes = view.limit, kind == "mode-map" or bool(view.study.reliability)
+    has_limit = expression.text == limit.name and not other
+    flagged = view.range_legend(expression, np.array([each.raster["flags"] for each in maps]))
     for each, shown in zip(maps, samples, strict=True):
-        each.panel.grid = kind == "contour"
-        if kind == "contour":
-            each.draw_gaps()
-        else:
+        each.panel.grid = not with_modes
+        if with_modes:
             each.draw_modes()
             each.draw_blocked()
+        else:
+            each.draw_gaps()
         each.draw_flagged(view.minimum_mask(expression), Area([], "#e69f00", MINIMUM, opacity=0.3))
-        each.draw_flagged(view.range_mask(expression), Area([], None, OUT_OF_RANGE, "/"))
+        each.draw_flagged(view.range_mask(expression), Area([], None, flagged, "/"))
         if other:
             each.draw_level(shown, 1.0, "1", width=2.4, legend="the two agree")
         elif not view.study.solve:
-            each.draw_level(each.raster["utilisation"], 1.0, "1" * is_utilisation, width=2.4, legend="utilisation 1")
-        style = {"colour": palette.SERIES[0], "width": 1.4} if kind == "contour" else {"width": 0.7, "dash": "dash"}
+            label = f"{limit.level:g}" * has_limit
+            each.draw_level(each.raster[limit.name], limit.level, label, width=2.4, legend=limit.legend)
+        style = {"colour": palette.SERIES[0], "width": 1.4} if not with_modes else {"width": 0.7, "dash": "dash"}
         for level in levels:
-            if not ((is_utilisation or other) and abs(level - 1) < 1e-9):
+            if not ((has_limit or other) and abs(level - limit.level) < 1e-9):
                 each.draw_level(shown, level, f"{level:g}", legend=name, **style)
         if hover:
             each.add_hover(hover == "fine")
     title = "Governing failure mode" if kind == "mode-map" else name[0].upper() + name[1:]
+    title = f"{name[0].upper()}{name[1:]}, and the likeliest mode" if view.study.reliability else title
     caption = [view.caption(), view.credit({code for each in maps for code in np.unique(each.raster["mode"]).tolist()})]
     if other:
         caption.append(other.credit())
@@ -221,7 +225,7 @@ def map_scene(
 
 def boundary_rows(view: View) -> dict[str, Array]:
     """The lines between modes, in the usual units: a row for each vertex."""
-    value, names = view.value("utilisation"), view.study.model.mode_names
+    value, names = view.value(view.limit.name), view.study.model.mode_names
     x, y = view.continuous("x"), view.continuous("y")
     view.verify()
     spread = [view.roles[role] for role in ("row", "col") if role in view.roles]

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
+from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,11 @@ from ..queries.named_values import Source, open_source
 from ..queries.selection import Between, narrow, spelled
 from ..study.expressions import Expression
 from ..study.model_lookup import known_parameters
+from ..study.reliability import BIT, NOTIONAL
+from ..study.solving import TARGET_BETA
 from ..validation.lab_sets import bias_text
-from .scene import Axis
+from .scene import OUT_OF_RANGE, Axis
+from .tabulated import Tabulated
 
 MOST_PANELS = 24
 _VERIFIED_POINTS = 4_000_000
@@ -26,6 +30,14 @@ _VERIFIED_POINTS = 4_000_000
 
 def spoken(name: str) -> str:
     return name.replace("_", " ") if name.isidentifier() else name
+
+
+class Limit(NamedTuple):
+    """The line that parts passing from failing."""
+
+    name: str
+    level: float
+    legend: str
 
 
 class View:
@@ -38,6 +50,7 @@ class View:
         roles: Mapping[str, str | None],
         ignore: Sequence[str] = (),
         keep: Sequence[str] = (),
+        target: float | None = None,
     ) -> None:
         """`roles` maps x, y, by, row and col to dimensions. Those in `ignore` play no part in the chart.
 
@@ -65,7 +78,13 @@ class View:
                 guessed += [] if name in ignore else [self.setting(name, self.positions[name][0])]
         if guessed:
             notify(f"Taken at their middle values: {', '.join(guessed)}. Choose others with name=value.")
-        self.ignored = ignore
+        self.ignored, self.limit = ignore, Limit("utilisation", 1.0, "utilisation 1")
+        if self.study.reliability:
+            self.source = Tabulated(self.study, self.source.cube, list(self.positions.values()))
+            target = (self.study.solve.limit if self.study.solve else TARGET_BETA) if target is None else target
+            self.limit = Limit("beta", target, f"target β {target:g}")
+        elif target is not None:
+            raise InputError("target: it is a β, and this study has no `reliability`. Leave it out.")
 
     def _assign(self, role: str, name: str) -> None:
         with about(role):
@@ -142,8 +161,8 @@ class View:
         """A capacity, unless every axis changes the loads: a capacity is then the same all along a ray."""
         study, values = self.study, self.study.resolve(self.fixed({}))
         moving = frozenset[str]().union(*(study.depends_on[load] for load in study.model.load_names))
-        if study.solve:
-            return "required"
+        if study.solve or study.reliability:
+            return "required" if study.solve else "beta"
         if self.roles.get("x") == "case":
             return "utilisation"
         if all(self.roles[role] in moving - set(study.beam_dims) for role in ("x", "y") if role in self.roles):
@@ -158,7 +177,7 @@ class View:
     def verify(self) -> None:
         """A chart is drawn by the kernel. Reading the same points from the cube shows damage, or other equations."""
         source, index = self.source, list(self.positions.values())
-        if source.cube is None or np.prod([len(part) for part in index]) > _VERIFIED_POINTS:
+        if source.cube is None or self.study.reliability or np.prod([len(part) for part in index]) > _VERIFIED_POINTS:
             return
         if source.cube.same_equations:
             source.cube.check_chunks(source.stored[:2], index)
@@ -175,17 +194,30 @@ class View:
         study, parts = self.study, []
         values = study.resolve(self.fixed({}))
         moving, known = {*self.roles.values(), *self.ignored}, known_parameters(study.model)
-        if "case" in study.dims and "case" not in moving:
-            parts.append(self.setting("case", self.positions["case"][0]))
+        named = [each.name for each in study.dimensions if each.labels.dtype == object and each.name not in moving]
+        parts += [self.setting(name, self.positions[name][0]) for name in named]
+        parts += (
+            [f"{study.model.solved.name} {study.sizing.text}"]
+            if study.sizing and study.model.solved and not study.solve
+            else []
+        )
         used = {
             name for each in study.expressions.values() for name in each.names if each.text in study.formulas.values()
         }
         for name in (*study.given_units, *study.formulas):
-            if name in leave_out or name not in {*known, *used}:
+            if (
+                name in leave_out
+                or name not in {*known, *used, *study.distributions, *study.dims}
+                or name == "required"
+            ):
                 continue
-            if study.solve and name == study.solve.name:
+            if study.reliability and name in study.random_names:
+                if name in study.distributions:
+                    quantity = partial(self.quantity, held=study.units[name])
+                    parts.append(f"{spoken(name)} {study.distributions[name].text(quantity)}")
+            elif study.solve and name == study.solve.name:
                 ends = " to ".join(self.quantity(end, study.units[name]) for end in study.solve[1:3])
-                parts.append(f"{spoken(name)} sought from {ends}, for a utilisation of {study.solve.limit:g}")
+                parts.append(f"{spoken(name)} sought from {ends}, for a {study.solve.aim} of {study.solve.limit:g}")
             elif not study.depends_on[name] & moving and name not in study.solved_names:
                 parts.append(f"{spoken(name)} {self.quantity(float(values[name]), study.units[name])}")
             elif name in study.formulas:
@@ -200,6 +232,8 @@ class View:
         return bias_text(self.study, [self.study.model.mode_names[code] for code in modes], solid)
 
     def credit(self, modes: Collection[int] = ()) -> str:
+        if self.study.reliability:
+            return f"Judged by {self.study.model_name}, and interpolated between grid points. {NOTIONAL}"
         return f"{self.study.model.source}; {self.study.model.basis}. {self.bias(modes)}".strip()
 
     def under(self, model: str) -> "View":
@@ -211,7 +245,13 @@ class View:
         return other
 
     def name_of(self, text: str) -> str:
-        return f"{spoken(self.study.solve.name)} required" if self.study.solve and text == "required" else text
+        if self.study.reliability and text == "beta":
+            return "reliability index β"
+        return (
+            f"{spoken(self.study.model.solved.name)} required"
+            if self.study.model.solved and text == "required"
+            else text
+        )
 
     def minimum_mask(self, value: Expression) -> int:
         """The flags that say that a code asks for more than the strength does."""
@@ -222,8 +262,17 @@ class View:
 
     def range_mask(self, value: Expression) -> int:
         """The flags are of the steel that is given, which a chart of the steel needed does not show."""
+        if self.study.reliability:  # sampling does not rest on an exact design point
+            harmless = BIT["not_converged"] * (self.study.reliability["method"] != "form")
+            return self.study.model.flag_mask("out_of_range") & ~harmless
         needs = any(name.endswith("_needed") for name in value.names) and self.study.model.factored
         return 0 if needs else self.study.model.flag_mask("out_of_range") & ~self.minimum_mask(value)
+
+    def range_legend(self, value: Expression, flags: Array) -> str:
+        if not self.study.reliability:
+            return OUT_OF_RANGE
+        raised = int(np.bitwise_or.reduce(flags, None)) & self.range_mask(value)
+        return f"flagged {listed(self.study.model.flag_names(raised))}"
 
     def obstacles(self, value: Expression, values: Mapping[str, Any]) -> Array:
         """Where no value serves, the code of the mode that prevents it; elsewhere 0."""
@@ -236,4 +285,4 @@ class View:
         return found
 
     def names_behind(self, value: Expression) -> set[str]:
-        return {"utilisation", "mode", "flags", *value.names, *self.source.results_behind(value.names) & {"required"}}
+        return {self.limit.name, "mode", "flags", *value.names, *self.source.results_behind(value.names) & {"required"}}

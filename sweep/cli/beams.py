@@ -13,8 +13,10 @@ from ..notation.units import display_unit
 from ..reports import comparison
 from ..reports.as_text import as_text
 from ..reports.catalogue import describe_model, model_tables
-from ..reports.content import TitleBlock
+from ..reports.content import Table, TitleBlock
 from ..reports.files import beam_sheet, save_sheet
+from ..reports.reliability import headline, split_random, variables_table
+from ..reports.sheet import check as beam_facts
 from ..reports.sheet import one_beam, worked_sheet
 from ..reports.shown_units import validation_in, value_in
 from ..study.config_files import parse_config
@@ -51,10 +53,34 @@ def _parameters(words: list[str]) -> dict[str, Any]:
     return settings
 
 
+def _check_reliability(arguments: Namespace, model: Any, parameters: dict[str, Any]) -> None:
+    found = beam_facts(model, reliability=True, **parameters)
+    flags = [f"{name}: {text}." for name, text in found["flag_descriptions"].items()]
+    table, nominal = Table(*variables_table(found, arguments.units)), found["nominal"]
+    if arguments.output:
+        with collect_notices():  # they have been given
+            values, block = split_random(model, parameters)[0], TitleBlock(**title_block(arguments))
+            sheet = beam_sheet(model, values, None, arguments.units, block, confined=False)
+        sheet = sheet._replace(verdict=f"{sheet.verdict} {headline(found)}", warnings=[*sheet.warnings, *flags])
+        sheet = sheet._replace(results=[table, *sheet.results], assumptions=found["assumptions"] + sheet.assumptions)
+        save_sheet(sheet, arguments.output)
+        print(f"Wrote {arguments.output}.", file=sys.stderr)
+    if arguments.json:
+        print_json(found)
+        return
+    print("\n".join([headline(found), *flags]))
+    print(f"As given, its utilisation by {nominal['model']} is {nominal['utilisation']:.3f}: {nominal['verdict']}")
+    print_table(*table)
+    print("\nAssumptions\n" + "\n".join(f"  {text}" for text in found["assumptions"]))
+
+
 def check(arguments: Namespace) -> None:
     if arguments.json and arguments.units != "si":
         raise InputError("JSON is in SI units. Leave out --units.")
     model, parameters = load_model(arguments.model), _parameters(arguments.settings)
+    if arguments.reliability:
+        _check_reliability(arguments, model, parameters)
+        return
     if arguments.output or not arguments.json:
         sheet = beam_sheet(
             model, parameters, None, arguments.units, TitleBlock(**title_block(arguments)), confined=False

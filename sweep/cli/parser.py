@@ -81,6 +81,7 @@ def _check(p: Parser) -> None:
     p.add_argument("model", help="a model's name, theory.py or theory.py:name")
     _settings(p, "parameters and options, as in width=300 fc=4000psi angle=crack")
     p.add_argument("-o", "--output", metavar="FILE", help="write a sheet to print: .html or .pdf")
+    _flag(p, "--reliability", "give β, the design point and α, under the usual random variables")
     _title_block(p, "member")
     _json(p)
     _units(p)
@@ -154,7 +155,7 @@ def _query(p: Parser) -> None:
 
 
 def _chart(p: Parser) -> None:
-    p.add_argument("kind", choices=("mode-map", "contour", "curves", "interaction"))
+    p.add_argument("kind", choices=("mode-map", "contour", "curves", "interaction", "alpha"))
     p.add_argument("cube", help="a cube, or a config")
     _settings(p)
     p.add_argument("-o", "--output", required=True, metavar="FILE", help=".png, .svg, .pdf or .html")
@@ -162,10 +163,11 @@ def _chart(p: Parser) -> None:
     p.add_argument("--y", metavar="DIM", help="for curves: the same as --by, or as --value")
     p.add_argument("--value", action="append", default=[], help="a result or expression to draw; curves take several")
     p.add_argument("--levels", type=_numbers, default=[], metavar="A,B", help="of the contours")
-    p.add_argument("--by", metavar="DIM", help="a curve or an envelope for each value")
+    p.add_argument("--by", metavar="DIM", help="a curve, an envelope or a bar for each value")
     p.add_argument("--col", metavar="DIM", help="a column of panels for each value")
     p.add_argument("--row", metavar="DIM", help="a row of panels for each value")
     p.add_argument("--pages", type=_names, default=[], metavar="A,B", help="a PDF with a page for each value of these")
+    p.add_argument("--target", type=float, metavar="BETA", help="the line on a chart of β; default 3.8")
     p.add_argument("--title")
     _units(p)
     _flag(p, "--nearest", "for a fixed value between grid points, take the nearest")
@@ -194,7 +196,7 @@ def _sensitivity(p: Parser) -> None:
     p.add_argument(
         "--method", choices=("grid", "sobol", "morris", "tornado"), help="default: grid for a cube, or sobol"
     )
-    p.add_argument("--value", default="utilisation", help="the result or expression to explain")
+    p.add_argument("--value", help="the result or expression to explain; default: utilisation, or beta")
     p.add_argument("--count", type=int, metavar="N", help="base samples for sobol, or trajectories for morris")
     p.add_argument("--seed", type=int)
     p.add_argument("-o", "--output", metavar="FILE", help="also draw the bars")

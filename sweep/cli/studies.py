@@ -95,13 +95,20 @@ def _print_modes(facts: Mapping[str, Any], cube: Any) -> None:
         return
     words = SPECIAL_MODES | {mode.name: mode.description for mode in study.model.modes}
     counts = [(name, count, words[name]) for name, count in sorted(facts["modes"].items(), key=lambda item: -item[1])]
-    counts.append(("overloaded", facts["overloaded"], "utilisation above 1, in any mode"))
+    if study.reliability:
+        counts += [
+            (f.name, facts["flags"][f.name], f.description) for f in study.model.flags if f.name in facts["flags"]
+        ]
+    else:
+        counts.append(("overloaded", facts["overloaded"], "utilisation above 1, in any mode"))
     if study.dims == ("sample",):
         rows = [[name, with_error(estimate(count, points)), text] for name, count, text in counts]
         print_table("", ["mode", "probability ± standard error", ""], rows)
     else:
         print_table(
-            "", ["mode", "   share", ""], [[n, percent(count / points).rjust(8), text] for n, count, text in counts]
+            "",
+            ["likeliest mode, or flag" if study.reliability else "mode", "   share", ""],
+            [[n, percent(count / points).rjust(8), text] for n, count, text in counts],
         )
         if "sample" in study.dims:
             print("\n`sweep probability` gives the probabilities at each grid point, with their sampling errors.")

@@ -47,6 +47,10 @@ def under(study: Study, model: str | Model) -> Study:
     target = _sister(study, model)
     if (target.name, target.graph) == (study.model_name, study.theory):
         return study
+    if study.reliability or study.sizing:
+        raise InputError(
+            "models: this study keeps to one model. To set codes side by side, list them in `designed_by`."
+        )
     with collect_notices():  # the study has had its say on these values
         options = read_options(target, study.options)
         if study.solve and study.solve.name not in target.inputs:

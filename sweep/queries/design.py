@@ -234,7 +234,9 @@ def design(
     with about("best"):
         best = whole_number(best, 1, 100_000)
     study, cases = source.study, None
-    if study.solve:
+    if study.reliability:
+        raise InputError("A design search needs utilisations. To size for a β, give `solve` a `beta`; or query `beta`.")
+    if study.solve or study.sizing:
         raise InputError("This study solves for each load apart. Query `required`, or search a study without `solve`.")
     runs = source.runs(index)
     if loads is not None:

@@ -84,6 +84,8 @@ def _labels(study: Study, prepared: Query) -> list[str]:
 def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -> bytes:
     """A summary with the failures first, then a sheet for each of its rows."""
     study, cube = prepared.source.study, prepared.source.cube
+    if study.reliability:
+        raise InputError("Sheets are of checks, and this is a reliability study. Write its rows as .xlsx or .csv.")
     if cube and not cube.same_equations:
         raise InputError("The sheets would not match this cube's older equations. Run its config again first.")
     if (count := min(prepared.count(), prepared.limit or np.inf)) > MOST_SHEETS:

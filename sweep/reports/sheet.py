@@ -15,8 +15,11 @@ from ..notation.units import parse_unit
 from ..study.config import load_study
 from ..study.loading import load_model
 from ..study.model_lookup import find_model
+from ..study.reliability import ReliabilityStudy
 from ..study.study import Study
+from ..uncertainty.reliability import point_results, under_usual_variables
 from ..validation.lab_sets import accuracy_text, bias_text, measured
+from .reliability import split_random
 
 
 def _verdict(model: Model, utilisation: float, ductile: bool | None, raised: list[Flag]) -> str:
@@ -80,8 +83,12 @@ def _cited(model: Model, turned_over: bool) -> dict[str, str]:
 
 
 def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True) -> Sheet:
+    if isinstance(study, ReliabilityStudy):  # the beam at its medians
+        found = point_results(study, given)
+        sheet = worked_sheet(*study.at_medians(given, found), with_steps)
+        return sheet._replace(facts=sheet.facts | {"reliability": found})
     model, values = study.model, study.resolve(given)
-    solved: dict[str, Any] = {}
+    solved: dict[str, Any] = {"required": float(values["required"])} if study.sizing else {}
     if study.solve:
         solved = {"required": float(study.compute(given, ["required"], exclude=False)["required"])}
         values = study.at_required(given, solved["required"])
@@ -167,6 +174,15 @@ def _varies(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
-def check(model: Any, *, options: Mapping[str, Any] | None = None, **parameters: Any) -> dict[str, Any]:
-    """One beam: every mode's utilisation, the governing one, flags, and the steps that lead there."""
-    return worked_sheet(one_beam(model, parameters, options, confined=False), {}).facts
+def check(
+    model: Any, *, options: Mapping[str, Any] | None = None, reliability: bool = False, **parameters: Any
+) -> dict[str, Any]:
+    """One beam: every mode's utilisation, the governing one, flags, and the steps that lead there.
+
+    With `reliability`: its β, design point and α under the usual variables, and its own results under `nominal`.
+    """
+    if not reliability:
+        return worked_sheet(one_beam(model, parameters, options, confined=False), {}).facts
+    values, own, imposed_share = split_random(model, parameters)
+    nominal = one_beam(model, values, options, confined=False)
+    return under_usual_variables(nominal, own, imposed_share) | {"nominal": worked_sheet(nominal, {}).facts}

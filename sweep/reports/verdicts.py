@@ -28,7 +28,8 @@ STATUSES = {
 
 def is_check(prepared: Query) -> bool:
     """Of members or load cases, rather than a part of a grid."""
-    return isinstance(prepared, WorstQuery) or "case" in prepared.source.study.dims
+    study = prepared.source.study
+    return not study.reliability and (isinstance(prepared, WorstQuery) or "case" in study.dims)
 
 
 def with_verdicts(prepared: Query) -> Query:

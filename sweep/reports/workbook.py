@@ -1,5 +1,6 @@
 """A query as an xlsx workbook that is fit to hand on: the results, their units, and what was assumed."""
 
+import json
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -18,6 +19,7 @@ from ..notation.units import display_unit, with_unit
 from ..plain_data import plain
 from ..queries.rows import Query, Rows
 from ..queries.worst_rows import WorstQuery
+from ..study.reliability import NOTIONAL
 from ..validation.lab_sets import accuracy_text
 from .shown_units import in_units, value_in
 from .text_tables import printable
@@ -41,11 +43,15 @@ def assumptions(prepared: Query, system: str) -> Iterator[tuple[str, ...]]:
     if isinstance(prepared, WorstQuery):
         yield "rows", f"the governing one for each {', '.join(prepared.by)}, of {prepared.points:,}"
     yield from [("condition", text) for text in (study.where, prepared.where) if text]
+    if study.reliability:
+        yield "reliability", f"{NOTIONAL} {json.dumps(study.reliability)}"
+    yield from [(f"designed by {entry['name']}", json.dumps(entry["parameters"])) for entry in study.designed_by]
+    yield from [(name, each.text(), "given") for name, each in study.distributions.items() if name not in model.inputs]
     yield from [(f"option {name}", str(value)) for name, value in study.options.items()]
     for name, parameter in model.inputs.items():
         origin = "given" if name not in study.defaults else "the bars" if name in study.implied else "default"
         if study.solve and name == study.solve.name:
-            yield name, f"solved for, to a utilisation of {study.solve.limit:g}"
+            yield name, f"solved for, to a {study.solve.aim} of {study.solve.limit:g}"
         elif name in study.implied and name in study.defaults:
             yield name, "follows from the bars, or the effective depth, as written", origin
         elif name in study.expressions:

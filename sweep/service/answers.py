@@ -82,7 +82,7 @@ def chart_reply(
 def query_reply(library: Library, source: Any, body: QueryRequest, name: str, notices: list[str]) -> Response:
     asked = body.model_dump(include={"where", "worst_by", "sort", "descending", "limit", "columns"})
     prepared, limits = prepare(source, body.select, **asked), library.limits
-    library.bounded(prepared.points)
+    library.bounded(prepared.points * (1 if prepared.source.cube else prepared.source.study.cost))
     most = limits.rows if body.format == "json" else 5 * limits.slice_points
     if min(prepared.points, body.limit or prepared.points) > most and prepared.count() > most:
         raise InputError(f"Over {most:,} rows match. Select fewer, or give worst_by or a limit.")

@@ -90,7 +90,7 @@ def cube_routes(library: Library) -> APIRouter:
             kept = np.unique(np.linspace(0, len(dimension) - 1, _LISTED_LABELS).round().astype(int))
             listed_dimension["values"] = (np.sort(dimension.labels) if dimension.is_axis else dimension.labels)[kept]
         model = study.model
-        values = [each for each in model.variables if each not in ("mode", "flags", "utilisation_by_mode")]
+        values = [key for key, each in model.variables.items() if key not in ("mode", "flags") and not each.over]
         colours = palette.colours_by_name(model)
         facts |= {"load_units": {load.name: load.unit for load in model.loads}}
         return as_json(
@@ -104,7 +104,8 @@ def cube_routes(library: Library) -> APIRouter:
         """One row, as `sweep query`. Give `dimension=value` for every dimension."""
         with collect_notices() as notices:
             between = read_between(nearest, interpolate, exact)
-            prepared = prepare(library.cube(name), _selection(request), between, columns=("utilisation", "mode"))
+            cube = library.cube(name)
+            prepared = prepare(cube, _selection(request), between, columns=(cube.study.model.main_result, "mode"))
             _require_fixed(prepared.source, prepared.index)
             row = records(prepared.rows())[0]
         return as_json(row | {"units": column_units(prepared), "notices": notices})
@@ -137,7 +138,11 @@ def cube_routes(library: Library) -> APIRouter:
             if format == "csv":
                 return as_download(csv_file(prepared.rows()), f"{name}-slice.csv", "text/csv")
             with about("value"):
-                names = [read_choice(each, prepared.columns) for each in value] if value else ["utilisation", "mode"]
+                names = (
+                    [read_choice(each, prepared.columns) for each in value]
+                    if value
+                    else [source.study.model.main_result, "mode"]
+                )
             values = source.fetch(names, index)
         order, shape = [dims.index(dim) for dim in free], source.study.shape_of(index)
         labels = {d.name: plain(d.labels[part]) for d, part in zip(source.study.dimensions, index, strict=True)}
@@ -154,7 +159,7 @@ def cube_routes(library: Library) -> APIRouter:
     def chart(
         name: str,
         request: Request,
-        kind: Literal["mode-map", "contour", "curves", "interaction"] = "mode-map",
+        kind: Literal["mode-map", "contour", "curves", "interaction", "alpha"] = "mode-map",
         format: Picture = "json",
         x: str | None = None,
         y: str | None = None,
@@ -171,13 +176,14 @@ def cube_routes(library: Library) -> APIRouter:
         negative: bool = False,
         nearest: bool = False,
         exact: bool = False,
+        target: float | None = None,
     ) -> Response:
         """As `sweep chart`. JSON is a Plotly figure. Each `load` is a load case: `torque=40,moment=200`."""
         loads = [dict(part.partition("=")[::2] for part in case.split(",")) for case in load or ()] or None
         options = charts.Options(x, y, z, by, row, col, value or (), units=units, nearest=nearest, exact=exact,
                                  models=models or (), loads=loads, normalise=normalise, negative=negative)  # fmt: skip
         with collect_notices() as notices:
-            options = replace(options, pages=pages or ())
+            options = replace(options, pages=pages or (), target=target)
             return chart_reply(kind, library.cube(name), _selection(request), options, format, name, notices)
 
     @router.post("/{name}/query")
@@ -228,7 +234,7 @@ def cube_routes(library: Library) -> APIRouter:
             return as_json(probability(library.cube(name), _selection(request))[0] | {"notices": notices})
 
     @router.get("/{name}/sensitivity")
-    def cube_sensitivity(name: str, request: Request, value: str = "utilisation") -> Response:
+    def cube_sensitivity(name: str, request: Request, value: str | None = None) -> Response:
         """As `sweep sensitivity`, with a Plotly `figure`. A large cube's indices are estimated by Sobol's method."""
         cube = library.cube(name)
         large = cube.study.size * len(cube.study.dims) > library.limits.exact_sensitivity_points

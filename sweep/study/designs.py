@@ -75,7 +75,7 @@ class Sizing:
     among: int
 
     def results(self, values: Mapping[str, Any]) -> tuple[Array, Array]:
-        """The size, NaN where none in the range passes; and whether that beam breaks a limit of the code."""
+        """The size, NaN where none in the range passes; and whether it breaks the code's least or most."""
         number = values.get(CODE_NUMBER, 0)
         shape = np.broadcast_shapes(np.shape(number), *(np.shape(values[name]) for each in self.taken for name in each))
         required, breaks_limit = np.full(shape, np.nan), np.zeros(shape, bool)
@@ -85,7 +85,8 @@ class Sizing:
                 given = {name: each if code.depends_on[name] else each[0] for name, each in spread.items()}
                 found = code.compute(given, ["required", "flags"], (count,), block=_BLOCK, among=self.among)
                 required[chosen] = found["required"]
-                breaks_limit[chosen] = found["flags"] & code.model.flag_mask("out_of_range") != 0
+                limits = [code.model.solved and code.model.solved.name in flag.limits for flag in code.model.flags]
+                breaks_limit[chosen] = found["flags"] & sum(1 << bit for bit, on in enumerate(limits) if on) != 0
         return required, breaks_limit
 
     def __call__(self, values: Mapping[str, Any]) -> Array:
@@ -119,6 +120,11 @@ def with_designs(study: Study, check: bool = False) -> Study:
                 _check(study, entry, *designers[-1])
     codes, taken = zip(*designers, strict=True)
     names = frozenset[str]().union(*taken, [CODE_NUMBER] * (CODE in study.dims))
-    sizing = Expression("designed_by", names, study.units["required"], Sizing(codes, taken, study.size))
+    sizing = Expression(
+        f"sized by {listed(each['name'] for each in study.designed_by)}",
+        names,
+        study.units["required"],
+        Sizing(codes, taken, study.size),
+    )
     constants = {name: value for name, value in study.constants.items() if name != "required"}
     return replace(study, constants=constants, sizing=sizing)

@@ -1,6 +1,6 @@
 """A parameter that is written as a distribution."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,7 +62,15 @@ class Distribution:
             return self.at(values[deviate_of(name)], **{key: term(values) for key, term in terms.items()})
 
         names = frozenset([deviate_of(name)]).union(*(term.names for term in terms.values()))
-        return Expression(self.kind, names, unit or "", value)
+        return Expression(self.text(), names, unit or "", value)
+
+    def text(self, quantity: Callable[[float], str] = "{:g}".format) -> str:
+        """In words. `quantity` writes a number that has the variable's unit."""
+        terms = [
+            f"{key} {term if isinstance(term, str) else f'{term:g}' if key in _PLAIN_NUMBERS else quantity(term)}"
+            for key, term in self.terms.items()
+        ]
+        return f"{self.kind.replace('_', ' ')}, {', '.join(terms)}"
 
     def as_config(self) -> dict[str, Any]:
         terms = {key: {"expr": term} if isinstance(term, str) else term for key, term in self.terms.items()}

@@ -22,15 +22,16 @@ from .study import Study
 FLAGS = (
     Flag("imprecise", "the standard error of β is above 0.05: give more `samples`"),
     Flag("not_converged", "the search for the nearest design point stopped short, as at a corner: α is rough"),
-    Flag("fails_at_medians", "the beam fails with every variable at its median, so β is about 0 or less"),
+    Flag("fails_at_medians", "the beam fails with every variable at its median, so β is about 0 or less", False),
     Flag("invalid_samples", "over 1 % of the failures are samples that are no beam or have no answer"),
     Flag("no_failure_found", "no failure was found, so there is no β: it is very high, or the beam cannot fail"),
     Flag("several_modes", "FORM leaves out other design points that matter: use `method: importance`"),
     Flag("outside_range", "at its design point the beam is outside the model's range"),
     Flag("not_designed", "no size within the range passes the code"),
-    Flag("design_breaks_limit", "the designed beam breaks a limit of the code, such as its least steel"),
+    Flag("design_breaks_limit", "the size is for strength alone, and breaks the code's least or most steel"),
 )
 BIT = {flag.name: 1 << position for position, flag in enumerate(FLAGS)}
+NOTIONAL = "β is notional: it follows from the distributions assumed, and is no rate at which real beams fail."
 ALWAYS_STORED = ("beta", "beta_error", "failure_probability", "mode", "flags")
 POINTS_AT_ONCE = 512
 _MOST_VARIABLES, _MOST_SAMPLES, _SEARCH_COST, _SOLVE_COST = 100, 1 << 20, 1024, 10
@@ -56,7 +57,8 @@ def read_reliability(spec: Any, distributions: Mapping[str, Distribution]) -> di
 
 @lru_cache(maxsize=64)
 def _with_random(model: Model, names: tuple[str, ...]) -> Model:
-    return replace(model, random=names, flags=FLAGS, outputs=())
+    invalid_when = f"no size passes the code, a distribution has impossible terms, or {model.invalid_when}"
+    return replace(model, random=names, flags=FLAGS, outputs=(), invalid_when=invalid_when)
 
 
 def _rows(values: Mapping[str, Any], rows: Any) -> dict[str, Any]:
@@ -137,11 +139,11 @@ class ReliabilityStudy(Study):
         required = first_reaching(excess, count, solve.start, solve.end, self._parameter(solve.name).whole)
         return assessed(np.arange(count), np.nan_to_num(required, nan=solve.end)) | {"required": required}
 
-    def _utilisation(self, columns: Mapping[str, Any], results: Mapping[str, Array]) -> Array:
-        plain, count = replace(Study(**self.__getstate__()), solve=None, reliability=None), len(results["beta"])
+    def at_medians(self, columns: Mapping[str, Any], results: Mapping[str, Any]) -> tuple[Study, dict[str, Any]]:
+        """An ordinary study, and the values that make it the beams of these results."""
         found = {"required": results["designed" if self.solve else "required"]} if self.sizing else {}
         found |= {self.solve.name: np.nan_to_num(results["required"], nan=self.solve.end)} if self.solve else {}
-        return plain.compute({**columns, **found}, shape=(count,), exclude=False)["utilisation"]
+        return replace(Study(**self.__getstate__()), solve=None, reliability=None), {**columns, **found}
 
     def compute(
         self,
@@ -163,7 +165,8 @@ class ReliabilityStudy(Study):
             if len(rows):
                 found = (self._solved if self.solve else self._assessed)(_rows(columns, rows), len(rows))
                 if "utilisation" in results:
-                    found["utilisation"] = self._utilisation(_rows(columns, rows), found)
+                    plain, beams = self.at_medians(_rows(columns, rows), found)
+                    found["utilisation"] = plain.compute(beams, shape=rows.shape, exclude=False)["utilisation"]
                 for name, array in results.items():
                     array[..., rows] = found[name]
         shaped = {
