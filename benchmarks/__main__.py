@@ -4,14 +4,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import jobs, kernels, reads, runs, scale, theories
+from . import jobs, kernels, reads, reliability, runs, scale, theories
 
 SECTIONS = {
     section.__name__: section
     for section in (
         *(kernels.kernel, kernels.models, runs.start, runs.run, reads.reads, reads.scans, reads.service),
         *(scale.workers, scale.memory, scale.planning, scale.tables, jobs.solving, jobs.building, jobs.redraw),
-        theories.theory,
+        *(theories.theory, reliability.reliability, reliability.crude),
     )
 }
 

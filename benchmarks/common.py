@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .grids import three_loads
 
-RELEASE = "1f054fc"
+RELEASE = "1bb3b7f"
 SWEEP = [sys.executable, "-m", "sweep"]
 
 
@@ -33,7 +33,7 @@ def at_most(what, ratio, target, detail):
 
 @cache
 def release(folder):
-    """The environment in which `import sweep` gives release 0.1, installed from this repository's history."""
+    """The environment in which `import sweep` gives the last release, installed from this repository's history."""
     source = f"git+{Path(__file__).resolve().parent.parent.as_uri()}@{RELEASE}"
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", folder / "release", source]
     subprocess.run(pip, check=True, capture_output=True)

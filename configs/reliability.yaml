@@ -5,8 +5,8 @@
 model: best_estimate
 parameters:
   share: {start: 0.1, stop: 0.9, count: 17}           # of the characteristic load that is imposed
-  torque_ratio: {start: 0, stop: 0.4, count: 17}      # T / M
-  shear_ratio: [0.6, 0.8, 1.0, 1.2]                   # V × 1 m / M
+  torque_ratio: {start: 0, stop: 0.35, count: 29}     # T / M
+  shear_ratio: [0.8, 1.0, 1.2]                        # V × 1 m / M
   Mk: 130 kN·m                                        # the characteristic moment, permanent and imposed together
 
   width: 350
@@ -39,11 +39,11 @@ designed_by:        # each with characteristic strengths and its own load factor
   - model: ec2_2023
     parameters: *eurocode
     solve: *stirrups
-  - model: aci_318_19
+  - model: aci_318_19       # 1.2 D + 1.6 L, and at least 1.4 D
     parameters:
       {fc: 30, fy: 500, stirrup_fy: 500, cover: 30, load_effect: 1,
        permanent: {expr: 1.2 * (1 - share)}, imposed: {expr: "max(1.6 * share, 0.2 * (1 - share))"}}
     solve: *stirrups
 
-reliability: {method: importance, samples: 1024, seed: 1}
+reliability: {method: importance, samples: 4096, seed: 1}
 outputs: [beta, alpha, design_point]

@@ -209,7 +209,7 @@ def map_scene(
             each.draw_level(each.raster[limit.name], limit.level, label, width=2.4, legend=limit.legend)
         style = {"colour": palette.SERIES[0], "width": 1.4} if not with_modes else {"width": 0.7, "dash": "dash"}
         for level in levels:
-            if not ((has_limit or other) and abs(level - limit.level) < 1e-9):
+            if not ((has_limit or other) and abs(level - limit.level) < (0.1 if view.study.reliability else 1e-9)):
                 each.draw_level(shown, level, f"{level:g}", legend=name, **style)
         if hover:
             each.add_hover(hover == "fine")

@@ -6,6 +6,7 @@ out again from design loads, and a distribution stands at its characteristic val
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def _own_values(study: Study, entry: Mapping[str, Any]) -> dict[str, float | str
 
 
 def _designer(study: Study, entry: Mapping[str, Any]) -> tuple[Study, list[str]]:
-    """The code's own study, over a list of points, and the names whose values it takes from this one."""
+    """The code's own study, of the grid's first point, and the names whose values it takes from this one."""
     solve, own = Solve.from_config(entry["solve"]), _own_values(study, entry)
     code = Study(entry["model"], entry["options"], {}, {}, (), {}, solve=solve, theory=entry.get("theory", ""))
     units = study.units | {name: spec["unit"] for name, spec in entry["parameters"].items() if "unit" in spec}
@@ -60,12 +61,15 @@ def _designer(study: Study, entry: Mapping[str, Any]) -> tuple[Study, list[str]]
     formulas = {name: text for name in needed if isinstance(text := own.get(name), str)}
     constants = {name: float(own[name]) for name in needed if name in own and name not in formulas}
     numbers = {name: units.get(name, "") for name in (*taken, *constants)} | {solve.name: study.units["required"]}
-    varying = [name for name in taken if study.depends_on[name] or name in study.solved_names]
     at_first = study.resolve(study.columns_at([slice(1)] * len(study.dims)))
-    constants |= {name: float(np.ravel(at_first[name])[0]) for name in taken if name not in varying}
-    points = Dimension("point", np.arange(1), {name: np.ravel(at_first[name]) for name in varying})
+    constants |= {name: float(np.ravel(at_first[name])[0]) for name in taken}
     constants[solve.name] = solve.end
-    return replace(code, constants=constants, formulas=formulas, dimensions=(points,), given_units=numbers), taken
+    return replace(code, constants=constants, formulas=formulas, given_units=numbers), taken
+
+
+@lru_cache(maxsize=64)
+def _over_points(code: Study, varying: tuple[str, ...]) -> Study:
+    return replace(code, dimensions=(Dimension("point", np.arange(1), dict.fromkeys(varying, np.zeros(1))),))
 
 
 @dataclass(frozen=True)
@@ -81,9 +85,11 @@ class Sizing:
         required, breaks_limit = np.full(shape, np.nan), np.zeros(shape, bool)
         for at, (code, names) in enumerate(zip(self.codes, self.taken, strict=True)):
             if count := int((chosen := np.broadcast_to(number == at, shape)).sum()):
-                spread = {name: np.broadcast_to(values[name], shape)[chosen] for name in names}
-                given = {name: each if code.depends_on[name] else each[0] for name, each in spread.items()}
-                found = code.compute(given, ["required", "flags"], (count,), block=_BLOCK, among=self.among)
+                given = {name: values[name] for name in names}
+                columns = {name: np.broadcast_to(v, shape)[chosen] for name, v in given.items() if np.ndim(v)}
+                found = _over_points(code, tuple(columns)).compute(
+                    given | columns, ["required", "flags"], (count,), block=_BLOCK, among=self.among
+                )
                 required[chosen] = found["required"]
                 limits = [code.model.solved and code.model.solved.name in flag.limits for flag in code.model.flags]
                 breaks_limit[chosen] = found["flags"] & sum(1 << bit for bit, on in enumerate(limits) if on) != 0

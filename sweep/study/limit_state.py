@@ -26,8 +26,7 @@ class LimitState:
         self.study, self.model, self.names = study, at_given_loads(study.beam_model), study.model.random
         self.fixed = {name: value for name, value in medians.items() if name not in study.random_names}
         self.factors = factors_at(study, pairs, self.fixed) if pairs else None
-        varying = {*study.random_names, *study.solved_names}
-        self.axes = {name: int(name in varying or bool(study.depends_on[name])) for name in self.model.inputs}
+        self.axes = {name: int(name in study.random_names or np.ndim(medians[name]) > 0) for name in self.model.inputs}
 
     def factors_of(self, points: Array) -> Array:
         assert self.factors is not None

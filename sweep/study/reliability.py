@@ -158,7 +158,8 @@ class ReliabilityStudy(Study):
     ) -> dict[str, Array]:
         shape = np.broadcast_shapes(*map(np.shape, given.values())) if shape is None else shape
         size, values = math.prod(shape), self.resolve({**given, "required": np.nan})
-        columns = {n: np.broadcast_to(v, shape).ravel() if self.depends_on.get(n) else v for n, v in given.items()}
+        varying = {name for name, value in given.items() if np.ndim(value) or self.depends_on.get(name)}
+        columns = {**given, **{name: np.broadcast_to(given[name], shape).ravel() for name in varying}}
         wanted = np.broadcast_to(self.condition(values) if exclude and self.condition else True, shape).ravel()
         results = self._blank(size, kernel_outputs(self.model, (*outputs, "flags")))
         for rows in np.split(np.flatnonzero(wanted), range(POINTS_AT_ONCE, int(wanted.sum()), POINTS_AT_ONCE)):
