@@ -64,15 +64,19 @@ def beta(z: Any, mean: Any, sd: Any, low: Any = 0.0, high: Any = 1.0) -> Array:
     )
 
 
+def _between(a: Any, b: Any) -> Array:
+    return np.where(a > 0, special.ndtr(-a) - special.ndtr(-b), special.ndtr(b) - special.ndtr(a))
+
+
 @lru_cache(_CACHED)
 def _parent(low: float, high: float) -> tuple[float, float]:
     """The mean and deviation of the normal that, cut at these ends, has a mean of 0 and a deviation of 1."""
-    from scipy.stats import truncnorm
 
     def misfit(guess: Array) -> list[float]:
         centre, spread = guess[0], np.exp(guess[1])
-        mean, variance = truncnorm.stats((low - centre) / spread, (high - centre) / spread, centre, spread)
-        return [mean, variance - 1]
+        ends = np.clip((np.array([low, high]) - centre) / spread, -40, 40)
+        densities = [1, -1] * np.exp(-(ends**2) / 2) / math.sqrt(2 * math.pi) / _between(*ends)
+        return [centre + spread * densities.sum(), spread**2 * (1 + ends @ densities - densities.sum() ** 2) - 1]
 
     found = optimize.root(misfit, [0.0, 0.0], tol=1e-12)
     return (found.x[0], math.exp(found.x[1])) if np.abs(found.fun).max() < 1e-7 else (math.nan, math.nan)
@@ -83,7 +87,7 @@ def truncated_normal(z: Any, mean: Any, sd: Any, low: Any = -math.inf, high: Any
     ends = (low - mean) / sd, (high - mean) / sd
     centre, spread = np.vectorize(_parent, [float, float])(*ends)
     a, b = ((end - centre) / spread for end in ends)
-    held = np.where(a > 0, special.ndtr(-a) - special.ndtr(-b), special.ndtr(b) - special.ndtr(a))
+    held = _between(a, b)
     below, above = special.ndtr(a) + held * special.ndtr(z), special.ndtr(-b) + held * special.ndtr(-z)
     deviate = np.where(below < above, special.ndtri(below), -special.ndtri(above))
     return np.clip(mean + sd * (centre + spread * deviate), low, high)

@@ -19,7 +19,7 @@ from .model_lookup import known_parameters, refused_features
 from .solving import Solve
 from .study import Dimension, Study
 
-CODE, CODE_NUMBER = "code", "code number"
+CODE, CODE_NUMBER = "code", "code.number"
 _BLOCK = (1024,)
 
 

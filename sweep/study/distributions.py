@@ -17,8 +17,8 @@ _BOUNDED, _PLAIN_NUMBERS = ("beta", "truncated_normal"), ("cov", "fractile")
 
 
 def deviate_of(name: str) -> str:
-    """The name of a variable's standard normal deviate. No name of a user's has a space."""
-    return f"{name} deviate"
+    """The name of a variable's standard normal deviate. No name of a user's has a dot."""
+    return f"{name}.deviate"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..equations.declaration import INVALID, UNLOADED, Flag, Model
 from ..errors import InputError, about
-from ..kernels.compute import dtype_of, kernel_outputs
+from ..kernels.compute import Grid, compute, dtype_of, kernel_outputs
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice, read_keys
 from .correlation import read_correlation
@@ -145,6 +145,11 @@ class ReliabilityStudy(Study):
         found |= {self.solve.name: np.nan_to_num(results["required"], nan=self.solve.end)} if self.solve else {}
         return replace(Study(**self.__getstate__()), solve=None, reliability=None), {**columns, **found}
 
+    def _utilisation(self, columns: Mapping[str, Any], count: int) -> Array:
+        values = self.resolve(columns)
+        grid = Grid((POINTS_AT_ONCE,), {name: np.ndim(values[name]) for name in self.model.inputs})
+        return compute(self.beam_model, values, (count,), (), grid=grid, among=self.size)["utilisation"]
+
     def compute(
         self,
         given: Mapping[str, Any],
@@ -166,8 +171,7 @@ class ReliabilityStudy(Study):
             if len(rows):
                 found = (self._solved if self.solve else self._assessed)(_rows(columns, rows), len(rows))
                 if "utilisation" in results:
-                    plain, beams = self.at_medians(_rows(columns, rows), found)
-                    found["utilisation"] = plain.compute(beams, shape=rows.shape, exclude=False)["utilisation"]
+                    found["utilisation"] = self._utilisation(self.at_medians(_rows(columns, rows), found)[1], len(rows))
                 for name, array in results.items():
                     array[..., rows] = found[name]
         shaped = {

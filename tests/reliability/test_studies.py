@@ -61,7 +61,7 @@ def test_solve_aims_at_a_beta():
     found = evaluated(
         ties({"solve": solve}, area_bottom=None, load=[100, 200, 900], axial=lognormal({"expr": "load"}, 0.3))
     )
-    np.testing.assert_allclose(closed_form(found.required[:2], found.load[:2].values)[0], 3.8, atol=0.02)
+    np.testing.assert_allclose(closed_form(found.required[:2], np.array([100, 200]))[0], 3.8, atol=0.02)
     assert (found.beta[:2] >= 3.8).all() and np.isnan(found.required[2]) and found.beta[2] < 3.8
 
 
@@ -77,7 +77,7 @@ def test_designed_by_sizes_each_point_and_solve_finds_the_partial_factor():
     solve = {"for": "gamma", "within": [1, 2.3], "beta": 3}
     found = evaluated(ties({"designed_by": DESIGN, "solve": solve}, area_bottom=None))
     assert closed_form(500 * found.required)[0] == pytest.approx(3, abs=0.02)
-    assert found.designed == pytest.approx(500 * found.required, rel=1e-5)
+    assert float(found.designed) == pytest.approx(500 * float(found.required), rel=1e-5)
 
 
 def test_a_code_takes_characteristic_values_and_works_formulas_out_again(notices):
