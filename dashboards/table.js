@@ -28,7 +28,7 @@ function cases(joinBy, tables = []) {
     return { file, columns, ignore, labels: [...labels, ...agreed.map((each) => each.header)], strict: true };
   };
   const program = byId("table-program").value || null;
-  return { ...one(files.forces, tables[0]), program, ...(files.schedule && { join: { ...one(files.schedule, tables[1]), by: joinBy } }) };
+  return { ...one(files.forces, tables[0]), program, peak_moment: byId("table-peaks").checked, ...(files.schedule && { join: { ...one(files.schedule, tables[1]), by: joinBy } }) };
 }
 
 const unconfirmed = (tables) => tables.flatMap((table, at) =>
@@ -138,7 +138,7 @@ export async function showTable(server) {
     byId("upload-limit").textContent = `CSV or xlsx, up to ${bytes(limit)} each. They are kept in the served folder, under uploads.`;
     fillSelect(byId("table-model"), models.map((each) => [each.name, `${each.name}: ${each.title}`]), "ec2_2004");
     byId("table-model").onchange = () => { choose(); refresh(); };
-    byId("table-program").onchange = refresh;
+    byId("table-program").onchange = byId("table-peaks").onchange = refresh;
     byId("table-fields").oninput = soon(refresh, 500);
     for (const role of ["forces", "schedule"]) byId(`file-${role}`).onchange = () => upload(role).catch(fail);
     byId("table-xlsx").onclick = () => download("/api/query", { ...body, format: "xlsx" }, "checked.xlsx").catch(fail);

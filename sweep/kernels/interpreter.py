@@ -53,27 +53,45 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def _loop(loop: Term, values: Mapping[Term, Any]) -> list[Any]:
-    (outside, body), (_, count, steps) = loop_parts(loop), loop.detail
-    inner = {term: values[term] for term in outside}
-    states, done = [inner[term] for term in loop.arguments[:count]], np.False_
-    for _ in range(steps):
-        for term in body:
-            inner[term] = states[term.detail[1]] if term.operation == "state" else work_out(term, inner)
-        # A point that is done keeps its states, so that its result does not depend on its neighbours.
-        states = [_where(done, old, inner[new]) for old, new in zip(states, loop.arguments[count:], strict=False)]
-        if (done := done | inner[loop.arguments[-1]]).all():
-            break
-    return states
+Values = Mapping[Term, Any]
 
 
-def work_out(term: Term, values: Mapping[Term, Any]) -> Any:
-    """From the values of the terms that it needs."""
+def _worker(term: Term) -> Callable[[Values], Any]:
+    """Gives the term from the values of those that it needs. Made once, since a loop calls it at each step."""
     if term.operation == "loop":
-        return _loop(term, values)
+        return _loop(term)
     if term.operation == "item":
-        return values[term.arguments[0]][term.detail]
-    return OPERATIONS[term.operation](*[values[argument] for argument in term.arguments])
+        return lambda values: values[term.arguments[0]][term.detail]
+    function, arguments = OPERATIONS[term.operation], term.arguments
+    if len(arguments) == 2:
+        a, b = arguments
+        return lambda values: function(values[a], values[b])
+    return lambda values: function(*map(values.__getitem__, arguments))
+
+
+def _loop(loop: Term) -> Callable[[Values], list[Any]]:
+    (outside, body), (_, count, steps) = loop_parts(loop), loop.detail
+    workers = [(term, _worker(term)) for term in body if term.operation != "state"]
+    read = [(term, term.detail[1]) for term in body if term.operation == "state"]
+
+    def run(values: Values) -> list[Any]:
+        inner = {term: values[term] for term in outside}
+        states, done = [inner[term] for term in loop.arguments[:count]], np.False_
+        for _ in range(steps):
+            inner.update((term, states[position]) for term, position in read)
+            for term, work in workers:
+                inner[term] = work(inner)
+            # A point that is done keeps its states, so that its result does not depend on its neighbours.
+            states = [_where(done, old, inner[new]) for old, new in zip(states, loop.arguments[count:], strict=False)]
+            if (done := done | inner[loop.arguments[-1]]).all():
+                break
+        return states
+
+    return run
+
+
+def work_out(term: Term, values: Values) -> Any:
+    return _worker(term)(values)
 
 
 def varying_terms(roots: Sequence[Term]) -> list[Term]:

@@ -11,7 +11,7 @@ from .beam import STEEL_MODULUS, TENDON_MODULUS, Beam, Layers
 UNBONDED_STIFFNESS = 8000.0  # MPa: Yousif 1974, Eq 5.33
 _SHALLOWEST, _DEEPEST = 1e-12, 1 - 1e-9  # of x/(x + h)
 # Depths x at which the lever arm is tabulated: shares of that in pure bending, and of the rest of 1.25h.
-_ABOVE, _BELOW = (0.02, 0.2, 0.4, 0.6, 0.8, 1.0), (0.06, 0.14, 0.25, 0.4, 0.6, 0.8, 1.0)
+_ABOVE, _BELOW = (0.02, 0.2, 0.4, 0.6, 0.8, 1.0), (0.06, 0.14, 0.25, 0.32, 0.4, 0.5, 0.6, 0.8, 1.0)
 
 
 def _elastic_plastic(strain: Term, fy: Value) -> Term:

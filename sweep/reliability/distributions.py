@@ -75,7 +75,7 @@ def _parent(low: float, high: float) -> tuple[float, float]:
     def misfit(guess: Array) -> list[float]:
         centre, spread = guess[0], np.exp(guess[1])
         ends = np.clip((np.array([low, high]) - centre) / spread, -40, 40)
-        densities = [1, -1] * np.exp(-(ends**2) / 2) / math.sqrt(2 * math.pi) / _between(*ends)
+        densities = np.array([1, -1]) * np.exp(-(ends**2) / 2) / math.sqrt(2 * math.pi) / _between(*ends)
         return [centre + spread * densities.sum(), spread**2 * (1 + ends @ densities - densities.sum() ** 2) - 1]
 
     found = optimize.root(misfit, [0.0, 0.0], tol=1e-12)

@@ -1,23 +1,54 @@
 """The models' declarations as plain data, for `sweep models`, the service and the docs."""
 
+import math
 from dataclasses import asdict
+from functools import lru_cache
 from typing import Any
 
 from ..equations.declaration import Model
 from ..equations.formula_text import SYMBOLS, write
-from ..kernels.lines import general_lines
+from ..equations.formulas import Line
+from ..kernels.lines import general_lines, working
+from ..study.config import load_study
 from ..study.model_lookup import configured_model
 from .shown_units import item_in
 
+_ORDINARY = {"width": 300, "height": 600, "fc": 30, "stirrup_spacing": 150, "area_bottom": 1500, "area_top": 600}
+_ORDINARY |= {"torque": 30, "moment": 150, "shear": 150}
+_ORDINARY_STEPS = "Steps of a solid reinforced beam under torque, a sagging moment and shear"
 
-def _steps(model: Model) -> list[list[str]]:
-    """The symbol, formula, clause and meaning of each, under the default options."""
+
+def _is_real_beam(model: Model) -> bool:
+    """With every kind of section and load in them, its formulas would be too long to read."""
+    return "centroid_bottom" in model.inputs and not model.graph
+
+
+@lru_cache(maxsize=32)
+def _lines(model: Model) -> list[Line]:
+    """Under the default options."""
     if not all(option.choices for option in model.options):
         return []
+    if not _is_real_beam(model):
+        return general_lines(configured_model(model, {}))
+    study = load_study({"model": model, "parameters": _ORDINARY})
+    return working(study.model, study.resolve({}), math.nan, {}).lines
+
+
+def _steps(model: Model) -> list[list[str]]:
     return [
         [line.symbol, write(line.formula, SYMBOLS) if line.formula else "", line.step.clause, line.step.meaning]
-        for line in general_lines(configured_model(model, {}))
+        for line in _lines(model)
     ]
+
+
+def _other_steps(model: Model) -> list[list[str]]:
+    """A sheet gives their formulas, for the beam that uses them."""
+    every = general_lines(configured_model(model, {})) if _is_real_beam(model) else []
+    shown = {line.step.symbol for line in _lines(model)}
+    steps = {
+        (s.symbol, s.clause): s.meaning for s in (line.step for line in every) if s.clause and s.symbol not in shown
+    }
+    return [[*names, meaning] for names, meaning in steps.items()]
 
 
 def describe_model(model: Model) -> dict[str, Any]:
@@ -80,7 +111,11 @@ def model_tables(model: Model, system: str = "si") -> dict[str, tuple[list[str],
             ],
         ),
         "How each mode is confirmed": (["name", "by"], [[m.name, m.confirmed] for m in model.modes if m.confirmed]),
-        "Steps": (["symbol", "formula", "source", "meaning"], _steps(model)),
+        _ORDINARY_STEPS if _is_real_beam(model) else "Steps": (
+            ["symbol", "formula", "source", "meaning"],
+            _steps(model),
+        ),
+        "Steps that other beams add": (["symbol", "source", "meaning"], _other_steps(model)),
         "Exceptions to the laws": (
             ["law", "source", "reason"],
             [[d.law, d.clause, d.reason] for d in model.departures],

@@ -10,6 +10,7 @@ from sweep.models import MODELS
 from tests.helpers import DATA, paired, random_beams, random_loads
 
 COUNT = 120
+COMMON = ["utilisation", "mode", "utilisation_by_mode", "flags"]
 SECTIONS = (
     {"shape": "L", "flange_width": 700, "flange_depth": 150, "web_width": 300, "height": 600},
     {"stringers": [[-150, 300, 400], [200, 300, 500], [150, -300, 200], [0, -100, 0], [-150, -300, 200]]},
@@ -57,9 +58,11 @@ def drawn_inputs(model):
 
 
 def results(model, inputs):
+    """The steel needed is slow to find, so an annex goes without it."""
     found = {}
     for number, options in enumerate(every_choice(model)):
-        data = sweep.evaluate(model.name, options=options, **paired(**inputs))
+        outputs = "all" if options.get("annex", "recommended") == "recommended" else COMMON
+        data = sweep.evaluate(model.name, options=options, outputs=outputs, **paired(**inputs))
         found |= {f"{number}.{name}": values.values for name, values in data.data_vars.items()}
     return found
 

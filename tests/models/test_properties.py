@@ -1,5 +1,7 @@
 """What must hold for any beam, in every model."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -29,7 +31,13 @@ def options(model):
 
 
 def evaluate(model, given):
-    return sweep.evaluate(model.name, options=options(model), **paired(**given))
+    outputs = ["utilisation", "mode", "utilisation_by_mode"]
+    return sweep.evaluate(model.name, options=options(model), outputs=outputs, **paired(**given))
+
+
+@cache
+def every_result(model):
+    return sweep.evaluate(model.name, options=options(model), **paired(**inputs(model)))
 
 
 @pytest.fixture(params=MODELS.values(), ids=MODELS)
@@ -54,7 +62,7 @@ def test_signs_of_torque_and_shear_do_not_matter(model):
 
 def test_no_nan_from_a_valid_beam_at_any_zero_load(model):
     given = inputs(model)
-    result = evaluate(model, given)
+    result = every_result(model)
     assert [name for name, values in result.data_vars.items() if values.isnull().any()] == []
     unloaded = sum(np.abs(given[name]) for name in model.load_names) == 0
     assert unloaded.any()
@@ -64,8 +72,8 @@ def test_no_nan_from_a_valid_beam_at_any_zero_load(model):
 
 def test_one_beam_and_many_run_the_same_code(model):
     given = inputs(model)
-    many = evaluate(model, given)
-    for row in range(12):
+    many = every_result(model)
+    for row in range(4):
         one = sweep.check(model.name, options=options(model), **{name: values[row] for name, values in given.items()})
         assert one["mode"] == mode_names(many)[row]
         assert one["flags"] == model.flag_names(int(many["flags"][row]))

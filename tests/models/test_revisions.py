@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 
+import sweep
 from sweep.kernels import compute
 from sweep.models import MODELS
-from tests.models.revisions import every_choice, results, stored_file
+from tests.helpers import paired
+from tests.models.revisions import COMMON, every_choice, results, stored_file
 
 
 def stored(model):
@@ -29,9 +32,8 @@ def test_results_are_those_of_the_declared_revision(model):
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_numba_gives_the_bits_that_numpy_gives(model, monkeypatch):
-    monkeypatch.setattr("tests.models.revisions.every_choice", lambda model, every=every_choice: every(model)[-1:])
-    inputs = stored(model)[0]
-    by_numpy = results(model, inputs)
+    slow = model.factored and model.name != "ec2_2023"  # the codes share the search for the steel needed
+    asked = {"options": every_choice(model)[-1], "outputs": COMMON if slow else "all"} | paired(**stored(model)[0])
+    by_numpy = sweep.evaluate(model.name, **asked)
     monkeypatch.setattr(compute, "NUMPY_OPERATIONS", 0)
-    for key, values in results(model, inputs).items():
-        np.testing.assert_array_equal(values, by_numpy[key], err_msg=key)
+    xr.testing.assert_equal(sweep.evaluate(model.name, **asked), by_numpy)

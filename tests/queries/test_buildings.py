@@ -34,7 +34,9 @@ def test_each_members_governing_row(building):
         "area_top": 400 * np.pi,
         "area_side": 72 * np.pi,
     }
-    by_itself = sweep.check("ec2_2004", **beam, stirrup_spacing=200, torque=46, shear=172.8, moment=-207.4)
+    by_itself = sweep.check(
+        "ec2_2004", **beam, stirrup_spacing=200, torque=46, shear=172.8, moment=-207.4, peak_moment=-207.4
+    )
     assert tuple(worst.iloc[1][["Output_Case", "Station", "utilisation"]]) == (
         "ULS1",
         0,
@@ -76,6 +78,15 @@ def test_an_invalid_row_is_the_worst_and_an_envelope_has_two_ends():
     assert (rows.moment[0], rows["mode"][1]) == (-200, "invalid")
 
 
+def test_the_peak_moment_is_that_of_each_member_combination_and_region(tmp_path):
+    moments = {("a", "1"): [-90, -20, 60, 110, -40], ("a", "2"): [-50, 10, 80, 30, -120], ("b", "1"): [70]}
+    rows = [f"{m},{case},{at},{M}" for (m, case), each in moments.items() for at, M in enumerate(each)]
+    (tmp_path / "f.csv").write_text("\n".join(["Beam,Case,Station,moment", *rows[::-1]]))
+    cases = {"file": str(tmp_path / "f.csv"), "peak_moment": True}
+    found = sweep.query({"model": "ec2_2004", "parameters": BEAM, "cases": cases}).peak_moment.tolist()[::-1]
+    assert found == [-90, -90, 110, 110, -40, -50, 80, 80, 80, -120, 0]
+
+
 def test_with_solve_the_row_that_needs_most_governs():
     cases = [{"member": "a", "shear": shear} for shear in (200, 400, 300)]
     solve = {"for": "stirrup_area", "within": [0, 400]}
@@ -95,7 +106,7 @@ def test_the_workbook_is_fit_to_hand_on(cli, building):
     book = openpyxl.load_workbook("a.xlsx")
     header, *rows = book["results"].iter_rows()
     column = {cell.value: [row[at] for row in rows] for at, cell in enumerate(header)}
-    assert [cell.value for cell in column["status"]] == ["FAILS"] * 2 + ["limit broken"] + [PARTLY] * 3
+    assert [cell.value for cell in column["status"]] == ["FAILS", "limit broken"] + [PARTLY] * 4
     assert [cell.fill.fill_type for cell in column["utilisation"]] == ["solid"] * 6
     assert column["torque [kN·m]"][0].value == 46 and (
         column["Output_Case"][0].value,

@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import sweep
+from benchmarks import reliability as peers
 from sweep.shipped import CONFIGS
 from tests.helpers import mode_names, plain, study
 
@@ -228,6 +229,8 @@ def test_a_building_is_uploaded_corrected_and_downloaded(page, site, tmp_path):
     expect(page.locator("#table-problem")).to_contain_text("'Mx [kN-m]' looks like a load")
     page.get_by_label("Read Mx [kN-m] as").select_option("torque")
     expect(page.locator("#table-summary")).to_contain_text("FAILS: 2")
+    page.get_by_label("Supports and loads are direct").check()
+    expect(page.locator("#table-summary")).to_contain_text("FAILS: 1")
     expect(page.locator("#table-rows tr").nth(1)).to_contain_text("FAILSL1B2")
     expect(page.locator("#table-rows")).to_contain_text(HOSTILE)
     picture(page, "table")
@@ -277,3 +280,15 @@ def test_design_search_with_the_sliders_in_view(page, site, cube):
     page.evaluate("scrollTo(0, 0)")
     page.wait_for_function("() => document.getElementById('chart')._fullLayout.width > 800")
     picture(page, "explore")
+
+
+def test_a_map_of_beta_and_the_shares_of_its_point(page, site):
+    config = peers.config(span(10, 40, 4), span(80, 200, 4))
+    sweep.run(config, site[1] / "safety.zarr", progress=False)
+    page.goto(f"{site[0]}/?cube=safety&at.Tk=20&at.Vk=120")
+    beta = float(sweep.open(site[1] / "safety.zarr").beta.sel(Tk=20, Vk=120))
+    expect(page.locator("#beta")).to_contain_text(f"β {beta:.3g}")
+    expect(page.locator("#shares tr")).to_have_count(8)
+    expect(page.locator("#chart")).to_contain_text("target β 3.8")
+    expect(page.locator("#sensitivity")).to_contain_text("Tk")
+    picture(page, "reliability")

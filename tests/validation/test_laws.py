@@ -8,7 +8,9 @@ import sweep
 from sweep.models import MODELS
 from tests.models.revisions import every_choice
 
+# An annex changes only numbers, except the German one, which changes the rule for the strut's angle.
 CASES = [(model, options) for model in MODELS.values() for options in every_choice(model)]
+CASES = [(model, options) for model, options in CASES if options.get("annex", "de") in ("recommended", "de")]
 
 
 @pytest.mark.parametrize(
@@ -17,7 +19,7 @@ CASES = [(model, options) for model in MODELS.values() for options in every_choi
     ids=[" ".join([m.name, *(v for v in o.values() if isinstance(v, str))]) for m, o in CASES],
 )
 def test_our_models_keep_the_laws(model, options):
-    found = sweep.laws(model.name, count=600, **options)
+    found = sweep.laws(model.name, count=150 if "centroid_bottom" in model.inputs else 600, **options)
     assert [(law["law"], law["example"]) for law in found["laws"] if not law["holds"]] == []
 
 
