@@ -1,5 +1,7 @@
 """The studies that are timed."""
 
+import math
+
 BEAM = {"width": 300, "height": 600, "fc": 30, "stirrup_spacing": 150, "area_bottom": 1500, "area_top": 600}
 RANGES = {"width": (250, 500), "height": (500, 900), "fc": (25, 60), "stirrup_spacing": (75, 300)}
 RANGES |= {"area_bottom": (600, 4000), "area_top": (200, 1500), "torque": (0, 200), "moment": (-100, 600)}
@@ -29,13 +31,17 @@ def crossed_beams():
     return study(width=24, height=24, fc=24, stirrup_spacing=32, area_bottom=36, area_top=32)
 
 
-# Name -> a study of a million points, which is one block; a large one of the same kind; the aim against release 0.1.
-GRIDS = {
-    "three load axes": (study(width=4, height=4, torque=32, moment=32, shear=64), three_loads(), 4),
-    "two load axes": (study(width=8, height=8, torque=128, moment=128), two_loads(), 2),
-    "six crossed beam axes": (
-        study(width=8, height=8, fc=8, stirrup_spacing=8, area_bottom=8, area_top=32),
-        crossed_beams(),
-        6,
-    ),
+def short_axes(*counts):
+    """About 125 million points: 10,000 loads, or fewer, on six beam axes of so few values."""
+    beams = dict(zip(list(RANGES)[:6], counts, strict=True))
+    return study(**beams, torque=25, moment=round(125e6 / (400 * math.prod(counts))) or 1, shear=16)
+
+
+GRIDS = {"three load axes": three_loads(), "two load axes": two_loads(), "six crossed beam axes": crossed_beams()}
+SHAPES = {
+    "long axes, a billion points": three_loads(),
+    "crossed beams, half a billion": crossed_beams(),
+    "beam axes of 4 and 5": short_axes(5, 5, 5, 5, 5, 4),
+    "beam axes of 6": short_axes(6, 6, 6, 6, 6, 6),
+    "beam axes of 7": short_axes(7, 7, 7, 7, 7, 7),
 }

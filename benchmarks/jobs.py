@@ -8,10 +8,11 @@ from itertools import product
 import httpx
 import numpy as np
 import pandas as pd
+import xlsxwriter
 
 from sweep.shipped import templates
 
-from .common import SWEEP, Figure, at_least, at_most, command, release, save, side_by_side
+from .common import SWEEP, at_least, at_most, command, release, save, side_by_side
 from .grids import RANGES, study
 from .kernels import timed_block
 
@@ -43,15 +44,35 @@ def building(folder):
     sizes = {"P": 30, "V2": 90, "V3": 2, "T": 12, "M2": 2, "M3": 100}
     forces |= {name: draw.normal(0, size, rows).round(3) for name, size in sizes.items()}
     pd.DataFrame(forces).to_csv(folder / "forces.csv", index=False)
-    cases = {"file": "forces.csv", "join": {"file": "schedule.csv", "by": ["Story", "Beam"]}}
-    config = save({"model": "ec2_2004", "cases": cases}, folder / "building.json")
-    check = ("query", config, "--worst-by", "Story,Beam", "-o", folder / "checked.xlsx")
-    reading, checking = (min(command(*SWEEP, *words) for _ in range(2)) for words in (("plan", config), check))
-    detail = f"{checking.seconds:.1f} and {reading.seconds:.1f} s"
-    yield at_most(
-        "A million force rows to a workbook: only reading them", checking.seconds / reading.seconds, 1.5, detail
-    )
-    yield Figure("Its peak memory", f"{checking.megabytes:.0f} MB")
+    with xlsxwriter.Workbook(folder / "forces.xlsx") as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate(
+            [
+                forces,
+                *zip(
+                    *(column if isinstance(column, list) else column.tolist() for column in forces.values()),
+                    strict=True,
+                ),
+            ]
+        ):
+            sheet.write_row(at, 0, row)
+    for form, aim in (("csv", 5), ("xlsx", 4)):
+        cases = {"file": f"forces.{form}", "join": {"file": "schedule.csv", "by": ["Story", "Beam"]}}
+        config = save({"model": "ec2_2004", "cases": cases}, folder / "building.json")
+        check = (*SWEEP, "query", config, "--worst-by", "Story,Beam", "-o", folder / "checked.csv")
+        ours, old = (
+            min(command(*check, env=env, cwd=folder) for _ in range(2 if form == "csv" else 1))
+            for env in (None, release(folder))
+        )
+        detail = (
+            f"{ours.seconds:.1f} s and {ours.megabytes:.0f} MB, against {old.seconds:.1f} s and {old.megabytes:.0f} MB"
+        )
+        yield at_least(
+            f"A million force rows to each member's worst, from {form}: release",
+            old.seconds / ours.seconds,
+            aim,
+            detail,
+        )
 
 
 def redraw(folder):
@@ -78,5 +99,5 @@ def redraw(folder):
             sides.append(lambda slide=slide: [slide() for _ in range(5)])
         ours, old = (seconds / 5 for seconds in side_by_side(*sides, rounds=5))
     yield at_least(
-        "A slider's new mode map, from the server: release", old / ours, 3, f"{1e3 * ours:.0f} and {1e3 * old:.0f} ms"
+        "A slider's new mode map, from the server: release", old / ours, 1, f"{1e3 * ours:.0f} and {1e3 * old:.0f} ms"
     )

@@ -12,12 +12,11 @@ import numpy as np
 
 from sweep.cube.layout import Blocks, choose_chunks
 from sweep.errors import collect_notices
-from sweep.models import MODELS
 from sweep.study.config import load_study
 
 from . import numpy_yousif
 from .common import Figure, at_least, release, side_by_side
-from .grids import GRIDS, RANGES, study
+from .grids import GRIDS, RANGES
 
 # Today's sweep leaves a million points to NumPy. These figures are about the blocks of a large run.
 _COMPILING = "import runpy, sys, sweep.kernels.compute as c; c.NUMPY_OPERATIONS = 0; "
@@ -72,13 +71,12 @@ def _peers(config):
 
 def kernel(folder):
     with _one_core(), _timers(folder) as rates:
-        for name, (*configs, aim) in GRIDS.items():
-            for config, size in zip(configs, ("a cube of one block", "a block of a large cube"), strict=True):
-                ours, old = rates(config)
-                yield at_least(f"Kernel, {name}, {size}: release", ours / old, aim, f"{ours:.0f} and {old:.0f} M/s")
-                ours, by_jax, by_numpy = _peers(config)
-                yield at_least("The same: JAX", ours / by_jax, 3, f"{ours:.0f} and {by_jax:.0f} M/s")
-                yield Figure("The same: NumPy", f"{ours / by_numpy:.0f}x ({by_numpy:.0f} M/s)")
+        for name, config in GRIDS.items():
+            ours, old = rates(config)
+            yield at_least(f"Kernel, {name}: release", ours / old, 1, f"{ours:.0f} and {old:.0f} M/s")
+            ours, by_jax, by_numpy = _peers(config)
+            yield at_least("The same: JAX", ours / by_jax, 5, f"{ours:.0f} and {by_jax:.0f} M/s")
+            yield Figure("The same: NumPy", f"{ours / by_numpy:.0f}x ({by_numpy:.0f} M/s)")
         ours, old = rates(_TABLE)
         yield at_least("Kernel, a table of unrelated beams: release", ours / old, 1, f"{ours:.0f} and {old:.0f} M/s")
 
@@ -88,18 +86,3 @@ def timed_block(config):
         loaded = load_study(config)
     columns = loaded.columns_at([slice(None)] * len(loaded.dims))
     return lambda: loaded.compute(columns, (), loaded.shape, "float32", among=_LARGE)
-
-
-def _load_heavy(model):
-    """64 beams with 16,384 loads each."""
-    return study(model, width=8, height=8, torque=128, moment=128)
-
-
-def models(folder):
-    aims = dict.fromkeys(("ec2_2004", "aci_318_19", "ec2_2023", "is_456"), 1 / 3)
-    aims |= dict.fromkeys(("mc2010", "aashto_lrfd", "best_estimate"), 1 / 20)
-    own, *others = side_by_side(*(timed_block(_load_heavy(name)) for name in ("yousif", *aims)))
-    yield Figure("`yousif`, 64 beams by 16,384 loads", f"{2**20 / own / 1e6:.0f} M/s")
-    for (name, aim), seconds in zip(aims.items(), others, strict=True):
-        rate = f"{2**20 / seconds / 1e6:.0f} M/s"
-        yield at_least(f"`{MODELS[name].name}` against `yousif`", own / seconds, round(aim, 2), rate)

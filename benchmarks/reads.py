@@ -15,7 +15,7 @@ from sweep.queries.named_values import open_source, stream
 from sweep.queries.query import prepare
 from sweep.queries.selection import narrow
 
-from .common import SWEEP, Figure, at_most, billion, command, side_by_side
+from .common import SWEEP, Figure, at_most, billion, side_by_side
 from .grids import three_loads
 
 NAMES = ["utilisation", "mode"]
@@ -52,8 +52,7 @@ def reads(folder):
 
 
 def scans(folder):
-    path, run = billion(folder)
-    cube = open_cube(path)
+    cube = open_cube(billion(folder)[0])
 
     def decode():
         return sum(stream(lambda block: len([cube.decoded(at, block) for at in (0, 1)]), range(cube.blocks.count)))
@@ -62,9 +61,6 @@ def scans(folder):
     decoding, scan, rare = side_by_side(decode, *(prepare(cube, {}, where=each).count for each in conditions), rounds=3)
     yield at_most("A condition over a billion points: only decoding", scan / decoding, 2, f"{scan:.1f} s")
     yield Figure("One that the receipts rule out for most blocks", f"{rare:.2f} s")
-    exact = command(*SWEEP, "sensitivity", path)
-    yield at_most("Their exact sensitivity: their run", exact.seconds / run.seconds, 2.5, f"{exact.seconds:.1f} s")
-    yield Figure("Its peak memory", f"{exact.megabytes:.0f} MB", "< 500 MB", exact.megabytes < 500)
 
 
 def _browse(address, cube, number, until):

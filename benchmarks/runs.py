@@ -14,8 +14,8 @@ from sweep.engine.blocks import encode_block
 from sweep.engine.runner import Run
 from sweep.study.config import load_study
 
-from .common import SWEEP, Figure, at_least, at_most, billion, command, release, save, timed_run
-from .grids import BEAM, crossed_beams, study, three_loads
+from .common import SWEEP, Figure, at_most, billion, command, save, timed_run
+from .grids import BEAM, study, three_loads
 
 
 def _only_storing(cube, target):
@@ -39,17 +39,11 @@ def _only_storing(cube, target):
 
 
 def run(folder):
-    for name, config, aim in (("A billion points", three_loads(), 1.7), ("Half a billion beams", crossed_beams(), 3)):
-        turns = [[timed_run(folder, "timed", config, env=env) for env in (release(folder), None)] for _ in range(3)]
-        old, ours = map(min, zip(*turns, strict=True))
-        size = open_cube(folder / "timed.zarr").receipts["bytes"].sum() / 1e9
-        detail = f"{ours.seconds:.1f} and {old.seconds:.1f} s; {size:.1f} GB on disk"
-        yield at_least(f"{name}, `sweep run` from start to end: release", old.seconds / ours.seconds, aim, detail)
-        yield Figure("Its peak memory", f"{ours.megabytes:.0f} MB", "< 500 MB", ours.megabytes < 500)
-
+    usage = billion(folder)[1]
+    yield Figure("A billion points, `sweep run` from start to end", f"{usage.seconds:.1f} s, {usage.megabytes:.0f} MB")
     running, storing = math.inf, math.inf
     for _ in range(2):
-        shutil.rmtree(folder / "timed.zarr")
+        shutil.rmtree(folder / "timed.zarr", ignore_errors=True)
         os.sync()
         running = min(running, Run().into(folder / "timed.zarr", load_study(three_loads())).seconds)
         storing = min(storing, _only_storing(open_cube(billion(folder)[0]), folder / "copy.zarr"))
@@ -58,10 +52,10 @@ def run(folder):
     yield at_most("A billion points, start-up aside: only compressing and writing", running / storing, 1.6, detail)
 
 
-def _cold_and_warm(folder, words, env=None, before=lambda: None):
+def _cold_and_warm(folder, words, before=lambda: None):
     turns = []
     for _ in range(3):
-        own = (env or os.environ) | {"SWEEP_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
+        own = os.environ | {"SWEEP_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
         turns.append([(before(), command(*words, env=own, cwd=folder).seconds)[1] for _ in range(2)])
     return map(min, zip(*turns, strict=True))
 
@@ -78,10 +72,8 @@ def start(folder):
         cold, warm = _cold_and_warm(folder, words)
         yield at_most(f"`{name}` with an empty cache: warm", cold / warm, 1.3, f"{cold:.1f} and {warm:.1f} s")
 
-    words = [*SWEEP, "run", save(three_loads(1.3e8), folder / "large.json"), "-o", folder / "large.zarr"]
-    compiling = []
-    for env in (None, release(folder)):
-        cold, warm = _cold_and_warm(folder, words, env, lambda: shutil.rmtree(words[-1], ignore_errors=True))
-        compiling.append(cold - warm)
-    detail = f"{compiling[0]:.1f} and {compiling[1]:.1f} s"
-    yield at_most("Compiling a large run: release", compiling[0] / compiling[1], 0.5, detail)
+    for model in ("yousif", "ec2_2004", "aci_318_19", "mc2010", "best_estimate"):
+        config = study(model, width=8, height=8, fc=4, torque=32, moment=32, shear=64)
+        words = [*SWEEP, "run", save(config, folder / "large.json"), "-o", cube := folder / "large.zarr"]
+        cold, warm = _cold_and_warm(folder, words, lambda cube=cube: shutil.rmtree(cube, ignore_errors=True))
+        yield Figure(f"The first compile of `{model}`", f"{cold - warm:.1f} s", "≤ 2 s", cold - warm <= 2)

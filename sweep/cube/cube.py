@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Span
 from ..errors import CubeError, InputError, SweepError, notify
 from ..study import stored_form
 from ..study.checks import flag_counts
@@ -36,6 +36,13 @@ def as_slice(positions: Array) -> slice | None:
 
 def _within(positions: Array, origin: int) -> slice | Array:
     return as_slice(positions - origin) or positions - origin
+
+
+def _by_chunk(positions: Array, chunk: int) -> list[Array]:
+    if isinstance(positions, Span) and not positions.start:
+        return positions.cut(chunk)
+    ordered = np.sort(positions)
+    return np.split(ordered, np.flatnonzero(np.diff(ordered // chunk)) + 1)
 
 
 def _identity(attributes: Mapping[str, Any]) -> tuple[Any, ...]:
@@ -150,11 +157,8 @@ class Cube:
 
     def runs(self, index: Index) -> list[list[Array]]:
         """For each dimension, the wanted positions in rising order, split by the chunk that holds them."""
-        ordered = [np.sort(part) for part in self.positions(index)]
-        cuts = [
-            np.flatnonzero(np.diff(part // size)) + 1 for part, size in zip(ordered, self.blocks.chunks, strict=True)
-        ]
-        return [np.split(part, cut) for part, cut in zip(ordered, cuts, strict=True)]
+        sides = zip(index, self.study.shape, self.blocks.chunks, strict=True)
+        return [_by_chunk(np.arange(*part.indices(n)) if isinstance(part, slice) else part, c) for part, n, c in sides]
 
     def split(self, index: Index) -> Iterator[tuple[Array, ...]]:
         """The selection in parts that each lie in one block."""
@@ -180,7 +184,7 @@ class Cube:
         """The block that these positions fill, as those of a scan do."""
         block = self.block_at(positions)
         sides = zip(positions, self.blocks.index(block), strict=True)
-        return block if all(part.tolist() == [*range(own.start, own.stop)] for part, own in sides) else None
+        return block if all(np.array_equal(part, np.arange(own.start, own.stop)) for part, own in sides) else None
 
     def _read_layer(self, layer: int, index: Index) -> Array:
         positions, chunks, dtype = self.positions(index), self.blocks.chunks, self.layers[layer].dtype
@@ -269,7 +273,8 @@ def open_cube(source: Any, partial: bool = False) -> Cube:
         if "study_checksum" in source.attrs and _identity(source.attrs) != _identity(cube.attributes):
             raise _changed(cube.folder.location)
         for dimension in cube.study.dimensions:
-            if not np.array_equal(source.coords.get(dimension.name, ()), dimension.labels):
+            same = source.sizes.get(dimension.name) == len(dimension)
+            if not same or (dimension.is_stored and not np.array_equal(source[dimension.name], dimension.labels)):
                 raise InputError("This Dataset is only a part of its cube. Pass the whole cube, and select by name.")
     if not cube.same_equations:
         change = metadata.corrections(cube.study.model, cube.attributes)

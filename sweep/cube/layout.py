@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..arrays import LONG
 from ..study.study import Study
 
 BLOCK_POINTS = 1 << 20
@@ -46,7 +47,10 @@ def beam_slice_share(shape: Sequence[int], chunks: Sequence[int], beam_rank: int
 def choose_chunks(study: Study) -> tuple[int, ...]:
     shape, rank = study.shape, len(study.beam_dims)
     # With every mode stored, a block holds many variables at once.
-    points = max(BLOCK_POINTS // (4 if "utilisation_by_mode" in study.outputs else study.cost), 1)
+    layers = 4 if "utilisation_by_mode" in study.outputs else 1
+    # Along many samples each input takes as much room as the results.
+    inputs = 8 if "sample" in study.dims and len(study.dimension("sample")) > LONG else 1
+    points = max(BLOCK_POINTS // max(layers, inputs, study.cost), 1)
     # A cube of few blocks is quick to read anyway, and cannot give a small share.
     share = max(_SLICE_SHARE, _SLICE_BLOCKS * points / study.size)
     candidates = []

@@ -54,10 +54,9 @@ def coordinate_attributes(study: Study, name: str) -> dict[str, Any]:
 def coordinates(study: Study, modes: Sequence[Mode] = ()) -> dict[str, tuple[str, Array]]:
     """Name -> its dimension and values."""
     found: dict[str, tuple[str, Array]] = {}
-    for dimension in study.dimensions:
-        found |= {
-            name: (dimension.name, v) for name, v in {dimension.name: dimension.labels, **dimension.columns}.items()
-        }
+    for dimension in (each for each in study.dimensions if each.is_stored):
+        columns = {dimension.name: dimension.labels, **dimension.columns}
+        found |= {name: (dimension.name, values) for name, values in columns.items()}
     for name in study.outputs:
         if over := study.model.variables[name].over:
             found[over] = (over, np.array(study.model.layers(name, modes), dtype=object))
@@ -85,7 +84,7 @@ def zarr_files(study: Study, chunks: tuple[int, ...], revision: int | None = Non
             attributes=coordinate_attributes(study, name),
             config={"write_empty_chunks": True},
         )
-        array[:] = values
+        array[:] = np.asarray(values)
     riders = " ".join(name for name, (dimension, _) in coordinates(study).items() if name != dimension)
     for name in study.outputs:
         dtype, over = codec.dtype_of(name, study.precision), study.model.variables[name].over

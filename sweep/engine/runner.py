@@ -49,8 +49,9 @@ class Outcome:
 
 def _same_points(old: Study, new: Study) -> bool:
     pairs = zip(old.dimensions, new.dimensions, strict=True)
-    same_axes = all(np.array_equal(stored_form.old_positions(a, b), np.arange(len(a))) for a, b in pairs)
-    return same_axes and old.outputs == new.outputs
+    axes = [(a, b) for a, b in pairs if a.name != "sample"]
+    same_axes = all(np.array_equal(stored_form.old_positions(a, b), np.arange(len(a))) for a, b in axes)
+    return old.shape == new.shape and same_axes and old.outputs == new.outputs
 
 
 def _batches(blocks: Blocks, threads: Callable[[], int], shared: bool, cost: int = 1) -> Iterator[range]:

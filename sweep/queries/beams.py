@@ -90,7 +90,7 @@ def read_loads(study: Study, loads: LoadCases) -> tuple[list[str], dict[str, Arr
         for notice in notices:
             notify(notice.replace("ride along as coordinates", "are not read"))
         for load in map(model.inputs.__getitem__, model.growing):
-            column = columns.setdefault(load.name, np.zeros(len(cases.labels)))
+            column = columns[load.name] = np.asarray(columns.get(load.name, np.zeros(len(cases.labels))))
             if (empty := np.isnan(column)).any() and from_file:
                 row = cases.row_numbers[int(empty.argmax())]
                 notify(f"loads: row {row}, column '{load.name}': {empty.sum():,} empty cell(s) were taken as 0.")

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import LONG, Array, Span, counting
 from ..cube.cube import Cube, open_cube
 from ..cube.layout import BLOCK_POINTS, pieces
 from ..equations.declaration import FIRST_MODE, Model
@@ -38,6 +38,16 @@ def is_config(source: Any) -> bool:
 def _scan_block(shape: Sequence[int], cost: int) -> tuple[int, ...]:
     # Along one long axis each input takes as much room as the results.
     return pieces(shape, max(BLOCK_POINTS // max(cost, 1 if max(shape, default=0) < 1 << 14 else 16), 1)).chunks
+
+
+def _coded(texts: Array) -> tuple[list[str], Array]:
+    if len(texts) > LONG:
+        import pandas as pd
+
+        positions, distinct = pd.factorize(np.asarray(texts))
+        return distinct.tolist(), positions.astype(np.min_scalar_type(len(distinct)))
+    codes = {text: at for at, text in enumerate(dict.fromkeys(texts.tolist()))}
+    return list(codes), np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
 
 
 def ductile(model: Model, mode: Array, flags: Any) -> Array:
@@ -81,20 +91,13 @@ class Source(FieldsOnly):
         return {flag.name: bit for bit, flag in enumerate(self.study.model.flags) if flag.name not in self.study.units}
 
     @cached_property
-    def _texts(self) -> dict[str, tuple[int, list[str], Array]]:
+    def _texts(self) -> dict[str, tuple[int, Any, Array]]:
         """Text columns: their axis, their distinct values, and each row's position among those."""
-        found = {}
+        found: dict[str, tuple[int, Any, Array]] = {}
         for axis, dimension in enumerate(self.study.dimensions):
-            for name, column in {dimension.name: dimension.labels, **dimension.columns}.items():
-                if column.dtype == object:
-                    texts = column.tolist()
-                    if name == dimension.name:  # each is there once
-                        distinct, positions = texts, np.arange(len(texts))
-                    else:
-                        distinct = list(dict.fromkeys(texts))
-                        codes = {text: at for at, text in enumerate(distinct)}
-                        positions = np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
-                    found[name] = (axis, distinct, positions)
+            if dimension.labels.dtype == object:  # each is there once
+                found[dimension.name] = (axis, dimension.labels, counting(len(dimension)))
+            found |= {name: (axis, *_coded(each)) for name, each in dimension.columns.items() if each.dtype == object}
         return found
 
     @cached_property
@@ -111,7 +114,7 @@ class Source(FieldsOnly):
         return self.study.units | sample | results | layers | truths
 
     @cached_property
-    def labels(self) -> dict[str, list[str]]:
+    def labels(self) -> dict[str, Any]:
         """Variables whose values are positions in a list of names."""
         return {"mode": list(self.study.model.mode_names)} | {name: each[1] for name, each in self._texts.items()}
 
@@ -201,6 +204,8 @@ class Source(FieldsOnly):
 
 
 def in_runs(positions: Array, length: int) -> list[Array]:
+    if isinstance(positions, Span):
+        return positions.cut(length)
     ordered = np.sort(positions)
     return [ordered[start : start + length] for start in range(0, len(ordered), length)]
 

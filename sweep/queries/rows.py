@@ -148,7 +148,8 @@ class Query(FieldsOnly):
         """Codes become names."""
         named = {name: rows[name] for name in self.columns}
         for name in named.keys() & self.source.labels.keys():
-            named[name] = np.array(self.source.labels[name], dtype=object)[named[name].astype(np.int64)]
+            labels = self.source.labels[name]
+            named[name] = (np.array(labels, object) if isinstance(labels, list) else labels)[named[name].astype(int)]
         for name in named.keys() & {"flags", GROUP_FLAGS}:
             distinct, position = np.unique(named[name], return_inverse=True)
             words = [" ".join(self.source.study.model.flag_names(int(bits))) for bits in distinct]

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, counting
 from ..errors import InputError, about, listed, notify, shown, suggestion
 from ..notation.bars import read_stirrups
 from ..notation.numbers import convert, read_notation, split_quantity
@@ -201,7 +201,7 @@ def narrow(source: Source, selection: Mapping[str, Any], between: Between = "ref
     if between == "interpolate" and source.cube is None:
         between = "exact"
     study = original = source.study
-    index = [np.arange(size) for size in study.shape]
+    index = list(map(counting, study.shape))
     brackets = {}
     for name, spec in spelled(study, selection).items():
         with about(name):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, distinct_of
 from ..equations.declaration import INVALID
 from ..errors import InputError
 from .named_values import UNCHECKED
@@ -21,8 +21,8 @@ def _groups(keys: Sequence[Array]) -> Array:
     """For each row, the number of its group."""
     groups = np.zeros(len(keys[0]), dtype=np.int64)
     for key in keys:
-        distinct, position = np.unique(key, return_inverse=True)
-        groups = np.unique(groups * len(distinct) + position, return_inverse=True)[1]
+        distinct, position = distinct_of(key)
+        groups = distinct_of(groups * len(distinct) + position)[1]
     return groups
 
 
@@ -38,8 +38,10 @@ def _reduced(function: np.ufunc, values: Array, shape: Sequence[int]) -> Array:
 
 def _worst_of_each(groups: Array, severity: Array) -> Array:
     """The position of the most severe row of each group; of equals, the first."""
-    order = np.lexsort((-severity, groups))
-    return np.sort(order[np.diff(groups[order], prepend=-1) != 0])
+    highest = np.full(len(groups), -np.inf)
+    np.maximum.at(highest, groups, severity.astype(np.float64))
+    tied = np.flatnonzero(severity == highest[groups])
+    return np.sort(tied[np.unique(groups[tied], return_index=True)[1]])
 
 
 def _pooled(groups: Array, flags: Array) -> Array:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Lazy
 from ..cube.metadata import coordinate_attributes, coordinates, variable_attributes
 from ..errors import InputError, require_extra
 from ..queries.query import column_units
@@ -96,7 +97,8 @@ def export(
         if form == "parquet":
             _write_parquet(batches, units, path)
             return
-        labels = [text for name in prepared.columns for text in prepared.source.labels.get(name, ())]
+        named = (prepared.source.labels.get(name, ()) for name in prepared.columns)
+        labels = [text for each in named if not isinstance(each, Lazy) for text in each]  # those are row numbers
         first = next(batches)
         encoding = csv_encoding([*first, *labels]) if form == "csv" else "utf-8"
         batches = chain([first], batches)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..arrays import Array
+from ..arrays import LONG, Array
 from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID, UNLOADED, Model, Parameter
 from ..errors import InputError, listed, notify, shown, suggestion
 from ..notation.symbols import loads_by_name
@@ -103,9 +103,10 @@ def values_of(study: Study, name: str) -> Any:
     varying = study.depends_on[name]
     if name in study.expressions and math.prod(len(study.dimension(dim)) for dim in varying) > _SCANNED_POINTS:
         return None
-    index = [slice(None) if dim in varying else slice(1) for dim in study.dims]
+    index = [slice((LONG if dim == "sample" else None) if dim in varying else 1) for dim in study.dims]
+    columns = study.columns_at(index, study.behind(name))
     # A little above the medians, where a variable about zero shows.
-    return study.resolve(dict.fromkeys(map(deviate_of, study.distributions), 0.67) | study.columns_at(index))[name]
+    return study.resolve(dict.fromkeys(map(deviate_of, study.distributions), 0.67) | columns)[name]
 
 
 def refuse_feature(study: Study, name: str, values: Any) -> None:

@@ -1,20 +1,22 @@
 """Seeded draws from the parameters that are written as distributions."""
 
-import warnings
+import threading
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import limits
-from ..arrays import Array
+from ..arrays import LONG, Array, Lazy, counting
 from ..errors import InputError, about
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice, read_keys
 from .correlation import check_correlation, read_correlation
 from .distributions import Distribution, deviate_of, normal_deviate
 from .study import Dimension, Study
+from .unit_draws import part_of_sequence, whole_sequence
 
 
 def read_samples(spec: Any, distributions: Mapping[str, Distribution]) -> dict[str, Any]:
@@ -24,7 +26,9 @@ def read_samples(spec: Any, distributions: Mapping[str, Distribution]) -> dict[s
     with about("method"):
         method = read_choice(spec.get("method", "sobol"), ("sobol", "lhs", "random"))
     with about("count"):
-        count = whole_number(spec["count"], 1, limits.AXIS_VALUES)
+        count = whole_number(spec["count"], 1, limits.SAMPLES)
+        if method == "lhs" and (count > limits.AXIS_VALUES or count * len(distributions) > limits.POINTS_IN_MEMORY):
+            raise InputError("a Latin hypercube is drawn whole, and this one is too large. Use `method: sobol`.")
     with about("seed"):
         samples: dict[str, Any] = {
             "method": method,
@@ -46,26 +50,38 @@ def columns_of(distributions: Mapping[str, Distribution], quantiles: Mapping[str
     }
 
 
-def draw(
-    distributions: Mapping[str, Distribution], samples: Mapping[str, Any], factor: Array | None
-) -> dict[str, Array]:
-    """`factor` correlates the deviates of the variables, in the order of their names."""
-    from scipy.special import ndtr
-    from scipy.stats import qmc
+_last = threading.local()  # a block reads its columns one after the other
 
-    from ..reliability.nataf import correlated
 
-    # Sorted, so that the order of a config's lines does not change the draws.
-    names, count = sorted(distributions), samples["count"]
-    generator = np.random.default_rng(samples["seed"])
-    if samples["method"] == "random":
-        unit = generator.random((count, len(names)))
-    else:
-        engine = qmc.Sobol if samples["method"] == "sobol" else qmc.LatinHypercube
-        with warnings.catch_warnings(action="ignore"):  # any count is valid; powers of two are only the best
-            unit = engine(len(names), rng=generator).random(count)
-    quantiles = unit.T if factor is None else [ndtr(z[0]) for z in correlated(factor[None], normal_deviate(unit)[None])]
-    return columns_of({name: distributions[name] for name in names}, dict(zip(names, quantiles, strict=True)))
+@dataclass(frozen=True, eq=False)
+class _Draws:
+    distributions: Mapping[str, Distribution]
+    method: str
+    count: int
+    seed: int
+    factor: Array | None  # correlates the deviates
+
+    def _columns(self, unit: Array) -> dict[str, Array]:
+        from scipy.special import ndtr
+
+        from ..reliability.nataf import correlated
+
+        quantiles: Any = unit.T
+        if self.factor is not None:
+            quantiles = [ndtr(z[0]) for z in correlated(self.factor[None], normal_deviate(unit)[None])]
+        return columns_of(self.distributions, dict(zip(self.distributions, quantiles, strict=True)))
+
+    def _column_at(self, name: str, positions: Array) -> Array:
+        if getattr(_last, "draws", None) is not self or not np.array_equal(_last.positions, positions):
+            unit = part_of_sequence(self.method, len(self.distributions), self.seed, self.count, positions)
+            _last.columns, _last.positions, _last.draws = self._columns(unit), positions, self
+        return _last.columns[name]
+
+    def columns(self) -> dict[str, Any]:
+        if self.count <= LONG or self.method == "lhs":
+            return self._columns(whole_sequence(self.method, len(self.distributions), self.seed, self.count))
+        names = columns_of(self.distributions, dict.fromkeys(self.distributions, 0.5))
+        return {name: Lazy(partial(self._column_at, name), self.count, np.float64) for name in names}
 
 
 def _one_factor(study: Study) -> Array | None:
@@ -82,9 +98,9 @@ def _one_factor(study: Study) -> Array | None:
 
 def with_samples(study: Study) -> Study:
     assert study.samples
-    if study.samples["count"] * len(study.distributions) > limits.POINTS_IN_MEMORY:
-        raise InputError(f"samples: count times distributions is over {limits.POINTS_IN_MEMORY:,}. Take fewer.")
-    columns = draw(study.distributions, study.samples, _one_factor(study))
-    samples = Dimension("sample", np.arange(study.samples["count"]), columns)
+    # Sorted, so that the order of a config's lines does not change the draws.
+    method, count, seed = (study.samples[key] for key in ("method", "count", "seed"))
+    columns = _Draws(dict(sorted(study.distributions.items())), method, count, seed, _one_factor(study)).columns()
+    samples = Dimension("sample", counting(count), columns)
     units = dict.fromkeys(columns, "1") | dict(study.given_units)
     return replace(study, dimensions=(*study.dimensions, samples), given_units=units)

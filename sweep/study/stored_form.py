@@ -5,16 +5,17 @@ import io
 import json
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import LONG, Array, Lazy
 from ..errors import listed, shown
 from .designs import CODE_NUMBER, with_designs
 from .distributions import DISTRIBUTIONS, Distribution
 from .parameter_entries import SAME_LABEL, read_value
 from .reliability import study_class
+from .samples import with_samples
 from .solving import Solve
 from .stored_theory import changes
 from .study import Dimension, Study
@@ -57,7 +58,11 @@ def to_config(study: Study) -> dict[str, Any]:
 
 def _storable(array: Array) -> Array:
     # Text goes as JSON: fixed-width strings would give every label the size of the longest.
-    return np.frombuffer(json.dumps(array.tolist()).encode(), dtype=np.uint8) if array.dtype == object else array
+    return (
+        np.frombuffer(json.dumps(array.tolist()).encode(), dtype=np.uint8)
+        if array.dtype == object
+        else np.asarray(array)
+    )
 
 
 def to_bytes(study: Study) -> bytes:
@@ -72,7 +77,9 @@ def to_bytes(study: Study) -> bytes:
     header |= {key: dict(value) for key, value in (("implied", study.implied), ("bars", study.bars)) if value}
     header |= {"theory": study.theory} if study.theory else {}
     header |= {"designed_by": study.designed_by} if study.designed_by else {}
-    arrays = [array for d in study.dimensions for array in ([] if d.is_axis else [d.labels]) + list(d.columns.values())]
+    stored = [dimension for dimension in study.dimensions if dimension.is_stored]
+    header |= {"drawn_again": True} if len(stored) < len(study.dims) else {}
+    arrays = [array for d in stored for array in ([] if d.is_axis else [d.labels]) + list(d.columns.values())]
     buffer = io.BytesIO()
     buffer.write(json.dumps(header).encode() + b"\n")
     for array in arrays:
@@ -91,6 +98,8 @@ def from_bytes(data: bytes) -> Study:
 
     dimensions = []
     for each in header["dimensions"]:
+        if each["name"] == "sample" and "drawn_again" in header:
+            continue
         labels = array()
         is_axis = each["columns"] == [each["name"]]
         columns = {name: labels if is_axis else array() for name in each["columns"]}
@@ -121,6 +130,8 @@ def from_bytes(data: bytes) -> Study:
         reliability=config.get("reliability"),
         designed_by=tuple(designs),
     )
+    if "drawn_again" in header:
+        study = with_samples(study).ordered([each["name"] for each in header["dimensions"]])
     return with_designs(study)
 
 
@@ -129,7 +140,7 @@ def format_version(study: Study) -> int:
     drawn = [(each.kind, {*each.terms}, each.formulas) for each in study.distributions.values()]
     plain = all(kind in DISTRIBUTIONS[:3] and not keys & {"sd", "fractile"} and not f for kind, keys, f in drawn)
     newer = (study.theory, study.implied, study.reliability, study.designed_by, "correlation" in (study.samples or {}))
-    return 1 if plain and not any(newer) else 2
+    return 1 if plain and not any(newer) and all(each.is_stored for each in study.dimensions) else 2
 
 
 def checksum(data: bytes) -> str:
@@ -138,6 +149,8 @@ def checksum(data: bytes) -> str:
 
 def old_positions(old: Dimension, new: Dimension) -> Array:
     """For each label of `new`, its position in `old`, or -1."""
+    if new.name == "sample":
+        return cast(Array, Lazy(lambda at: np.where(at < len(old), at, -1), len(new), np.int64))
     if not new.is_axis:
         position = {label: at for at, label in enumerate(old.labels.tolist())}
         return np.array([position.get(label, -1) for label in new.labels.tolist()], dtype=np.int64)
@@ -197,7 +210,9 @@ def differences(old: Study, new: Study) -> list[str]:
         if was.name not in new.dims:
             continue
         now = new.dimension(was.name)
-        position = old_positions(now, was)
+        if was.name == "sample" and LONG < len(was) <= len(now):  # the first draws tell
+            was = Dimension(was.name, np.arange(LONG), {name: each[:LONG] for name, each in was.columns.items()})
+        position = old_positions(now, was)[:]
         if (position < 0).any():
             found.append(f"{was.name}: {listed(was.labels[position < 0][:17].tolist(), 8)} would be lost")
         elif not was.is_axis:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import limits
 from ..arrays import Array
 from ..equations.declaration import EXCLUDED, Model, Parameter
 from ..errors import InputError, about
@@ -44,6 +45,11 @@ class Dimension:
     @property
     def is_axis(self) -> bool:
         return self.name in self.columns
+
+    @property
+    def is_stored(self) -> bool:
+        """More samples than this are drawn again from their seed, and have no coordinates."""
+        return self.name != "sample" or len(self) * max(len(self.columns), 10) <= limits.POINTS_IN_MEMORY
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -113,6 +119,13 @@ class Study(FieldsOnly):
     @cached_property
     def random_names(self) -> tuple[str, ...]:
         return self.following([*self._deviates, *self.distributions])
+
+    def behind(self, name: str) -> set[str]:
+        """This name, and all from which it follows."""
+        names = {name}
+        for each, expression in reversed(self.expressions.items()):
+            names |= expression.names if each in names else set()
+        return names
 
     def following(self, first: Iterable[str]) -> tuple[str, ...]:
         """These names, and all that follow from them."""
@@ -242,18 +255,19 @@ class Study(FieldsOnly):
     def ordered(self, dims: Sequence[str]) -> "Study":
         return replace(self, dimensions=tuple(map(self.dimension, dims)))
 
-    def columns_at(self, index: Index) -> dict[str, Array]:
+    def columns_at(self, index: Index, only: Collection[str] | None = None) -> dict[str, Array]:
         """The numeric columns at these positions, shaped to broadcast against each other."""
         found = {}
         for axis, (dimension, positions) in enumerate(zip(self.dimensions, index, strict=True)):
             shape = [-1 if other == axis else 1 for other in range(len(index))]
             for name, column in dimension.columns.items():
-                if name in self.given_units:
+                if name in self.given_units and (only is None or name in only):
                     found[name] = column[positions].reshape(shape)
         return found
 
     def shape_of(self, index: Index) -> tuple[int, ...]:
-        return tuple(len(dimension.labels[part]) for dimension, part in zip(self.dimensions, index, strict=True))
+        sides = zip(self.shape, index, strict=True)
+        return tuple(len(range(size)[part] if isinstance(part, slice) else part) for size, part in sides)
 
     def resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every named value, from those of the columns. A given value stands above a constant or a formula."""

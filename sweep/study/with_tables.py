@@ -45,7 +45,7 @@ def fill_empty_cells(study: Study, cases: Cases) -> None:
             if known[name].alternative or not names_in(default) <= values.keys() - set(study.solved_names):
                 raise InputError(f"{place}: the cell is empty. Give a value.")
             default = read_expression(default, study.units, known[name].unit)(values)
-        np.copyto(column, np.asarray(default), where=empty)
+        cases.columns[name] = np.where(empty, np.asarray(default), column)
         notify(f"{place}: {empty.sum():,} empty cell(s) took the default, {known[name].default}.")
 
 

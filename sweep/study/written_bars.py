@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, distinct_of, taken
 from ..errors import InputError, about, notify, shown
 from ..notation import layers
 from ..notation.bars import Bars, read_bars, thickest
 from ..notation.numbers import convert
+from ..tables.cells import Cells
 from ..tables.columns import EFFECTIVE_DEPTH
 from ..tables.values import MILD, Cases, differ
 from . import bar_functions
@@ -58,16 +59,16 @@ def _of_the_table(study: Study, cases: Cases) -> tuple[Study, dict[str, dict[str
     columns, measures = {}, {}
     for name, cells in cases.bars.items():
         face, bars = name.removeprefix("area_"), [read_bars(cell) or () for cell in cells.distinct]
-        columns[f"bars_{face}"] = cells.texts
+        columns[f"bars_{face}"] = taken(Cells(cells.distinct, np.arange(len(bars))).texts, cells.codes)
         if face in FACES:
             room = _room(study) * (1 + 1e-9)
-            rooms, position = np.unique(room, return_inverse=True)
-            pairs, pair = np.unique(cells.codes.astype(np.int64) * len(rooms) + position, return_inverse=True)
+            rooms, position = distinct_of(room)
+            pairs, pair = distinct_of(cells.codes.astype(np.int64) * len(rooms) + position)
             shifts = [layers.inward_shift(bars[at // len(rooms)], rooms[at % len(rooms)]) for at in pairs.tolist()]
             measures[face] = {measure: f"{measure}_{face}" for measure in bar_functions.MEASURES}
-            columns[f"bar_size_{face}"] = np.array(list(map(thickest, bars)))[cells.codes]
-            columns[f"group_width_{face}"] = np.array(list(map(layers.widest_group, bars)))[cells.codes]
-            columns[f"layer_shift_{face}"] = np.array(shifts, dtype=np.float64)[pair]
+            columns[f"bar_size_{face}"] = taken(np.array(list(map(thickest, bars))), cells.codes)
+            columns[f"group_width_{face}"] = taken(np.array(list(map(layers.widest_group, bars))), cells.codes)
+            columns[f"layer_shift_{face}"] = taken(np.array(shifts, dtype=np.float64), pair.astype(np.int32))
     return _with_columns(study, cases, columns), measures
 
 

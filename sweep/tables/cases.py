@@ -46,6 +46,7 @@ def _joined(cases: Cases, schedule: Cases, forces: Reading, members: Reading) ->
     if found.forces is not None:
         cases = cases.take(found.forces)
         again = np.append(False, np.diff(found.forces) == 0)
+        cases.labels = np.asarray(cases.labels)
         cases.labels[again] = _suffixed(cases.labels[again], ["next zone"] * int(again.sum()))
     keys = [coordinate_name(find_column(members.columns, by).name) for by in members.request.by]
     schedule.columns = {name: column for name, column in schedule.columns.items() if name not in keys}

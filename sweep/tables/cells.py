@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, distinct_of
 from ..errors import InputError, about, collect_notices, listed, notify, shown
 from ..notation.numbers import convert, decimal_mark, own_unit, split_quantity
 from ..notation.units import conversion, is_unit, tidy
@@ -95,7 +95,7 @@ def groups_of(columns: Sequence[Cells], rows: int) -> Array:
     """A number for each row, the same where all these columns agree."""
     groups = np.zeros(rows, np.int64)
     for cells in columns:
-        groups = np.unique(groups * len(cells.distinct) + cells.groups, return_inverse=True)[1]
+        groups = distinct_of(groups * len(cells.distinct) + cells.groups)[1]
     return groups
 
 

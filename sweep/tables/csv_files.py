@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Collection, Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -44,10 +45,12 @@ def _clean_table(text: str, known: Collection[str], delimiter: str) -> Table | N
         if loads_by_name(split_header(name, known, any_name=True)[0]) and Cells.of([cell]).plain is not None
     }
     kinds = {at: "float64" if at in loads else "object" for at in range(len(cells))}
+    # From pandas 3.1 on, every number is read exactly.
+    exact: Any = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
     try:
         frame = pd.read_csv(
             io.BytesIO(text.encode()), sep=delimiter, header=None, skiprows=first - 1, dtype=kinds, na_filter=False,
-            skipinitialspace=True, skip_blank_lines=False, float_precision="round_trip",
+            skipinitialspace=True, skip_blank_lines=False, **exact,
         )  # fmt: skip
     except ValueError:
         return None
@@ -68,6 +71,7 @@ def _clean_table(text: str, known: Collection[str], delimiter: str) -> Table | N
 
 
 def read_csv(text: str, known: Collection[str]) -> Table:
-    delimiter = max(",;\t|", key=lambda each: best_header(_rows(text[:_HEAD], each, False), known)[0])
+    possible = [each for each in ",;\t|" if each == "," or each in text[:_HEAD]]
+    delimiter = max(possible, key=lambda each: best_header(_rows(text[:_HEAD], each, False), known)[0])
     clean = _clean_table(text, known, delimiter) if len(text) > QUICK_FROM else None
     return clean or of_rows(filled(_rows(text, delimiter, True)), known, delimiter)

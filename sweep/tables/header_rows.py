@@ -17,6 +17,7 @@ from .cells import is_empty
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 HEADER_WITHIN = 200
+_LETTER = re.compile(r"[^\W\d_]")
 _NO_UNITS = ("text", "unitless", "yes/no")  # as ETABS and SAP2000 fill their row of units
 # These mean nothing without the heading above them.
 _PART = re.compile(
@@ -31,7 +32,7 @@ class Header(NamedTuple):
 
 
 def _score(cells: Sequence[Any], known: Collection[str]) -> tuple[int, int]:
-    words = {cell for cell in cells[: limits.TABLE_COLUMNS + 1] if isinstance(cell, str) and cell.strip()}
+    words = {cell for cell in cells[: limits.TABLE_COLUMNS + 1] if isinstance(cell, str) and _LETTER.search(cell)}
     names = sum(
         fold(name) in known or bool(meaning(name)[0]) or (len(name) <= 4 and bool(loads_by_name(name)))
         for name, _ in (split_header(word, known, any_name=True) for word in words)

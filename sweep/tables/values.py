@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import LONG, Array, Lazy, taken
 from ..errors import InputError, about, listed, notify, shown
 from ..notation import symbols
 from ..notation.bars import STIRRUP_NAMES, read_bars, read_section, read_stirrups
@@ -49,12 +49,12 @@ class Cases:
 
     def take(self, rows: Array) -> "Cases":
         return Cases(
-            self.labels[rows],
-            self.row_numbers[rows],
-            {name: column[rows] for name, column in self.columns.items()},
+            taken(self.labels, rows),
+            taken(self.row_numbers, rows),
+            {name: taken(column, rows) for name, column in self.columns.items()},
             dict(self.units),
             {name: [end[rows] for end in ends] for name, ends in self.other_ends.items()},
-            {name: Cells(each.distinct, each.codes[rows]) for name, each in self.bars.items()},
+            {name: Cells(each.distinct, each.codes.astype(np.int32)[rows]) for name, each in self.bars.items()},
             {name: rival._replace(values=rival.values[rows]) for name, rival in self.rivals.items()},
             dict(self.parameters),
             list(self.readings),
@@ -66,6 +66,14 @@ def differ(a: Any, b: Any) -> Array:
     return np.abs(a - b) > 1e-3 * np.maximum(np.abs(a), np.abs(b))
 
 
+def _row_names(positions: Array) -> Array:
+    return np.fromiter(map(str, (positions + 1).tolist()), object, len(positions))
+
+
+def _numbered(count: int) -> Any:
+    return Lazy(_row_names, count, object) if count > LONG else _row_names(np.arange(count))
+
+
 def coordinate_name(header: str) -> str:
     return re.sub(r"\W+", "_", header).strip("_")[:60] or "column"
 
@@ -75,8 +83,7 @@ class _Converter:
         self.reading, self.vocabulary, self.rows = reading, vocabulary, reading.row_numbers
         read = [source.column.cells for each in reading.sources.values() for source in each]
         self.mark = cells.table_mark(read, reading.decimal_commas_likely)
-        numbered = map(str, range(1, len(self.rows) + 1))
-        labels = cells.labels(reading.label.cells, self.rows) if reading.label else np.fromiter(numbered, object)
+        labels = cells.labels(reading.label.cells, self.rows) if reading.label else _numbered(len(self.rows))
         self.cases = Cases(labels, self.rows)
         nodes = programs.end_column(reading)
         self.far_end = programs.at_far_end(reading, nodes) if nodes else None

@@ -106,7 +106,7 @@ def test_the_workbook_is_fit_to_hand_on(cli, building):
     book = openpyxl.load_workbook("a.xlsx")
     header, *rows = book["results"].iter_rows()
     column = {cell.value: [row[at] for row in rows] for at, cell in enumerate(header)}
-    assert [cell.value for cell in column["status"]] == ["FAILS", "limit broken"] + [PARTLY] * 4
+    assert [cell.value for cell in column["status"]] == ["FAILS"] + ["limit broken"] * 2 + [PARTLY] * 3
     assert [cell.fill.fill_type for cell in column["utilisation"]] == ["solid"] * 6
     assert column["torque [kN·m]"][0].value == 46 and (
         column["Output_Case"][0].value,

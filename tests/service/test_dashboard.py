@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 import sweep
 from benchmarks import reliability as peers
 from sweep.shipped import CONFIGS
-from tests.helpers import mode_names, plain, study
+from tests.helpers import mode_names, plain, span, study
 
 FIXED = {"width": 300, "height": 600, "stirrup_spacing": 150}
 HOSTILE = "<img src=x onerror=alert(1)>"
