@@ -24,6 +24,11 @@ def _refused(file: str | os.PathLike[str], error: Exception) -> RunError:
     )
 
 
+async def _up_to_date(cluster: Any) -> None:
+    """Awaiting a cluster starts and stops its jobs until they are those of its `worker_spec`."""
+    await cluster
+
+
 class Queue:
     def __init__(self, cluster: Any, settings: ClusterFile, file: str | os.PathLike[str]) -> None:
         self.cluster, self._settings, self._file = cluster, settings, file
@@ -40,7 +45,7 @@ class Queue:
         for _ in range(count):
             self.cluster.worker_spec.update(self.cluster.new_worker_spec())
         try:
-            self.cluster.sync(self.cluster._correct_state)
+            self.cluster.sync(_up_to_date, self.cluster)
         except (OSError, RuntimeError, ValueError) as error:
             raise _refused(self._file, error) from None
         finally:

@@ -14,6 +14,7 @@ import sweep
 from sweep.cube.layout import Blocks
 from sweep.engine import job_states
 from sweep.engine.cluster_files import read_cluster_file
+from sweep.engine.queues import open_queue
 from sweep.engine.runner import _batches
 from tests.engine.slurm import running_slurm
 from tests.helpers import SWEEP, chunk_files, contents, long_study, process, save, study, wait_for
@@ -38,6 +39,24 @@ def run(slurm, tmp_path):
 
     yield start
     wait_for(lambda: not slurm.jobs(), 20)
+
+
+def test_jobs_are_submitted_replaced_and_refused_before_submit_returns(tmp_path, monkeypatch):
+    """What we rely on in Dask's SpecCluster, with a stand-in for SLURM that only keeps a list."""
+    scripts = {"sbatch": "[ -e full ] && exit 1; echo x >> sent; wc -l < sent", "scancel": "echo $1 >> cancelled"}
+    for name, line in scripts.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\ncd {tmp_path}; {line}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    with open_queue(save(QUEUE | {"jobs": 2}, tmp_path / "queue.json")) as queue:
+        assert (tmp_path / "sent").read_text().count("x") == 2
+        monkeypatch.setattr(queue, "_ended", lambda: {next(iter(queue._live)): job_states.OUT_OF_TIME})
+        queue.tend(progressed=True)
+        assert (tmp_path / "sent").read_text().count("x") == 3 and len(queue.cluster.workers) == 2
+        (tmp_path / "full").touch()
+        with pytest.raises(sweep.RunError, match="did not take the jobs"):
+            queue.submit(1)
+    assert "3" in (tmp_path / "cancelled").read_text().split()
 
 
 def test_a_run_with_tls_and_the_keys_of_the_cluster_class(run, tmp_path, cube):

@@ -10,6 +10,7 @@ from sweep import limits
 from sweep.arrays import LONG
 from sweep.cube import layout
 from sweep.queries import named_values
+from sweep.queries.query import prepare
 from sweep.study.config import load_study
 from tests.helpers import BEAM, plain, span, study
 
@@ -49,7 +50,7 @@ def test_a_long_table_joined_to_a_schedule_is_stored_whole(tmp_path):
     cases = {"file": str(tmp_path / "f.csv"), "join": {"file": str(tmp_path / "s.csv"), "by": ["Beam"]}}
     beam = {name: value for name, value in BEAM.items() if name != "area_bottom"}
     config = {"model": "ec2_2004", "parameters": beam, "cases": cases}
-    data = sweep.run(config, tmp_path / "a.zarr", progress=False).sel(case=str(count - 1))
+    data = sweep.run(config, tmp_path / "a.zarr", progress=False).sel(case=str(count - 1)).load()
     assert (data.bars_bottom.item(), float(data.fy), float(data.torque)) == ("4T25", 500, (count - 2) % 50)
     for source in (config, tmp_path / "a.zarr"):
         worst = sweep.query(source, worst_by="Beam").set_index("Beam").loc["B1"]
@@ -67,7 +68,7 @@ def test_answers_from_a_config_are_those_of_its_cube_on_a_cluster_too(model, tmp
     along = [stored.var(dim).mean() / stored.var() for dim in stored.dims]
     with Client(processes=False, n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:
         for client in (None, cluster):
-            assert sweep.query(config, where="utilisation > 1", count=True, client=client) == (stored > 1).sum()
+            assert prepare(config, {}, where="utilisation > 1", client=client).count() == (stored > 1).sum()
             worst = sweep.query(config, worst_by="height", client=client).utilisation
             np.testing.assert_allclose(worst, stored.max([dim for dim in stored.dims if dim != "height"]), rtol=1e-12)
             indices = sweep.sensitivity(config, method="grid", client=client)["indices"]
