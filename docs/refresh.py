@@ -14,7 +14,7 @@ from sweep.cli.beams import validation_rows
 from sweep.models import MODELS
 from sweep.models.parameters import REAL_BEAM
 from sweep.reports.catalogue import model_tables
-from sweep.validation.lab_sets import ACCURACY_FILE
+from sweep.validation.lab_sets import ACCURACY_FILE, UNSHIPPED_FILE
 from sweep.validation.scores import accuracy
 
 DOCS = Path(__file__).resolve().parent
@@ -31,6 +31,11 @@ def markdown(header, rows):
 def table(name):
     if name == "validation":
         return markdown(*validation_rows(validate()))
+    if name == "unshipped":
+        sets = json.loads(UNSHIPPED_FILE.read_text("utf-8"))
+        figures = [(f"{r['mean']:.2f}", f"{100 * r['cov']:.1f} %", f"{100 * r['overestimated']:.0f} %") for r in sets]
+        rows = [[r["title"], r["model"], r["count"], *own] for r, own in zip(sets, figures, strict=True)]
+        return markdown(["tests", "model", "count", "mean", "CoV", "overestimated"], rows)
     tables = model_tables(MODELS["best_estimate" if name == "real_beam" else name])
     if name == "real_beam" or "centroid_bottom" in MODELS[name].inputs:
         # The parameters that these models share are listed once.

@@ -50,8 +50,8 @@ def test_a_long_table_joined_to_a_schedule_is_stored_whole(tmp_path):
     cases = {"file": str(tmp_path / "f.csv"), "join": {"file": str(tmp_path / "s.csv"), "by": ["Beam"]}}
     beam = {name: value for name, value in BEAM.items() if name != "area_bottom"}
     config = {"model": "ec2_2004", "parameters": beam, "cases": cases}
-    data = sweep.run(config, tmp_path / "a.zarr", progress=False).sel(case=str(count - 1)).load()
-    assert (data.bars_bottom.item(), float(data.fy), float(data.torque)) == ("4T25", 500, (count - 2) % 50)
+    data = sweep.run(config, tmp_path / "a.zarr", progress=False).sel(case=str(count)).load()
+    assert (data.bars_bottom.item(), float(data.fy), float(data.torque)) == ("4T25", 500, (count - 1) % 50)
     for source in (config, tmp_path / "a.zarr"):
         worst = sweep.query(source, worst_by="Beam").set_index("Beam").loc["B1"]
         alone = sweep.check("ec2_2004", **beam, area_bottom="4T25", torque=49)
