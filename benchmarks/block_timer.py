@@ -11,7 +11,7 @@ from sweep.engine.blocks import compute_part
 from sweep.study.config import load_study
 
 if __name__ == "__main__":
-    tasks.keep_buffers()
+    (getattr(tasks, "keep_buffers", None) or tasks._keep_buffers)()
     studies = {}
     for line in sys.stdin:
         if line not in studies:

@@ -30,26 +30,35 @@ def code_dimension(entries: Sequence[Mapping[str, Any]]) -> Dimension:
     return Dimension(CODE, np.array(names, dtype=object), {CODE_NUMBER: np.arange(len(names), dtype=float)})
 
 
-def _own_values(study: Study, entry: Mapping[str, Any]) -> dict[str, float | str]:
+def _own_values(study: Study, entry: Mapping[str, Any], replaced: set[str]) -> dict[str, float | str]:
     """All that the code cannot take from the study as it stands. Text is a formula."""
     given = {name: spec.get("expr", spec.get("value")) for name, spec in entry["parameters"].items()}
     solved, formulas = entry["solve"]["for"], {**study.implied, **study.formulas}
     nominal = {name: each.nominal for name, each in study.distributions.items()}
-    alternative = study.model.inputs[solved].alternative if solved in study.model.inputs else None
-    changed = study.following([*given, *nominal, solved, "required"])
+    changed = study.following([*given, *nominal, *replaced, "required"])
     own = {name: formulas[name] for name in changed if name in formulas} | nominal | {"required": solved} | given
-    return {name: value for name, value in own.items() if name not in (solved, alternative)}
+    return {name: value for name, value in own.items() if name not in replaced}
+
+
+def _refused(study: Study, code: Study) -> list[str]:
+    """What the code must find to be zero, if the study gives it."""
+    known = known_parameters(code.beam_model).keys() - study.defaults.keys()
+    return [name for name in refused_features(code.beam_model) if name in known]
 
 
 def _designer(study: Study, entry: Mapping[str, Any]) -> tuple[Study, list[str]]:
     """The code's own study, of the grid's first point, and the names whose values it takes from this one."""
-    solve, own = Solve.from_config(entry["solve"]), _own_values(study, entry)
+    solve = Solve.from_config(entry["solve"])
     code = Study(entry["model"], entry["options"], {}, {}, (), {}, solve=solve, theory=entry.get("theory", ""))
+    # A cube strength stands in place of the cylinder strength, and so on.
+    alternatives = {
+        code.model.inputs[name].alternative for name in {solve.name, *entry["parameters"]} & {*code.model.inputs}
+    }
+    own = _own_values(study, entry, replaced := {solve.name, *alternatives} - entry["parameters"].keys())
     units = study.units | {name: spec["unit"] for name, spec in entry["parameters"].items() if "unit" in spec}
     left_to_code = (study.defaults.keys() - study.implied.keys()) & code.model.inputs.keys()
-    shared = study.units.keys() - left_to_code - {solve.name, code.model.inputs[solve.name].alternative}
-    refused = set(refused_features(code.beam_model)) & known_parameters(code.beam_model).keys()
-    needed = [name for name in (*code.model.inputs, *sorted(refused)) if name in own or name in shared]
+    shared = study.units.keys() - left_to_code - replaced
+    needed = [name for name in (*code.model.inputs, *_refused(study, code)) if name in own or name in shared]
     for name in needed:  # it grows on the way
         used = names_in(own[name], [*units, *own]) if isinstance(own.get(name), str) else set()
         needed += sorted(used & {*shared, *own} - {*needed, solve.name})
@@ -101,7 +110,7 @@ class Sizing:
 
 def _check(study: Study, entry: Mapping[str, Any], code: Study, taken: list[str]) -> None:
     checks.check_required(code)
-    for name in set(taken) & set(refused_features(code.beam_model)) & known_parameters(code.beam_model).keys():
+    for name in set(taken) & set(_refused(study, code)):
         checks.refuse_feature(code, name, checks.values_of(study, name))
     with collect_notices():  # the study has had its say on these values
         checks.check_study(code, code.formula_names, None)

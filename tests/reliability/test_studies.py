@@ -100,6 +100,16 @@ def test_designed_by_needs_no_reliability():
     assert float(found.utilisation[1]) == pytest.approx(expected["utilisation"])
 
 
+def test_a_code_takes_a_cube_strength_in_place_of_fc_and_refuses_what_it_would_leave_out():
+    beam, solve = BEAM | {"shear": 250}, {"for": "stirrup_area", "within": [10, 400]}
+    design = {"model": "is_456", "parameters": {"fck": 25}, "solve": solve}
+    alone = sweep.evaluate("is_456", **beam | {"fc": 20}, solve=solve, outputs=["required"]).required
+    found = sweep.evaluate("best_estimate", **beam, designed_by=design, outputs=["required"]).required
+    assert float(found) == pytest.approx(float(alone), rel=1e-5)
+    with pytest.raises(sweep.InputError, match="space_truss cannot take shear"):
+        sweep.evaluate("best_estimate", **beam, designed_by={"model": "space_truss", "solve": solve})
+
+
 def test_form_agrees_with_pystra_on_twenty_beams():
     import pystra
 
