@@ -106,7 +106,7 @@ def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -
     for at, place in enumerate(rows[PLACE]):
         names = [label(name, rows[name][at]) for name in labels]
         found = ("", "") if place is None else (f"{float(rows['utilisation'][at] or 0):.3f}", rows["mode"][at])
-        lines.append([*names, *found, statuses[at], remarks[at]])
+        lines.append([*names, *found, "; ".join(filter(None, (statuses[at], remarks[at])))])
         if place is not None:
             index = [np.array([each]) for each in np.unravel_index(place, study.shape)]
             given = {name: column.item() for name, column in study.columns_at(index).items()}
@@ -116,7 +116,7 @@ def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -
             sheet = printed(study, given, system, block._replace(member=listed(filter(None, names))))
             member = [f"This member's status: {statuses[at]}; {remarks[at]}."] * bool(remarks[at])
             sheets.append(sheet._replace(warnings=[*member, *sheet.warnings]))
-    table = Table("Summary", [*labels, "utilisation", "mode", "status", "remarks"], lines)
+    table = Table("Summary", [name.replace("_", " ") for name in (*labels, "utilisation", "mode", "status")], lines)
     read = [
         f"{Path(each['file']).name}: {each['header']} is {each['how']}."
         for each in study.readings

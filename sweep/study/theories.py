@@ -6,7 +6,9 @@ import re
 import sys
 import traceback
 from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial, update_wrapper
 from typing import Annotated, Any, get_args, get_origin
@@ -133,12 +135,17 @@ def _call_with_names(function: Callable[..., Any], inputs: Mapping[str, Term]) -
         if event == "return" and frame.f_code.co_filename == function.__code__.co_filename:
             names.update({value: name for name, value in frame.f_locals.items() if isinstance(value, Term)})
 
-    earlier = sys.getprofile()
-    sys.setprofile(watch if earlier is None else earlier)
-    try:
-        return function(**inputs), names
-    finally:
-        sys.setprofile(earlier)
+    def watched() -> Any:
+        sys.setprofile(watch)
+        try:
+            return function(**inputs)
+        finally:
+            sys.setprofile(None)
+
+    if sys.getprofile() is None:
+        return watched(), names
+    with ThreadPoolExecutor(1) as apart:  # the user's own profiler could not be put back
+        return apart.submit(copy_context().run, watched).result(), names
 
 
 def _with_steps(roots: list[Term], names: Mapping[Term, str]) -> list[Term]:

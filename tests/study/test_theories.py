@@ -1,5 +1,6 @@
 """Users' theories: written as plain functions, stored as data, and never run from a cube or a request."""
 
+import cProfile
 import json
 import random
 from pathlib import Path
@@ -160,3 +161,12 @@ def test_a_damaged_graph_is_refused_or_is_plain_arithmetic(study):
     assert refused > 1000
     with pytest.raises(sweep.InputError, match="cannot be used"):
         from_data(json.dumps(sound | {"nodes": sound["nodes"] * 20_000}))
+
+
+def test_a_theory_keeps_its_steps_under_a_profiler():
+    def tube(width, torque):
+        strength = 1e5 * width
+        return abs(torque) / strength
+
+    sheet = cProfile.Profile().runcall(sweep.check, sweep.theory(tube), width=300, torque=15)
+    assert sheet["utilisation"] == pytest.approx(0.5) and sheet["steps"][0]["symbol"] == "strength"
