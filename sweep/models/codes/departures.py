@@ -58,6 +58,12 @@ def _well_prestressed(beam: Any) -> Any:
     return found
 
 
+def _two_capacities(a: Any, b: Any) -> Any:
+    """The verdict at the given loads is the same by either."""
+    same_verdict = (a["utilisation"] > 1) == (b["utilisation"] > 1)
+    return (_of(a, "prestress") > 0) & (a["mode"] == "concrete") & (b["mode"] == "concrete") & same_verdict
+
+
 def _both(clause: str, reason: str, when: When, inputs: tuple[str, ...] = ()) -> tuple[Departure, ...]:
     return tuple(Departure(law, clause, reason, inputs, when) for law in ("stronger", "continuous"))
 
@@ -169,6 +175,12 @@ EC2_2023 = (
     _strong_concrete("8.2.1(4)", "above 60 MPa the cracks are smoother", 60),
     Departure("stronger", "Eq 8.20, Annex G", "stronger bars are taken to strain more", ("fy", "tendon_fy")),
     *_both("Eq 8.41", "compression allows flatter struts only while x < 0.25d", _loses_under(0.25, _compressed)),
+    Departure(
+        "continuous",
+        "Eq 8.29 to 8.31",
+        "as the moment cancels that of the prestress, VRd,c can overtake the shear again, so a beam has two capacities",
+        when=_two_capacities,
+    ),
     _through_zero("axial", "Eq 8.41", "without shear any tension limits cotθ to 1", lambda a, b: a["shear"] == 0),
     _through_zero("shear", "Eq 8.51, 8.85", "the chords with z = 0.9d, and cotθ ≥ 1, apply under any shear"),
     _through_zero("torque", "8.3", _ANY_TORQUE),
