@@ -61,7 +61,7 @@ def _well_prestressed(beam: Any) -> Any:
 def _two_capacities(a: Any, b: Any) -> Any:
     """The verdict at the given loads is the same by either."""
     same_verdict = (a["utilisation"] > 1) == (b["utilisation"] > 1)
-    return (_of(a, "prestress") > 0) & (a["mode"] == "concrete") & (b["mode"] == "concrete") & same_verdict
+    return (_of(a, "prestress") > 0) & ((a["mode"] == "concrete") | (b["mode"] == "concrete")) & same_verdict
 
 
 def _both(clause: str, reason: str, when: When, inputs: tuple[str, ...] = ()) -> tuple[Departure, ...]:
