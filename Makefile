@@ -7,6 +7,7 @@ demo: .venv/.base
 	$(BIN)/sweep demo
 
 test: .venv/.test
+	$(BIN)/python -m compileall -q sweep
 	$(BIN)/pytest -q -n 3 --dist worksteal
 
 lint: .venv/.lint
@@ -15,6 +16,7 @@ lint: .venv/.lint
 	$(BIN)/mypy
 
 bench: .venv/.bench
+	$(BIN)/python -m compileall -q sweep
 	$(BIN)/python -m benchmarks
 
 docs: .venv/.base
