@@ -1,11 +1,10 @@
 """Prints a Markdown table. All sections need 15 GB in the temporary folder."""
 
-import os
 import sys
 import tempfile
 from pathlib import Path
 
-import llvmlite.binding
+from sweep.kernels.vectors import AVX_512
 
 from . import answers, jobs, kernels, reads, reliability, runs, scale, theories
 
@@ -32,13 +31,7 @@ SECTIONS = {
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():
         sys.exit(f"No section {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}.")
-    features = llvmlite.binding.get_host_cpu_features()
-    chosen = (
-        os.environ.get("NUMBA_CPU_NAME")
-        or "AVX-512" * bool(features.get("avx512f"))
-        or "AVX2" * bool(features.get("avx2"))
-    )
-    print(f"Instruction set: {chosen or llvmlite.binding.get_host_cpu_name()}\n")
+    print(f"AVX-512 is {'on' if AVX_512 else 'off'}.\n")
     print("| Measure | Result | Target |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or SECTIONS:

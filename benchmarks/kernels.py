@@ -12,6 +12,7 @@ import numpy as np
 
 from sweep.cube.layout import Blocks, choose_chunks
 from sweep.errors import collect_notices
+from sweep.kernels.memory import keep_buffers
 from sweep.study.config import load_study
 
 from . import numpy_yousif
@@ -70,6 +71,7 @@ def _peers(config):
 
 
 def kernel(folder):
+    keep_buffers()
     with _one_core(), _timers(folder) as rates:
         for name, config in GRIDS.items():
             ours, old = rates(config)

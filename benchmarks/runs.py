@@ -72,7 +72,7 @@ def start(folder):
         cold, warm = _cold_and_warm(folder, words)
         yield at_most(f"`{name}` with an empty cache: warm", cold / warm, 1.3, f"{cold:.1f} and {warm:.1f} s")
 
-    for model in ("yousif", "ec2_2004", "aci_318_19", "mc2010", "best_estimate"):
+    for model in ("ec2_2004", "aci_318_19", "mc2010", "aashto_lrfd", "best_estimate"):
         config = study(model, width=8, height=8, fc=4, torque=32, moment=32, shear=64)
         words = [*SWEEP, "run", save(config, folder / "large.json"), "-o", cube := folder / "large.zarr"]
         cold, warm = _cold_and_warm(folder, words, lambda cube=cube: shutil.rmtree(cube, ignore_errors=True))

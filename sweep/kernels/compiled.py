@@ -16,9 +16,10 @@ from .cache import compiled
 from .loop_nest import LoopNest
 from .stages import Schedule, Stage
 from .tracing import digest
+from .vectors import AVX_512
 
 intrinsic: Any = numba.extending.intrinsic
-WIDEST = 16
+WIDEST = 16 if AVX_512 else 8
 
 
 @cache

@@ -96,11 +96,11 @@ class Program:
         return sum(count * size for count, size in zip(self._counts.values(), sizes, strict=True))
 
     def kernel(self, block: tuple[int, ...], dtypes: tuple[np.dtype, ...]) -> Any:
-        from .compiled import Kernel
+        from .compiled import WIDEST, Kernel
 
         with self._lock:
             if (block, dtypes) not in self._kernels:
-                self._kernels[block, dtypes] = Kernel(schedule(self.roots, block), block, dtypes)
+                self._kernels[block, dtypes] = Kernel(schedule(self.roots, block, WIDEST), block, dtypes)
             return self._kernels[block, dtypes]
 
 

@@ -13,7 +13,7 @@ from llvmlite import ir
 
 from ..equations.terms import Term
 from .stages import Axes, Schedule, Stage
-from .vectors import DOUBLE, INDEX, LANE, TRUTH, Vectors
+from .vectors import AVX_512, DOUBLE, INDEX, LANE, TRUTH, Vectors
 
 _TYPES = {"float64": DOUBLE, "float32": ir.FloatType(), "uint8": ir.IntType(8), "uint16": ir.IntType(16)}
 
@@ -87,7 +87,9 @@ class LoopNest:
                 return vectors.spread(build.load(address))
             if term in self.places:
                 return build.fcmp_ordered(">", vectors.spread(build.load(address)), vector(None))
-            # A stored truth has all its bits set, so a few of them are its mask.
+            # A stored truth has all its bits set, so its sign, or a few of them, are its mask.
+            if not AVX_512:
+                return build.icmp_signed("<", build.bitcast(vectors.spread(build.load(address)), bits), bits(None))
             mask = build.trunc(build.load(build.bitcast(address, INDEX.as_pointer())), ir.IntType(width))
             return build.bitcast(mask, ir.VectorType(TRUTH, width))
 

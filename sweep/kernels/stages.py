@@ -51,7 +51,9 @@ class Schedule:
         return [math.prod(shape[axis] for axis in group) for group in self.groups]
 
 
-def _schedule(roots: Sequence[Term], terms: list[Term], shape: Sequence[int], groups: list[Axes]) -> Schedule:
+def _schedule(
+    roots: Sequence[Term], terms: list[Term], shape: Sequence[int], groups: list[Axes], widest: int
+) -> Schedule:
     masks = [sum(1 << axis for axis in group) for group in groups]
     sizes = [math.prod(shape[axis] for axis in group) for group in groups]
     everything = tuple(range(len(groups)))
@@ -78,7 +80,7 @@ def _schedule(roots: Sequence[Term], terms: list[Term], shape: Sequence[int], gr
         last, looping = stage.axes[-1], any(term.operation == "loop" for term in stage.terms)
         rows = math.prod(sizes[at] for at in stage.axes[:-1])
         work = sum(map(cycles, stage.terms)) + len(stage.kept) + 2 * len(roots) * (stage.axes == everything)
-        if looping:
+        if looping and widest == 16:
             costs[last].setdefault(16, 2 * costs[last][8])
         for width in costs[last]:
             share = (_LOOP_WIDTH_COST if looping else _WIDTH_COST).get(width, 2.0)
@@ -95,10 +97,10 @@ def _schedule(roots: Sequence[Term], terms: list[Term], shape: Sequence[int], gr
     )
 
 
-def schedule(roots: Sequence[Term], shape: Sequence[int]) -> Schedule:
+def schedule(roots: Sequence[Term], shape: Sequence[int], widest: int) -> Schedule:
     """The cheapest of the ways to merge the last axes into one loop: that fills vectors, but shares less work."""
     roots = lower_choices(roots, shape)
     terms = varying_terms(roots)
     axes = list(range(len(shape)))
     ways = [[*((axis,) for axis in axes[:first]), tuple(axes[first:])] for first in reversed(axes)]
-    return min((_schedule(roots, terms, shape, groups) for groups in ways), key=lambda each: each.cycles)
+    return min((_schedule(roots, terms, shape, groups, widest) for groups in ways), key=lambda each: each.cycles)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from typing import Any
 
-from llvmlite import ir
+import numba
+from llvmlite import binding, ir
 
 from ..equations.terms import Term, in_order, loop_parts, needs
 from .branches import Path, paths_to, side_of
@@ -17,6 +18,8 @@ _INSTRUCTIONS |= {"and": "and_", "or": "or_", "where": "select"}
 _COMPARISONS = {"less": "<", "at_most": "<=", "equal": "=="}
 _INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor"}
 _WORTH_A_BRANCH = 18  # processor cycles
+# Without it a processor has no registers for masks, and too few for vectors of 16.
+AVX_512 = "+avx512f" in (numba.config.CPU_FEATURES or binding.get_host_cpu_features().flatten())  # type: ignore[attr-defined]
 
 
 class Vectors:
