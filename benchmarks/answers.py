@@ -74,7 +74,7 @@ def passing(folder):
     """Questions that only ask whether a beam passes."""
     for model in SLOW_MODELS:
         grid = save(_beams(model, 1e8), folder / "grid.json")
-        drawn = save(_sampled(model, 1 << 16, shear=span(20, 200, 500)), folder / "drawn.json")
+        drawn = save(_sampled(model, 1 << 18, shear=span(20, 200, 500)), folder / "drawn.json")
         for name, words, more in (
             ("A count", ("query", grid, *FAILURES), ()),
             ("A probability", ("probability", drawn), ("--no-modes",)),

@@ -37,7 +37,9 @@ def is_config(source: Any) -> bool:
 
 def _scan_block(shape: Sequence[int], cost: int) -> tuple[int, ...]:
     # Along one long axis each input takes as much room as the results.
-    return pieces(shape, max(BLOCK_POINTS // max(cost, 1 if max(shape, default=0) < 1 << 14 else 16), 1)).chunks
+    longest = max(shape, default=0)
+    room = 1 if longest < 1 << 14 else 16 * longest // max(math.prod(shape), 1)
+    return pieces(shape, max(BLOCK_POINTS // max(cost, room), 1)).chunks
 
 
 def _coded(texts: Array) -> tuple[list[str], Array]:

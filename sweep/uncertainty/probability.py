@@ -40,6 +40,10 @@ def _tally(source: Source, by_mode: bool, part: Any) -> Array:
 
 
 def _count_along(test: Array, axis: int) -> Array:
+    if not test.any():
+        return np.zeros_like(test.take([0], axis), np.int64)
+    if axis < test.ndim - 1:  # packing is quick only along the last axis
+        return test.view(np.uint8).sum(axis, np.uint32, keepdims=True).astype(np.int64)
     return np.bitwise_count(np.packbits(test, axis)).sum(axis, np.int64, keepdims=True)
 
 
