@@ -65,7 +65,8 @@ def test_a_terminal_gets_a_bar(tmp_path):
 def test_init_brings_a_templates_table(cli):
     assert cli("init", "nielsen_beams", "-o", "lab/mine.yaml").status == 0
     assert "11 points" in cli("plan", "lab/mine.yaml").out
-    assert all(name in cli("init", "--list").out for name in templates())
+    listed = cli("init", "--list").out
+    assert all(name in listed for name in templates())
 
 
 def test_demo(cli, tmp_path):
@@ -111,7 +112,8 @@ def test_check_takes_a_polygon(cli):
 @pytest.mark.parametrize("model", MODELS)
 def test_models(cli, model):
     assert model in cli("models").out
-    assert all(name in cli("models", model).out for name in (*MODELS[model].inputs, *MODELS[model].failure_modes))
+    page = cli("models", model).out
+    assert all(name in page for name in (*MODELS[model].inputs, *MODELS[model].failure_modes))
 
 
 @pytest.mark.parametrize(

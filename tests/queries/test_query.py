@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -103,7 +104,12 @@ def test_results_that_are_not_stored_come_from_the_kernel(cube):
     ]  # fmt: skip
 
 
-READERS = {"csv": pd.read_csv, "json": pd.read_json, "xlsx": pd.read_excel, "parquet": pd.read_parquet}
+READERS = {
+    "csv": pd.read_csv,
+    "json": pd.read_json,
+    "xlsx": partial(pd.read_excel, engine="openpyxl"),
+    "parquet": pd.read_parquet,
+}
 READERS["nc"] = lambda path: xr.load_dataset(path).to_dataframe()
 
 

@@ -237,7 +237,9 @@ def test_a_building_is_uploaded_corrected_and_downloaded(page, site, tmp_path):
     with page.expect_download() as download:
         page.get_by_role("button", name="Download as xlsx").click()
     expected = sweep.query(CONFIGS / "building.yaml", worst_by=["Story", "Beam"]).utilisation
-    assert sorted(pd.read_excel(download.value.path()).utilisation) == pytest.approx(sorted(expected))
+    assert sorted(pd.read_excel(download.value.path(), engine="openpyxl").utilisation) == pytest.approx(
+        sorted(expected)
+    )
 
 
 def test_solving_from_the_form_and_its_book(page, site):
