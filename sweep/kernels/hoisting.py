@@ -11,16 +11,6 @@ def _all_terms(roots: Sequence[Term]) -> list[Term]:
     return in_order(roots, lambda term: term.arguments if term.axes else ())
 
 
-def _is_short(condition: Term, most: int = 6) -> bool:
-    """Counts no further than it must, since most conditions rest on thousands of terms."""
-    reached, pending = {condition}, [condition]
-    while pending and len(reached) <= most:
-        if (term := pending.pop()).axes:
-            pending += set(term.arguments) - reached
-            reached.update(term.arguments)
-    return len(reached) <= most
-
-
 def _choose_last(graph: Graph, roots: list[Term], condition: Term) -> list[Term]:
     terms = _all_terms(roots)
     without = {condition: 0}  # each term's axes if the condition were constant
@@ -53,7 +43,8 @@ def postpone_choices(graph: Graph, roots: list[Term]) -> list[Term]:
         if term.operation == "where" and term.axes != term.arguments[1].axes | term.arguments[2].axes
     )
     for condition, count in uses.items():
-        if count > 1 and condition.operation == "less" and condition.axes < FIRST_LOOP_BIT and _is_short(condition):
+        eligible = count > 1 and condition.operation == "less" and condition.axes < FIRST_LOOP_BIT
+        if eligible and len(_all_terms([condition])) <= 6:
             roots = _choose_last(graph, roots, condition)
     return roots
 

@@ -37,8 +37,7 @@ def is_config(source: Any) -> bool:
 
 def _scan_block(shape: Sequence[int], cost: int) -> tuple[int, ...]:
     # Along one long axis each input takes as much room as the results.
-    longest = max(shape, default=0)
-    room = 1 if longest < 1 << 14 else 16 * longest // max(math.prod(shape), 1)
+    room = 16 * max(shape, default=0) // max(math.prod(shape), 1)
     return pieces(shape, max(BLOCK_POINTS // max(cost, room), 1)).chunks
 
 
