@@ -73,7 +73,7 @@ def test_no_nan_from_a_valid_beam_at_any_zero_load(model):
 def test_one_beam_and_many_run_the_same_code(model):
     given = inputs(model)
     many = every_result(model)
-    for row in range(2):
+    for row in range(4):
         one = sweep.check(model.name, options=options(model), **{name: values[row] for name, values in given.items()})
         assert one["mode"] == mode_names(many)[row]
         assert one["flags"] == model.flag_names(int(many["flags"][row]))
