@@ -11,7 +11,8 @@ import httpx
 import xarray as xr
 
 from sweep.cube.cube import open_cube
-from sweep.queries.named_values import open_source, stream
+from sweep.queries.named_values import stream
+from sweep.queries.opening import open_source
 from sweep.queries.query import prepare
 from sweep.queries.selection import narrow
 

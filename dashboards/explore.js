@@ -140,7 +140,7 @@ export async function showCube(cubes, wanted) {
     showProblem("trouble", `There is no finished cube named ${wanted.cube}; ${name} is shown instead.`);
     wanted = { at: {} };
   }
-  const label = (each) => each.name + (each.complete ? "" : each.error ? " (damaged)" : " (unfinished)");
+  const label = (each) => each.name + (each.complete ? "" : each.error ? ` (refused: ${each.error})` : " (unfinished)");
   fillSelect(byId("cube"), cubes.map((each) => [each.name, label(each)]), name);
   cubes.forEach((each, at) => { byId("cube").options[at].disabled = !each.complete; });
   byId("cube").onchange = () => goTo({ cube: byId("cube").value });

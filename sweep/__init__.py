@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .engine.api import run, verify
     from .engine.evaluate import evaluate
     from .engine.planning import plan
+    from .equations.iteration import argmin, root
     from .equations.steps import step
     from .queries.design import design
     from .reports.comparison import compare
@@ -33,6 +34,7 @@ __all__ = [
     "InputError",
     "RunError",
     "SweepError",
+    "argmin",
     "chart",
     "check",
     "compare",
@@ -50,6 +52,7 @@ __all__ = [
     "plan",
     "probability",
     "query",
+    "root",
     "run",
     "sensitivity",
     "serve",
@@ -66,6 +69,8 @@ _HOMES = {
     "theory": "study.theories",
     "modes": "study.borrowing",
     "step": "equations.steps",
+    "root": "equations.iteration",
+    "argmin": "equations.iteration",
     "laws": "validation.laws",
     "table": "reports.table_reading",
     "check": "reports.sheet",

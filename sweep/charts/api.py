@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError, about, collect_notices, notify
 from ..notation.spelling import fold, read_choice
 from ..queries.beams import LoadCases
-from ..queries.named_values import open_source
+from ..queries.opening import open_source
 from ..queries.selection import read_between, spelled
 from ..study.loading import load_model
 from . import interaction as diagrams

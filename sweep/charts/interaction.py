@@ -13,7 +13,7 @@ from ..errors import InputError, about, listed, notify
 from ..notation.numbers import convert
 from ..notation.spelling import read_choice
 from ..queries.beams import LoadCases, read_loads, restate
-from ..queries.named_values import open_source
+from ..queries.opening import open_source
 from ..queries.selection import Between, spelled
 from ..study.model_lookup import find_model, models_taking
 from . import palette

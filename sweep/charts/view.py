@@ -14,7 +14,8 @@ from ..errors import CubeError, InputError, about, listed, notify, suggestion
 from ..notation.spelling import read_choice
 from ..notation.units import conversion, display_unit, with_unit
 from ..queries.beams import under
-from ..queries.named_values import Source, open_source
+from ..queries.named_values import Source
+from ..queries.opening import open_source
 from ..queries.selection import Between, narrow, spelled
 from ..study.expressions import Expression
 from ..study.model_lookup import known_parameters

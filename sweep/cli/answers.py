@@ -47,6 +47,7 @@ def query(arguments: Namespace) -> None:
         options = {
             name: getattr(arguments, name) for name in ("where", "sort", "descending", "limit", "columns", "worst_by")
         }
+        options["at"] = table_argument(arguments.at)
         prepared = prepare(arguments.cube, read_settings(arguments.settings), between, client=client, **options)
         if arguments.count:
             print(prepared.count())

@@ -134,6 +134,7 @@ def _verify(p: Parser) -> None:
 def _query(p: Parser) -> None:
     p.add_argument("cube", help="a cube, or a config")
     _settings(p)
+    p.add_argument("--at", metavar="FILE", help="a table of points: one row of results for each, in its order")
     p.add_argument("--where", metavar="CONDITION", help="as in \"utilisation < 1 and mode == 'Y1'\"")
     p.add_argument(
         "--worst-by", type=_names, default=[], metavar="A,B", help="the governing row for each value of these"

@@ -80,5 +80,11 @@ def encode(values: Array, chunks: tuple[int, ...], dtype: np.dtype, shuffle: boo
     )
 
 
+def unpacked_size(content: bytes) -> int:
+    """As Blosc's header gives it, or -1 if that header is not of this content."""
+    packed_size = int.from_bytes(content[12:16], "little")
+    return int.from_bytes(content[4:8], "little") if packed_size == len(content) > 16 else -1
+
+
 def decode(content: bytes, chunks: tuple[int, ...], dtype: np.dtype) -> Array:
     return np.frombuffer(blosc.decompress(content), dtype=dtype).reshape(chunks)

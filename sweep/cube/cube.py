@@ -21,9 +21,10 @@ from ..study.checks import flag_counts
 from ..study.study import Index, Study
 from . import chunks as codec
 from . import metadata
+from .attribute_checks import is_well_formed
 from .folder import Folder, Location, folder_at
 from .layout import Blocks
-from .receipts import read_receipts, receipt_type
+from .receipts import plausible, read_receipts, receipt_type
 from .staging import readable_folder
 
 
@@ -66,7 +67,8 @@ class Cube:
         stored = folder.read(metadata.STUDY) or b""
         if stored_form.checksum(stored) != attributes["study_checksum"]:
             raise CubeError(f"{folder.location} has lost its record of the study. Run its config again to restore it.")
-        self.study: Study = stored_form.from_bytes(stored)
+        self.study: Study = stored_form.from_bytes(stored, folder.location)
+        metadata.check_against_study(folder, attributes, self.study)
         self.blocks = Blocks(self.study.shape, tuple(attributes["chunks"]))
         self.revision = metadata.revision_of(attributes)
         self.modes = self.study.model.modes_at(self.revision or self.study.model.revision)
@@ -84,7 +86,7 @@ class Cube:
 
     def refresh(self) -> None:
         """Read the receipts, which a repair may have renewed."""
-        receipts = read_receipts(self.folder, self.receipt_type)
+        receipts = plausible(read_receipts(self.folder, self.receipt_type), self.blocks)
         self.check_unchanged()
         self._record = receipts, np.ascontiguousarray(receipts["block"], dtype=np.int64)
 
@@ -119,6 +121,8 @@ class Cube:
         content = codec.unsealed(data)
         if content is None or codec.seal_of(data) != receipt["checksums"][layer]:
             return b"", "is cut short or altered"
+        if codec.unpacked_size(content) != math.prod(self.blocks.chunks) * self.layers[layer].dtype.itemsize:
+            return b"", "is not of the size of a block"
         return content, ""
 
     def chunk_key(self, layer: int, block: int) -> str:
@@ -168,8 +172,15 @@ class Cube:
         return self.blocks.number([int(side[0]) // size for side, size in zip(part, self.blocks.chunks, strict=True)])
 
     def decoded(self, layer: int, block: int) -> Array:
-        content = self.checked(layer, block, self.folder.read(self.chunk_key(layer, block)))
-        return codec.decode(content, self.blocks.chunks, self.layers[layer].dtype)
+        key = self.chunk_key(layer, block)
+        content = self.checked(layer, block, self.folder.read(key))
+        try:
+            values = codec.decode(content, self.blocks.chunks, self.layers[layer].dtype)
+        except (RuntimeError, ValueError):
+            raise self.damage(key, "cannot be unpacked") from None
+        if self.layers[layer].variable == "mode" and values.max() >= len(self.study.model.mode_names):
+            raise self.damage(key, "holds a mode that the model does not have")
+        return values
 
     def check_chunks(self, variables: Collection[str], index: Index) -> None:
         """Raises if one that holds these values is damaged. Nothing is decoded."""
@@ -263,22 +274,24 @@ def _reopen(location: str, identity: str, complete: bool, opening: str) -> Cube 
     return cube
 
 
+def _warn_of_corrections(cube: Cube) -> None:
+    change = metadata.corrections(cube.study.model, cube.attributes)
+    if cube.study.theory and "shear_span" in cube.study.model.load_names:
+        change = "Its theory's shear_span grew with the loads, which has been corrected since."
+    if change:
+        notify(f"{cube.folder.location}: {change} Run its config again with --overwrite for today's values.")
+
+
 def open_cube(source: Any, partial: bool = False) -> Cube:
-    """From a location, a Cube, or the Dataset that sweep.open or sweep.run returned."""
+    """From a location, a Cube, or the Dataset that sweep.open or sweep.run returned. Its values are not looked at."""
     if isinstance(source, Cube):
         return source
-    location: Location = source if isinstance(source, str | os.PathLike) else _location_of(source)
-    cube = Cube(readable_folder(folder_at(location)))
-    if not isinstance(source, str | os.PathLike):
-        if "study_checksum" in source.attrs and _identity(source.attrs) != _identity(cube.attributes):
-            raise _changed(cube.folder.location)
-        for dimension in cube.study.dimensions:
-            same = source.sizes.get(dimension.name) == len(dimension)
-            if not same or (dimension.is_stored and not np.array_equal(source[dimension.name], dimension.labels)):
-                raise InputError("This Dataset is only a part of its cube. Pass the whole cube, and select by name.")
-    if not cube.same_equations:
-        change = metadata.corrections(cube.study.model, cube.attributes)
-        notify(f"{cube.folder.location}: {change} Run its config again with --overwrite for today's values.")
+    is_location = isinstance(source, str | os.PathLike)
+    cube = Cube(readable_folder(folder_at(source if is_location else _location_of(source))))
+    was_ours = not is_location and is_well_formed(dict(source.attrs))
+    if was_ours and _identity(source.attrs) != _identity(cube.attributes):
+        raise _changed(cube.folder.location)
+    _warn_of_corrections(cube)
     if not (cube.complete or partial):
         share = len(cube.receipts) / cube.blocks.count
         raise InputError(
@@ -288,7 +301,10 @@ def open_cube(source: Any, partial: bool = False) -> Cube:
     return cube
 
 
-def _location_of(dataset: Any) -> str:
+def _location_of(dataset: Any) -> Location:
     if location := getattr(dataset, "encoding", {}).get("source"):
         return str(location)
-    raise InputError("This needs a stored cube. Give its path, or the Dataset from sweep.run or sweep.open.")
+    raise InputError(
+        "This needs a cube. Give its path, or the Dataset from sweep.run or sweep.open. Arithmetic on a Dataset parts "
+        "it from its cube: for a value of your own, write an expression, such as '2 * utilisation'."
+    )

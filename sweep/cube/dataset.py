@@ -10,13 +10,24 @@ from typing import Any
 import xarray as xr
 from zarr.abc.store import Store
 
+from ..errors import CubeError, SweepError
 from . import chunks as codec
 from . import metadata
+from .attribute_checks import parsed
 from .cube import Cube, open_cube
 from .folder import PRIVATE, ROOT, Location
 
 # Not Zarr's own threads: restoring a file calls Zarr, which would wait for those that are waiting for it.
 _READERS = ThreadPoolExecutor(thread_name_prefix="sweep-read")
+
+
+_CODECS = ("bytes", "vlen-utf8", "blosc", "zstd", "crc32c")
+
+
+def _has_our_codecs(description: bytes | None) -> bool:
+    """Zarr would load any codec that a description names."""
+    codecs = parsed(description, "codecs") or []
+    return isinstance(codecs, list) and all(isinstance(each, dict) and each.get("name") in _CODECS for each in codecs)
 
 
 class CheckedStore(Store):
@@ -50,6 +61,8 @@ class CheckedStore(Store):
             return None
         data = cube.folder.read(key)
         if codec.crc(data or b"") == cube.file_checksums[key]:
+            if key.endswith(ROOT) and not _has_our_codecs(data):
+                raise cube.damage(key, "names a codec that sweep does not write")
             return data
         cube.check_unchanged()
         if metadata.root_is_ours(cube.folder) and key not in metadata.damaged_files(cube.folder, self._attributes_now):
@@ -103,6 +116,16 @@ class CheckedStore(Store):
 def open_dataset(cube: Location, partial: bool = False) -> xr.Dataset:
     """Open a cube lazily. An unfinished one is refused unless `partial`; its gaps have mode `not_computed`."""
     opened = open_cube(cube, partial)
-    dataset = xr.open_zarr(CheckedStore(opened), consolidated=False, zarr_format=3)
+    try:
+        dataset = xr.open_zarr(CheckedStore(opened), consolidated=False, zarr_format=3)
+    except SweepError:
+        raise
+    except Exception as error:  # Zarr and xarray refuse a bad description in many ways
+        raise CubeError(
+            f"{opened.folder.location} is damaged: its arrays cannot be opened ({error}). "
+            "Run its config again with --overwrite."
+        ) from None
     dataset.encoding["source"] = opened.folder.location
+    # An edit gives a lazy array another name, so these show which are still the cube's own.
+    dataset.encoding["as_opened"] = {name: getattr(array.data, "name", None) for name, array in dataset.items()}
     return dataset

@@ -1,15 +1,19 @@
-"""A cube's folder, on a disk or in S3-compatible storage, with whole-file writes and retries."""
+"""A cube's folder, on a disk or in S3-compatible storage, with whole-file writes and retries.
+
+This is the one place that touches a store. A cube may come from anyone, so every name that reaches a `Folder` is
+checked here: no read, write or delete can leave the folder, by `..` or through a link.
+"""
 
 import errno
 import os
 import re
 import shutil
+import stat
 import time
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import filterfalse
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,7 +29,15 @@ RETRY_PAUSES = (0.1, 0.4, 1.6, 5.0)
 # What file managers and storage consoles leave in a folder.
 _LITTER = re.compile(r"|\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory|\.(?:git|s3)?keep|.*_\$folder\$")
 _S3_BATCH = 1000
+_NO_SUCH_FILE = {errno.ENOTDIR, errno.ELOOP, errno.ENAMETOOLONG}
 _LASTING = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.ENAMETOOLONG, errno.ENOTDIR, errno.EISDIR}
+
+
+def is_inner_name(key: str) -> bool:
+    """Whether it is a relative path that goes only downwards, on every system."""
+    parts = key.replace("\\", "/").split("/")
+    has_drive = os.name == "nt" and ":" in key
+    return not has_drive and "\0" not in key and all(part.strip(". ") for part in parts)
 
 
 class Folder(ABC):
@@ -43,12 +55,20 @@ class Folder(ABC):
     @abstractmethod
     def _delete(self, key: str) -> None: ...
 
+    def _confined(self, key: str) -> str:
+        """The key, if it names something inside this folder."""
+        if not is_inner_name(key):
+            raise CubeError(
+                f"{self.location} names {shown(key)}, which is not inside it. Run its config again with --overwrite."
+            )
+        return key
+
     def _attempt(self, verb: str, action: Callable[[], Result]) -> Result:
         pauses = list(RETRY_PAUSES)
         while True:
             try:
                 return action()
-            except (FileNotFoundError, FileExistsError):
+            except (FileNotFoundError, FileExistsError, CubeError):
                 raise
             except Exception as error:  # S3 clients raise more than OSError
                 code = getattr(error, "errno", None)
@@ -62,7 +82,7 @@ class Folder(ABC):
 
     def read(self, key: str) -> bytes | None:
         try:
-            return self._attempt("read", lambda: self._read(key))
+            return self._attempt("read", lambda: self._read(self._confined(key)))
         except FileNotFoundError:
             return None
 
@@ -72,20 +92,27 @@ class Folder(ABC):
     def write(self, key: str, data: bytes) -> None:
         """A reader sees the old file or the new one, never a part."""
         try:
-            self._attempt("write to", lambda: self._write(key, data))
+            self._attempt("write to", lambda: self._write(self._confined(key), data))
         except (FileNotFoundError, FileExistsError) as error:
             raise CubeError(f"Could not write to {self.location}: {error}. Check the folder or bucket.") from None
 
     def names(self, key: str = "") -> list[str]:
         try:
-            return sorted(filterfalse(_LITTER.fullmatch, self._attempt("list", lambda: self._names(key))))
+            found = self._attempt("list", lambda: self._names(key and self._confined(key)))
         except FileNotFoundError:
             return []
+        return sorted(name for name in found if is_inner_name(name) and not _LITTER.fullmatch(name))
 
     def delete(self, key: str) -> None:
         """A file, or a folder with all in it."""
         with suppress(FileNotFoundError):
-            self._attempt("delete from", lambda: self._delete(key))
+            self._attempt("delete from", lambda: self._delete(self._confined(key)))
+
+    def remove_if_empty(self) -> None:
+        """Remove the folder itself, unless it holds more than what a file manager leaves."""
+        if not self.names():
+            with suppress(FileNotFoundError):
+                self._attempt("delete from", lambda: self._delete(""))
 
     def delete_files(self, keys: Sequence[str]) -> None:
         """A folder among them is left alone."""
@@ -117,24 +144,50 @@ def _in_folder(path: str, action: Callable[[], Result]) -> Result:
         return action()
 
 
+def _is_link(path: str) -> bool:
+    """A symbolic link, or one of Windows' junctions."""
+    try:
+        status = os.lstat(path)
+    except OSError:
+        return False
+    return stat.S_ISLNK(status.st_mode) or bool(getattr(status, "st_reparse_tag", 0))
+
+
 class LocalFolder(Folder):
     def __init__(self, location: Location) -> None:
         self.path = Path(location).expanduser().resolve()
         self.location = str(self.path)
 
+    def _unlinked(self, key: str) -> str:
+        """The path of a key, unless a link on the way leads out of this folder."""
+        path = self.location
+        for part in filter(None, key.split("/")):
+            path = f"{path}/{part}"
+            if _is_link(path) and not Path(os.path.realpath(path)).is_relative_to(self.path):
+                raise CubeError(
+                    f"{path} is a link that leads outside {self.location}. Replace it with a copy, or remove it."
+                )
+        return path
+
+    def _entry(self, key: str) -> str:
+        """The path at which to replace or delete. That never follows a link at the path's end."""
+        parent, _, name = key.rpartition("/")
+        return f"{self._unlinked(parent)}/{name}"
+
     def _read(self, key: str) -> bytes:
+        path = self._unlinked(key)
         try:
-            with open(f"{self.location}/{key}", "rb", buffering=0) as file:
-                return file.read()
+            # A pipe or a device would keep a reader waiting for ever.
+            if not stat.S_ISREG(os.stat(path).st_mode):
+                raise FileNotFoundError(key)
         except OSError as error:
-            # Windows reports a folder as a refusal.
-            if error.errno in (errno.ENOTDIR, errno.ELOOP) or os.path.isdir(f"{self.location}/{key}"):
-                raise FileNotFoundError(key) from None
-            raise
+            raise (FileNotFoundError(key) if error.errno in _NO_SUCH_FILE else error) from None
+        with open(path, "rb", buffering=0) as file:
+            return file.read()
 
     def _write(self, key: str, data: bytes) -> None:
         # Plain strings, and folders made only when missed: this runs for every chunk.
-        scratch, target = f"{self.location}/{SCRATCH}/{uuid.uuid4().hex}", f"{self.location}/{key}"
+        scratch, target = self._entry(f"{SCRATCH}/{uuid.uuid4().hex}"), self._entry(key)
         try:
             with _in_folder(scratch, lambda: open(scratch, "wb")) as file:
                 file.write(data)
@@ -145,10 +198,13 @@ class LocalFolder(Folder):
             raise
 
     def _names(self, key: str) -> list[str]:
-        return [self.path.name] if self.path.is_file() else os.listdir(self.path / key)
+        if self.path.is_file():
+            return [self.path.name]
+        path = self._unlinked(key)
+        return os.listdir(path) if os.path.isdir(path) else []
 
     def _delete(self, key: str) -> None:
-        target = self.path / key
+        target = Path(self._entry(key))
         if target.is_dir() and not target.is_symlink():
             shutil.rmtree(target)
         else:
@@ -175,7 +231,21 @@ class S3Folder(Folder):
     def _names(self, key: str) -> list[str]:
         place = f"{self.location}/{key}".rstrip("/")
         marker = place.removeprefix("s3://") + "/"
-        return list({path.rstrip("/").rsplit("/", 1)[-1] for path in self.files.ls(place) if path != marker})
+        entries = [entry for entry in self.files.ls(place, detail=True) if entry["name"] != marker]
+        paths = [entry["name"] for entry in entries if entry["type"] != "directory" or self._holds_files(entry["name"])]
+        return list({path.rstrip("/").rsplit("/", 1)[-1] for path in paths})
+
+    def _holds_files(self, path: str) -> bool:
+        """Some stores, such as SeaweedFS, go on listing a prefix for minutes after its last object is gone."""
+        bucket, _, prefix = path.rstrip("/").partition("/")
+        request = {"Bucket": bucket, "Prefix": f"{prefix}/", "MaxKeys": 20}
+        while True:
+            page = self.files.call_s3("list_objects_v2", **request)
+            if any(not each["Key"].endswith("/") for each in page.get("Contents", ())):
+                return True
+            if not (page.get("IsTruncated") and page.get("NextContinuationToken")):
+                return False
+            request |= {"ContinuationToken": page["NextContinuationToken"], "MaxKeys": _S3_BATCH}
 
     def _remove_together(self, bucket: str, keys: Sequence[str]) -> bool:
         """Some stores lack DeleteObjects, or refuse the checksum that comes with it (s3fs issue 931)."""
@@ -198,16 +268,17 @@ class S3Folder(Folder):
         self._remove(self.files.find(f"{self.location}/{key}".rstrip("/")))
 
     def delete_files(self, keys: Sequence[str]) -> None:
-        paths = [f"{self.location.removeprefix('s3://')}/{key}" for key in keys]
+        paths = [f"{self.location.removeprefix('s3://')}/{self._confined(key)}" for key in keys]
         self._attempt("delete from", lambda: self._remove(paths))
 
     def read_many(self, keys: Sequence[str]) -> list[bytes | None]:
-        paths = [f"{self.location}/{key}" for key in keys]
+        paths = [f"{self.location}/{self._confined(key)}" for key in keys]
         found = self._attempt("read", lambda: self.files.cat_ranges(paths, None, None, on_error="return"))
         return [data if isinstance(data, bytes) else self.read(key) for key, data in zip(keys, found, strict=True)]
 
     def copy_from(self, other: Folder, key: str) -> None:
         """Within the store: the data does not pass through this machine."""
+        self._confined(key)
         self._attempt("write to", lambda: self.files.cp_file(f"{other.location}/{key}", f"{self.location}/{key}"))
 
 

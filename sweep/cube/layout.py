@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..arrays import LONG
+import numpy as np
+
+from ..arrays import LONG, Array
 from ..study.study import Study
 
 BLOCK_POINTS = 1 << 20
@@ -13,6 +15,7 @@ BLOCK_POINTS = 1 << 20
 # Longer runs gain nothing, and leave fewer like beams in a chunk to compress against each other.
 _LOAD_RUNS = (1024, 512, 256, 128, 64)
 _LAST_AXIS_FAVOUR = 4
+_LARGEST_STORED_BLOCK = 1 << 24
 _SLICE_SHARE = 0.015
 _SLICE_BLOCKS = 12
 
@@ -64,6 +67,12 @@ def choose_chunks(study: Study) -> tuple[int, ...]:
     return next(chunks for chunks, share in zip(candidates, shares, strict=True) if share <= 1.3 * min(shares))
 
 
+def fits_grid(chunks: Sequence[object], shape: Sequence[int]) -> bool:
+    """Whether a cube of this shape could have been cut so. A larger block would be read into memory whole."""
+    sizes = [size for size in chunks if type(size) is int and size > 0]
+    return len(sizes) == len(chunks) == len(shape) and math.prod(sizes) <= _LARGEST_STORED_BLOCK
+
+
 @dataclass(frozen=True)
 class Blocks:
     shape: tuple[int, ...]
@@ -93,6 +102,14 @@ class Blocks:
     def index(self, block: int) -> tuple[slice, ...]:
         sides = zip(self.place(block), self.chunks, self.shape, strict=True)
         return tuple(slice(at * chunk, min((at + 1) * chunk, size)) for at, chunk, size in sides)
+
+    def sizes(self, blocks: Array) -> Array:
+        """The number of points in each of these blocks."""
+        sizes = np.ones(len(blocks), np.int64)
+        places = np.unravel_index(blocks, self.grid) if self.shape else ()
+        for place, chunk, length in zip(places, self.chunks, self.shape, strict=True):
+            sizes *= np.minimum(chunk, length - place * chunk)
+        return sizes
 
     def __iter__(self) -> Iterator[tuple[slice, ...]]:
         return map(self.index, range(self.count))

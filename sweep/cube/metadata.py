@@ -1,11 +1,8 @@
 """Every file of a cube other than its chunks and receipts: attributes, coordinates and the study."""
 
 import json
-import re
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import reduce
-from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -13,20 +10,21 @@ import numpy as np
 from .. import __version__
 from ..arrays import Array
 from ..equations.declaration import Mode, Model
-from ..errors import CubeError, InputError
+from ..errors import CubeError, InputError, SweepError
+from ..models import MODELS
 from ..study import stored_form
 from ..study.model_lookup import known_parameters
 from ..study.study import Study
+from . import attribute_checks
 from . import chunks as codec
+from .attribute_checks import COMPLETE, STUDY, UNFINISHED, is_well_formed, parsed, revision_of
 from .folder import PRIVATE, ROOT, SCRATCH, Folder
-from .layout import Blocks
+from .layout import Blocks, fits_grid
 from .receipts import read_receipts, receipt_type
 
 FORMAT_VERSIONS = (1, 2)
-STUDY = f"{PRIVATE}/study"
 # xarray replaces a group's attributes whenever it adds an array to it.
 SPARE = f"{PRIVATE}/attributes"
-COMPLETE, UNFINISHED = "complete", "unfinished"
 
 
 def variable_attributes(study: Study, name: str) -> dict[str, Any]:
@@ -49,6 +47,11 @@ def coordinate_attributes(study: Study, name: str) -> dict[str, Any]:
         "long_name": known[name].description if name in known else name,
     }
     return attributes | ({"scale": "log"} if name in study.dims and study.dimension(name).scale == "log" else {})
+
+
+def coordinate_names(study: Study) -> set[str]:
+    names = {name for each in study.dimensions if each.is_stored for name in (each.name, *each.columns)}
+    return names | {study.model.variables[name].over for name in study.outputs} - {""}
 
 
 def coordinates(study: Study, modes: Sequence[Mode] = ()) -> dict[str, tuple[str, Array]]:
@@ -109,14 +112,7 @@ def zarr_files(study: Study, chunks: tuple[int, ...], revision: int | None = Non
 
 
 def _json_at(folder: Folder, key: str, *path: str) -> Any:
-    try:
-        return reduce(getitem, path, json.loads(folder.read(key) or b""))
-    except (ValueError, KeyError, TypeError):
-        return None
-
-
-def _is_ours(attributes: Any) -> bool:
-    return isinstance(attributes, dict) and {"format_version", "study_checksum"} <= attributes.keys()
+    return parsed(folder.read(key), *path)
 
 
 def write_attributes(folder: Folder, attributes: dict[str, Any]) -> None:
@@ -152,57 +148,110 @@ def write_metadata(folder: Folder, study: Study, chunks: tuple[int, ...]) -> Non
         folder.write(key, data)
 
 
+def _lost_attributes(folder: Folder) -> CubeError:
+    return CubeError(
+        f"{folder.location} is a cube whose {ROOT} is lost or damaged. Run its config again with --overwrite."
+    )
+
+
 def _rebuilt(folder: Folder, stored: bytes) -> dict[str, Any]:
     """Only release 0.1 kept no spare copy, so the cube is of revision 1."""
-    try:
-        study = stored_form.from_bytes(stored)
-        grid = _json_at(folder, f"{study.outputs[0]}/{ROOT}", "chunk_grid", "configuration", "chunk_shape")
-        chunks = tuple(grid[: len(study.dims)])
-    except (ValueError, KeyError, TypeError, EOFError):
-        raise CubeError(
-            f"{folder.location} is a cube whose {ROOT} is lost or damaged. Run its config again with --overwrite."
-        ) from None
-    modes = study.model.modes_at(1)
+    study = stored_form.from_bytes(stored, folder.location)
+    shape = attribute_checks.chunk_shape(folder.read(f"{study.outputs[0]}/{ROOT}"))
+    chunks = tuple(shape[: len(study.dims)]) if isinstance(shape, list) else ()
+    if not fits_grid(chunks, study.shape):
+        raise _lost_attributes(folder)
+    modes, blocks = study.model.modes_at(1), Blocks(study.shape, chunks)
     receipts = read_receipts(folder, receipt_type(len(modes), len(codec.layers_of(study, modes))))
-    state = COMPLETE if len(receipts) == Blocks(study.shape, chunks).count else UNFINISHED
+    state = COMPLETE if len(receipts) == blocks.count else UNFINISHED
     files = {STUDY: stored, **zarr_files(study, chunks, 1)}
     return _attributes(study, chunks, files, 1) | {"state": state, "sweep_version": "0.1.0"}
 
 
 def root_is_ours(folder: Folder) -> bool:
-    return _is_ours(_json_at(folder, ROOT, "attributes"))
+    return is_well_formed(_json_at(folder, ROOT, "attributes"))
+
+
+def _more_believable(folder: Folder, root: dict[str, Any], spare: dict[str, Any]) -> dict[str, Any]:
+    """Of two copies that differ, the one that the other files bear out."""
+
+    def doubts(copy: dict[str, Any]) -> tuple[int, bool, bool]:
+        # No other file tells the revision. Where the copies dispute it, the cube must not pass for an up-to-date one.
+        revision, shipped = revision_of(copy), MODELS.get(copy["model"])
+        is_current = revision == (shipped.revision if shipped else 1)
+        return attribute_checks.contradictions(folder, copy), copy is spare and revision is None, is_current
+
+    return min(root, spare, key=doubts)
+
+
+def _refuse_later_format(folder: Folder, attributes: Any) -> None:
+    is_ours = isinstance(attributes, dict) and "study_checksum" in attributes
+    version = attributes.get("format_version") if is_ours else None
+    if type(version) is int and version > max(FORMAT_VERSIONS):
+        raise InputError(f"{folder.location} has format version {version}; this sweep reads 1 and 2. Upgrade sweep.")
 
 
 def read_attributes(folder: Folder) -> dict[str, Any] | None:
-    """None if the folder holds no cube of ours."""
-    if not _is_ours(attributes := _json_at(folder, ROOT, "attributes")):
-        if (stored := folder.read(STUDY)) is None:
-            return None
-        attributes = spare if _is_ours(spare := _json_at(folder, SPARE, "attributes")) else _rebuilt(folder, stored)
-    if (version := attributes["format_version"]) not in FORMAT_VERSIONS:
-        raise InputError(f"{folder.location} has format version {version}; this sweep reads 1 and 2. Upgrade sweep.")
-    return attributes
+    """From the root, or from the spare copy where the root is damaged. None if the folder holds no cube of ours."""
+    root_file, spare_file = folder.read_many([ROOT, SPARE])
+    root, spare = parsed(root_file, "attributes"), parsed(spare_file, "attributes")
+    _refuse_later_format(folder, root if isinstance(root, dict) and "study_checksum" in root else spare)
+    if is_well_formed(root):
+        if not is_well_formed(spare) or attribute_checks.say_the_same(root, spare):
+            return dict(root)
+        return _more_believable(folder, root, spare)
+    if (stored := folder.read(STUDY)) is None:
+        return None
+    if is_well_formed(spare):
+        return dict(spare)
+    if spare_file is not None:
+        raise _lost_attributes(folder)
+    return _rebuilt(folder, stored)
+
+
+def holds_a_cube(folder: Folder) -> bool:
+    """One of ours, in whatever state."""
+    try:
+        return read_attributes(folder) is not None
+    except SweepError:
+        return True
+
+
+def check_against_study(folder: Folder, attributes: dict[str, Any], study: Study) -> None:
+    """Raises unless the attributes, the study and the arrays describe one grid, cut into the same blocks."""
+    chunks, rank = attributes["chunks"], len(study.dims)
+    described = (attribute_checks.array_description(folder, attributes, name) for name in study.outputs)
+    agrees = fits_grid(chunks, study.shape) and attributes["model"] == study.model_name
+    agrees &= attribute_checks.recorded_arrays(attributes) == {*coordinate_names(study), *study.outputs}
+    if description := next(filter(None, described), None):
+        found = [parsed(description, "shape"), parsed(description, "dimension_names") or []]
+        found.append(attribute_checks.chunk_shape(description))
+        expected = [list(study.shape), list(study.dims), chunks]
+        agrees &= [each[:rank] if isinstance(each, list) else None for each in found] == expected
+    if not agrees:
+        raise CubeError(
+            f"{folder.location} is damaged: its {ROOT} does not describe the study and the arrays that it holds. "
+            "Run its config again with --overwrite."
+        )
 
 
 def own_entries(folder: Folder) -> set[str]:
     """The names that sweep wrote in a cube's folder. Anything else there is the user's."""
+    attributes, stored = None, b""
     with suppress(CubeError):
-        if attributes := read_attributes(folder):
-            return {key.split("/")[0] for key in json.loads(attributes["file_checksums"])}
-    return {PRIVATE}
+        stored = folder.read(STUDY) or b""
+        attributes = read_attributes(folder)
+    if attributes and attributes["study_checksum"] != stored_form.checksum(stored):
+        return {PRIVATE, *attribute_checks.recorded_arrays(attributes)}
+    return {PRIVATE, *stored_form.array_names(stored)}
 
 
 def users_arrays(folder: Folder) -> dict[str, list[str]]:
     """Name -> its dimensions."""
     names = set(folder.names()) - own_entries(folder)
     arrays = [name for name in sorted(names) if _json_at(folder, f"{name}/{ROOT}", "node_type") == "array"]
-    return {name: _json_at(folder, f"{name}/{ROOT}", "dimension_names") or [] for name in arrays}
-
-
-def revision_of(attributes: dict[str, Any]) -> int | None:
-    """Of the model that made the cube. Release 0.1 wrote a hash of the model's files, and is revision 1."""
-    match = re.fullmatch(r"revision ([1-9]\d*)|[0-9a-f]{20}", str(attributes["equations"]))
-    return int(match[1] or 1) if match else None
+    dimensions = {name: _json_at(folder, f"{name}/{ROOT}", "dimension_names") for name in arrays}
+    return {name: list(map(str, dims)) if isinstance(dims, list) else [] for name, dims in dimensions.items()}
 
 
 def corrections(model: Model, attributes: dict[str, Any]) -> str:
@@ -221,6 +270,12 @@ def is_vacant(folder: Folder) -> bool:
 
 
 def damaged_files(folder: Folder, attributes: dict[str, Any]) -> list[str]:
-    expected = json.loads(attributes["file_checksums"])
-    files = zip(expected, folder.read_many(list(expected)), strict=True)
-    return [key for key, data in files if codec.crc(data or b"") != expected[key]] + [ROOT] * (not root_is_ours(folder))
+    """Of those that are no chunks or receipts. A cube of release 0.1 has no spare copy, which is no damage."""
+    damaged = attribute_checks.altered_files(folder, attributes)
+    for key, data in zip((ROOT, SPARE), folder.read_many([ROOT, SPARE]), strict=True):
+        copy = parsed(data, "attributes")
+        is_sound = is_well_formed(copy) and attribute_checks.say_the_same(copy, attributes)
+        is_group = parsed(data, "zarr_format") == 3 and parsed(data, "node_type") == "group"
+        if not (is_sound and is_group) and (key == ROOT or data is not None):
+            damaged.append(key)
+    return damaged

@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..equations.declaration import FIRST_MODE
 from .chunks import sealed, unsealed
 from .folder import PRIVATE, Folder
+from .layout import Blocks
 
 RECEIPTS = f"{PRIVATE}/receipts"
 _MERGED = "0"  # sorts before the files named by time
@@ -39,6 +40,14 @@ def _files(folder: Folder) -> list[str]:
     return [f"{RECEIPTS}/{name}" for name in folder.names(RECEIPTS) if name.isdigit()]
 
 
+def plausible(receipts: Array, blocks: Blocks) -> Array:
+    """Those that are of a block of this cube, and count each of its points once."""
+    receipts = receipts[receipts["block"] < blocks.count]
+    points = blocks.sizes(receipts["block"].astype(np.int64))
+    counted = receipts["modes"].sum(axis=1, dtype=np.int64)
+    return receipts[(counted == points) & (receipts["overloaded"] <= points)]
+
+
 def read_receipts(folder: Folder, dtype: np.dtype) -> Array:
     keys = _files(folder)
     for _ in range(_ATTEMPTS):
@@ -48,7 +57,8 @@ def read_receipts(folder: Folder, dtype: np.dtype) -> Array:
             break
     contents = [unsealed(data) for data in files if data]
     # A damaged file only makes its blocks count as not done.
-    return latest([np.frombuffer(c, dtype) for c in contents if c and len(c) % dtype.itemsize == 0], dtype)
+    batches = [np.frombuffer(content, dtype) for content in contents if content and len(content) % dtype.itemsize == 0]
+    return latest(batches, dtype)
 
 
 class Ledger:

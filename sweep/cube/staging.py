@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
-from ..errors import SweepError
+from ..errors import CubeError, SweepError
 from . import metadata
 from .folder import PRIVATE, ROOT, Folder, LocalFolder, S3Folder
 from .receipts import RECEIPTS
@@ -17,7 +17,10 @@ STAGED, RETIRED = ".extending", ".replaced"
 
 
 def _is_complete(folder: Folder) -> bool:
-    return folder.read(ROOT) is not None and (metadata.read_attributes(folder) or {}).get("state") == metadata.COMPLETE
+    with suppress(CubeError):
+        attributes = folder.read(ROOT) is not None and metadata.read_attributes(folder)
+        return bool(attributes and attributes["state"] == metadata.COMPLETE)
+    return False
 
 
 def readable_folder(folder: Folder) -> Folder:
@@ -36,8 +39,8 @@ def erase(folder: Folder) -> None:
         folder.delete(name)
     folder.delete(PRIVATE)
     folder.delete(ROOT)
-    if folder.location.endswith((STAGED, RETIRED)) and not folder.names():
-        folder.delete("")
+    if folder.location.endswith((STAGED, RETIRED)):
+        folder.remove_if_empty()
 
 
 def _swap(folder: LocalFolder, staged: Folder) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..study.checks import warn_if_idle, warn_of_doubts
 from ..study.config import load_study
 from ..study.loading import load_model
 from ..study.model_lookup import known_parameters, refused_features
+from ..study.study import Dimension, Study
 
 
 def _labelled(name: str, value: Any, unit: str | None) -> tuple[xr.DataArray, str]:
@@ -62,6 +64,20 @@ def _aligned(arrays: dict[str, xr.DataArray], plain: Sequence[str]) -> dict[str,
         return dict(zip(arrays, xr.align(*arrays.values(), join="exact", copy=False), strict=True))
     except ValueError as error:
         raise InputError(f"The arrays do not line up ({error}). Give shared dimensions the same labels.") from None
+
+
+def _over_arrays(study: Study, arrays: Mapping[str, xr.DataArray]) -> Study:
+    """The study with a dimension for each of the arrays', so that the result can be charted and queried."""
+    columns: dict[str, dict[str, Any]] = {}
+    for name, array in arrays.items():
+        columns.setdefault(str(array.dims[0]) if array.ndim else name, {})[name] = np.atleast_1d(array.values)
+    scales = {dimension.name: dimension.scale for dimension in study.dimensions}
+    dimensions = []
+    for dim, own in columns.items():
+        labels = own.get(dim, np.arange(len(next(iter(own.values())))))
+        dimensions.append(Dimension(dim, labels, own, scales.get(dim, "linear")))
+    constants = {name: value for name, value in study.constants.items() if name not in arrays}
+    return replace(study, constants=constants, dimensions=tuple(dimensions))
 
 
 def evaluate(
@@ -129,4 +145,5 @@ def evaluate(
             dims, data = [*dims, over], np.moveaxis(data, 0, -1)
             dataset = dataset.assign_coords({over: list(study.model.layers(name))})
         dataset[name] = (dims, data, variable_attributes(study, name))
+    dataset.encoding["study"] = _over_arrays(study, arrays)
     return dataset

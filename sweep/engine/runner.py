@@ -106,7 +106,8 @@ class Run:
         self._connected()
         if folder.names():
             staging.erase(folder)
-        if old is None and metadata.read_attributes(staged := folder.sibling(staging.STAGED)):
+        staged = folder.sibling(staging.STAGED)
+        if old is None and metadata.holds_a_cube(staged):
             staging.erase(staged)
         metadata.write_metadata(folder, study, blocks.chunks)
         self._fill(Cube(folder), old)

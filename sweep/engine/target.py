@@ -45,9 +45,10 @@ def existing_cube(folder: Folder, study: Study, overwrite: bool) -> Cube | None:
     keep = "Choose another name, or add --overwrite to replace it."
     if attributes["model"] == study.model_name and (change := metadata.corrections(study.model, attributes)):
         raise InputError(f"{folder.location} cannot be added to or repaired. {change} {keep}")
-    if metadata.damaged_files(folder, attributes)[:1] == [metadata.STUDY]:
+    if metadata.STUDY in metadata.damaged_files(folder, attributes):
         if attributes["study_checksum"] != stored_form.checksum(stored_form.to_bytes(study)):
             raise InputError(f"{folder.location} holds a different study. {keep}")
+        metadata.check_against_study(folder, attributes, study)
         metadata.write_metadata(folder, study, tuple(attributes["chunks"]))
     old = Cube(folder)
     if changes := stored_form.differences(old.study, study):

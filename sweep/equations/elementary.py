@@ -12,6 +12,7 @@ from .terms import Term, Value, apply, term_of
 
 # ln 2 in two parts, the first with so few bits that its products with whole numbers are exact.
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
+_PI_LOW = 1.2246467991473532e-16  # what the float π lacks
 
 
 def _series(x: Term, coefficients: Sequence[float]) -> Term:
@@ -72,9 +73,14 @@ def atan(x: Value) -> Term:
 
 
 def _half_turns(x: Value) -> tuple[Term, Term]:
-    """The angle less whole half turns, and the sign that they give its sine and cosine."""
-    turns = floor(x * (1 / pi) + 0.5)
-    return x - turns * pi, 1 - 2 * (turns - 2 * floor(turns * 0.5))
+    """The angle less whole half turns, and the sign that they give its sine and cosine.
+
+    As a float, 90° lies just short of a right angle, and 180° of a half turn. Both are kept on that side, so that
+    each function has NumPy's sign there.
+    """
+    count = -floor(0.5 - abs(x) * (1 / pi))
+    turns = where(x < 0.0, -count, count)
+    return x - turns * pi - turns * _PI_LOW, 1 - 2 * (count - 2 * floor(count * 0.5))
 
 
 def sin(x: Value) -> Term:
@@ -84,23 +90,23 @@ def sin(x: Value) -> Term:
 
 def cos(x: Value) -> Term:
     rest, sign = _half_turns(x)
-    return sign * _series(rest * rest, [(-1) ** n / factorial(2 * n) for n in range(12)])
+    return sign * larger(_PI_LOW / 2, _series(rest * rest, [(-1) ** n / factorial(2 * n) for n in range(12)]))
 
 
-def _lambert(x: Value) -> tuple[Term, Term]:
-    """The numerator and denominator of tan x, from eleven terms of Lambert's continued fraction."""
-    rest, n = _half_turns(x)[0], 11
+def _lambert(angle: Term) -> tuple[Term, Term]:
+    """The numerator and denominator of the tangent within ±90°, from eleven terms of Lambert's continued fraction."""
+    n = 11
     terms = [(-1) ** (k // 2) * comb(n, k) / (comb(2 * n, k) * factorial(k)) * 2**k for k in range(n + 1)]
-    return rest * _series(rest * rest, terms[1::2]), _series(rest * rest, terms[::2])
+    return angle * _series(angle * angle, terms[1::2]), _series(angle * angle, terms[::2])
 
 
 def tan(x: Value) -> Term:
-    above, below = _lambert(x)
-    return above / below
+    above, below = _lambert(_half_turns(x)[0])
+    return above / larger(_PI_LOW / 2, below)
 
 
 def cot(x: Value) -> Term:
-    above, below = _lambert(x)
+    above, below = _lambert(x - floor(x * (1 / pi) + 0.5) * pi)
     return below / above
 
 

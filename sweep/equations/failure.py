@@ -15,14 +15,24 @@ _UNSOLVED = FIRST_LOOP_BIT << 32  # keeps what follows from being folded before 
 FACTOR_STATE = 1  # the position of λ among the states of the search
 
 
-def search_factor(bit: int, active: Term | bool, u: Term, carried: Sequence[Value]) -> list[Term]:
+def search_factor(
+    bit: int, active: Term | bool, u: Term, carried: Sequence[Value], may_start_late: bool = False
+) -> list[Term]:
     """The λ at which λ·u reaches 1, and the carried values there. They are all terms of state(bit, FACTOR_STATE).
 
     The search starts at λ = 1 and keeps a bracket, so λ is 1 or more exactly when the check passes at the given loads.
     It is NaN if u is NaN or negative there. At any other λ, such a u counts as failure.
+
+    A user's mode `may_start_late`, as (V − Vc)/Vs does, which is negative under small loads. Below λ = 1, a u that is
+    NaN or negative then means that the mode is not reached yet.
     """
     count, x, before, u_before, low, high = (state(bit, at) for at in range(6))
     passes, close = (u * x <= 1) & (u >= 0), abs(u * x - 1) < _TOLERANCE
+    answered: Term | bool = True
+    if may_start_late:
+        passes |= ~(u >= 0) & (x < 1)
+        u_at_low = where(passes, u, state(bit, 6 + len(carried)))
+        answered = u_at_low >= 0  # else the mode leaps from no value at all to failure, and has no capacity
     low, high = where(passes, (x, high), (low, x))
     # With u taken as linear in λ, λ·u = 1 is a quadratic.
     slope = where(count > 0, (u - u_before) / (x - before), 0.0)
@@ -34,11 +44,12 @@ def search_factor(bit: int, active: Term | bool, u: Term, carried: Sequence[Valu
     following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, halved)
     unsound = (count == 0) & ~(u >= 0)
     done = close | (narrow & ~passes) | (high < _NEAREST) | (low > _FARTHEST) | unsound | ~term_of(active)
-    found = where(unsound, nan, where(close, where(count == 0, guess, x), where(low > _FARTHEST, inf, low)))
-    kept = [where(done, value, 0.0) for value in carried]
+    at_step = where(low > _FARTHEST, inf, where(answered, low, nan))
+    found = where(unsound, nan, where(close, where(count == 0, guess, x), at_step))
+    kept = [where(done, value, 0.0) for value in carried] + ([u_at_low] if may_start_late else [])
     states = [count + 1, following, where(done, found, x), u, low, high, *kept]
-    ended = loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, *[0.0] * len(carried)], states, done, _STEPS)
-    return [ended[2], *ended[6:]]
+    ended = loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, *[0.0] * len(kept)], states, done, _STEPS)
+    return [ended[2], *ended[6 : 6 + len(carried)]]
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
-from functools import partial, reduce
+from functools import reduce
 from itertools import pairwise
 from typing import Any
 
@@ -28,11 +28,23 @@ def where(condition: Term | bool, yes: Any, no: Any) -> Any:
     return apply("where", condition, yes, no)
 
 
+def sqrt(value: Value) -> Term:
+    return apply("sqrt", value)
+
+
+def hypot(a: Value, b: Value) -> Term:
+    return apply("hypot", a, b)
+
+
 def _function(operation: str) -> Callable[..., Term]:
-    return partial(apply, operation)
+    def function(x: Value) -> Term:
+        return apply(operation, x)
+
+    function.__name__ = function.__qualname__ = operation
+    return function
 
 
-sqrt, cbrt, exp, log, floor, hypot = map(_function, ("sqrt", "cbrt", "exp", "log", "floor", "hypot"))
+cbrt, exp, log, floor = map(_function, ("cbrt", "exp", "log", "floor"))
 sin, cos, tan, cot, atan = map(_function, ("sin", "cos", "tan", "cot", "atan"))
 
 

@@ -41,6 +41,14 @@ def solve(
     function never rises above 0, and `low` if it is above 0 at both ends. `tolerance` is relative to the root.
     `at_ends` holds the function's values there, if they are known and bracket the root.
     """
+    a, fa, b, _ = narrowed_bracket(function, low, high, tolerance, steps, at_ends)
+    return where(fa <= 0, a, b)
+
+
+def narrowed_bracket(
+    function: Callable[[Term], Value], low: Value, high: Value, tolerance: float, steps: int, at_ends: Sequence[Value]
+) -> list[Term]:
+    """The last bracket of `solve`: one end and the function there, then the other end and the function there."""
 
     def step(fx: Value, count: Term, x: Term, a: Term, fa: Term, b: Term, fb: Term) -> tuple[list[Value], Term]:
         # The first two steps try the ends. From then on a is the newest point, and b lies across the root.
@@ -60,5 +68,4 @@ def solve(
     start: list[Value] = [0.0, low, low, 0.0, low, 0.0]
     for known in at_ends:
         start = step(known, *map(term_of, start))[0]
-    _, _, a, fa, b, _ = repeat(lambda count, x, *rest: step(function(x), count, x, *rest), start, steps)
-    return where(fa <= 0, a, b)
+    return repeat(lambda count, x, *rest: step(function(x), count, x, *rest), start, steps)[2:]

@@ -64,7 +64,8 @@ def _solved(graph: Graph, point: Term, arguments: list[Term]) -> list[Term]:
     highest, *rest = [split.at_degree(split(value), int(at <= point.detail)) for at, value in enumerate(values)]
     if not any(each.axes & split.bit for each in (highest, *rest)):
         return [highest, *rest]
-    found, *carried = search_factor(split.bit, active, highest, rest)
+    is_one_users_mode = not point.detail
+    found, *carried = search_factor(split.bit, active, highest, rest, may_start_late=is_one_users_mode)
     modes = [smaller(1 / found, mode) for mode in carried[: point.detail]]
     return graph.rebuild(
         [1 / found, *modes, *carried[point.detail :]], {each: each for each in (highest, active, *rest)}

@@ -28,7 +28,8 @@ def split_header(header: Any, known: Iterable[str] = (), any_name: bool = False)
     text = normalise(str(header))[:200]
     if match := _BRACKETED.fullmatch(text):
         return name_before_brackets(text), match[1].strip()
-    if (match := re.fullmatch(r"(.+?) in ([kKMN]\S*)", text)) and is_unit(match[2]):  # the word, not inches
+    match = re.fullmatch(r"(.+?) in ([kKMNt]\S*)", text)
+    if match and (is_unit(match[2]) or match[2] in ("t", "kg")):  # the word, not inches
         return match[1], match[2]
     if fold(text) not in known:
         for gap in re.finditer(r"[\s,/_]+", text):

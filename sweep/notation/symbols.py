@@ -125,7 +125,13 @@ def names_a_case(name: str) -> bool:
 
 def is_position(name: str) -> bool:
     """Along a member."""
-    return bool(re.fullmatch(r" (?:station|dist|distance|x|location(?: x)?|position|point|part)(?: m)? ", _words(name)))
+    places = "station|dist|distance|d?x|location(?: x)?|position|point|part"
+    return bool(re.fullmatch(rf" (?:{places})(?: m)? ", _words(name)))
+
+
+def is_a_step(name: str) -> bool:
+    """Of a load case: a mode, a stage, or one end of an envelope. It is blank for a case that has none."""
+    return squeezed(name).lower() in ("step", "steptype", "stepnumber", "stepnum", "steplabel")
 
 
 def is_span(name: str) -> bool:

@@ -42,6 +42,8 @@ _LENGTHS = {"mm": 1.0, "cm": 10.0, "m": 1e3, "in": _INCH, "ft": 12 * _INCH}
 _FORCES = {"n": 1.0, "kn": 1e3, "mn": 1e6, "lb": _POUND, "lbf": _POUND, "kip": 1e3 * _POUND, "k": 1e3 * _POUND}
 _FORCES |= {"kips": _FORCES["kip"], "lbs": _POUND, "kgf": 9.80665, "tf": 9806.65, "tonf": 9806.65, "tonnef": 9806.65}
 _FORCES |= {"dan": 10.0, "kg": 9.80665, "t": 9806.65}
+# STAAD's Mton is the metric ton. A plain `ton` is left out, since it is another force in each of three systems.
+_FORCES |= dict.fromkeys(("mton", "tonne", "tonnes"), 9806.65) | {"shortton": 2000 * _POUND, "longton": 2240 * _POUND}
 _STRESSES = {"pa": 1e-6, "kpa": 1e-3, "mpa": 1.0, "gpa": 1e3, "psi": PSI, "ksi": 1e3 * PSI, "psf": PSI / 144}
 _STRESSES |= {"ksf": 1e3 * PSI / 144, "ksc": 9.80665e-2}
 _WORDS = {

@@ -30,6 +30,12 @@ def _sister(study: Study, model: str | Model) -> Model:
     return target
 
 
+def _options_for(study: Study, target: Model) -> dict[str, Any]:
+    """Without a user's theory's own options, which mean nothing to another model."""
+    own = {option.name for option in study.model.options} if study.theory and target.graph != study.theory else set()
+    return {name: value for name, value in study.options.items() if name not in own}
+
+
 def restate(study: Study, values: Mapping[str, Any], model: str | Model) -> Study:
     """The beams with these values (scalars, or arrays of one length) under a model, with its own defaults."""
     target = _sister(study, model)
@@ -39,7 +45,7 @@ def restate(study: Study, values: Mapping[str, Any], model: str | Model) -> Stud
     count = max(map(np.size, given.values()))
     rows = [{name: float(np.broadcast_to(value, count)[at]) for name, value in given.items()} for at in range(count)]
     with collect_notices():  # the study has had its say on these values
-        return load_study({"model": target, "options": study.options, "cases": rows})
+        return load_study({"model": target, "options": _options_for(study, target), "cases": rows})
 
 
 def under(study: Study, model: str | Model) -> Study:
@@ -52,7 +58,7 @@ def under(study: Study, model: str | Model) -> Study:
             "models: this study keeps to one model. To set codes side by side, list them in `designed_by`."
         )
     with collect_notices():  # the study has had its say on these values
-        options = read_options(target, study.options)
+        options = read_options(target, _options_for(study, target))
         if study.solve and study.solve.name not in target.inputs:
             raise InputError(f"{target.name} has no {study.solve.name} to solve for. Choose another model.")
         other = replace(study.under(target, options), outputs=("utilisation", "mode"))

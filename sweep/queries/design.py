@@ -20,8 +20,9 @@ from ..plain_data import plain
 from ..study.expressions import Expression, names_in, parse
 from ..study.study import Dimension, FieldsOnly, Study
 from .beams import LoadCases, read_loads
-from .named_values import Source, open_source, stream
-from .selection import narrow
+from .named_values import Source, stream
+from .opening import open_source
+from .selection import merged, narrow
 
 Beams = dict[str, Array]  # a row for each beam
 SCREENED_FROM = 2_000_000  # points
@@ -227,7 +228,7 @@ def design(
     The load cases are `loads` (a table's path, or mappings), or else all the selected loads of the cube.
     `best` holds the cheapest few; `front` those that no cheaper beam matches in utilisation.
     """
-    source, index = narrow(open_source(cube), {**(select or {}), **selection})
+    source, index = narrow(open_source(cube), merged(select, selection))
     with about("limit"):
         if (limit := convert(limit, "1")) <= 0:
             raise InputError(f"{limit:g} is not a utilisation to stay within. Give a number above 0, such as 1.")

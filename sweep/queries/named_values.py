@@ -10,29 +10,21 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import islice
 from operator import le
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..arrays import LONG, Array, Span, counting
-from ..cube.cube import Cube, open_cube
+from ..cube.cube import Cube
 from ..cube.layout import BLOCK_POINTS, pieces
 from ..equations.declaration import FIRST_MODE, Model
 from ..errors import InputError
 from ..kernels.memory import keep_buffers
-from ..study.config import load_study
 from ..study.expressions import TRUTH, Expression, read_expression
 from ..study.study import FieldsOnly, Index, Study
 
 Result = TypeVar("Result")
 UNCHECKED = " unchecked"  # a name for whether a row of a table has a force that is not checked
-
-
-def is_config(source: Any) -> bool:
-    if isinstance(source, str | os.PathLike):
-        return Path(source).suffix.lower() in (".yaml", ".yml", ".toml", ".json") and not Path(source).is_dir()
-    return isinstance(source, dict | Study)
 
 
 def _scan_block(shape: Sequence[int], cost: int) -> tuple[int, ...]:
@@ -209,16 +201,6 @@ def in_runs(positions: Array, length: int) -> list[Array]:
         return positions.cut(length)
     ordered = np.sort(positions)
     return [ordered[start : start + length] for start in range(0, len(ordered), length)]
-
-
-def open_source(source: Any) -> Source:
-    """A cube, or a config, whose values then all come from the kernel."""
-    if isinstance(source, Source):
-        return source
-    if is_config(source):
-        return Source(load_study(source))
-    cube = open_cube(source)
-    return Source(cube.study, cube)
 
 
 def stream(function: Callable[[Any], Result], parts: Iterable[Any], client: Any = None) -> Iterator[Result]:

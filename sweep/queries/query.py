@@ -7,30 +7,38 @@ from functools import partial, reduce
 from itertools import product
 from typing import Any
 
+from ..arrays import counting
 from ..errors import about
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice
 from ..study.designs import CODE_NUMBER
 from ..study.distributions import deviate_of
 from ..study.expressions import TRUTH, names_in
+from ..study.study import Study
 from .gaps import Gaps, gaps_in
-from .named_values import Source, open_source, stream
+from .look_ups import OUTSIDE, look_up
+from .named_values import Source, stream
+from .opening import open_source
+from .point_tables import as_dataset, paired_arrays
 from .rows import Query
-from .selection import Between, Interpolated, narrow
+from .selection import Between, narrow
 from .worst_rows import WorstQuery
 
 
-def _default_columns(source: Source) -> list[str]:
-    study = source.study
+def _input_columns(study: Study) -> list[str]:
     columns = [name for dimension in study.dimensions for name in (dimension.name, *dimension.columns)]
     working = {name for text in study.implied.values() for name in names_in(text)} - {
         *study.model.inputs,
         "effective_depth",
     }
-    columns = [name.removesuffix(deviate_of("")) for name in columns if name not in (*working, CODE_NUMBER)]
-    for name in study.outputs:
+    return [name.removesuffix(deviate_of("")) for name in columns if name not in (*working, CODE_NUMBER)]
+
+
+def _result_columns(source: Source) -> list[str]:
+    columns = []
+    for name in source.study.outputs:
         columns += [each for each, (variable, _) in source.layers.items() if variable == name] or [name]
-    return list(dict.fromkeys(columns))
+    return columns
 
 
 def prepare(
@@ -44,14 +52,24 @@ def prepare(
     columns: Sequence[str] = (),
     client: Any = None,
     worst_by: Sequence[str] | str = (),
+    at: Any = None,
 ) -> Query:
-    source, index = narrow(open_source(cube), selection, between)
+    opened, paired = open_source(cube), paired_arrays(selection) if at is None else {}
+    if at is None and not paired:
+        source, index = narrow(opened, selection, between)
+        first = _input_columns(source.study)
+    else:
+        others = {name: spec for name, spec in selection.items() if name not in paired}
+        source, first = look_up(opened, as_dataset(paired) if paired else at, others, between, cross=bool(paired))
+        index = [counting(source.study.size)]
+        source = source.scanning(index)
     with about("columns"):
         extra = [read_choice(name, [*source.units, *source.labels]) for name in columns]
     if limit is not None:
         with about("limit"):
             limit = whole_number(limit, 1, 10**15)
-    names = (*_default_columns(source), *extra, *(["mode_change"] if isinstance(source, Interpolated) else []))
+    marks = [name for name in ("mode_change", OUTSIDE) if name in source.stored]
+    names = (*first, *_result_columns(source), *extra, *marks)
     prepared = Query(source, index, tuple(dict.fromkeys(names)), where, sort, descending, limit, client)
     if worst_by:
         with about("worst_by"):
@@ -61,8 +79,8 @@ def prepare(
         asked = (where, sort, descending, limit, client)
         prepared = WorstQuery(source, index, shown, *asked, by=tuple(dict.fromkeys(by)))
     used = [name for each in (prepared.condition, prepared.order) if each for name in each.names]
-    if source.cube and source.results_behind([*names, *used]) - set(source.stored):
-        source.cube.warn_if_stale()
+    if opened.cube and source.results_behind([*names, *used]) - set(source.stored):
+        opened.cube.warn_if_stale()
     if source.results_behind(used) and not re.search(r"==\s*.invalid", where or ""):
         if not source.cube:  # counted on the way, so that the kernel runs once
             return replace(prepared, counts_gaps=True)

@@ -17,9 +17,10 @@ from ..study import checks
 from ..study.expressions import TRUTH
 from ..study.study import Dimension, Index, Study
 from .named_values import Source
+from .point_tables import is_frame, paired_arrays
 
 Between = Literal["refuse", "nearest", "interpolate", "exact"]
-_AS_PRINTED = 5e-6  # a label typed as it is shown, to six digits, is that label
+AS_PRINTED = 5e-6  # a label typed as it is shown, to six digits, is that label
 
 
 def read_between(nearest: bool = False, interpolate: bool = False, exact: bool = False) -> Between:
@@ -72,7 +73,7 @@ def _on_grid(labels: Array, value: float) -> int | None:
     gaps = np.abs(labels - value)
     at = int(gaps.argmin())
     runner_up = np.partition(gaps, 1)[1] if len(gaps) > 1 else np.inf
-    close = max(_AS_PRINTED * abs(value), 1e-14 * np.abs(labels).max())
+    close = max(AS_PRINTED * abs(value), 1e-14 * np.abs(labels).max())
     return at if gaps[at] <= min(close, 0.01 * runner_up) else None
 
 
@@ -178,7 +179,7 @@ def _with_constant(study: Study, name: str, spec: Any, between: Between) -> Stud
             f"it follows from {listed(sorted(study.depends_on[name]))}. Select by that, or use --where '{name} == ...'."
         )
     value, held = _numbers([spec], study.units[name], name)[0], float(study.resolve({})[name])
-    if abs(value - held) <= _AS_PRINTED * abs(held):
+    if abs(value - held) <= AS_PRINTED * abs(held):
         return study
     alternative = study.model.inputs[name].alternative if name in study.model.inputs else ""
     if between != "exact" or (alternative and name in study.defaults):
@@ -194,10 +195,21 @@ def spelled(study: Study, selection: Mapping[str, Any]) -> dict[str, Any]:
     return {names.get(fold(name), name): spec for name, spec in selection.items()}
 
 
+def merged(select: Any, selection: Mapping[str, Any]) -> dict[str, Any]:
+    """A function's `select` and its further keywords, as one selection."""
+    if select is not None and (is_frame(select) or not hasattr(select, "keys")):
+        raise InputError(
+            "select: give `name: value` entries, as in {'width': 300}. For a table of points, use sweep.query with `at`."
+        )
+    return {**({} if select is None else select), **selection}
+
+
 def narrow(source: Source, selection: Mapping[str, Any], between: Between = "refuse") -> tuple[Source, list[Array]]:
     """The source to read from, and for each of its dimensions the positions that were selected."""
     with about("between"):
         read_choice(between, ("refuse", "nearest", "interpolate", "exact"))
+    if paired := paired_arrays(selection):
+        raise InputError(f"{listed(paired)} share a dimension, and so list points. Only `query` takes those.")
     if between == "interpolate" and source.cube is None:
         between = "exact"
     study = original = source.study

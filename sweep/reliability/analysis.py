@@ -13,6 +13,7 @@ from .sampling import Estimate, estimate
 
 AIMED_ERROR, LARGEST_ERROR = 0.03, 0.05
 _MORE_SAMPLES = (1, 4, 16)
+_CHECKING_SAMPLES, _LARGEST_FORM_ERROR = 256, 0.15
 _INVALID_SHARE, _OTHER_POINTS_SHARE = 0.01, 0.15
 
 
@@ -55,10 +56,14 @@ def analyse(
 
     index, error = np.full(count, np.inf), np.full(count, np.nan)
     by_mode, left_out = np.zeros((count, codes)), np.zeros(count)
+    curved = np.zeros(count, bool)
     if samples:
         found = _sampled(event, points, centres[points], samples, seed, codes)
     else:
         found, left_out[points] = _first_order(event, points, centres[points], codes)
+        # FORM takes the limit state as a plane. A few samples about the nearest design point show whether it is one.
+        rough = estimate(event, points, centres[points, :1], _CHECKING_SAMPLES, seed, codes)
+        curved[points] = np.abs(rough.beta - found.beta) > _LARGEST_FORM_ERROR
     index[points], error[points], by_mode[points] = found
 
     seen = np.isfinite(index)
@@ -70,6 +75,7 @@ def analyse(
         "invalid_samples": by_mode[:, INVALID] > _INVALID_SHARE,
         "no_failure_found": ~seen & ~fails,
         "several_modes": left_out > _OTHER_POINTS_SHARE,
+        "curved": curved,
     }
     return Analysis(
         beta=np.where(fails, -index, np.where(seen, index, np.nan)),

@@ -1,10 +1,11 @@
 """Sheets as A4 pages. Lengths are points."""
 
 import io
+import re
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from functools import cache
 from html import escape
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,11 @@ from reportlab.pdfgen.canvas import Canvas
 from ..equations.formula_text import SYMBOLS
 from .content import Printed, Shown, Summary, Table, TitleBlock
 from .drawing import Dot, Drawing, Text
+from .fonts import fonts_for, own_font
 from .typesetting import markup, markup_symbol
 
 _FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
+_other_fonts: ContextVar[dict[str, Path]] = ContextVar("other_fonts")  # of the book that is being set
 _MARGIN, _WIDTH, _DRAWING_SCALE = 42.0, 499.0, 0.7
 _BODY = ParagraphStyle("body", fontName=_FONT, fontSize=8, leading=11.5)
 _SMALL = ParagraphStyle("small", _BODY, fontSize=6.8, leading=9, textColor="#555555")
@@ -46,20 +49,31 @@ _RULED = [*_CELLS, ("LINEABOVE", (0, 0), (-1, -1), 0.3, "#cccccc"), ("TOPPADDING
 
 @cache
 def _register_fonts() -> None:
-    """matplotlib carries fonts that have Greek letters and the signs of mathematics."""
-    package = find_spec("matplotlib")
-    assert package and package.origin
     for name in (_FONT, _BOLD):
-        pdfmetrics.registerFont(ttfonts.TTFont(name, Path(package.origin).parent / f"mpl-data/fonts/ttf/{name}.ttf"))
+        pdfmetrics.registerFont(ttfonts.TTFont(name, own_font(name)))
     pdfmetrics.registerFontFamily(_FONT, _FONT, _BOLD, _FONT, _BOLD)
 
 
+@cache
+def _font_name(font: Path) -> str:
+    name = re.sub(r"\W", "", font.stem)
+    pdfmetrics.registerFont(ttfonts.TTFont(name, font))
+    return name
+
+
+def _paragraph(text: str, style: Any, **options: Any) -> Any:
+    """From markup. Each letter that our font lacks is set in another."""
+    for letter, font in _other_fonts.get().items():
+        text = text.replace(letter, f'<font name="{_font_name(font)}">{letter}</font>')
+    return platypus.Paragraph(text, style, **options)
+
+
 def _text(text: str, style: Any = _BODY) -> Any:
-    return platypus.Paragraph(escape(text[:3000]), style)
+    return _paragraph(escape(text[:3000]), style)
 
 
 def _marked(text: str, style: Any = _BODY) -> Any:
-    return platypus.Paragraph(
+    return _paragraph(
         text.replace("<sub>", '<sub rise="2" size="6">').replace("<sup>", '<sup rise="3" size="6">'), style
     )
 
@@ -69,7 +83,7 @@ def _heading(text: str) -> list[Any]:
 
 
 def _list(items: Iterable[str]) -> list[Any]:
-    return [platypus.Paragraph(escape(item), _ITEM, bulletText="•") for item in items]
+    return [_paragraph(escape(item), _ITEM, bulletText="•") for item in items]
 
 
 def _block(block: TitleBlock) -> Any:
@@ -168,6 +182,9 @@ def _numbering(footer: str) -> type:
 
 def as_pdf(sheets: Sequence[Printed], summary: Summary | None = None) -> bytes:
     _register_fonts()
+    # All that a user can have written: names of members, projects and theories.
+    texts = [(each.block, each.title, each.verdict, each.warnings, each.assumptions, each.tables) for each in sheets]
+    _other_fonts.set(fonts_for(str((texts, summary))))
     parts = list(map(_sheet, sheets))
     if summary:
         head = [_block(summary.block), _text(summary.title, _TITLE), *_table(summary.table)]

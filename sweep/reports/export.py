@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Lazy
 from ..cube.metadata import coordinate_attributes, coordinates, variable_attributes
 from ..errors import InputError, require_extra
+from ..queries.look_ups import ROW
 from ..queries.query import column_units
 from ..queries.rows import ROWS_IN_MEMORY, Query, Rows
 from ..queries.worst_rows import WorstQuery
@@ -38,7 +39,7 @@ def _write_netcdf(prepared: Query, path: Path) -> None:
 
     study, source = prepared.source.study, prepared.source
     dataset = xr.Dataset(attrs={"model": study.model_name, "source": study.model.source})
-    if prepared.where or prepared.sort or prepared.limit or isinstance(prepared, WorstQuery):
+    if prepared.where or prepared.sort or prepared.limit or isinstance(prepared, WorstQuery) or ROW in study.dims:
         for name, column in prepared.rows().items():
             dataset[name] = ("row", column, {"units": unit} if (unit := column_units(prepared).get(name)) else {})
     elif prepared.points > 10 * ROWS_IN_MEMORY:

@@ -100,7 +100,9 @@ def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -
         unit = study.units.get(name)
         if isinstance(value, str | None):
             return value or ""
-        return with_unit(value_in(float(value), unit, system), display_unit(unit or "1", system))
+        if not unit:  # the number of a member or a case keeps every digit
+            return f"{float(value):.15g}"
+        return with_unit(value_in(float(value), unit, system), display_unit(unit, system))
 
     sheets, lines = [], []
     for at, place in enumerate(rows[PLACE]):

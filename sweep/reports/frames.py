@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..queries.point_tables import is_frame
 from ..queries.query import prepare
-from ..queries.selection import read_between
+from ..queries.selection import merged, read_between
 from .export import export
 from .shown_units import in_units
 
@@ -16,6 +17,7 @@ def query(
     cube: Any,
     select: Mapping[str, Any] | None = None,
     *,
+    at: Any = None,
     where: str | None = None,
     sort: str | None = None,
     descending: bool = False,
@@ -39,8 +41,10 @@ def query(
 
     between = read_between(nearest, interpolate, exact)
 
-    chosen = {**(select or {}), **selection}
-    prepared = prepare(cube, chosen, between, where, sort, descending, limit, columns, client, worst_by)
+    if at is None and is_frame(select):
+        at, select = select, None
+    chosen = merged(select, selection)
+    prepared = prepare(cube, chosen, between, where, sort, descending, limit, columns, client, worst_by, at)
     if output is not None:
         export(prepared, output, system=units)
     batches, shown = in_units(prepared, units, label=False, whole=True)

@@ -25,6 +25,8 @@ def printable(text: str) -> str:
 
 def format_table(header: Sequence[str], body: Iterable[Sequence[Any]], units: Sequence[str] = ()) -> str:
     def text(cell: Any) -> str:
+        if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:  # it may be the number of a member
+            return str(int(cell))
         if isinstance(cell, float | np.floating):
             return f"{float(f'{cell:.6g}'):.12g}"
         return "" if cell is None else printable(str(cell))

@@ -70,10 +70,18 @@ def judged(study: Study, rows: Rows, keep_order: bool) -> Rows:
     broken = np.array([remarks[pair][1] for pair in raised], dtype=bool)
     limit = study.solve.limit * (1 + 1e-7) if study.solve else 1
     unchecked = rows.pop(UNCHECKED).astype(bool)
-    tests = [modes == "invalid", utilisation > limit, modes == "excluded", broken & (modes != "unloaded"), unchecked]
+    is_outside = modes == "not_computed"  # a row of a look-up
+    tests = [
+        (modes == "invalid") | is_outside,
+        utilisation > limit,
+        modes == "excluded",
+        broken & (modes != "unloaded"),
+        unchecked,
+    ]
     rank = np.select([*tests, modes == "unloaded"], [0, 1, 6, 2, 3, 5], 4)
     words: Array = np.array([remarks[pair][0] for pair in raised], dtype=object)
     words[rank == 0] = f"invalid: {model.invalid_when}"
+    words[is_outside] = "outside the cube"
     not_checked = f"not checked: {listed(study.unchecked.values())}"
     words[unchecked] = ["; ".join(filter(None, (each, not_checked))) for each in words[unchecked]]
     order = np.arange(len(rank)) if keep_order else np.lexsort((-utilisation, rank))

@@ -22,7 +22,8 @@ from ..errors import InputError, about, collect_notices, listed
 from ..notation.spelling import read_choice
 from ..plain_data import plain
 from ..queries.design import design
-from ..queries.named_values import Source, open_source
+from ..queries.named_values import Source
+from ..queries.opening import open_source
 from ..queries.query import column_units, prepare
 from ..queries.selection import narrow, read_between
 from ..reports.drawing import as_svg, has_drawing, section_drawing

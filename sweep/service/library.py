@@ -1,6 +1,7 @@
 """The cubes in the served folder. Every name and config from a request passes through here."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from ..cube import staging
 from ..cube.cube import Cube, open_cube
 from ..cube.folder import ROOT, Folder, LocalFolder, Location, folder_at
+from ..cube.metadata import holds_a_cube
 from ..cube.status import info
 from ..engine.planning import format_bytes, raw_bytes
 from ..errors import InputError, SweepError, about, collect_notices, notify, shown
@@ -67,18 +69,20 @@ class Library:
         del facts["location"]
         return {"name": name} | facts
 
+    def _listed(self, name: str) -> dict[str, Any] | None:
+        """None for a folder that is no cube of ours. One that cannot be used is listed with the reason."""
+        try:
+            return {key: value for key, value in self.describe(name).items() if key != "config"}
+        except SweepError as error:
+            reason = str(error).replace(f"{self.folder.location}/", "")
+        with suppress(InputError):  # of the name
+            if holds_a_cube(self.place(name)):
+                return {"name": name, "complete": False, "error": reason}
+        return None
+
     def listing(self) -> list[dict[str, Any]]:
-        found = []
-        for entry in self.folder.names():
-            if entry.endswith(".zarr"):
-                name = entry.removesuffix(".zarr")
-                try:
-                    found.append({key: value for key, value in self.describe(name).items() if key != "config"})
-                except InputError:
-                    continue  # not a cube of ours
-                except SweepError as error:
-                    found.append({"name": name, "complete": False, "error": str(error)})
-        return found
+        names = [entry.removesuffix(".zarr") for entry in self.folder.names() if entry.endswith(".zarr")]
+        return list(filter(None, map(self._listed, names)))
 
     def study(self, config: Any) -> Study:
         """From a mapping, or from YAML text. Text is never taken for a path."""

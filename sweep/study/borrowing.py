@@ -12,6 +12,17 @@ from .loading import load_model
 from .model_lookup import configured_model, read_options
 
 
+class _ChosenMode(dict[str, Term]):
+    """Of a model whose option chooses one of several theories. The others can be looked up, but do not compete."""
+
+    def __init__(self, chosen: str, every: dict[str, Term]) -> None:
+        super().__init__({chosen: every[chosen]})
+        self.every = every
+
+    def __missing__(self, name: str) -> Term:
+        return self.every[name]
+
+
 def modes(model: Any, **inputs: Any) -> dict[str, Term]:
     """Each mode's demand over strength at these loads, from inputs in N, mm and radians. Options go among them.
 
@@ -44,7 +55,10 @@ def modes(model: Any, **inputs: Any) -> dict[str, Term]:
         valid &= in_range(values[name] / factors[name], each)
     # A mode that does not compete, such as failing at the first crack, sets a limit on all the others.
     limited = len(found.failure_modes) < len(found.modes) and found.load_factor == "given"
-    return {
+    every = {
         name: where(valid, smaller(verdict.governing.utilisation, value) if limited else value, nan)
         for name, value in verdict.modes.items()
     }
+    if isinstance(verdict.governing.mode, int):
+        return _ChosenMode(found.modes[verdict.governing.mode].name, every)
+    return every

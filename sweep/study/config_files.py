@@ -47,6 +47,10 @@ def _yaml(text: str) -> Any:
         line = f"line {mark.line + 1}: " if mark else ""
         if isinstance(error, DuplicateKeyError):
             raise InputError(f"{line}a key is repeated: {problem[:200]}. Keep one of them.") from None
+        tabbed = [number for number, each in enumerate(text.split("\n"), 1) if re.match(r"[ -]*\t\s*[^\s#]", each)]
+        if tabbed:
+            nearest = min(tabbed, key=lambda number: abs(number - 1 - mark.line) if mark else number)
+            raise InputError(f"line {nearest} is indented with a tab, which YAML does not allow. Use spaces.") from None
         raise InputError(f"{line}this is not valid YAML: {problem[:200]}. Check the indents and brackets.") from None
 
 

@@ -17,18 +17,19 @@ from ..notation.spelling import fold
 from ..tables.text_files import decode, read_bytes
 from .config_files import read_config
 from .model_lookup import configured_model, find_model, is_known, read_options
-from .stored_theory import as_data, from_data, graph_of
-from .theories import Theory, model_of, users_code
+from .stored_theory import from_data, graph_of
+from .theories import Theory, model_of
+from .users_errors import users_code
 
 GROUP = "sweep.models"
 
 
-def _as_model(given: Any) -> Model:
+def _as_model(given: Any, name: str = "") -> Model:
     if isinstance(given, Model):
-        return given
+        return replace(given, name=name) if name else given
     if not isinstance(given, Theory) and not hasattr(given, "__code__"):
         raise InputError(f"{shown(given)} is no theory. Put @sweep.theory above a function.")
-    return model_of(given if isinstance(given, Theory) else Theory(given))
+    return model_of(given if isinstance(given, Theory) else Theory(given), name)
 
 
 def theory_file(given: Any) -> tuple[str, str] | None:
@@ -68,8 +69,7 @@ def _from_file(path: Path, name: str) -> Model:
 
 def _installed(entry: Any) -> Model:
     with about(f"model {entry.name}"), users_code(entry.value):
-        model = _as_model(entry.load())
-    return from_data(as_data(replace(model, name=entry.name))) if model.graph else replace(model, name=entry.name)
+        return _as_model(entry.load(), entry.name)
 
 
 def installed_models() -> list[Model]:

@@ -93,6 +93,8 @@ def _configured(model: Model, text: str) -> Model:
         try:
             model = model.configure(model, options, convert)
         except ValueError as error:
+            if model.graph:  # a user's function has failed under these options, and the error says where
+                raise
             structured = next(option.name for option in model.options if option.or_file or not option.choices)
             raise InputError(f"options.{structured}: {error}") from None
     return replace(model, settings={**model.settings, **chosen})

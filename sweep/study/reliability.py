@@ -29,6 +29,7 @@ FLAGS = (
     Flag("outside_range", "at its design point the beam is outside the model's range"),
     Flag("not_designed", "no size within the range passes the code"),
     Flag("design_breaks_limit", "the size is for strength alone, and breaks the code's least or most steel"),
+    Flag("curved", "the limit state is so curved that FORM's β is off by over 0.15: use `method: importance`"),
 )
 BIT = {flag.name: 1 << position for position, flag in enumerate(FLAGS)}
 NOTIONAL = "β is notional: it follows from the distributions assumed, and is no rate at which real beams fail."

@@ -9,18 +9,23 @@ from typing import Any, cast
 
 import numpy as np
 
+from .. import limits
 from ..arrays import LONG, Array, Lazy
-from ..errors import listed, shown
+from ..equations.declaration import RELIABILITY_RESULTS
+from ..equations.stored_graph import BadGraph, require
+from ..errors import CubeError, InputError, listed, shown
+from ..notation.units import is_unit
 from .designs import CODE_NUMBER, with_designs
 from .distributions import DISTRIBUTIONS, Distribution
 from .parameter_entries import SAME_LABEL, read_value
-from .reliability import study_class
-from .samples import with_samples
+from .reliability import read_reliability, study_class
+from .samples import read_samples, with_samples
 from .solving import Solve
 from .stored_theory import changes
 from .study import Dimension, Study
 
 _LISTED_VALUES = 1000
+_ARRAY_NAME = re.compile(r"\w[\w.]{0,99}")
 
 
 def _unit(unit: str) -> dict[str, str]:
@@ -87,13 +92,23 @@ def to_bytes(study: Study) -> bytes:
     return buffer.getvalue()
 
 
-def from_bytes(data: bytes) -> Study:
+def _next_array(buffer: io.BytesIO, most_bytes: int) -> Array:
+    """Its header is read first, since NumPy would set aside as much memory as that asks for."""
+    start = buffer.tell()
+    np.lib.format.read_magic(buffer)
+    shape, _, dtype = np.lib.format.read_array_header_1_0(buffer)
+    require(len(shape) == 1 and dtype.kind in "fiu" and shape[0] * dtype.itemsize <= most_bytes, "an array is odd")
+    buffer.seek(start)
+    return np.load(buffer, allow_pickle=False)
+
+
+def _study_from(data: bytes) -> Study:
     buffer = io.BytesIO(data)
     header = json.loads(buffer.readline())
     config, units = header["config"], header["units"]
 
     def array() -> Array:
-        stored = np.load(buffer, allow_pickle=False)
+        stored = _next_array(buffer, len(data))
         return np.array(json.loads(stored.tobytes()), dtype=object) if stored.dtype == np.uint8 else stored
 
     dimensions = []
@@ -133,6 +148,85 @@ def from_bytes(data: bytes) -> Study:
     if "drawn_again" in header:
         study = with_samples(study).ordered([each["name"] for each in header["dimensions"]])
     return with_designs(study)
+
+
+def _check_dimension(study: Study, dimension: Dimension) -> None:
+    require(all(_ARRAY_NAME.fullmatch(name) for name in (dimension.name, *dimension.columns)), "a name is not one")
+    require(dimension.scale in ("linear", "log"), "an axis has an unknown scale")
+    require(len(dimension) > 0, "a dimension is empty")
+    for name, column in dimension.columns.items():
+        require(column.shape == (len(dimension),), "a column is of the wrong length")
+        require((column.dtype == object) != (name in study.given_units), "a column and its unit do not agree")
+    if dimension.is_axis:
+        require(np.isfinite(dimension.labels).all(), "an axis has a value that is no number")
+    for texts in (each for each in (dimension.labels, *dimension.columns.values()) if each.dtype == object):
+        require(texts.ndim == 1 and set(map(type, texts)) == {str}, "a label is no text")
+
+
+def _check(study: Study) -> None:
+    """Works out all that is otherwise worked out on first use, so that no fault shows later as a traceback."""
+    require(len(set(study.dims)) == len(study.dims) <= limits.DIMENSIONS, "its dimensions are not valid")
+    require(study.size <= limits.POINTS, "it has too many points")
+    require(study.precision in ("float32", "float64"), "its precision is not known")
+    require(study.outputs and set(study.outputs) <= study.model.variables.keys(), "an output is not known")
+    require(all(type(value) in (int, float) for value in study.constants.values()), "a constant is no number")
+    require(all(map(is_unit, study.given_units.values())), "a unit is not known")
+    for reading in study.readings:
+        require(all(isinstance(reading[key], str) for key in ("file", "header", "how")), "a table's record is odd")
+    require(all(isinstance(text, str) for texts in study.bars.values() for text in texts), "written bars are odd")
+    for dimension in study.dimensions:
+        _check_dimension(study, dimension)
+    for option in (each for each in study.beam_model.options if each.choices and not each.or_file):
+        require(study.options.get(option.name, option.choices[0]) in option.choices, "an option is not known")
+    if study.solve:
+        require(all(type(value) in (int, float) for value in study.solve[1:4]), "`solve` has an end that is no number")
+    if study.samples:
+        read_samples(study.samples, study.distributions)
+    if study.reliability:
+        require(read_reliability(study.reliability, study.distributions) == study.reliability, "`reliability` is odd")
+    _ = study.condition, study.beam_dims, to_config(study)
+    known = {
+        *study.given_units,
+        *study.expressions,
+        *(name for name, value in study.defaults.items() if value is not None),
+    }
+    columns = {name for dimension in study.dimensions for name in dimension.columns}
+    has_value = {*study.constants, *columns, *study.expressions, "required"}
+    require(study.model.inputs.keys() <= known and study.given_units.keys() <= has_value, "a parameter has no value")
+
+
+def from_bytes(data: bytes, location: str = "The cube") -> Study:
+    """The study that `to_bytes` wrote. The bytes may come from anyone, so any fault in them is a clear error."""
+    try:
+        study = _study_from(data)
+        _check(study)
+    except Exception as error:  # whatever the bytes make of the readers
+        fault = str(error).rstrip(".") if isinstance(error, InputError | BadGraph) else "it is not as sweep writes it"
+        raise CubeError(
+            f"{location} has a record of its study that cannot be used: {fault}. "
+            "If a later sweep wrote it, upgrade. Otherwise run its config again with --overwrite."
+        ) from None
+    return study
+
+
+def further_dimensions(config: Mapping[str, Any]) -> dict[str, str]:
+    """Of a stored config: each output that has several values at a point, and the dimension that they lie along."""
+    of_beta = {each.name: each.over for each in RELIABILITY_RESULTS if each.over}
+    known = of_beta if config.get("reliability") else {"utilisation_by_mode": "failure_mode"}
+    return {name: dimension for name, dimension in known.items() if name in config["outputs"]}
+
+
+def array_names(data: bytes) -> set[str]:
+    """The arrays in the cube of a stored study, from its first line alone. There are none if that is damaged."""
+    try:
+        header = json.loads(io.BytesIO(data).readline())
+        outputs = header["config"]["outputs"]
+        stored = [each for each in header["dimensions"] if each["name"] != "sample" or "drawn_again" not in header]
+        names = {*outputs, *(name for each in stored for name in (each["name"], *each["columns"]))}
+        names |= set(further_dimensions(header["config"]).values())
+        return {name for name in names if _ARRAY_NAME.fullmatch(name)}
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return set()
 
 
 def format_version(study: Study) -> int:

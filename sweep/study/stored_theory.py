@@ -7,7 +7,21 @@ from dataclasses import asdict, fields, replace
 from functools import lru_cache, partial
 from typing import Any, get_args
 
-from ..equations import Flag, Governing, Inputs, Mode, Model, Output, Parameter, Term, Verdict, larger, smaller, term_of
+from ..equations import (
+    Flag,
+    Governing,
+    Inputs,
+    Mode,
+    Model,
+    Option,
+    Output,
+    Parameter,
+    Term,
+    Verdict,
+    larger,
+    smaller,
+    term_of,
+)
 from ..equations.declaration import SPECIAL_MODES, Family, Group
 from ..equations.formula_text import SYMBOLS, write
 from ..equations.steps import Step
@@ -44,6 +58,8 @@ def as_data(model: Model) -> str:
     nodes, roots = to_nodes(_roots(model, _symbols(model)))
     data = {name: getattr(model, name) for name in (*_TEXTS, *_SWITCHES, "indifferent_to")}
     data |= {name: list(map(asdict, getattr(model, name))) for name in _PARTS}
+    if model.options and model.load_factor == "each":  # the choices that a theory's function was called with
+        data["options"] = {option.name: option.choices[0] for option in model.options}
     return json.dumps(data | {"nodes": nodes, "roots": roots}, ensure_ascii=False, separators=(",", ":"))
 
 
@@ -109,7 +125,11 @@ def _model(text: str) -> Model:
     )
     given: dict[str, Any] = {name: data[name] for name in _TEXTS} | {name: bool(data[name]) for name in _SWITCHES}
     given |= parts | {"indifferent_to": tuple(map(str, data["indifferent_to"])), "equations": None}
-    model = Model(**given, graph=text)
+    for option, choice in data.get("options", {}).items():
+        _check_text(choice, 100)
+        require(NAME.fullmatch(option), "an option's name is not one")
+    options = tuple(Option(name, name.replace("_", " "), (choice,)) for name, choice in data.get("options", {}).items())
+    model = Model(**given, options=options, graph=text)
     names = [each.name for name in _PARTS if name != "modes" for each in parts[name]]
     require(
         len(set(names)) == len(names) <= 500 and len(set(model.mode_names)) == len(model.mode_names),
@@ -165,4 +185,7 @@ def changes(old: Model, new: Model) -> list[str]:
 
 def graph_of(model: Model, options: Mapping[str, Any]) -> str:
     """Nothing for one of ours, which a cube names."""
-    return "" if MODELS.get(model.name) is model else model.graph or as_data(configured_model(model, options))
+    if MODELS.get(model.name) is model:
+        return ""
+    configured = configured_model(model, options)
+    return configured.graph or as_data(configured)

@@ -15,6 +15,7 @@ from .files import inline_table, read_table
 from .joining import join
 from .peaks import peak_moments
 from .request import TableRequest, is_request, read_request
+from .table import Table
 from .values import Cases, coordinate_name, differ, values_of
 
 Locate = Callable[[str], Path]  # finds a file, or refuses it
@@ -88,7 +89,10 @@ def open_tables(given: Any, vocabulary: Vocabulary, locate: Locate) -> list[Read
     for each in filter(None, (request, request.join)):
         with about(each.file):
             words = headers.header_words(vocabulary, each)
-            table = read_table(locate(each.file), words, each.sheets) if is_request(given) else inline_table(given)
+            if is_request(given):
+                table = read_table(locate(each.file), words, each.sheets)
+            else:
+                table = given if isinstance(given, Table) else inline_table(given)
             found.append(headers.start(table, each, vocabulary))
     return found
 
@@ -100,7 +104,7 @@ def parameters_read(readings: list[Reading], vocabulary: Vocabulary) -> set[str]
 
 
 def read_cases(given: Any, vocabulary: Vocabulary, locate: Locate = Path) -> Cases:
-    """From a file's name, a request's mapping, or a list of mappings."""
+    """From a file's name, a request's mapping, a list of mappings, or a Table."""
     readings, converted = open_tables(given, vocabulary, locate), []
     for reading in readings:
         with about(reading.request.file):

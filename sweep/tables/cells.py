@@ -169,10 +169,10 @@ def cell_unit(cells: Cells, mark: str = ",") -> str:
 def passenger(cells: Cells, bare: str, mark: str, rows: Array, measured: bool) -> tuple[Array, str | None]:
     """A column that no equation reads: numbers if all of it reads as numbers, else text.
 
-    Unless it is known to be `measured`, 007 and 1/2 are labels, and 1.1 and 1.10 are two.
+    Unless it is known to be `measured`, 007, 1/2 and a number too long for a float are labels, and 1.1 and 1.10 are two.
     """
     with suppress(InputError):
-        if not any(re.match(r"\d+/\d+$" if measured else r"0\d|\d+/\d+$", word) for word in cells.words):
+        if not any(re.match(r"\d+/\d+$" if measured else r"0\d|\d+/\d+$|\d{16,}$", word) for word in cells.words):
             for word in cells.words[:20]:
                 split_quantity(word, mark)
             unit = own_unit((), bare or cell_unit(cells, mark))

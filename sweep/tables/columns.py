@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,10 +17,12 @@ from ..notation.grades import is_concrete_grade, yield_stress
 from ..notation.spelling import fold, split_header
 from ..notation.units import Dimension, is_unit, normalise, parse_unit
 from .cells import Cells, cell_unit, quantities
+from .load_units import HeaderUnit, as_force, unit_in_header
 from .request import TableRequest
 from .table import Table
 
 LOADS = ("torque", "moment", "shear", "axial")
+_UNIT_NAMES = {"tf": "metric tonnes", "shortton": "US tons of 2,000 lb", "longton": "UK tons of 2,240 lb"}
 # What a column can be beside a parameter.
 SIZE = Parameter("size", "mm", "width x height")
 EFFECTIVE_DEPTH = Parameter("effective_depth", "mm", "from the compressed face to the stretched bars", positive=True)
@@ -74,6 +76,16 @@ class Column:
     unit: str
     cells: Cells
     made: bool = False  # by us: a part of Bar/Node/Case, or the zone
+    unit_was_given: bool = False  # under `columns`, where it stands above the header's own words
+
+    @property
+    def reference(self) -> str:
+        """How to name it under `columns`, so that it is read as it is now."""
+        return f"{self.header} [{self.unit}]" if self.unit_was_given else self.name
+
+    def take_unit(self, unit: str) -> None:
+        self.unit = unit
+        vars(self).pop("dimension", None)
 
     @cached_property
     def dimension(self) -> Dimension | None:
@@ -173,10 +185,19 @@ def _parts(column: Column) -> list[Column]:
     ]
 
 
+def _split_off_mass(column: Column) -> None:
+    """After the name of a load, t and kg are forces."""
+    match = None if column.unit else re.fullmatch(r"(.+?)[\s,]+(t|[kK]g)", column.name)
+    name, unit = match.groups() if match else (column.name, column.unit)
+    if as_force(unit) != unit and {"shear", "axial"} & set(symbols.loads_by_name(name)):
+        column.name, column.unit = name, as_force(unit)
+
+
 def columns_of(table: Table, vocabulary: Vocabulary) -> list[Column]:
     columns: list[Column] = []
     for header, cells in zip(table.headers, table.columns, strict=True):
         column = Column(header, *split_header(header, vocabulary.spellings, any_name=True), cells)
+        _split_off_mass(column)
         if column.is_a_label and (earlier := sum(fold(header) == fold(each) for each in table.headers[: len(columns)])):
             column.header = column.name = f"{header} {earlier + 1}"
         columns.append(column)
@@ -205,6 +226,44 @@ def find_column(columns: list[Column], header: str) -> Column:
 def in_yaml(text: str) -> str:
     plain = re.fullmatch(r"-?[^\W\d][\w ./-]*", text) and text.lower() not in ("true", "false", "null")
     return text if plain else json.dumps(text, ensure_ascii=False)
+
+
+def _unit_choices(column: Column, load: Parameter) -> list[tuple[str, str]]:
+    """If the unit of this column is in doubt as that load: each way to write it under `columns`, and when that holds."""
+    found = stated_unit(column, load)
+    if not found.word:
+        return []
+    choices = [
+        (unit, f"if '{found.word}' means {_UNIT_NAMES.get(unit.partition('·')[0], unit)}") for unit in found.meanings
+    ]
+    if load.unit not in found.meanings:
+        choices.append((load.unit, f"if it is in {load.unit}"))
+    return [(f"{column.header} [{unit}]", condition) for unit, condition in choices]
+
+
+def stated_unit(column: Column, load: Parameter) -> HeaderUnit:
+    """What the header says of the column's unit, beyond what `Column.unit` holds already."""
+    # In `Axial force N` the letter is as likely the symbol as the unit.
+    is_bare_letter = column.unit == "N" and load.name == "axial" and re.search(r"[a-zA-Z]{4} N$", column.header)
+    if column.unit_was_given or (column.unit and is_unit(column.unit) and not is_bare_letter):
+        return HeaderUnit()
+    return unit_in_header(column.header, load.name, parse_unit(load.unit).dimension)
+
+
+def lines_reading(load: Parameter, sources: Sequence[Source], condition: str = "") -> list[str]:
+    """The line that reads these columns as a load; or one for each meaning, if a header's unit is in doubt."""
+    choices = [_unit_choices(source.column, load) for source in sources]
+    lines = []
+    for turn in range(max(*map(len, choices), 1)):
+        headers, conditions = [], [condition]
+        for (column, sign), own in zip(sources, choices, strict=True):
+            header, holds = own[min(turn, len(own) - 1)] if own else (column.reference, "")
+            headers.append(in_yaml("-" * (sign < 0) + header))
+            conditions.append(holds)
+        written = headers[0] if len(headers) == 1 else f"[{', '.join(headers)}]"
+        comment = " and ".join(dict.fromkeys(filter(None, conditions)))
+        lines.append(f"columns: {{{load.name}: {written}}}" + f"    # {comment}" * bool(comment))
+    return lines
 
 
 def ignoring(*columns: Column) -> str:

@@ -2,14 +2,16 @@
 
 from collections.abc import Collection
 
+from ..equations import Parameter
 from ..errors import InputError, listed, nearest_name, shown
 from ..notation import symbols
 from ..notation.spelling import fold, name_before_brackets
 from ..notation.units import LENGTH, PLAIN, describe, normalise
 from . import programs
 from .cells import quantities
-from .columns import Column, Reading, Vocabulary, ignoring, in_yaml, settle
+from .columns import Column, Reading, Source, Vocabulary, ignoring, in_yaml, lines_reading, settle
 from .headers import is_force
+from .load_units import dimension_in_header
 from .table import UNNAMED
 
 _MAY_BE = {
@@ -29,32 +31,45 @@ def possible_loads(column: Column, vocabulary: Vocabulary) -> list[str]:
     named = [load for load in by_name if load in known and column.fits(known[load])]
     if column.dimension != LENGTH and (meant := symbols.meaning(column.name)[0]) in vocabulary.loads:
         return [meant]  # its unit may be mistyped, as kN/m is for kN·m
-    return named or [load for load in symbols.loads_by_unit(column.dimension) if load in vocabulary.loads]
+    dimension = column.dimension
+    if dimension is None and not (column.is_a_label or symbols.is_beside_the_check(column.name)):
+        dimension = dimension_in_header(column.header)
+    return named or [load for load in symbols.loads_by_unit(dimension) if load in vocabulary.loads]
 
 
-def _reading_as(name: str, *headers: str) -> str:
-    texts = list(map(in_yaml, headers))
-    return f"columns: {{{name}: {texts[0] if len(texts) == 1 else '[' + ', '.join(texts) + ']'}}}"
+def _reading_as(name: str, header: str) -> str:
+    return f"columns: {{{name}: {in_yaml(header)}}}"
 
 
-def _load_lines(load: str, columns: list[Column]) -> list[str]:
-    """One line where the headers tell the signs, and else one for each thing that the signs may mean."""
+def _load_lines(load: Parameter, columns: list[Column], reading: Reading) -> list[str]:
+    """One line where the headers or the program tell the signs, and else one for each thing that they may mean."""
 
-    def line(turned: Collection[Column]) -> str:
-        return _reading_as(load, *("-" * (column in turned) + column.name for column in columns))
+    def lines(turned: Collection[Column], condition: str = "") -> list[str]:
+        return lines_reading(load, [Source(column, -1 if column in turned else 1) for column in columns], condition)
 
-    if load not in _SIGNS:
-        return [line(())]
+    if load.name not in _SIGNS or (reading.program and all(programs.load_of(reading, c) for c in columns)):
+        return lines(())
     sizes = [c for c in columns if all(number >= 0 for number, _ in quantities(c.cells))]
     sure = [column for column in sizes if symbols.direction(column.name) < 0]
     if all(symbols.direction(column.name) for column in columns):
-        return [line(sure)]
-    positive, negative = _SIGNS[load]
-    lines = [f"{line(sure)}    # if {positive} is positive", f"{line(columns)}    # if {negative} is positive"]
-    supports = [c for c in sizes if load == "moment" and symbols.is_at_a_support(c.name)]
+        return lines(sure)
+    positive, negative = _SIGNS[load.name]
+    as_ours, opposite = lines(sure, f"if {positive} is positive"), lines(columns, f"if {negative} is positive")
+    supports = [c for c in sizes if load.name == "moment" and symbols.is_at_a_support(c.name)]
     if supports:
-        return [f"{line([*sure, *supports])}    # if those at the supports are sizes of hogging", lines[0]]
-    return lines[::-1] if load == "axial" else lines  # design codes take compression as positive
+        return lines([*sure, *supports], "if those at the supports are sizes of hogging") + as_ours
+    return opposite + as_ours if load.name == "axial" else as_ours + opposite  # codes take compression as positive
+
+
+def _doubt_of_a_force(column: Column, reading: Reading, vocabulary: Vocabulary) -> None:
+    """Under a program, a header that starts with the name of one of its forces is that force, whatever follows."""
+    load = programs.load_of(reading, column)
+    if not reading.program or load not in vocabulary.known or load in vocabulary.swept or not column.holds_a_value:
+        return
+    columns = [*(source.column for source in reading.sources.get(load, ())), column]
+    problem = f"the column {shown(column.header)} looks like the {load} of {reading.program.title}, and is not read."
+    lines = _load_lines(vocabulary.known[load], columns, reading) if load in vocabulary.loads else []
+    raise settle(problem, [*lines, ignoring(column)])
 
 
 def _doubt_of_a_load(column: Column, reading: Reading, vocabulary: Vocabulary, read: Collection[str]) -> None:
@@ -75,7 +90,9 @@ def _doubt_of_a_load(column: Column, reading: Reading, vocabulary: Vocabulary, r
     alike = [c for c in reading.open if several and symbols.is_one_of_several(c.name)]
     columns = [c for c in alike if possible_loads(c, vocabulary)[:1] == [load]] or [column]
     columns = [source.column for source in reading.sources.get(load, ())] + columns
-    lines = [*_load_lines(load, columns), *(f"{_reading_as(each, column.name)}" for each in taken[1:] if not named)]
+    lines = _load_lines(vocabulary.known[load], columns, reading)
+    for other in [] if named else taken[1:]:
+        lines += _load_lines(vocabulary.known[other], [column], reading)
     raise settle(f"{about_it}, and is not read.", [*lines, ignoring(column)])
 
 
@@ -84,7 +101,11 @@ def _doubt_of_a_name(column: Column, reading: Reading, vocabulary: Vocabulary, r
     known, settled = vocabulary.readable, {*read, *vocabulary.swept}
     if start in vocabulary.known and start not in settled and not is_force(column, reading.columns):
         problem = f"{about_it} has more than a unit after '{start}'. Write '{start} [unit]'."
-        raise settle(problem, [_reading_as(start, column.header), ignoring(column)])
+        is_load = start in vocabulary.loads
+        lines = (
+            _load_lines(vocabulary.known[start], [column], reading) if is_load else [_reading_as(start, column.header)]
+        )
+        raise settle(problem, [*lines, ignoring(column)])
     if column.name.lower() in ("fy", "nu") or not column.holds_a_value:
         return
     near = symbols.hinted_parameter(column.name) or {"D": "height"}.get(column.name)
@@ -93,7 +114,8 @@ def _doubt_of_a_name(column: Column, reading: Reading, vocabulary: Vocabulary, r
         beside = near in vocabulary.given and symbols.is_beside_the_check(column.name)
         near = None if beside or near in read else near
     if near and column.fits(known[near]) and not vocabulary.among(near, {*vocabulary.swept, *reading.asked}):
-        lines = [_reading_as(near, column.name)]
+        is_load = near in vocabulary.loads
+        lines = _load_lines(known[near], [column], reading) if is_load else [_reading_as(near, column.name)]
         if near == "height":
             lines = [f"{lines[0]}    # if it is the overall depth"] * (near not in read)
             lines.append(f"{_reading_as('effective_depth', column.name)}    # if it is the depth to the bars")
@@ -129,6 +151,7 @@ def _doubt_of_cells(column: Column, vocabulary: Vocabulary) -> None:
 
 def doubt_of(column: Column, reading: Reading, vocabulary: Vocabulary, read: Collection[str]) -> InputError | None:
     try:
+        _doubt_of_a_force(column, reading, vocabulary)
         _doubt_of_a_name(column, reading, vocabulary, read)
         _doubt_of_a_load(column, reading, vocabulary, read)
         _doubt_of_cells(column, vocabulary)
@@ -145,7 +168,9 @@ def refuse_doubtful(reading: Reading, vocabulary: Vocabulary, read: Collection[s
         raise InputError(f"it has none of the forces of {reading.program.title}: {headers}. Check `program`.")
     for column in reading.open:
         if doubt := doubt_of(column, reading, vocabulary, read):
-            raise doubt
+            raise programs.missing_force(reading, column) or doubt
+    programs.refuse_unsigned_envelope(reading)
+    programs.tell_of_missing_forces(reading, vocabulary.loads)
     if reading.request.strict and (left := reading.open):
         names = ", ".join(in_yaml(column.name) for column in left)
         headers = listed(shown(column.header) for column in left)

@@ -14,6 +14,7 @@ from ..notation.spelling import fold, split_header
 from ..notation.symbols import is_position, loads_by_name, meaning, names_a_case, names_a_member
 from ..notation.units import conversion, is_unit
 from .cells import is_empty
+from .load_units import is_only_a_unit, unit_in_header
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 HEADER_WITHIN = 200
@@ -63,10 +64,14 @@ def _merge_unit(header: str, unit: str, known: Collection[str]) -> str:
     raise InputError(f"the unit {shown(unit)} differs from the one in its header, {shown(header)}. Keep one of them.")
 
 
+def _may_be_unit(text: str) -> bool:
+    return is_unit(text) or (text not in ("T", "Mt", "MT") and is_only_a_unit(text))
+
+
 def _are_units(cells: Sequence[str]) -> bool:
     """All of them; or most, with no value among the rest. One that is no unit is refused if its column is read."""
     words = [cell.strip(" []()") for cell in cells if cell]
-    others = [word for word in words if not (word.lower() in _NO_UNITS or (word != "1" and is_unit(word)))]
+    others = [word for word in words if not (word.lower() in _NO_UNITS or (word != "1" and _may_be_unit(word)))]
     return len(words) > 2 * len(others) and not any(letter.isdigit() for word in others for letter in word)
 
 
@@ -83,7 +88,7 @@ def _is_heading(upper: list[str], lower: list[str]) -> bool:
     """Whether the upper row is part of the header, and no title."""
     gap = any(above and not cell for above, cell in zip_longest(upper, lower))
     parts = any(_PART.fullmatch(fold(split_header(cell)[0])) for cell in lower)
-    with_unit = any(is_unit(unit) for cell in upper[1:] if (unit := split_header(cell)[1]))
+    with_unit = any(_may_be_unit(unit) for cell in upper[1:] if (unit := split_header(cell)[1]))
     named = names_a_member(upper[0]) or names_a_case(upper[0])
     return len(set(upper) - {""}) > 1 and (with_unit or parts or (gap and named))
 
@@ -102,7 +107,11 @@ def _combined(upper: list[str], lower: list[str], known: Collection[str]) -> lis
         if is_part and group and not is_position(name):
             is_face = fold(name) in ("top", "bottom") and not meaning(group)[0]
             whole = cell if is_face and counts[cell] == 1 else f"{group} {cell}"
-        lends = unit and is_unit(unit) and not own and (above or is_part or loads_by_name(name) or meaning(name)[0])
+        if not unit and loads_by_name(name) and not whole.startswith(group):  # as in `Forces in tonnes`
+            found = unit_in_header(heading, "")
+            unit = found.unit or found.word * (len(found.word) > 1)
+        takes_a_unit = not own and (above or is_part or loads_by_name(name) or meaning(name)[0])
+        lends = unit and _may_be_unit(unit) and takes_a_unit
         names.append(_merge_unit(whole, unit, known) if lends else whole)
     return names
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError, about, listed, shown, suggestion
 from ..notation import symbols
 from ..notation.numbers import read_notation
 from ..notation.spelling import fold, split_header
-from ..notation.units import STRESS, normalise
+from ..notation.units import FORCE, MOMENT, STRESS, normalise, parse_unit
 from . import programs
 from .cells import quantities
 from .columns import (
@@ -24,9 +25,12 @@ from .columns import (
     find_column,
     ignoring,
     in_yaml,
+    lines_reading,
     settle,
+    stated_unit,
 )
 from .files import SHEET
+from .load_units import as_force
 from .request import TableRequest
 from .table import Table
 from .zones import by_zone, position_column, zone_column
@@ -43,9 +47,41 @@ def header_words(vocabulary: Vocabulary, request: TableRequest) -> set[str]:
     return {fold(split_header(name)[0]) for name in (*vocabulary.known, *vocabulary.used, *LABEL_HEADERS, *asked)}
 
 
+def _column_with_unit(columns: list[Column], text: str) -> Column:
+    """A unit in square brackets after a header, as in `Vu ton [tf]`, is the unit of that column."""
+    try:
+        return find_column(columns, text)
+    except InputError:
+        match = re.fullmatch(r"(.+?)\s*\[([^\[\]]+)\]", text)
+        if not match:
+            raise
+    column, unit = find_column(columns, match[1]), as_force(match[2].strip())
+    parse_unit(unit)
+    column.take_unit(unit)
+    column.unit_was_given = True
+    return column
+
+
 def _source(columns: list[Column], text: str) -> Source:
     minus = normalise(text).startswith("-") and not any(text in (each.header, each.name) for each in columns)
-    return Source(find_column(columns, normalise(text)[1:].strip() if minus else text), -1 if minus else 1)
+    return Source(_column_with_unit(columns, normalise(text)[1:].strip() if minus else text), -1 if minus else 1)
+
+
+def _read_units_of_loads(reading: Reading, vocabulary: Vocabulary) -> None:
+    """Any word in a load's header that could be a unit is read as one, or refused."""
+    for name, sources in reading.sources.items():
+        load = vocabulary.known.get(name)
+        if load is None or parse_unit(load.unit).dimension not in (FORCE, MOMENT):
+            continue
+        for column, _ in sources:
+            found = stated_unit(column, load)
+            if found.unit:
+                column.take_unit(found.unit)
+            elif found.word and column.holds_a_value:
+                problem = f"in the header {shown(column.header)}, '{found.word}' may be a unit. Say which unit holds."
+                raise settle(problem, lines_reading(load, sources))
+            elif found.word:  # all zeros, which are the same in any unit
+                column.take_unit(load.unit)
 
 
 def is_force(column: Column, columns: list[Column]) -> bool:
@@ -134,23 +170,43 @@ def _leave_what_is_swept(reading: Reading, vocabulary: Vocabulary) -> None:
         reading.swept |= {source.column: name for source in reading.sources.pop(name)}
 
 
+def _fill_down(column: Column, blank: Array) -> None:
+    if blank.any():
+        column.cells = column.cells.take(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank)))))
+
+
+def _grouping_columns(reading: Reading, keys: list[Column]) -> list[Column]:
+    """Those that a program or a person leaves blank to mean "as above": the member and the load case.
+
+    In a table of no known program, their headers may be in any language, so any text before the first value counts.
+    """
+    unread = reading.unread
+    first_read = next((at for at, column in enumerate(reading.columns) if column not in unread), 0)
+    leading = [] if reading.program else [column for column in reading.columns[:first_read] if not column.dimension]
+    return [
+        column
+        for column in unread
+        if (column.is_a_label or column in keys or column in leading)
+        and not (symbols.is_position(column.name) or symbols.is_a_step(column.name))
+        and not programs.matching([column], ["Node"])
+    ]
+
+
 def _continue_blanks(reading: Reading, keys: list[Column]) -> None:
     """A blank under a member or a case continues it; and in such a row, so does a blank in the beam's own columns."""
-    count, rows = len(reading.row_numbers), np.arange(len(reading.row_numbers))
-    unread, read = (
-        reading.unread,
-        [s.column for name, each in reading.sources.items() if name not in LOADS for s in each],
-    )
-    leading = reading.columns[: next((at for at, c in enumerate(reading.columns) if c not in unread), 0)]
-    labels = [c for c in unread if c.is_a_label or c in keys or (c in leading and not c.dimension)]
-    labels = [c for c in labels if not symbols.is_position(c.name) and not programs.matching([c], ["Node"])]
-    if len(unread) == 1 and fold(unread[0].name) == "name":  # each row is a case of its own
+    if len(reading.unread) == 1 and fold(reading.unread[0].name) == "name":  # each row is a case of its own
         return
+    labels, count = _grouping_columns(reading, keys), len(reading.row_numbers)
     members = [c for c in labels if symbols.names_a_member(c.name) or c in keys] or labels[:1]
-    continued = np.all([c.cells.empty for c in members if c.header != SHEET] or [np.zeros(count, bool)], axis=0)
-    for column in (*labels, *read):
-        if (blank := column.cells.empty & (True if column in labels else continued)).any():
-            column.cells = column.cells.take(np.maximum.accumulate(np.where(blank, 0, rows)))
+    same_member = np.all([c.cells.empty for c in members if c.header != SHEET] or [np.zeros(count, bool)], axis=0)
+    named = [column for column in labels if column.is_a_label or column in members]
+    # A column of unknown meaning, such as a remark, goes on only in a row that names nothing new.
+    nothing_new = np.all([c.cells.empty for c in named if c.header != SHEET] or [np.zeros(count, bool)], axis=0)
+    for column in labels:
+        _fill_down(column, column.cells.empty if column in named else column.cells.empty & nothing_new)
+    for name, sources in reading.sources.items():
+        if name not in (*LOADS, "peak_moment"):
+            _fill_down(sources[0].column, sources[0].column.cells.empty & same_member)
 
 
 def _is_words(cell: Any) -> bool:
@@ -198,6 +254,7 @@ def assign(reading: Reading, vocabulary: Vocabulary) -> None:
     """What the request says comes first, then the program, parameters' own names, usual symbols, and the cells."""
     reading.program = programs.program_of(reading)
     _read_as_asked(reading, vocabulary)
+    programs.split_units(reading)
     keys = []
     for header in reading.request.by:
         with suppress(InputError):  # the join will say that it is missing
@@ -211,6 +268,7 @@ def assign(reading: Reading, vocabulary: Vocabulary) -> None:
     _read_claims(reading, vocabulary, [(column, _by_cells(column, vocabulary), "") for column in reading.open])
     programs.turn_signs(reading)
     _leave_what_is_swept(reading, vocabulary)
+    _read_units_of_loads(reading, vocabulary)
     _continue_blanks(reading, keys)
     _drop_rows_without_forces(reading)
     _choose_label(reading)

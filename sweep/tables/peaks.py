@@ -10,15 +10,14 @@ from .columns import Reading
 from .values import Cases
 from .zones import stations
 
-_STEPS = ("steptype", "stepnumber", "stepnum", "steplabel")  # an envelope or a step is a combination of its own
-
 
 def peak_moments(reading: Reading, cases: Cases) -> Array:
     """For each member, combination and region of one sign. It is 0, unknown, for a member with one station."""
     if "moment" not in cases.columns or cases.other_ends or "peak_moment" in cases.columns:
         raise InputError("it needs one column of moments, and none of peak moments. Leave the key out.")
     members = reading.named(symbols.names_a_member) + [c for c in reading.labels if c.name in reading.request.by]
-    others = reading.named(lambda name: symbols.names_a_case(name) or symbols.squeezed(name).lower() in _STEPS)
+    # An envelope or a step is a combination of its own.
+    others = reading.named(lambda name: symbols.names_a_case(name) or symbols.is_a_step(name))
     if not members:
         raise InputError("it needs a column that names each row's member, such as `Beam`.")
     lines = groups_of([column.cells for column in (*members, *others)], len(reading.row_numbers))

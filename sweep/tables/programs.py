@@ -1,5 +1,6 @@
 """Analysis programs: their columns and signs, how their tables are recognised, and their member end forces."""
 
+import re
 import tomllib
 from collections.abc import Collection, Iterable
 from pathlib import Path
@@ -7,12 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, about, listed
+from ..errors import InputError, about, listed, notify, shown
 from ..notation import symbols
-from ..notation.spelling import read_choice
-from ..notation.units import STRESS
-from .cells import groups_of
+from ..notation.spelling import fold, read_choice
+from ..notation.units import LENGTH, STRESS, is_unit, normalise
+from .cells import groups_of, quantities
 from .columns import Column, Program, Reading, Source, settle
+from .load_units import as_force, dimension_in_header, is_only_a_unit
 
 _OPTIONAL: dict[str, list[str]] = {key: [] for key in ("turned", "marks", "end_forces", "position")}
 PROGRAMS = {
@@ -27,6 +29,44 @@ def matching(columns: Iterable[Column], headers: Iterable[str]) -> list[Column]:
     return [
         c for c in columns if symbols.squeezed(c.name).lower().removesuffix("no") in wanted and c.dimension != STRESS
     ]
+
+
+def _after(name: str, header: str) -> str | None:
+    """What follows a force's name in a header that starts with it, or None. `T` does not start `Type`."""
+    letters = r"[\s_.-]*".join(map(re.escape, symbols.squeezed(name)))
+    match = re.match(rf"(?:(?:max|min)\w*\W*)?{letters}(.*)", normalise(header), re.IGNORECASE)
+    if match is None:
+        return None
+    rest = match[1]
+    is_glued_word = rest[:1].isalnum() and not (len(name) > 1 and dimension_in_header(f"V {rest}"))
+    return None if is_glued_word and not re.match(r"max|min|ed\b|u\b|d\b", rest, re.IGNORECASE) else rest
+
+
+def _starts_with_one(column: Column, names: Iterable[str]) -> str | None:
+    if column.dimension in (STRESS, LENGTH) or column.is_a_label or column.made:
+        return None
+    return max((name for name in names if _after(name, column.header) is not None), key=len, default=None)
+
+
+def load_of(reading: Reading, column: Column) -> str | None:
+    """The load that the program means by the start of this column's header."""
+    loads = reading.program.columns if reading.program else {}
+    return next((load for load, names in loads.items() if _starts_with_one(column, names)), None)
+
+
+def split_units(reading: Reading) -> None:
+    """Where only a unit follows the name of a program's force, the column goes by that name."""
+    program = reading.program
+    if program is None:
+        return
+    names = [*(name for each in program.columns.values() for name in each), *program.weak_axis]
+    for column in reading.open:
+        name = _starts_with_one(column, names)
+        rest = (_after(name, column.header) or "").strip(" _,:/()[]{}") if name else ""
+        has_prefix = re.match("max|min", column.header, re.IGNORECASE)
+        if name and rest and not has_prefix and not matching([column], names) and is_only_a_unit(rest):
+            column.name = name
+            column.take_unit(as_force(rest) if is_unit(as_force(rest)) and rest not in ("T", "k", "K") else "")
 
 
 def _fits(program: Program, columns: list[Column]) -> bool:
@@ -49,6 +89,43 @@ def read_by_program(reading: Reading, loads: Collection[str]) -> None:
             if len(found := matching(reading.open, program.columns[load])) == 1:
                 reading.sources[load] = [Source(found[0])]
         reading.weak_axis += matching(reading.open, program.weak_axis)
+
+
+def missing_force(reading: Reading, doubted: Column) -> InputError | None:
+    """For a table that is an ETABS table but for one force, which is then the cause of any doubt of the others."""
+    own = [*(names[0] for names in _AUTOMATIC.columns.values()), *_AUTOMATIC.weak_axis]
+    found = matching(reading.columns, own)
+    if reading.program or reading.request.program or doubted not in found or len(found) < 3:
+        return None
+    absent = {load: names[0] for load, names in _AUTOMATIC.columns.items() if not matching(found, names)}
+    absent = {load: header for load, header in absent.items() if load in ("shear", "moment")}
+    named = " and no ".join(f"column {header} (the {load})" for load, header in absent.items())
+    return settle(
+        f"it is laid out as ETABS saves forces, but has no {named}. Save it with every force, or else go on without.",
+        [f"program: etabs    # if there is no {' and no '.join(absent)}"],
+    )
+
+
+def tell_of_missing_forces(reading: Reading, loads: Collection[str]) -> None:
+    if reading.program and reading.request.program:
+        for load, names in reading.program.columns.items():
+            if load in loads and load not in (*reading.sources, *reading.swept.values()):
+                notify(f"No column {names[0]} is read, so the table gives no {load}.")
+
+
+def refuse_unsigned_envelope(reading: Reading) -> None:
+    """Midas's `(all)` envelope may hold sizes without signs, and a hogging moment would then be taken as sagging."""
+    signed = [source.column for load in ("moment", "axial") for source in reading.sources.get(load, ())]
+    if not (reading.program and reading.program.name == "midas" and signed):
+        return
+    for cases in (column for column in reading.columns if symbols.names_a_case(column.name)):
+        rows = np.flatnonzero(cases.cells.each(lambda cell: bool(re.search(r"\(\s*all\s*\)", fold(cell))), bool))
+        numbers = [number for column in signed for number, _ in quantities(column.cells.take(rows))]
+        if any(numbers) and min(numbers) >= 0:
+            raise InputError(
+                f"row {reading.row_numbers[rows[0]]}: {shown(cases.cells.texts[rows[0]])} is an envelope of sizes, "
+                "which may have lost the signs of its moments. Save the (max) and (min) envelopes in its place."
+            )
 
 
 def turn_signs(reading: Reading) -> None:
@@ -90,8 +167,17 @@ def refuse_unnamed(reading: Reading) -> None:
         )
 
 
+def is_summary(reading: Reading) -> bool:
+    """STAAD's Summary tab heads its rows Max Fx, Min Fx and so on, and has turned the far end's signs already."""
+    words = reading.columns[0].cells.words
+    return bool(words) and all(re.fullmatch(r"(max|min)\w*_?[fm][xyz]", fold(word)) for word in words)
+
+
 def end_column(reading: Reading) -> Column | None:
-    return next(iter(matching(reading.columns, reading.program.end_forces)), None) if reading.program else None
+    """The one that names each row's node, if the rows are member end forces."""
+    if reading.program is None or is_summary(reading):
+        return None
+    return next(iter(matching(reading.columns, reading.program.end_forces)), None)
 
 
 def at_far_end(reading: Reading, nodes: Column) -> Array:

@@ -49,7 +49,7 @@ def survey(given: Any, vocabulary: Vocabulary, locate: Locate, guess: bool = Fal
             }
             parameter, sign = sources.get(column, (None, 1))
             columns.append(
-                {"header": column.header, "name": column.name, "parameter": parameter, "sign": sign}
+                {"header": column.header, "name": column.reference, "parameter": parameter, "sign": sign}
                 | {"role": next(role for role, holds in roles.items() if holds), "made": column.made}
                 | {"how": hows.get(column.header, ""), "doubt": str(doubt or ""), "first": column.cells.first(3)}
             )

@@ -56,6 +56,8 @@ def of_columns(names: Sequence[str], columns: Sequence[Cells], numbers: Array, d
     """`delimiter` is '' for a workbook."""
     headers, kept = [], []
     for place, (header, cells) in enumerate(zip_longest(names, columns), 1):
+        if not header and cells is None:
+            continue
         cells = cells or Cells.of((None,) * len(numbers))
         if header or not cells.empty.all():
             row = int(np.argmin(cells.empty))
@@ -70,10 +72,23 @@ def of_columns(names: Sequence[str], columns: Sequence[Cells], numbers: Array, d
     return _without_total(Table(headers, kept, numbers, delimiter == ";"))
 
 
+def _without_strays(body: list[Row], names: Sequence[str]) -> list[Row]:
+    """A workbook may have a note or a stray cell far from its table. A row with nothing under a header is no case."""
+    width = max((at + 1 for at, name in enumerate(names) if name), default=0)
+    long_rows = [(number, cells) for number, cells in body if len(cells) > width]
+    places = {at + 1 for _, cells in long_rows for at in range(width, len(cells)) if not is_empty(cells[at])}
+    if places:
+        notify(f"Column {listed(sorted(places))} of the table has no header and was left out.")
+    if not long_rows:
+        return body
+    kept = [(number, cells[:width]) for number, cells in body if not all(map(is_empty, cells[:width]))]
+    return kept or body[:1]
+
+
 def of_rows(rows: list[Row], known: Collection[str], delimiter: str) -> Table:
     names, start = find_header(rows, known)
-    body = rows[start:]
-    if max(len(cells) for _, cells in body) > 16_384:
+    body = rows[start:] if delimiter else _without_strays(rows[start:], names)
+    if max(len(cells) for _, cells in body) > 4 * limits.TABLE_COLUMNS:
         raise InputError(f"it has more than {limits.TABLE_COLUMNS} columns. Put each case in a row.")
     columns = list(map(Cells.of, zip_longest(*(cells for _, cells in body))))
     return of_columns(names, columns, np.array([number for number, _ in body]), delimiter)

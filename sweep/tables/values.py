@@ -16,7 +16,7 @@ from ..notation.spelling import fold
 from ..notation.units import conversion, with_unit
 from . import cells, programs
 from .cells import Cells
-from .columns import LOADS, SIZE, Column, Reading, Source, Vocabulary, ignoring, in_yaml, settle
+from .columns import LOADS, SIZE, Column, Reading, Source, Vocabulary, ignoring, lines_reading, settle
 from .doubts import possible_loads
 from .table import UNNAMED
 
@@ -70,7 +70,7 @@ def _row_names(positions: Array) -> Array:
     return np.fromiter(map(str, (positions + 1).tolist()), object, len(positions))
 
 
-def _numbered(count: int) -> Any:
+def numbered_rows(count: int) -> Any:
     return Lazy(_row_names, count, object) if count > LONG else _row_names(np.arange(count))
 
 
@@ -83,7 +83,7 @@ class _Converter:
         self.reading, self.vocabulary, self.rows = reading, vocabulary, reading.row_numbers
         read = [source.column.cells for each in reading.sources.values() for source in each]
         self.mark = cells.table_mark(read, reading.decimal_commas_likely)
-        labels = cells.labels(reading.label.cells, self.rows) if reading.label else _numbered(len(self.rows))
+        labels = cells.labels(reading.label.cells, self.rows) if reading.label else numbered_rows(len(self.rows))
         self.cases = Cases(labels, self.rows)
         nodes = programs.end_column(reading)
         self.far_end = programs.at_far_end(reading, nodes) if nodes else None
@@ -198,11 +198,11 @@ class _Converter:
                 low.column.name
             ):
                 high = sources[named["max"]].column
-                line = f"columns: {{{name}: [{in_yaml(high.name)}, {in_yaml('-' + low.column.name)}]}}"
+                lines = lines_reading(self.vocabulary.known[name], [Source(high), Source(low.column, -1)])
                 problem = (
                     f"{self._at(wrong, low.column)}: the minimum is above the maximum. It may be a size with no sign."
                 )
-                raise settle(problem, [line])
+                raise settle(problem, lines)
         if others and self._rivalled(name):
             raise InputError(f"{name} is under `parameters`, and the table has an envelope of it. Keep one of them.")
         if others:
@@ -255,6 +255,8 @@ class _Converter:
             notify(f"These columns are not parameters, and ride along as coordinates: {listed(passengers)}.")
         if unchecked := [f"{shown(r['header'])} is {r['how']}" for r in readings if r["how"].startswith("NOT")]:
             notify("; ".join(unchecked) + ".")
+        if self.reading.program and programs.is_summary(self.reading):
+            notify("A summary holds only the extremes of the whole table. To check each member, save all its forces.")
         if self.far_end is not None:
             notify("Member end forces check the ends only. For the span between them, save section forces.")
 

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from .header_rows import HEADER_WITHIN, Row, best_header, find_header
 from .table import filled
 
 QUICK_FROM = 2_000_000  # bytes of a sheet's XML
+_SPARE_GAPS = 5_000_000  # empty cells
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA, _ERROR = re.compile(rb"[<:]f[ >/]"), re.compile(rb"t=[\"']e[\"']")
 
@@ -22,23 +24,46 @@ class _Contents(NamedTuple):
     merged: list[str]
     formulas: bool
     errors: bool
+    compact: bool  # no cell lies far from the others
+
+
+def _far_cell(rows: int, cells: int) -> re.Pattern[bytes]:
+    """Matches the address of a cell that lies far below or beside a table of so many rows and cells."""
+    digits, letters = len(str(2 * rows + 1000)) + 1, 2 if cells < 20 * rows else 3
+    return re.compile(rb'r=["\'](?:[A-Z]{%d}|[A-Z]?[A-Z]?\d{%d})' % (letters, digits))
 
 
 def _contents(archive: zipfile.ZipFile, path: str) -> _Contents:
-    merged, formulas, errors, tail = set[bytes](), False, False, b""
+    merged, tail, rows, cells = set[bytes](), b"", 0, 0
+    formulas, errors, compact = False, False, True
     with archive.open(path) as file:
         while piece := file.read(1 << 22):
             piece = tail + piece
             merged.update(_MERGED.findall(piece) if b"mergeCell" in piece else ())
             formulas |= (b"<f" in piece or b":f" in piece) and bool(_FORMULA.search(piece))
             errors |= (b'"e"' in piece or b"'e'" in piece) and bool(_ERROR.search(piece))
+            rows, cells = rows + piece.count(b"row>"), cells + piece.count(b"c>")
+            compact = compact and not _far_cell(rows, cells).search(piece)
             tail = piece[-100:]
-    return _Contents([each.decode() for each in sorted(merged)], formulas, errors)
+    return _Contents([each.decode() for each in sorted(merged)], formulas, errors, compact)
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
+    """Those that have any cell. openpyxl fills each with None up to its last cell, however far out that is."""
     sheet.reset_dimensions()  # some writers record a wrong size, which would drop cells
-    return enumerate(sheet.iter_rows(values_only=True), 1)
+    gaps = values = 0
+    for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+        if number > limits.TABLE_ROWS:
+            raise InputError(f"it has more than {limits.TABLE_ROWS:,} rows. Split it.")
+        empty = cells.count(None)
+        gaps, values = gaps + empty, values + len(cells) - empty
+        if gaps > _SPARE_GAPS + 30 * values:
+            raise InputError(
+                f"row {number} reaches to column {len(cells):,}, and nearly all its cells are empty. "
+                "Delete the columns to the right of the table, or save it as CSV."
+            )
+        if cells:
+            yield number, cells
 
 
 def _is_formula(cell: Any) -> bool:
@@ -65,12 +90,14 @@ def _unmerged(rows: Iterable[Row], merged: Sequence[str]) -> Iterable[Row]:
     if not merged:
         return rows
     cells = {number: list(values) for number, values in rows}
-    last, widest = max(cells, default=0), max(map(len, cells.values()), default=0)
+    numbers, widest = list(cells), max(map(len, cells.values()), default=0)
+    usual_width = len(cells[numbers[len(numbers) // 2]]) if numbers else 0
     for left, top, right, bottom in map(range_boundaries, merged):
         value = cells[top][left - 1] if left <= len(cells.get(top, ())) else None
         # A heading across the whole table is no value of each column.
-        right = left if left == 1 and right >= widest else min(right, widest)
-        for number in range(top, min(bottom, last) + 1) if value is not None else ():
+        is_title = left == 1 and right >= (widest if widest < 2 * usual_width else usual_width)
+        right = left if is_title else min(right, widest, left + limits.TABLE_COLUMNS)
+        for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)] if value is not None else ():
             cells[number] += [None] * (right - len(cells[number]))
             cells[number][left - 1 : right] = [value] * (right - left + 1)
     return cells.items()
@@ -129,7 +156,8 @@ class Workbook:
             values = openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=True)[title]
             never = re.search(rb"fullCalcOnLoad=[\"'](1|true)", self.archive.read("xl/workbook.xml"))
             rows = list(_results(_rows(sheet), _rows(values), bool(never)))
-        elif not contents.errors and self.archive.getinfo(path).file_size > QUICK_FROM:
+        elif contents.compact and not contents.errors and self.archive.getinfo(path).file_size > QUICK_FROM:
+            # calamine sets aside memory for the whole rectangle that holds the cells.
             rows = _plain_rows(self.data, title)
         return filled(_unmerged(rows or _rows(sheet), contents.merged))
 

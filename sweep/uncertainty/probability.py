@@ -11,8 +11,9 @@ import numpy as np
 from ..arrays import Array
 from ..equations.declaration import UNLOADED
 from ..errors import InputError, notify
-from ..queries.named_values import Source, open_source, stream
-from ..queries.selection import narrow
+from ..queries.named_values import Source, stream
+from ..queries.opening import open_source
+from ..queries.selection import merged, narrow
 
 MOST_POINTS = 100_000
 _Z = 1.959963984540054
@@ -54,7 +55,7 @@ def probability(
 
     Without `modes` it only asks whether each sample passes, which is quicker in a model that searches for λ.
     """
-    narrowed, index = narrow(open_source(source), {**(select or {}), **selection})
+    narrowed, index = narrow(open_source(source), merged(select, selection))
     narrowed = narrowed if modes else narrowed.pass_or_fail()
     study = narrowed.study
     if study.reliability:

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, about
+from ..errors import InputError, about, notify
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice
-from ..queries.named_values import Source, is_config, open_source
-from ..queries.selection import narrow
+from ..queries.named_values import Source
+from ..queries.opening import is_config, open_source
+from ..queries.selection import merged, narrow
 from ..study.config import load_study
 from ..study.samples import columns_of
 from .variance import grid_indices, refuse_constant, refuse_gaps
@@ -91,22 +92,37 @@ class _Factors:
         expression = self.source.expression(self.output)
         values = np.broadcast_to(expression(self.source.at(expression.names, given)), len(rows)).copy()
         refuse_gaps(self.output, int(np.count_nonzero(~np.isfinite(values))), len(values))
-        refuse_constant(self.output, values.min(), values.max())
+        refuse_constant(self.source, self.output, values.mean(), values.std())
         return values
 
 
 def _tornado(factors: _Factors) -> tuple[float, dict[str, dict[str, Any]]]:
-    """One at a time from the median: a distribution to its 5th and 95th percentiles, a dimension to its ends."""
-    ends = {name: (0.05, 0.95) if name in factors.drawn else (0.0, 1.0) for name in factors.names}
-    rows = np.full((1 + 2 * len(ends), len(ends)), 0.5)
-    for column, pair in enumerate(ends.values()):
-        rows[1 + 2 * column : 3 + 2 * column, column] = pair
-    base, *values = factors(rows).tolist()
-    return base, {
-        name: {"low": low, "high": high, "swing": abs(high - low)}
-        | {"low_input": factors.value(name, pair[0]), "high_input": factors.value(name, pair[1])}
-        for (name, pair), low, high in zip(ends.items(), values[::2], values[1::2], strict=True)
-    }
+    """One input at a time from the medians, over all its values: the least and the greatest result need not be ends."""
+    quantiles = []
+    for name in factors.names:
+        count = 0 if name in factors.drawn else len(factors.positions[name])
+        quantiles.append((np.arange(count) + 0.5) / count if count else np.linspace(0.05, 0.95, 19))
+    starts = np.cumsum([1, *map(len, quantiles)])
+    rows = np.full((starts[-1], len(quantiles)), 0.5)
+    for column, own in enumerate(quantiles):
+        rows[starts[column] : starts[column + 1], column] = own
+    (base,), *results = np.split(factors(rows), starts[:-1])
+    indices = {}
+    for name, own, values in zip(factors.names, quantiles, results, strict=True):
+        low, high = _extremes(values)
+        if name not in factors.drawn and not factors.source.study.dimension(name).is_axis:  # cases have no order
+            low, high = sorted((low, high), key=values.__getitem__)
+        indices[name] = {"low": float(values[low]), "high": float(values[high]), "swing": float(np.ptp(values))}
+        indices[name] |= {"low_input": factors.value(name, own[low]), "high_input": factors.value(name, own[high])}
+    return float(base), indices
+
+
+def _extremes(values: Array) -> list[int]:
+    """The positions of the least and the greatest value, in order. An end is preferred to another of its value."""
+    last = len(values) - 1
+    if abs(values[last] - values[0]) >= np.ptp(values) * (1 - 1e-9):
+        return [0, last]
+    return sorted([int(values.argmin()), int(values.argmax())])
 
 
 def sensitivity(
@@ -126,7 +142,7 @@ def sensitivity(
     `output` is any result, or an expression of results and inputs. The default is the utilisation, or β.
     """
     opened = Source(load_study(source, sampled=False)) if is_config(source) else open_source(source)
-    narrowed, index = narrow(opened, {**(select or {}), **selection})
+    narrowed, index = narrow(opened, merged(select, selection))
     study = narrowed.study
     output, drawn = study.model.main_result if output is None else output, study.distributions and not study.reliability
     with about("method"):
@@ -155,6 +171,10 @@ def sensitivity(
             usual = 200 if method == "morris" else min(max(samples.get("count", 8192), 64), 2**17, most)
             count = whole_number(usual if count is None else count, 4, most)
         if method == "tornado":
+            if "correlation" in samples:
+                notify(
+                    "A tornado moves one input at a time, so it leaves out their correlation. Sobol's method has it."
+                )
             result["base"], indices = _tornado(factors)
         else:
             indices = (sobol_indices if method == "sobol" else morris_effects)(factors, factors.names, count, seed)

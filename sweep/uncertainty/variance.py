@@ -28,9 +28,11 @@ def refuse_gaps(output: str, gaps: int, points: int) -> None:
         )
 
 
-def refuse_constant(output: str, low: float, high: float) -> None:
-    if high - low <= 1e-12 * max(abs(low), abs(high)):
-        raise InputError(f"{output} is constant, at {high:g}, so nothing influences it. Vary a parameter that it uses.")
+def refuse_constant(source: Source, output: str, mean: float, spread: float) -> None:
+    """`spread` is the standard deviation. A search, or a float32 cube, leaves noise in the last digits."""
+    is_rough = source.study.solve or (source.cube and source.study.precision == "float32")
+    if spread <= (1e-5 if is_rough else 1e-8) * abs(mean):
+        raise InputError(f"{output} is constant, at {mean:g}, so nothing influences it. Vary a parameter that it uses.")
 
 
 def _values(source: Source, output: str, part: Any) -> Array:
@@ -115,7 +117,7 @@ def grid_indices(source: Source, index: list[Array], output: str, client: Any = 
             for axis, positions, marginal in sums.marginals:
                 totals[axis][positions] += marginal
         refuse_gaps(output, gaps, points)
-        refuse_constant(output, shift, shift + math.sqrt(squares / points))
+        refuse_constant(source, output, shift, math.sqrt(squares / points))
 
     mean = totals[0].sum() / points
     variance, indices = squares / points - mean**2, {}

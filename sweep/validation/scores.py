@@ -4,6 +4,7 @@ import json
 import os
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..models.best_estimate.declaration import FITTED
 from ..queries.beams import restate
 from ..study.config import load_study
 from ..study.loading import load_model
-from ..study.model_lookup import refused_features
+from ..study.model_lookup import configured_model, read_options, refused_features
 from ..study.study import Study
 from ..tables.request import read_request
 from .lab_sets import AGREEING, LAB_SETS, UNSHIPPED_FILE, LabSet, lab_study
@@ -93,8 +94,22 @@ def _compare(study: Study, names: Array, observed: Array | None) -> dict[str, An
     }
 
 
+def _for_a_shear_formula(study: Study, theory: Model) -> Study:
+    """Shear tests as a formula in `shear_span` sees them. Such a formula has the moment and the depth in its own way."""
+    formulas = {**study.formulas, "shear_span": "a"}
+    constants, units = dict(study.constants), dict(study.given_units)
+    if "moment" not in theory.inputs:
+        del formulas["moment"]
+    if "centroid_bottom" not in theory.inputs:  # the cover then puts the bars at the same depth
+        formulas["cover"] = f"{formulas.pop('centroid_bottom')} - bar_diameter / 2"
+        del constants["cover"], units["cover"]
+    return replace(study, formulas=formulas, constants=constants, given_units=units)
+
+
 def _against(lab: LabSet, chosen: Model | None) -> Iterator[dict[str, Any]]:
     study = lab_study(lab.config)
+    if chosen and chosen.graph and "shear_span" in chosen.inputs and lab.name == "shear_no_stirrups":
+        study = _for_a_shear_formula(study, chosen)
     cases = study.dimension("case")
     values = {
         name: np.broadcast_to(v, study.shape) for name, v in study.resolve(study.columns_at([slice(None)])).items()
@@ -182,8 +197,10 @@ def compare(
 ) -> list[dict[str, Any]]:
     model = None if given is None else load_model(given)
     if file is None:
-        if parameters or options:
+        if parameters or (options and not (model and model.graph)):
             raise InputError("The shipped tests have their own values. Give a file of tests to set parameters.")
+        if model and model.graph:
+            model = configured_model(model, read_options(model, options or {}))
         results = [result for lab in LAB_SETS for result in _against(lab, model)]
         if model and not results:
             raise InputError(f"No shipped test applies to {model.name}. Give a file of your own tests.")

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from fastapi.testclient import TestClient
+from fsspec.asyn import sync
 from moto.server import ThreadedMotoServer
 
 import sweep
@@ -162,3 +163,17 @@ def test_a_store_that_deletes_one_object_at_a_time(files, cube, monkeypatch):
         run(study(height=[400], stirrup_spacing=150), "s3://bucket/a.zarr")
         run(SMALL, "s3://bucket/a.zarr")
         assert same("s3://bucket/a.zarr", cube)
+
+
+def test_a_store_that_still_lists_an_emptied_prefix(files, cube, monkeypatch):
+    location, listing = "s3://bucket/a.zarr", type(files)._ls
+
+    async def with_ghosts(self, path, detail=False, **options):
+        if not path.endswith(".extending"):
+            return await listing(self, path, detail, **options)
+        return [{"name": f"bucket/a.zarr.extending/{name}", "type": "directory"} for name in ("mode", "_sweep")]
+
+    monkeypatch.setattr(files, "ls", lambda path, detail: sync(files.loop, with_ghosts, files, path, detail))
+    for heights in ([400], [400, 600], [400, 600, 800]):
+        run(study(height=heights, stirrup_spacing=150), location)
+    assert same(location, cube) and sweep.open(location).sizes["height"] == 3

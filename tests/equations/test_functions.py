@@ -56,3 +56,9 @@ def test_solve_within_solve():
 def test_an_equation_cannot_branch():
     with pytest.raises(TypeError, match="where"):
         run(lambda p: p.x if p.x > 0 else 0.0, x=1.0)
+
+
+def test_released_functions_take_their_keywords():
+    calls = [eq.sqrt(value=4.0), eq.hypot(a=3.0, b=4.0)]
+    calls += [getattr(eq, name)(x=1.0) for name in ("atan", "cbrt", "cos", "cot", "exp", "log", "sin", "tan")]
+    assert [each.operation for each in calls[:3]] == ["sqrt", "hypot", "atan"]

@@ -183,3 +183,23 @@ def test_validation_of_the_users_own_tests(cli, tmp_path):
     assert (tmp_path / "a.png").stat().st_size > 10_000
     (tmp_path / "mine.csv").write_text("name,moment\nA,397.5\nB,0\n")
     assert "B (unloaded)" in cli("validate", "mine.csv", "--model", "yousif", *shared).err
+
+
+def test_a_tornado_finds_the_extremes_wherever_they_lie(notices):
+    drawn = {name: {"normal": {"mean": 100, "cov": 0.01}} for name in ("a", "b")}
+    theory = sweep.theory(lambda shear, torque, a, b: (abs(shear) + abs(torque) / 1e3) / 1e3 / (a + b))
+    config = {"model": theory, "cases": [{"shear": each} for each in (20, 180, 100, 20)]}
+    config |= {
+        "parameters": drawn | {"torque": [-40, 0, 40]},
+        "samples": {"count": 8, "correlation": [["a", "b", 0.5]]},
+    }
+    found = sweep.sensitivity(config, method="tornado")["indices"]
+    assert (found["case"]["swing"], found["torque"]["swing"]) == pytest.approx((160 / 200, 40 / 200))
+    assert found["case"]["high_input"] == "2" and "leaves out their correlation" in notices[-1]
+
+
+@pytest.mark.parametrize("method", ["sobol", "grid"])
+def test_a_result_that_is_constant_but_for_rounding_is_refused(method):
+    config = {"model": "best_estimate", "parameters": BEAM | {"torque": span(5, 90, 30)}}
+    with pytest.raises(sweep.InputError, match="is constant"):
+        sweep.sensitivity(config, output="torque_capacity", method=method)

@@ -262,3 +262,14 @@ def test_a_version_2_cube_opens_whole_and_is_repaired_from_what_it_holds(tmp_pat
     chunk_files(old, "beta")[0].unlink()
     sweep.verify(old, repair=True)
     np.testing.assert_allclose(sweep.open(old).beta, data.beta, atol=1e-4)
+
+
+def test_form_flags_a_strongly_curved_limit_state():
+    def flags_of(load):
+        loads = {f"Q{at}": load for at in range(5)}
+        parameters = loads | {"shear": {"expr": " + ".join(loads)}}
+        found = sweep.evaluate(sweep.theory(lambda shear: shear / 80e3), reliability="form", **parameters)
+        return found["flags"].flag_meanings.split()[int(found["flags"]).bit_length() - 1] if found["flags"] else None
+
+    assert flags_of({"gumbel": {"mean": 10, "cov": 0.3}}) == "curved"
+    assert flags_of({"normal": {"mean": 10, "cov": 0.3}}) is None

@@ -1,19 +1,25 @@
 """Users' theories: written as plain functions, stored as data, and never run from a cube or a request."""
 
 import cProfile
+import inspect
 import json
 import random
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 import pytest
 
 import sweep
 from sweep.kernels.compute import compute_one
+from sweep.models import MODELS
+from sweep.shipped import CONFIGS
+from sweep.study.config_files import read_config
 from sweep.study.loading import load_model
+from sweep.study.model_lookup import configured_model
 from sweep.study.stored_theory import from_data
-from tests.helpers import BEAM, chunk_files, mode_names, plain, save, span
+from sweep.validation.seeded_beams import seeded_beams
+from tests.helpers import BEAM, chunk_files, mode_names, paired, plain, save, span
 
 SOURCE = """
 import numpy as np
@@ -170,3 +176,141 @@ def test_a_theory_keeps_its_steps_under_a_profiler():
 
     sheet = cProfile.Profile().runcall(sweep.check, sweep.theory(tube), width=300, torque=15)
     assert sheet["utilisation"] == pytest.approx(0.5) and sheet["steps"][0]["symbol"] == "strength"
+
+
+ZSUTTY_BEAM = {"width": 300, "height": 600, "fc": 30, "area_bottom": 2500, "shear_span": 1620}
+
+
+@sweep.theory
+def zsutty(width, height, fc, area_bottom, shear_span, shear):
+    d = 0.9 * height
+    return {"crack": abs(shear) / (2.2 * np.cbrt(fc * area_bottom / (width * shear_span)) * width * d)}
+
+
+def test_the_shear_span_does_not_grow_with_the_loads():
+    by_hand = 2.2 * (30 * 2500 / (300 * 540) * 540 / 1620) ** (1 / 3) * 300 * 540 / 1e3
+    found = sweep.evaluate(zsutty, **ZSUTTY_BEAM, shear=[1, 10, 100, 500])
+    np.testing.assert_allclose(found.shear_capacity, by_hand)
+
+
+def test_a_formula_in_the_shear_span_is_scored_on_the_shear_tests():
+    (result,) = sweep.validate(model=zsutty)
+    # The first test: b 127, d 203.2, a 812.8, As 1013, fc 59.27, and 58.3 kN.
+    strength = 2.2 * (59.27 * 1013 / (127 * 812.8)) ** (1 / 3) * 127 * 0.9 * 1.1 * 203.2 / 1e3
+    assert result["count"] == 200 and result["tests"][0]["ratio"] == pytest.approx(58.3 / strength)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_wrapped_model_equals_itself_with_every_parameter_in_use(name):
+    model = MODELS[name]
+    options = read_config(CONFIGS / f"{name}.yaml").get("options", {})
+    beams = seeded_beams(configured_model(model, options), 60, 3, {})
+    beams = {each: values for each, values in beams.items() if each != "fcu" or "fc" not in beams}
+
+    def wrapped(**inputs):
+        return sweep.modes(name, **inputs, **options)
+
+    wrapped.__signature__ = inspect.Signature([inspect.Parameter(each, 3) for each in beams])
+    wrapped.__annotations__ = {each: Annotated[float, model.inputs[each].unit] for each in beams}
+    ours = sweep.evaluate(name, outputs=["utilisation"], options=options, **paired(**beams)).utilisation
+    theirs = sweep.evaluate(sweep.theory(wrapped), outputs=["utilisation"], **paired(**beams)).utilisation
+    loaded = np.any([beams[load] != 0 for load in model.load_names], axis=0)
+    assert np.isfinite(ours[loaded]).sum() > 15
+    np.testing.assert_allclose(np.minimum(theirs, 1e9)[loaded], np.minimum(ours, 1e9)[loaded], rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "excess", [lambda shear: (abs(shear) - 100e3) / 60e3, lambda shear: np.sqrt((abs(shear) - 100e3) / 60e3)]
+)
+def test_a_mode_that_has_no_value_under_small_loads(excess, engine):
+    found = sweep.evaluate(sweep.theory(lambda shear: excess(shear)), shear=[120, 200, 251, 900, 1e5])
+    np.testing.assert_allclose(found.shear_capacity, 160)
+
+
+def test_a_mode_that_leaps_from_no_value_to_failure_is_invalid():
+    assert sweep.check(sweep.theory(lambda shear: 2 + np.sqrt(shear - 100e3)), shear=300)["mode"] == "invalid"
+
+
+def test_a_default_that_looks_like_the_other_unit_gets_a_notice(notices):
+    def struts(shear, angle: Annotated[float, "deg"] = np.pi / 4, theta=np.pi / 4, dip: Annotated[float, "deg"] = 30):
+        return abs(shear) / (1e5 * np.sin(angle + theta + dip))
+
+    load_model(sweep.theory(struts))
+    assert len(notices) == 1 and notices[0].startswith("angle: its default, 0.785398, is read in degrees")
+    load_model(sweep.theory(lambda shear, theta=45: abs(shear) * theta))
+    assert "is read in radians" in notices[1]
+
+
+@pytest.mark.parametrize(
+    "function", [np.tan, lambda x: 1 / np.cos(x), lambda x: 1 / np.sin(x), lambda x: 1 / np.tan(x)]
+)
+def test_angles_have_numpys_sign_at_right_angles(function):
+    def clipped(shear, angle: Annotated[float, "deg"]):
+        return abs(shear) / 1e3 * (3 + np.clip(function(angle), -2.5, 2.5))
+
+    angles = np.array([-270, -180, -90, 45, 90, 180, 270, 360.0])
+    found = sweep.evaluate(sweep.theory(clipped), shear=1, angle=angles).utilisation
+    np.testing.assert_allclose(found, clipped(1e3, np.radians(angles)), atol=1e-12)
+
+
+def test_a_key_that_names_a_result_gets_a_notice(notices):
+    load_model(sweep.theory(lambda shear: {"shear": abs(shear) / 1e5, "theta": 0.7}))
+    assert len(notices) == 1 and "returns 'theta'" in notices[0] and "outputs=" in notices[0]
+
+
+@sweep.theory(outputs={"strength": "kN", "angle": "deg"})
+def iterating(width, fc, shear, form: Literal["mean", "design"] = "mean", halved: bool = False):
+    factor = 1.5 if form == "design" else 1.0
+    strength = sweep.root(lambda V: 100 * width * fc / factor / (1 + V / 1e5) - V, 0.0, 1e8)
+    angle = sweep.argmin(lambda x: np.tan(x) + fc / 10 / np.tan(x), 0.1, 1.5)
+    if halved:
+        strength = strength / 2
+    return {"crack": abs(shear) / strength, "strength": strength, "angle": angle}
+
+
+def strength_by_hand(fc, factor=1.0):
+    return 50 * (np.sqrt(1 + 4 * 100 * 300 * fc / factor / 1e5) - 1)
+
+
+def test_roots_minima_and_outputs(engine):
+    fc = np.array([20.0, 30, 90])
+    found = sweep.evaluate(iterating, width=300, fc=fc, shear=50)
+    np.testing.assert_allclose(found.strength, strength_by_hand(fc), rtol=1e-11)
+    np.testing.assert_allclose(found.angle, np.degrees(np.arctan(np.sqrt(fc / 10))), rtol=1e-7)
+    called = iterating(300, fc, 50e3)
+    np.testing.assert_allclose(
+        [called["strength"] / 1e3, np.degrees(called["angle"])], [found.strength, found.angle], 1e-7
+    )
+
+
+def test_a_root_that_moves_with_the_loads_or_is_not_there():
+    theory = sweep.theory(lambda shear, top=1e9: sweep.root(lambda x: x**2 - abs(shear) / 1e5, 0, top))
+    assert sweep.check(theory, shear=25)["shear_capacity"] == pytest.approx(100)
+    assert sweep.check(theory, shear=25, top=0.1)["mode"] == "invalid"
+    assert (
+        sweep.check(sweep.theory(lambda shear: sweep.root(lambda x: shear / (x - 1), 0, 3)), shear=1)["mode"]
+        == "invalid"
+    )
+
+
+def test_options_are_kept_by_the_cube(tmp_path):
+    assert sweep.check(iterating, width=300, fc=30, shear=1, halved=True)["strength"] == pytest.approx(
+        strength_by_hand(30) / 2
+    )
+    config = {
+        "model": iterating,
+        "options": {"form": "design"},
+        "parameters": {"width": 300, "fc": [20, 30], "shear": 9},
+    }
+    sweep.run(config | {"outputs": "all"}, cube := tmp_path / "a.zarr", progress=False)
+    assert sweep.query(cube, fc=25, exact=True).strength[0] == pytest.approx(strength_by_hand(25, 1.5))
+    with pytest.raises(sweep.InputError, match=r"options\.form"):
+        sweep.run(config | {"options": {"form": "mean"}}, cube, progress=False)
+
+
+@pytest.mark.parametrize(
+    "line", ["k = __import__('scipy.optimize').optimize.brentq(lambda x: x - fc, 0, 99)", "while k < fc: k = 2 * k"]
+)
+def test_scipys_solvers_and_while_point_to_ours(cli, study, line):
+    Path("theory.py").write_text(SOURCE.replace("    Tcr =", f"    {line}\n    Tcr ="))
+    assert "sweep.root(f, low, high)" in cli("plan", study).err

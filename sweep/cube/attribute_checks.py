@@ -1,0 +1,107 @@
+"""Whether a cube's attributes can be believed: by their own form, and against the files that they describe."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..study import stored_form
+from . import chunks as codec
+from .folder import PRIVATE, ROOT, Folder
+
+STUDY = f"{PRIVATE}/study"
+COMPLETE, UNFINISHED = "complete", "unfinished"
+OWN_ATTRIBUTES = {
+    "format_version": int,
+    "sweep_version": str,
+    "state": str,
+    "model": str,
+    "source": str,
+    "equations": str,
+    "config": str,
+    "chunks": list,
+    "study_checksum": str,
+    "file_checksums": str,
+}
+# An array's description, or the one chunk of a coordinate.
+_RECORDED_FILE = re.compile(rf"\w[\w.]*/(zarr\.json|c/0)|{STUDY}")
+
+
+def parsed(text: str | bytes | None, *path: str) -> Any:
+    """The item at this path within some JSON, or None if there is no such item."""
+    try:
+        item = json.loads(text or b"")
+        for key in path:
+            item = item[key]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return None
+    return item
+
+
+def revision_of(attributes: Mapping[str, Any]) -> int | None:
+    """Of the model that made the cube. Release 0.1 wrote a hash of the model's files, and is revision 1."""
+    match = re.fullmatch(r"revision ([1-9]\d{0,5})|[0-9a-f]{20}", str(attributes["equations"]))
+    return int(match[1] or 1) if match else None
+
+
+def is_well_formed(attributes: Any) -> bool:
+    """Whether each of our attributes is there, and is of the kind that we write."""
+    if not isinstance(attributes, dict):
+        return False
+    if any(type(attributes.get(name)) is not kind for name, kind in OWN_ATTRIBUTES.items()):
+        return False
+    checksums = parsed(attributes["file_checksums"])
+    return (
+        attributes["format_version"] >= 1
+        and attributes["state"] in (COMPLETE, UNFINISHED)
+        and all(type(size) is int and size > 0 for size in attributes["chunks"])
+        and isinstance(checksums, dict)
+        and STUDY in checksums
+        and all(_RECORDED_FILE.fullmatch(key) and type(checksum) is int for key, checksum in checksums.items())
+    )
+
+
+def say_the_same(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """But for the state, which a run changes in one copy a moment before the other."""
+    return all(one[name] == other[name] for name in OWN_ATTRIBUTES if name != "state")
+
+
+def altered_files(folder: Folder, attributes: Mapping[str, Any]) -> list[str]:
+    expected = json.loads(attributes["file_checksums"])
+    files = zip(expected, folder.read_many(list(expected)), strict=True)
+    return [key for key, data in files if codec.crc(data or b"") != expected[key]]
+
+
+def array_description(folder: Folder, attributes: Mapping[str, Any], variable: str) -> bytes | None:
+    """The array's zarr.json, if it is as it was written."""
+    key = f"{variable}/{ROOT}"
+    expected = json.loads(attributes["file_checksums"]).get(key)
+    data = None if expected is None else folder.read(key)
+    return data if data and codec.crc(data) == expected else None
+
+
+def chunk_shape(description: bytes | None) -> Any:
+    return parsed(description, "chunk_grid", "configuration", "chunk_shape")
+
+
+def contradictions(folder: Folder, attributes: Mapping[str, Any]) -> int:
+    """In how many ways the cube's other files gainsay well-formed attributes."""
+    stored = folder.read(STUDY) or b""
+    config = parsed(stored.partition(b"\n")[0], "config")
+    count = len(altered_files(folder, attributes)) + (stored_form.checksum(stored) != attributes["study_checksum"])
+    if not isinstance(config, dict) or not isinstance(config.get("outputs"), list):
+        return count
+    count += parsed(attributes["config"]) != config
+    count += attributes["model"] != config.get("model")
+    count += len(stored_form.array_names(stored) ^ recorded_arrays(attributes))
+    for variable in config["outputs"]:
+        shape = chunk_shape(array_description(folder, attributes, variable))
+        if isinstance(shape, list):
+            count += attributes["chunks"] != (
+                shape[:-1] if variable in stored_form.further_dimensions(config) else shape
+            )
+    return count
+
+
+def recorded_arrays(attributes: Mapping[str, Any]) -> set[str]:
+    return {key.split("/")[0] for key in json.loads(attributes["file_checksums"])} - {PRIVATE}

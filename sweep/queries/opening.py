@@ -1,0 +1,123 @@
+"""From what a user hands in to a Source: a cube's location, a config, or an xarray Dataset."""
+
+import os
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, counting
+from ..cube.cube import Cube, open_cube
+from ..errors import InputError
+from ..study.config import load_study
+from ..study.study import Dimension, Study
+from .named_values import Source
+
+_START_AGAIN = "Pass the Dataset as sweep returned it, or a selection from it by `sel` or `isel`."
+_TIES = 1e-3  # of the points, where rounding may choose another mode when they are worked out again
+
+
+def is_config(source: Any) -> bool:
+    if isinstance(source, str | os.PathLike):
+        return Path(source).suffix.lower() in (".yaml", ".yml", ".toml", ".json") and not Path(source).is_dir()
+    return isinstance(source, dict | Study)
+
+
+def _coordinate(dataset: Any, name: str) -> Array:
+    if name not in dataset.variables or dataset[name].ndim > 1:
+        raise InputError(f"This Dataset has no single list of the values of {name}. {_START_AGAIN}")
+    values = np.atleast_1d(dataset[name].values)
+    return values if values.dtype.kind in "fiu" else values.astype(object)
+
+
+def _dimension_in(dataset: Any, original: Dimension) -> Dimension:
+    """With the labels that the Dataset has now."""
+    if not original.is_stored and dataset.sizes.get(original.name) == len(original):
+        return original
+    columns = {name: _coordinate(dataset, name) for name in original.columns}
+    if original.name in dataset.variables:
+        labels = _coordinate(dataset, original.name)
+    else:  # the arrays given to `evaluate` shared a dimension without labels
+        labels = np.arange(max(map(len, columns.values()), default=0))
+    if not len(labels) or any(len(column) != len(labels) for column in columns.values()):
+        raise InputError(f"This Dataset has no values of {original.name}, or has them in another shape. {_START_AGAIN}")
+    if not original.is_axis and original.name != "sample":
+        labels = labels.astype(str).astype(object)
+    return replace(original, labels=labels, columns=columns)
+
+
+def _is_same(one: Dimension, other: Dimension) -> bool:
+    if one is other:
+        return True
+    pairs = [(one.labels, other.labels), *((one.columns[name], other.columns[name]) for name in one.columns)]
+    return all(np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f") for a, b in pairs)
+
+
+def _arrays_to_compare(dataset: Any, source: Source) -> dict[str, Any]:
+    """Each array that has the name of a value of the study, unless it is known to be the cube's own."""
+    columns = {name for dimension in source.study.dimensions for name in (dimension.name, *dimension.columns)}
+    as_opened = dataset.encoding.get("as_opened", {}) if source.cube else {}
+    layer_names = {place: name for name, place in source.layers.items()}
+    found = {}
+    for name, array in dataset.variables.items():
+        if name in columns or getattr(array.data, "name", "") == as_opened.get(name):
+            continue
+        if over := getattr(source.study.model.variables.get(name), "over", ""):
+            labels = source.study.model.layers(name)
+            for at, label in enumerate(_coordinate(dataset, over)):
+                layer = array.isel({over: at}, missing_dims="ignore")
+                found |= {layer_names[name, labels.index(label)]: layer} if label in labels else {}
+        elif name in source.units or name == "mode":
+            found[name] = array
+    return found
+
+
+def _refuse_edits(dataset: Any, source: Source) -> None:
+    """Charts and most answers come from the study's own equations, which would pass over an edited value."""
+    arrays, dims = _arrays_to_compare(dataset, source), source.study.dims
+    if odd := [dim for array in arrays.values() for dim in array.dims if dim not in dims]:
+        raise InputError(f"This Dataset has the dimension {odd[0]}, which its study has not. {_START_AGAIN}")
+    index = list(map(counting, source.study.shape))
+    source = source.scanning(index)
+    for part in product(*source.runs(index)) if arrays else ():
+        window = {dim: slice(int(side[0]), int(side[-1]) + 1) for dim, side in zip(dims, part, strict=True)}
+        for name, expected in source.fetch(list(arrays), part).items():
+            given = arrays[name].isel(window, missing_dims="ignore").load().set_dims(dims).values
+            is_stored = source.results_behind([name]) & set(source.stored)
+            agrees = given.dtype.kind in "biuf" and np.isclose(given, expected, 0 if is_stored else 3e-5, 0, True)
+            is_a_choice = name in ("mode", "flags") and not is_stored
+            if name == "margin" and not is_stored:
+                agrees |= np.abs(given - expected) < 3e-5
+            if np.mean(~np.asarray(agrees)) > _TIES * is_a_choice:
+                raise InputError(
+                    f"{name} in this Dataset is not what its study gives: it was edited, or the model has changed. "
+                    f"{_START_AGAIN} For a value of your own, write an expression, such as '2 * utilisation'."
+                )
+
+
+def _of_dataset(dataset: Any) -> Source:
+    """The whole of a cube is read from it. A part of one, or the result of `evaluate`, is worked out again."""
+    evaluated = getattr(dataset, "encoding", {}).get("study")
+    cube = None if evaluated else open_cube(dataset)
+    study: Study = cube.study if cube else evaluated
+    dimensions = tuple(_dimension_in(dataset, each) for each in study.dimensions)
+    if cube and all(map(_is_same, study.dimensions, dimensions)):
+        source = Source(study, cube)
+    else:
+        source = Source(replace(study, dimensions=dimensions))
+    _refuse_edits(dataset, source)
+    return source
+
+
+def open_source(source: Any) -> Source:
+    """A cube; a config, whose values then all come from the kernel; or a Dataset that sweep returned."""
+    if isinstance(source, Source):
+        return source
+    if is_config(source):
+        return Source(load_study(source))
+    if not isinstance(source, str | os.PathLike | Cube):
+        return _of_dataset(source)
+    cube = open_cube(source)
+    return Source(cube.study, cube)

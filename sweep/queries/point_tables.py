@@ -1,0 +1,93 @@
+"""The points that a look-up asks for: from a file, a DataFrame, a Dataset, or DataArrays that share a dimension."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, collect_notices, notify
+from ..notation.spelling import fold
+from ..study.parameters import reserved_names
+from ..study.study import Study
+from ..study.with_tables import vocabulary_of
+from ..tables.cases import read_cases
+from ..tables.cells import Cells
+from ..tables.request import is_request
+from ..tables.table import Table
+from ..tables.values import Cases
+
+
+def is_frame(value: Any) -> bool:
+    """A pandas DataFrame or an xarray Dataset."""
+    return hasattr(value, "data_vars") or (hasattr(value, "columns") and hasattr(value, "iloc"))
+
+
+def paired_arrays(selection: Mapping[str, Any]) -> dict[str, Any]:
+    """The DataArrays of a selection, if any two share a dimension. They then list points, as in `evaluate`."""
+    arrays = {name: value for name, value in selection.items() if getattr(value, "dims", ())}
+    dims = [dim for array in arrays.values() for dim in array.dims]
+    return arrays if len(set(dims)) < len(dims) else {}
+
+
+def as_dataset(arrays: Mapping[str, Any]) -> Any:
+    import xarray as xr
+
+    try:
+        aligned = xr.align(*arrays.values(), join="exact")
+    except ValueError as error:
+        raise InputError(f"The arrays do not line up ({error}). Give shared dimensions the same labels.") from None
+    return xr.Dataset({name: array.variable for name, array in zip(arrays, aligned, strict=True)})
+
+
+def _cells(values: Any) -> Cells:
+    values = np.asarray(values)
+    if values.dtype.kind in "iuf" and np.isfinite(values).all():
+        return Cells(values.astype(np.float64), np.arange(len(values)))
+    return Cells.of([None if each is None or each != each else each for each in values.tolist()])
+
+
+def _frame_as_table(frame: Any) -> Table:
+    """A unit in the attributes joins its column's header."""
+    if hasattr(frame, "data_vars"):
+        sizes = dict(frame.sizes)
+        columns = {name: array.set_dims(sizes).values.ravel() for name, array in frame.variables.items()}
+        units = {name: array.attrs.get("units") for name, array in frame.variables.items()}
+        count = math.prod(sizes.values())
+    else:
+        frame = frame.reset_index() if any(frame.index.names) else frame
+        if not frame.columns.is_unique:
+            raise InputError("it has a column twice. Keep one of them.")
+        columns = {
+            name: frame[name].to_numpy(object, na_value=None) if frame[name].hasnans else frame[name] for name in frame
+        }
+        units, count = frame.attrs.get("units", {}), len(frame)
+    if not count or not columns:
+        raise InputError("it has no rows. Give at least one point.")
+    headers = [f"{name} [{units[name]}]" if units.get(name) not in (None, "", "1") else str(name) for name in columns]
+    return Table(headers, list(map(_cells, columns.values())), np.arange(1, count + 1))
+
+
+def read_points(study: Study, given: Any) -> Cases:
+    """By the rules of `cases`. A column that names a result is renamed, so that both can be shown."""
+    text_dims = {each.name for each in study.dimensions if not each.is_axis}
+    own = {name for name in study.given_units.keys() | study.formulas.keys() if name.isidentifier()}
+    taken = (reserved_names(study.model) | {"row", "outside", "mode_change"}) - (text_dims - {"case"})
+    vocabulary = vocabulary_of(study.model, used=own - study.model.inputs.keys(), taken=taken)
+    if not (is_frame(given) or is_request(given) or isinstance(given, list | tuple)):
+        raise InputError("give a file, a DataFrame, a Dataset, or a list with the `name: value` entries of each point.")
+    with collect_notices() as notices:
+        cases = read_cases(_frame_as_table(given) if is_frame(given) else given, vocabulary)
+    for notice in notices:
+        if "ride along" not in notice or not is_frame(given):
+            notify(notice.replace("ride along as coordinates", "are kept as labels"))
+    columns, label = dict(cases.columns), next((r["header"] for r in cases.readings if r["parameter"] == "name"), None)
+    if label:
+        columns[fold(label) if fold(label) == "case" else "name"] = np.asarray(cases.labels)
+    if "case" in text_dims and "load_case" in columns:
+        columns["case"] = columns.pop("load_case")
+    units = {
+        ("case" if name == "load_case" and "case" in text_dims else name): unit for name, unit in cases.units.items()
+    }
+    return replace(cases, columns=columns, units=units)
