@@ -18,7 +18,12 @@ from .lab_files import TITLES
 
 TORSION = {"torsion": 0.5, "torsion_crushing": 3.0}
 SHEAR = {"shear": 1.0, "strut": 0.7, "strut_fc": 0.7, "strut_size": 0.1, "gradient": 0.1}
+SHEAR |= {"fade": 0.35, "reach": 2.4}
 START = TORSION | SHEAR
+_TESTS_WORTH_A_SERIES = 4
+# Series of spans with stirrups disagree the most, so there an overestimate counts as an error of twice its size.
+_UNSAFE_COUNTS = 2
+BANDS = {"below 1.5": (0, 1.5), "1.5 to 2.4": (1.5, 2.4), "2.4 to 2.8": (2.4, 2.8), "2.8 and above": (2.8, inf)}
 # The model with its constants as inputs.
 _FREE = replace(
     MODEL,
@@ -34,13 +39,23 @@ def _predicted(tests, constants):
     return compute(_FREE, values, (len(tests),), ())
 
 
+def series_weights(tests):
+    """The tests of one series share much of their error, so a long series counts as little more than a short one."""
+    sizes = tests.groupby(["kind", "series"]).series.transform("size").to_numpy()
+    # The two constants of torsion are plain factors, so no series can bend a shape there.
+    return np.where(tests.kind == "torsion", 1.0, 1 / (1 + sizes / _TESTS_WORTH_A_SERIES))
+
+
 def best_constants(tests, start, counted=slice(None)):
-    """By least squares on the logarithm of test over predicted."""
+    """By least squares on the logarithm of test over predicted, with each test weighed by its series."""
+    weights = np.sqrt(series_weights(tests))[counted]
+    has_stirrups = tests.kind.str.endswith("_stirrups").to_numpy()[counted]
 
     def errors(values):
-        return np.log(_predicted(tests, dict(zip(start, values, strict=True)))["utilisation"][counted])
+        logs = np.log(_predicted(tests, dict(zip(start, values, strict=True)))["utilisation"][counted])
+        return weights * logs * np.where(has_stirrups & (logs < 0), _UNSAFE_COUNTS, 1)
 
-    found = least_squares(errors, list(start.values()), diff_step=1e-5, xtol=1e-5, ftol=1e-7).x
+    found = least_squares(errors, list(start.values()), diff_step=1e-5, xtol=1e-4, ftol=1e-6).x
     return dict(zip(start, found.tolist(), strict=True))
 
 
@@ -76,6 +91,14 @@ def _by_code(kind, code, rows):
     return _result(kind, code, rows, study.compute(study.columns_at([slice(None)]), (), study.shape)["utilisation"])
 
 
+def by_band(tests):
+    """The figures of the spans with stirrups, by a/d."""
+    spans = tests[tests.kind.str.endswith("_stirrups")]
+    slenderness = (spans.shear_span / (spans.height - spans.centroid_bottom)).round(9)
+    bands = {name: spans[(slenderness >= low) & (slenderness < high)] for name, (low, high) in BANDS.items()}
+    return {name: figures(rows.ratio) | {"series": rows.series.nunique()} for name, rows in bands.items()}
+
+
 def fit(tests):
     """What fitted.json holds, and each model's results on the files that are not shipped."""
     twisted = tests.kind == "torsion"
@@ -89,7 +112,7 @@ def fit(tests):
             _by_code(kind, code, by_kind[kind]) for code in MODELS.values() if "axial" in code.inputs and code.factored
         ]
     kinds = {kind: figures(rows.ratio) for kind, rows in by_kind.items()}
-    return {"constants": first | second, "kinds": kinds}, results
+    return {"constants": first | second, "kinds": kinds, "bands": by_band(others)}, results
 
 
 def share_in_band(tests):

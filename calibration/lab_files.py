@@ -1,4 +1,4 @@
-"""The four files of tests as beams, with their loads at failure. Two are shipped, and two have no licence to be."""
+"""The five files of tests as beams, with their loads at failure. Two are shipped, and three have no licence to be."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ import pandas as pd
 from sweep.study.config import load_study
 from sweep.validation.lab_sets import lab_study
 
+UNSHIPPED_FILES = ("shear_spans", "slender_stirrups", "columns")
 TITLES = {
     "slender_stirrups": "Slender spans with stirrups",
     "short_stirrups": "Short spans with stirrups",
@@ -29,8 +30,8 @@ def shipped_tests():
 
 def _spans(table, kind, spacing, **own):
     moment = table.Vu_kN * table.a_mm / 1000
-    given = {"width": table.b_mm, "height": table.h_mm, "fc": table.fc_MPa, "fy": table.fy_MPa} | own
-    given |= dict.fromkeys(("centroid_bottom", "centroid_top"), table.h_mm - table.d_mm)
+    given = {"width": table.b_mm, "height": table.h_mm, "fc": table.fc_MPa, "fy": table.fy_MPa}
+    given |= dict.fromkeys(("centroid_bottom", "centroid_top"), table.h_mm - table.d_mm) | own
     given |= {"stirrup_spacing": spacing, "stirrup_area": table.rho_v * table.b_mm * spacing / 2}
     given |= {"stirrup_fy": table.fyv_MPa.where(table.fyv_MPa > 0, 400), "shear_span": table.a_mm}
     given |= {"shear": table.Vu_kN, "moment": moment, "peak_moment": moment}
@@ -41,14 +42,27 @@ def _spans(table, kind, spacing, **own):
     )
 
 
+def _bars_and_flange(table):
+    overhang = (table.bf_mm - table.b_mm).clip(lower=0) / 2
+    return {
+        "area_bottom": table.rho_l * table.b_mm * table.d_mm,
+        "area_top": table.As_top_mm2,
+        "centroid_top": np.minimum(table.h_mm - table.d_mm, 45),
+        "overhang_left": overhang,
+        "overhang_right": overhang,
+        "slab_thickness": table.hf_mm,
+    }
+
+
 def read_tests(folder):
-    spans, columns = (pd.read_csv(folder / f"{name}.csv") for name in ("shear_spans", "columns"))
+    spans, slender, columns = (pd.read_csv(folder / f"{name}.csv") for name in UNSHIPPED_FILES)
     with_stirrups = np.where(spans.a_mm >= 2.4 * spans.d_mm, "slender_stirrups", "short_stirrups")
     kinds = np.where(spans.rho_v > 0, with_stirrups, "short_plain")
     bars = {"area_bottom": columns.As_face_mm2, "area_top": columns.As_face_mm2, "area_side": columns.As_side_mm2}
     tables = [
         shipped_tests(),
         _spans(spans, kinds, spans.d_mm / 3, area_bottom=spans.rho_l * spans.b_mm * spans.d_mm, area_top=0.0),
+        _spans(slender, "slender_stirrups", slender.s_mm, **_bars_and_flange(slender)),
         _spans(columns, "column", columns.s_mm, **bars, axial=-columns.P_kN),
     ]
     return pd.concat(tables, ignore_index=True)

@@ -9,7 +9,8 @@ parameters:
   stirrup_spacing: 150
   area_bottom: 1500
   area_top: 600
-  model_error: {normal: {mean: 0, sd: 1}}     # in standard deviations of the error for this kind of failure
+  model_error: {normal: {mean: 0, sd: 1}}     # in standard deviations of the error in shear and torsion,
+  bending_error: {normal: {mean: 0, sd: 1}}   # and of that in bending
   torque: {normal: {mean: 40, cov: 0.2}}
   moment: {normal: {mean: 180, cov: 0.15}}
   shear: 80

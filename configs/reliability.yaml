@@ -21,7 +21,8 @@ parameters:
   fy: {lognormal: {mean: 560, sd: 30}}                # B500
   stirrup_fy: {lognormal: {mean: 560, sd: 30}}
   cover: {lognormal: {mean: 30, sd: 5}}
-  model_error: {normal: {mean: 0, sd: 1}}             # the model's own, for the kind of failure that governs
+  model_error: {normal: {mean: 0, sd: 1}}             # the model's own error in shear and torsion,
+  bending_error: {normal: {mean: 0, sd: 1}}           # and its own error in bending
   permanent: {normal: {mean: {expr: 1 - share}, cov: 0.1}}
   imposed: {gumbel: {mean: {expr: 0.6 * share}, cov: 0.35}}     # the highest in 50 years
   load_effect: {lognormal: {mean: 1, cov: 0.1}}

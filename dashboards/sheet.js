@@ -32,9 +32,15 @@ export function tables(sheet) {
     const working = [formula ? `${step.symbol} = ${formula}` : step.symbol, numbers && `= ${numbers}`].filter(Boolean);
     return element("tr", { title: step.meaning }, cell(step.clause), element("td", {}, ...working.map((text) => element("div", {}, text))), cell(result, "number"));
   });
+  const sides = (each) => [each.left, each.right].map((value) => number(shownValue(value, each.unit))).join(" against ") + ` ${unitName(each.unit)}`;
+  const checks = sheet.checks.map((check) => element("tr", {}, cell(check.mode), cell(check.formula), cell(sides(check)), cell(number(check.ratio, 3), "number")));
+  const detailing = sheet.detailing.flatMap((rule) => rule.limits.map((limit) => element("tr", {},
+    cell(rule.flag), cell(limit.formula), cell(sides(limit)), cell(rule.passes ? "OK" : "NOT MET"))));
   const turned = sheet.turned_over ? "; the moment hogs, so the equations are for the beam turned over" : "";
   return [
-    element("p", { className: "note" }, `${sheet.title}. ${sheet.source}; ${sheet.basis}. ${sheet.remarks.join(" ")} ${sheet.accuracy}`),
+    element("p", { className: "note" }, `${sheet.title}. ${sheet.source}; ${sheet.basis}. ${sheet.remarks.join(" ")} ${sheet.detailing.length ? "" : sheet.accuracy}`),
+    ...table("Checks at the given loads", checks),
+    ...table("Detailing", detailing),
     ...table("Inputs", quantities(sheet.inputs.filter((item) => item.used || (item.value && !item.default)))),
     ...table(`Calculation (numbers in ${system() === "us" ? "kip and inches" : "N and mm"})`, steps),
     ...table(`Modes (utilisation is 1/λ${turned})`, modes),

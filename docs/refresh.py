@@ -12,6 +12,7 @@ from pathlib import Path
 from sweep import cli, shipped, validate
 from sweep.cli.beams import validation_rows
 from sweep.models import MODELS
+from sweep.models.best_estimate.declaration import FITTED
 from sweep.models.parameters import REAL_BEAM
 from sweep.reports.catalogue import model_tables
 from sweep.validation.lab_sets import ACCURACY_FILE, UNSHIPPED_FILE
@@ -31,6 +32,10 @@ def markdown(header, rows):
 def table(name):
     if name == "validation":
         return markdown(*validation_rows(validate()))
+    if name == "bands":
+        bands = FITTED["bands"].items()
+        rows = [[band, r["count"], r["series"], f"{r['mean']:.2f}", f"{100 * r['cov']:.1f} %"] for band, r in bands]
+        return markdown(["a/d", "tests", "series", "mean", "CoV"], rows)
     if name == "unshipped":
         sets = json.loads(UNSHIPPED_FILE.read_text("utf-8"))
         figures = [(f"{r['mean']:.2f}", f"{100 * r['cov']:.1f} %", f"{100 * r['overestimated']:.0f} %") for r in sets]

@@ -7,6 +7,7 @@ from .errors import CubeError, InputError, RunError, SweepError
 
 if TYPE_CHECKING:
     from .charts.api import chart, contour, curves, interaction, mode_boundaries, mode_map
+    from .charts.handbook import handbook
     from .cube.dataset import open_dataset as open
     from .cube.status import info
     from .engine.api import run, verify
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from .reports.table_reading import table
     from .service.server import serve
     from .study.borrowing import modes
+    from .study.templates import init
     from .study.theories import theory
     from .uncertainty.probability import probability
     from .uncertainty.sensitivity import sensitivity
@@ -42,7 +44,9 @@ __all__ = [
     "curves",
     "design",
     "evaluate",
+    "handbook",
     "info",
+    "init",
     "interaction",
     "laws",
     "mode_boundaries",
@@ -82,6 +86,8 @@ _HOMES = {
     "sensitivity": "uncertainty.sensitivity",
     "validate": "validation.scores",
     **dict.fromkeys(("chart", "contour", "curves", "interaction", "mode_boundaries", "mode_map"), "charts.api"),
+    "handbook": "charts.handbook",
+    "init": "study.templates",
     "open": "cube.dataset",
     "info": "cube.status",
     "run": "engine.api",

@@ -7,11 +7,12 @@ _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent
 CONFIGS = _ROOT / "configs"
 ANNEXES = CONFIGS / "annexes"
+HANDBOOK = CONFIGS / "books" / "handbook.yaml"
 DASHBOARD = _ROOT / "dashboards"
 
 
 def templates() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(CONFIGS.rglob("*.yaml"))}
+    return {path.stem: path for path in sorted(CONFIGS.rglob("*.yaml")) if path != HANDBOOK}
 
 
 def annexes() -> dict[str, Path]:

@@ -3,26 +3,31 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from operator import itemgetter
 from typing import Any
 
 import contourpy
 import numpy as np
-from scipy.ndimage import binary_dilation, binary_erosion, distance_transform_edt
 
 from ..arrays import Array
 from ..equations.declaration import EXCLUDED, INVALID, UNLOADED
 from ..errors import InputError
-from ..study.expressions import Expression
+from ..notation.units import with_unit
+from ..study.expressions import Expression, split_label
 from . import palette
 from .boundaries import RASTER, SCREEN_RASTER, SCREEN_TURNS, TURNS, Plane, Regions, subdivide
-from .scene import INK, MINIMUM, NO_VALUE, Area, Hover, Label, Line, Panel, Scene
-from .view import View, spoken
+from .naming import model_words
+from .placement import REGION_SIDE
+from .points import Points
+from .scene import HATCHES, MINIMUM, NO_VALUE, Area, DesignTable, Hover, Label, Line, Panel, Scene
+from .view import View
+from .wording import as_plain, capitalised, spoken
 
 _HOVER_SIDE = 75
 
 
-def _levels(values: Array) -> list[float]:
+def round_levels(values: Array) -> list[float]:
     """Round numbers over the bulk of the values; in steps of 1, 2, 5 when they span decades."""
     from matplotlib.ticker import MaxNLocator
 
@@ -58,8 +63,9 @@ class _Map:
         )
         side = SCREEN_RASTER if quick else RASTER
         self.xs, self.ys = (subdivide(view.labels(name), view.is_log(name), side) for name in (x, y))
-        self.scale = np.array([view.factor(view.study.units[name]) for name in (x, y)])
-        self.panel = Panel(view.axis(x), view.axis(y), title, grid=False)
+        self.at, self.across, self.up = at, view.course("x", at), view.course("y", at)
+        axes = view.axis("x", [self.across]), view.axis("y", [self.up])
+        self.panel = Panel(*axes, title, grid=False, at=view.labels_at(at))
         self.names = view.names_behind(value)
         self.raster = self.plane.at(self.names, self.xs[None, :], self.ys[:, None])
 
@@ -79,28 +85,29 @@ class _Map:
     def unit(self) -> str:
         return "1" if self.other else self.value.unit
 
-    def _clearest(self, mask: Array) -> tuple[float, float] | None:
-        """The point of a region that is farthest from its edge, if a name fits there."""
-        even = np.linspace(0, 1, min(120, len(self.xs)))
-        columns = np.searchsorted(self.panel.x.fraction(self.xs * self.scale[0]), even).clip(0, len(self.xs) - 1)
-        rows = np.searchsorted(self.panel.y.fraction(self.ys * self.scale[1]), even).clip(0, len(self.ys) - 1)
-        depth = distance_transform_edt(np.pad(mask[np.ix_(rows, columns)], 1))[1:-1, 1:-1]
-        deepest = np.argwhere(depth >= depth.max() - 0.5)
-        row, column = deepest[len(deepest) // 2]
-        return (self.panel.x.value(even[column]), self.panel.y.value(even[row])) if depth.max() > 1.9 else None
+    def drawn(self, points: Array) -> Array:
+        """From values of the two dimensions to those of the axes."""
+        return np.column_stack([self.across(points[:, 0]), self.up(points[:, 1])])
+
+    def rings(self, regions: Regions, code: int) -> list[Array]:
+        return list(map(self.drawn, regions.rings(code)))
+
+    def _filling(self, mask: Array) -> Array:
+        """Points that fill a region of the raster evenly, as it is drawn."""
+        even = (np.arange(REGION_SIDE) + 0.5) / REGION_SIDE
+        xs, ys = self.panel.x.value(even), self.panel.y.value(even)
+        columns = np.searchsorted(self.xs, self.across.inverse(xs)).clip(0, len(self.xs) - 1)
+        rows = np.searchsorted(self.ys, self.up.inverse(ys)).clip(0, len(self.ys) - 1)
+        up, across = np.nonzero(mask[np.ix_(rows, columns)])
+        return np.column_stack([xs[across], ys[up]])
 
     def draw_regions(self, regions: Regions, codes: list[int], prefix: str = "") -> None:
         colours = palette.mode_colours(self.model)
-        over = self.raster[self.view.limit.name] > self.view.limit.level
-        # Names keep clear of the heavy line of the limit where they can.
-        off_the_line = binary_dilation(over, iterations=3) == binary_erosion(over, iterations=3, border_value=1)
         for code in codes:
-            rings = [ring * self.scale for ring in regions.rings(code)]
             legend = prefix + palette.mode_legend(self.model, code)
-            self.panel.areas.append(Area(rings, colours[code], legend, "x" if code == INVALID else ""))
-            if spot := self._clearest((regions.codes == code) & off_the_line) or self._clearest(regions.codes == code):
-                ink = "#ffffff" if palette.is_dark(colours[code]) else INK
-                self.panel.labels.append(Label(*spot, self.model.mode_names[code], "region", ink))
+            self.panel.areas.append(Area(self.rings(regions, code), colours[code], legend, "x" * (code == INVALID)))
+            name = spoken(self.model.mode_names[code])
+            self.panel.labels.append(Label(name, "region", self._filling(regions.codes == code)))
 
     def draw_modes(self) -> None:
         regions = self.regions()
@@ -109,7 +116,7 @@ class _Map:
         self.draw_regions(regions, [code for code in regions.present if code in inner] or regions.present)
         for boundary in regions.boundaries():
             if {boundary.first, boundary.second} <= inner:
-                self.panel.lines.append(Line(boundary.points * self.scale, "#333333", 0.9))
+                self.panel.lines.append(Line(self.drawn(boundary.points), "#333333", 0.9))
 
     def draw_gaps(self) -> None:
         regions = self.regions(lambda values: np.minimum(values["mode"], UNLOADED))
@@ -122,25 +129,51 @@ class _Map:
             lambda values: (values["flags"] & mask > 0) & (self.view.obstacles(self.value, values) == 0)
         )
         if regions.codes[1:-1, 1:-1].any():
-            self.panel.areas.append(replace(area, rings=[ring * self.scale for ring in regions.rings(1)]))
+            self.panel.areas.append(replace(area, rings=self.rings(regions, 1)))
 
     def draw_blocked(self) -> None:
         """Over the regions of a mode map, which name the mode."""
         regions = self.regions(lambda values: self.view.obstacles(self.value, values) > 0)
         if regions.codes.any():
-            self.panel.areas.append(Area([ring * self.scale for ring in regions.rings(1)], None, NO_VALUE, "x"))
+            self.panel.areas.append(Area(self.rings(regions, 1), None, NO_VALUE, "x"))
 
     def sample(self) -> Array:
         """The charted value in the units shown."""
-        return self.charted(self.raster, self.xs, self.ys) * self.view.factor(self.unit)
+        return self.charted(self.raster, self.xs, self.ys) * self.view.naming.factor(self.unit)
 
     def draw_level(self, values: Array, level: float, label: str, **style: Any) -> None:
         z = np.ma.masked_invalid(values)
-        lines = contourpy.contour_generator(self.xs * self.scale[0], self.ys * self.scale[1], z).lines(level)
-        drawn = [np.asarray(line) for line in lines if len(line) > 2]
+        lines = contourpy.contour_generator(self.xs, self.ys, z).lines(level)
+        drawn = [self.drawn(np.asarray(line)) for line in lines if len(line) > 2]
         self.panel.lines += [Line(line, **style) for line in drawn]
         if drawn and label:
-            self.panel.place(np.concatenate(drawn), label)
+            with_gaps = np.vstack([part for line in drawn for part in (line, [[np.nan, np.nan]])])
+            self.panel.labels.append(Label(label, "contour", with_gaps))
+
+    def least_allowed(self) -> Array:
+        """The charted value with the code's limits met, at those of some even points where the limits govern."""
+        xs, ys = (np.linspace(each[0], each[-1], 25) for each in (self.xs, self.ys))
+        plain = self.plane.at(self.names, xs[None, :], ys[:, None])
+        limited = replace(self.plane, source=self.view.with_limits()).at(self.value.names, xs[None, :], ys[:, None])
+        values = self.value(limited)[plain["flags"] & self.view.minimum_mask(self.value) > 0]
+        return values[np.isfinite(values)]
+
+    def tables(self, what: str, with_modes: bool) -> list[DesignTable]:
+        view, naming = self.view, self.view.naming
+        xs, ys = (np.sort(view.labels(name)) for name in (self.plane.x, self.plane.y))
+        found = self.plane.at(self.names, xs[None, :], ys[:, None])
+        label, expression = view.axes["y"]
+        name, unit = as_plain(label or naming.words(expression.text)), naming.unit(expression.unit)
+        headers = [
+            ", ".join(filter(None, (f"{name} = {with_unit(y, unit)}", as_plain(self.panel.title)))) for y in self.up(ys)
+        ]
+        layers = {what: self.charted(found, xs, ys) * naming.factor(self.unit)}
+        if with_modes:
+            layers["governing mode"] = np.array(self.model.mode_names, dtype=object)[found["mode"]]
+        return [
+            DesignTable(view.heading("x"), self.across(xs), dict(zip(headers, rows, strict=True)), name)
+            for name, rows in layers.items()
+        ]
 
     def add_hover(self, between_points: bool) -> None:
         view, x, y = self.view, self.plane.x, self.plane.y
@@ -148,22 +181,22 @@ class _Map:
         if between_points or max(len(xs), len(ys)) > 4 * _HOVER_SIDE:
             xs, ys = (subdivide(view.labels(name), view.is_log(name), _HOVER_SIDE) for name in (x, y))
         values = self.plane.at(self.names, xs[None, :], ys[:, None])
-        across, up = (
-            [f"{spoken(n)} {view.quantity(v, view.study.units[n], 5)}" for v in vs] for n, vs in ((x, xs), (y, ys))
-        )
+        naming = view.naming
+        across = [f"{naming.words(x)} {naming.quantity(value, view.study.units[x], 5)}" for value in xs]
+        up = [f"{naming.words(y)} {naming.quantity(value, view.study.units[y], 5)}" for value in ys]
         legends = [palette.mode_legend(self.model, code) for code in range(len(self.model.mode_names))]
-        name = "ratio" if self.other else spoken(view.name_of(self.value.text))
+        name = "ratio" if self.other else naming.words(self.value.text)
         shown = self.charted(values, xs, ys).tolist()
         texts, main = [], view.limit.name
         for row, place in enumerate(up):
             extra = (
                 [""] * len(xs)
                 if self.value.text == main and not self.other
-                else [f"{name} {view.quantity(v, self.unit)}\n" for v in shown[row]]
+                else [f"{name} {naming.quantity(v, self.unit)}\n" for v in shown[row]]
             )
             cells = zip(across, values[main][row].tolist(), extra, values["mode"][row].tolist(), strict=True)
             texts.append([f"{a}\n{place}\n{main} {u:.4g}\n{more}{legends[mode]}" for a, u, more, mode in cells])
-        self.panel.hover = Hover(xs * self.scale[0], ys * self.scale[1], texts)
+        self.panel.hover = Hover(self.across(xs), self.up(ys), texts)
 
 
 def _pair(view: View, models: Sequence[str]) -> tuple[View, View | None]:
@@ -176,51 +209,105 @@ def _pair(view: View, models: Sequence[str]) -> tuple[View, View | None]:
     return views[0], views[1] if models else None
 
 
-def map_scene(
-    view: View, kind: str, value: str | None, levels: list[float] | None, hover: str | None, models: Sequence[str] = ()
-) -> Scene:
-    """`hover` is None, "grid" for the cube's own points, or "fine"."""
-    view.verify()
-    view, other = _pair(view, models)
-    expression = view.value(value or ("utilisation" if other and not view.study.solve else view.default_value()))
-    name = view.title(view.name_of(expression.text), "1" if other else expression.unit)
-    if other:
-        other.value(expression.text)
-        name = f"{name} by {view.study.model_name} / by {other.study.model_name}"
-    maps = [_Map(view, title, at, expression, other, quick=hover == "grid") for title, at in view.panels()]
-    samples = [each.sample() for each in maps]
-    levels = levels or _levels(np.array(samples))
-    limit, with_modes = view.limit, kind == "mode-map" or bool(view.study.reliability)
-    has_limit = expression.text == limit.name and not other
-    flagged = view.range_legend(expression, np.array([each.raster["flags"] for each in maps]))
-    for each, shown in zip(maps, samples, strict=True):
-        each.panel.grid = not with_modes
-        if with_modes:
-            each.draw_modes()
-            each.draw_blocked()
-        else:
-            each.draw_gaps()
-        each.draw_flagged(view.minimum_mask(expression), Area([], "#e69f00", MINIMUM, opacity=0.3))
-        each.draw_flagged(view.range_mask(expression), Area([], None, flagged, "/"))
+def _minimum_legend(maps: Sequence[_Map]) -> str:
+    """With the value that the code asks for there."""
+    view, value = maps[0].view, maps[0].value
+    is_marked = [each for each in maps if (each.raster["flags"] & view.minimum_mask(value)).any()]
+    least = np.concatenate([np.empty(0), *(each.least_allowed() for each in is_marked)])
+    ends = dict.fromkeys(
+        view.naming.quantity(end, value.unit, 3) for end in ((least.min(), least.max()) if least.size else ())
+    )
+    return MINIMUM + f": it asks for {' to '.join(ends)}" * bool(ends)
+
+
+def _fit_axes(maps: Sequence[_Map], samples: Sequence[Array], trim: bool) -> None:
+    """Gives all panels the same axes. With `trim`, a part in which no panel has a value is mostly left off."""
+    view = maps[0].view
+    axes = [view.axis("x", [each.across for each in maps]), view.axis("y", [each.up for each in maps])]
+    filled = [
+        each.drawn(np.column_stack([each.xs[x], each.ys[y]]))
+        for each, (y, x) in zip(maps, (np.nonzero(np.isfinite(s)) for s in samples), strict=True)
+    ]
+    for at, axis in enumerate(axes if trim and any(map(len, filled)) else ()):
+        used = axis.fraction(np.concatenate(filled)[:, at])
+        if used.max() - used.min() < 0.75:
+            axis.low, axis.high = axis.value(max(used.min() - 0.06, 0)), axis.value(min(used.max() + 0.06, 1))
+    for each in maps:
+        each.panel.x, each.panel.y = axes
+
+
+class MapChart:
+    """A map's values, before its levels are chosen. A book chooses the same levels for all its pages."""
+
+    def __init__(self, view: View, kind: str, value: str | None, hover: str | None, models: Sequence[str] = ()) -> None:
+        """`hover` is None, "grid" for the cube's own points, or "fine"."""
+        view.verify()
+        self.kind, self.hover, (self.view, self.other) = kind, hover, _pair(view, models)
+        view, other = self.view, self.other
+        text = value or ("utilisation" if other and not view.study.solve else view.default_value())
+        self.value = view.value(text)
+        self.name = view.naming.title(self.value.text, "1" if other else self.value.unit, split_label(text)[0])
         if other:
+            other.value(text)
+            self.name += f" by {model_words(view.study.model)} / by {model_words(other.study.model)}"
+        self.maps = [_Map(view, title, at, self.value, other, quick=hover == "grid") for title, at in view.panels()]
+        self.samples = [each.sample() for each in self.maps]
+
+    def _draw_levels(self, each: _Map, shown: Array, levels: Sequence[float], with_modes: bool) -> None:
+        view, limit = self.view, self.view.limit
+        has_limit = self.value.text == limit.name and not self.other
+        if self.other:
             each.draw_level(shown, 1.0, "1", width=2.4, legend="the two agree")
         elif not view.study.solve:
             label = f"{limit.level:g}" * has_limit
             each.draw_level(each.raster[limit.name], limit.level, label, width=2.4, legend=limit.legend)
-        style = {"colour": palette.SERIES[0], "width": 1.4} if not with_modes else {"width": 0.7, "dash": "dash"}
+        style = {"width": 0.8, "dash": "dash"} if with_modes else {"colour": palette.SERIES[0], "width": 1.4}
         for level in levels:
-            if not ((has_limit or other) and abs(level - limit.level) < (0.1 if view.study.reliability else 1e-9)):
-                each.draw_level(shown, level, f"{level:g}", legend=name, **style)
-        if hover:
-            each.add_hover(hover == "fine")
-    title = "Governing failure mode" if kind == "mode-map" else name[0].upper() + name[1:]
-    title = f"{name[0].upper()}{name[1:]}, and the likeliest mode" if view.study.reliability else title
-    caption = [view.caption(), view.credit({code for each in maps for code in np.unique(each.raster["mode"]).tolist()})]
-    if other:
-        caption.append(other.credit())
-        if expression.text == "utilisation":
-            caption.append(f"Below 1, {view.study.model_name} promises more strength than {other.study.model_name}.")
-    return Scene(title, " ".join(caption), [each.panel for each in maps], view.columns)
+            is_the_limit = abs(level - limit.level) < (0.1 if view.study.reliability else 1e-9)
+            if not ((has_limit or self.other) and is_the_limit):
+                each.draw_level(shown, level, f"{level:g}", legend=self.name, **style)
+
+    def _caption(self) -> str:
+        view, other = self.view, self.other
+        modes = {code for each in self.maps for code in np.unique(each.raster["mode"]).tolist()}
+        parts = [view.caption(), view.credit(modes), *([other.credit()] if other else [])]
+        if other and self.value.text == "utilisation":
+            first, second = (model_words(each.study.model) for each in (view, other))
+            parts.append(f"Below 1, {first} promises more strength than {second}.")
+        return " ".join(parts)
+
+    def scene(self, levels: Sequence[float] = (), points: Points | None = None) -> Scene:
+        view, value, maps = self.view, self.value, self.maps
+        levels = list(levels) or round_levels(np.array(self.samples))
+        with_modes = self.kind == "mode-map" or bool(view.study.reliability)
+        broken = view.limits_broken(value, np.array([each.raster["flags"] for each in maps]))
+        minimum = Area([], "#e69f00", _minimum_legend(maps), opacity=0.3)
+        for each, shown in zip(maps, self.samples, strict=True):
+            each.panel.grid = not with_modes
+            if with_modes:
+                each.draw_modes()
+                each.draw_blocked()
+            else:
+                each.draw_gaps()
+            each.draw_flagged(view.minimum_mask(value), minimum)
+            for (mask, limit), hatch in zip(broken.items(), cycle(HATCHES), strict=False):
+                each.draw_flagged(mask, Area([], None, limit, hatch))
+            self._draw_levels(each, shown, levels, with_modes)
+            if self.hover:
+                each.add_hover(self.hover == "fine")
+            if points:
+                moving = [view.roles["x"], view.roles["y"]]
+                xs, ys = (points.values(view.axes[role][1], view.axes[role][0], each.at, moving) for role in "xy")
+                points.mark(each.panel, xs, ys)
+        _fit_axes(maps, self.samples, trim=not with_modes and points is None)
+        title = "Governing failure mode" if self.kind == "mode-map" else capitalised(self.name)
+        if view.study.reliability:
+            title = f"{capitalised(self.name)}, and the likeliest mode"
+
+        def tables() -> list[DesignTable]:
+            return [table for each in maps for table in each.tables(as_plain(self.name), with_modes)]
+
+        return Scene(title, self._caption(), [each.panel for each in maps], view.columns, tables)
 
 
 def boundary_rows(view: View) -> dict[str, Array]:

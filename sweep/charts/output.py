@@ -8,57 +8,61 @@ from typing import Any
 
 from ..errors import InputError
 from ..reports.replacing import replacing
+from . import design_tables
 from .interactive import page, plotly_figure
 from .scene import Scene
 
 Target = str | os.PathLike[str] | None
-FORMATS = ("png", "svg", "pdf", "html")
+PICTURES, TABLES = ("png", "svg", "pdf", "html"), ("csv", "xlsx")
 
 
-def wants_html(output: Target) -> bool:
+def format_of(output: Target) -> str:
     """Also refuses an unknown ending, before any work."""
     ending = Path(output).suffix.lower().lstrip(".") if output is not None else "png"
-    if ending not in FORMATS:
-        raise InputError(f"{output}: a chart's name must end in .png, .svg, .pdf or .html.")
-    return ending == "html"
+    if ending not in (*PICTURES, *TABLES):
+        raise InputError(
+            f"{output}: a chart's name must end in .png, .svg, .pdf or .html; or .csv or .xlsx for its numbers."
+        )
+    return ending
 
 
-def render(chart: Scene | dict[str, Any], output: Target = None, interactive: bool = False) -> Any:
+def write_file(content: bytes, output: Target) -> None:
+    if output is not None:
+        with replacing(output) as path:
+            path.write_bytes(content)
+
+
+def as_table(scenes: Sequence[Scene], form: str) -> bytes:
+    return design_tables.as_csv(scenes) if form == "csv" else design_tables.as_workbook(scenes)
+
+
+def as_picture(figure: Any, form: str) -> bytes:
+    from .static import for_files
+
+    with for_files():
+        figure.savefig(picture := io.BytesIO(), format=form)
+    return picture.getvalue()
+
+
+def render(chart: Scene | dict[str, Any], output: Target = None, interactive: bool = False, ax: Any = None) -> Any:
     """A matplotlib figure; or a Plotly one, for an HTML file or on request. A dict is a Plotly figure already."""
-    if isinstance(chart, Scene) and not (interactive or wants_html(output)):
-        from .static import static_figure
+    form = format_of(output)
+    if isinstance(chart, Scene) and not (interactive or form == "html"):
+        from .static import draw_into, static_figure
 
-        figure = static_figure(chart)
-        if output is not None:
-            with replacing(output) as path:
-                figure.savefig(path, format=path.suffix.lower().lstrip("."))
+        if form in TABLES:
+            write_file(as_table([chart], form), output)
+        figure = static_figure(chart) if ax is None else draw_into(chart, ax)
+        if output is not None and form in PICTURES:
+            write_file(as_picture(figure, form), output)
         return figure
-
     from plotly.graph_objects import Figure
 
+    if ax is not None or (output is not None and form != "html"):
+        raise InputError(
+            "An interactive chart, and so the surface of three loads, is written as .html and takes no `ax`."
+        )
     data = plotly_figure(chart) if isinstance(chart, Scene) else chart
     if output is not None:
-        if not wants_html(output):
-            raise InputError(f"{output}: an interactive chart, and so the surface of three loads, is written as .html.")
-        with replacing(output) as path:
-            path.write_text(page(data), encoding="utf-8")
+        write_file(page(data).encode(), output)
     return Figure(data, skip_invalid=True)
-
-
-def as_book(figures: Sequence[Any]) -> bytes:
-    from matplotlib.backends.backend_pdf import PdfPages
-
-    with PdfPages(file := io.BytesIO()) as book:
-        for figure in figures:
-            book.savefig(figure)
-    return file.getvalue()
-
-
-def render_book(scenes: Sequence[Scene], output: Target) -> list[Any]:
-    from .static import static_figure
-
-    figures = list(map(static_figure, scenes))
-    if output is not None:
-        with replacing(output) as path:
-            path.write_bytes(as_book(figures))
-    return figures

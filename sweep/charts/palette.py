@@ -1,13 +1,17 @@
-"""One palette: a ramp of lightness for each family, on hues from Okabe and Ito's colour-blind-safe set."""
+"""One palette: light tints for each family of modes, about the hues of Okabe and Ito's colour-blind-safe set."""
+
+import colorsys
 
 from ..equations.declaration import FIRST_MODE, SPECIAL_MODES, Model
+from .wording import spoken
 
+# All are light, so that black lines and names show on any of them.
 _FAMILIES = {
-    "yield": ("#8ec5ea", "#d3e9f8", "#4a94d0", "#6fb1e0", "#1d5a92", "#2f78b7"),
-    "partial": ("#f8dc7c", "#c96410", "#fbefc0", "#e08a1e", "#f5be4f", "#9c4a0b"),
-    "over": ("#b5628f", "#dba0c2", "#f3dbe9", "#7c3560", "#c070a0", "#e8bfd7"),
-    "cracking": ("#8fd3bd", "#2fa583", "#cdece1"),
-    "unknown": ("#8ec5ea", "#f5be4f", "#8fd3bd", "#dba0c2", "#4a94d0", "#e08a1e", "#2fa583", "#b5628f"),
+    "yield": ("#8ec5ea", "#d3e9f8", "#aeb6ee", "#9fdde0", "#d0d2f5", "#b3d6ee"),
+    "partial": ("#f8dc7c", "#f0b070", "#fbefc0", "#f5cd9f", "#e3d47a", "#f7c0a0"),
+    "over": ("#d99cc0", "#f0c4dc", "#f6e3ee", "#cfa6dc", "#eaa9a9", "#e4cdea"),
+    "cracking": ("#8fd3bd", "#b9dd9c", "#cdece1"),
+    "unknown": ("#8ec5ea", "#f8dc7c", "#8fd3bd", "#dba0c2", "#aeb6ee", "#f0b070", "#b9dd9c", "#eaa9a9"),
 }
 # These keep their colours from one model to the next.
 _SHARED_NAMES = ["stirrups", "bottom", "top", "flexure", "stirrups_or_bars"]
@@ -27,23 +31,20 @@ def mode_colours(model: Model) -> list[str]:
 
 
 def mode_legend(model: Model, code: int) -> str:
-    name = model.mode_names[code]
-    return f"{name}: {model.modes[code - FIRST_MODE].description if code >= FIRST_MODE else SPECIAL_MODES[name]}"
+    name = spoken(model.mode_names[code])
+    return f"{name}: {model.modes[code - FIRST_MODE].description if code >= FIRST_MODE else SPECIAL_MODES[model.mode_names[code]]}"
 
 
 def _channels(colour: str) -> list[int]:
     return [int(colour[at : at + 2], 16) for at in (1, 3, 5)]
 
 
-def is_dark(colour: str) -> bool:
-    red, green, blue = _channels(colour)
-    return 0.3 * red + 0.59 * green + 0.11 * blue < 118
-
-
 def for_lines(colour: str) -> str:
-    """The palest fills would vanish as a line on white."""
-    channels = _channels(colour)
-    return "#" + "".join(f"{round(c * 0.8):02x}" for c in channels) if sum(channels) > 620 else colour
+    """A fill's hue, dark and strong enough for a line on white."""
+    hue, _, saturation = colorsys.rgb_to_hls(*(each / 255 for each in _channels(colour)))
+    lightness = 0.3 + 0.25 * (sum(_channels(colour)) / 765 - 0.68) / 0.25
+    channels = colorsys.hls_to_rgb(hue, min(max(lightness, 0.28), 0.58), min(saturation, 0.75))
+    return "#" + "".join(f"{round(255 * each):02x}" for each in channels)
 
 
 def colours_by_name(model: Model) -> dict[str, str]:

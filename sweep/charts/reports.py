@@ -7,8 +7,9 @@ import numpy as np
 
 from ..models import MODELS
 from . import palette
+from .naming import model_words
 from .scene import INK, Area, Axis, Line, Panel, Scene, axis_around
-from .view import spoken
+from .wording import spoken
 
 _CAPTIONS = {
     "grid": "Exact shares of the variance over the grid, with every grid value equally likely.",
@@ -20,6 +21,10 @@ _BARS = {
     "morris": {"mu_star": "μ*: mean effect", "sigma": "σ: interaction or curvature"},
     "tornado": {"low": "input low", "high": "input high"},
 }
+
+
+def _model_name(name: str) -> str:
+    return model_words(MODELS[name]) if name in MODELS else spoken(name)
 
 
 def _with_unit(name: str, unit: str) -> str:
@@ -68,7 +73,7 @@ def front_scene(result: Mapping[str, Any]) -> Scene:
     limit = Line(np.array([[cost.low, result["limit"]], [cost.high, result["limit"]]]), dash="dash", legend="limit")
     lines = [limit, Line(steps, palette.SERIES[0]), front, best]
     panel = Panel(cost, axis_around("highest utilisation", [result["limit"]]), lines=lines)
-    return Scene("Cost against utilisation", f"{result['message']} Cost: {result['cost']}.", [panel])
+    return Scene("Cost against utilisation", f"{result['message']} Cost: {spoken(result['cost'])}.", [panel])
 
 
 def _tests(result: Mapping[str, Any], tests: Sequence[Mapping[str, Any]], x: str, y: str) -> Line:
@@ -78,7 +83,7 @@ def _tests(result: Mapping[str, Any], tests: Sequence[Mapping[str, Any]], x: str
     colour = palette.MANY[order.index(result["model"]) % len(palette.MANY)] if own else "#6b4c9a"
     points = np.array([[test[x], test[y]] for test in tests]).reshape(-1, 2)
     hover = [f"{t['name']}, {result['model']} {t['mode']}\ntest/predicted {t['ratio']:.2f}" for t in tests]
-    legend = result["model"] if own else result["model"] if result["model"] not in MODELS else "dowel and other models"
+    legend = _model_name(result["model"]) if own or result["model"] not in MODELS else "dowel and other models"
     return Line(points, colour, 0.6 if len(tests) > 50 else 0.9, legend=legend, hover=hover, markers=True)
 
 
@@ -114,7 +119,11 @@ def error_scene(results: Sequence[Mapping[str, Any]]) -> Scene | None:
             points = np.vstack([line.points for line in lines])
             across, up = axis_around(label, points[:, 0]), axis_around("test / predicted", [1, *points[:, 1]])
             exact = Line(np.array([[across.low, 1], [across.high, 1]]), INK, 0.8)
-            name = model + ", fitted" * any(r["fitted"] for r in group) + ", with safety factors" * group[0]["factored"]
+            name = (
+                _model_name(model)
+                + ", fitted" * any(r["fitted"] for r in group)
+                + ", with safety factors" * group[0]["factored"]
+            )
             panels.append(Panel(across, up, name, lines=[exact, *lines]))
     caption = "Below the line a model overestimates the test. Fitted: a constant was fitted to some of these tests."
     return Scene("Error against strength, size and steel", caption, panels, len(traits)) if panels else None

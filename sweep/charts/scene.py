@@ -1,6 +1,6 @@
 """What a chart shows, apart from how it is drawn. Coordinates are in the units of the axes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -10,8 +10,8 @@ from ..arrays import Array
 
 Dash = Literal["solid", "dash", "dot", "dashdot"]
 INK = "#1a1a1a"
-OUT_OF_RANGE = "outside the model's limits"
 MINIMUM = "the code's limit governs, not strength"
+HATCHES = ("/", "\\", "|", "-", ".", "+")  # for the limits that a region is outside of
 NO_VALUE = "no value serves"
 BAND = "90 % band of the model's error"
 
@@ -28,7 +28,7 @@ class Axis:
         scale = np.log if self.log else np.asarray
         return (scale(values) - scale(self.low)) / (scale(self.high) - scale(self.low))
 
-    def value(self, fraction: float) -> float:
+    def value(self, fraction: Any) -> Any:
         return (
             self.low * (self.high / self.low) ** fraction if self.log else self.low + fraction * (self.high - self.low)
         )
@@ -39,7 +39,7 @@ class Area:
     rings: list[Array]
     colour: str | None
     legend: str = ""
-    hatch: Literal["", "/", "x"] = ""
+    hatch: str = ""  # one of HATCHES, or x
     opacity: float = 1.0
 
 
@@ -52,16 +52,28 @@ class Line:
     legend: str = ""
     hover: Sequence[str] = ()
     markers: bool = False  # in place of the line
+    marker: str = "o"  # as matplotlib names their shapes
     keys: Sequence[Any] = ()  # for each point, the grid values that a click on it selects
 
 
 @dataclass
 class Label:
-    x: float
-    y: float
+    """A text and what it names. Where exactly it goes is settled once the size of the picture is known."""
+
     text: str
-    style: Literal["region", "contour", "beside"] = "beside"
+    style: Literal["region", "contour", "beside"]
+    points: Array  # contour: the line to lie on. beside: the one point. region: points that fill it evenly
     colour: str = INK
+
+
+@dataclass
+class DesignTable:
+    """A chart's numbers: x down the first column, and a column for each curve, or for each y of a map."""
+
+    x: str
+    xs: Array
+    columns: dict[str, Array]
+    what: str = ""
 
 
 @dataclass
@@ -81,17 +93,13 @@ class Panel:
     lines: list[Line] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     hover: Hover | None = None
+    cell: tuple[int, int] | None = None  # its row and column, where panels do not simply fill the rows
+    at: Mapping[str, Any] = field(default_factory=dict)  # the value of each dimension that tells it from the others
 
-    def place(self, candidates: Array, text: str, style: Any = "contour", colour: str = INK) -> None:
-        """Label the candidate point that is clearest of other labels and of the frame, if any is clear."""
-        spots = np.column_stack([self.x.fraction(candidates[:, 0]), self.y.fraction(candidates[:, 1])])
-        room = np.minimum(np.minimum(spots, 1 - spots).min(axis=1) * 2.2, 0.2)
-        for label in self.labels:
-            gap = np.abs(spots - [self.x.fraction(label.x), self.y.fraction(label.y)])
-            room = np.minimum(room, np.hypot(gap[:, 0], 1.6 * gap[:, 1]))
-        middle = 1e-6 * np.abs(np.arange(len(spots)) - len(spots) / 2) / len(spots)
-        if room[best := int(np.nanargmax(room - middle))] > 0.06:
-            self.labels.append(Label(candidates[best, 0], candidates[best, 1], text, style, colour))
+    def fractions(self, points: Array) -> Array:
+        """From 0 to 1 within the frame."""
+        with np.errstate(all="ignore"):
+            return np.column_stack([self.x.fraction(points[:, 0]), self.y.fraction(points[:, 1])])
 
 
 @dataclass
@@ -100,15 +108,39 @@ class Scene:
     caption: str
     panels: list[Panel]
     columns: int = 1
+    tables: Callable[[], list[DesignTable]] | None = None  # worked out only when they are asked for
+    with_legend: bool = True
+    for_print: bool = False
+    size: tuple[float, float] | None = None  # of the whole figure, in mm
+    page: str = ""  # what sets this chart apart in a book
+
+    @property
+    def cells(self) -> list[tuple[int, int]]:
+        return [panel.cell or divmod(number, self.columns) for number, panel in enumerate(self.panels)]
 
     @property
     def rows(self) -> int:
-        return -(-len(self.panels) // self.columns)
+        return 1 + max(row for row, _ in self.cells)
+
+    def shows_axes(self, number: int) -> tuple[bool, bool]:
+        """Whether a panel labels its x and its y axis. It does not where its neighbour has the same one."""
+        by_cell, panel = dict(zip(self.cells, self.panels, strict=True)), self.panels[number]
+        row, column = self.cells[number]
+        below, left = by_cell.get((row + 1, column)), by_cell.get((row, column - 1))
+        return below is None or below.x != panel.x, left is None or left.y != panel.y
+
+    def texts(self) -> list[str]:
+        """All that may be written on it."""
+        found = [self.title, self.caption, *(item.legend for item in self.legend())]
+        for panel in self.panels:
+            found += [panel.title, panel.x.label, panel.y.label, *panel.x.names, *panel.y.names]
+            found += [label.text for label in panel.labels]
+        return found
 
     def legend(self) -> list[Area | Line]:
         items: list[Area | Line] = [area for panel in self.panels for area in panel.areas]
         items += [line for panel in self.panels for line in panel.lines]
-        return list({item.legend: item for item in items if item.legend}.values())
+        return list({item.legend: item for item in items if item.legend and self.with_legend}.values())
 
 
 def axis_around(label: str, values: Any, log: bool = False, from_zero: bool = True) -> Axis:
@@ -120,5 +152,17 @@ def axis_around(label: str, values: Any, log: bool = False, from_zero: bool = Tr
         return Axis(label, low / 1.15, high * 1.15, True)
     if from_zero:
         low, high = min(low, 0.0), max(high, 0.0)
-    room = 0.06 * (high - low or abs(high) or 1.0)
+    room = 0.04 * (high - low or abs(high) or 1.0)
     return Axis(label, low - (room if low else 0.0), high + room)
+
+
+def axis_fitted(label: str, values: Any, log: bool = False) -> Axis:
+    """It starts at zero only where that leaves little of it empty."""
+    tight = axis_around(label, values, log, from_zero=False)
+    return axis_around(label, values, log) if 0 <= max(tight.low, 0) < 0.25 * tight.high else tight
+
+
+def bar(start: float, end: float, middle: float, thickness: float) -> Array:
+    """The ring of a horizontal bar."""
+    low, high = middle - thickness / 2, middle + thickness / 2
+    return np.array([[start, low], [end, low], [end, high], [start, high]])

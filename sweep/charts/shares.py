@@ -4,8 +4,9 @@ import numpy as np
 
 from ..errors import InputError
 from . import palette
-from .scene import INK, Area, Axis, Line, Panel, Scene, axis_around
-from .view import View, spoken
+from .scene import INK, Area, Axis, DesignTable, Line, Panel, Scene, axis_around, bar
+from .view import View
+from .wording import as_plain
 
 _LOAD, _RESISTANCE = "drives failure: α below 0", "resists it: α above 0"
 
@@ -22,7 +23,7 @@ def shares_scene(view: View) -> Scene:
     if np.isnan(alphas).all():
         raise InputError("There is no design point here, and so no α. `sweep query` gives this point's mode and flags.")
     order = np.argsort(np.nansum(alphas**2, axis=(0, 1)), kind="stable")
-    names = [spoken(study.model.random[at]) for at in order]
+    names = [view.naming.words(study.model.random[at]) for at in order]
     across, rows = axis_around("share of the scatter, α²", alphas**2), Axis("", -0.6, len(names) - 0.4, names=names)
     panels, height = [], 0.8 / len(members)
     for (title, _), results, of_panel in zip(places, found, alphas[..., order], strict=True):
@@ -36,10 +37,15 @@ def shares_scene(view: View) -> Scene:
             )
             kinds = [(alpha < 0, palette.SERIES[1], _LOAD), (alpha >= 0, palette.SERIES[0], _RESISTANCE)]
             for chosen, fill, legend in [(~np.isnan(alpha), colour, label)] if by else kinds:
-                bars = [
-                    np.array([[0, -1], [x, -1], [x, 1], [0, 1]]) * [1, 0.46 * height] + [0, y] for x, y in tips[chosen]
-                ]
+                bars = [bar(0, x, y, 0.92 * height) for x, y in tips[chosen]]
                 panel.areas += [Area(bars, fill, legend)] * bool(bars)
             hover = [f"{name} {label}\nα {a:+.3f}, α² {a**2:.3f}" for name, a in zip(names, alpha, strict=True)]
             panel.lines.append(Line(tips, INK, 0.0, hover=hover, markers=True))
-    return Scene("What makes the beam fail", f"{view.caption()} {view.credit()}", panels, view.columns)
+    headers = [
+        ", ".join(["α", *(view.setting(*each) for each in (member | at).items())])
+        for _, at in places
+        for member in members
+    ]
+    columns = dict(zip(map(as_plain, headers), alphas[..., order].reshape(len(headers), -1), strict=True))
+    table = DesignTable("variable", np.array(names, dtype=object), columns, "α")
+    return Scene("What makes the beam fail", f"{view.caption()} {view.credit()}", panels, view.columns, lambda: [table])

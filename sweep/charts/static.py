@@ -1,113 +1,85 @@
 """Draws a Scene with matplotlib, without pyplot and its global state."""
 
 import io
-import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
+import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from .scene import INK, Area, Axis, Label, Line, Panel, Scene
+from ..errors import InputError
+from .layout import ChartLayout, add_legend, apply_frame, frame_of, sizes_for
+from .lettering import Lettering, quiet_about_glyphs
+from .panels import PanelLabels, draw_panel
+from .scene import Scene
 
-_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
-# Users' names are text: a dollar sign must not start a formula.
-_PLAIN: dict[str, Any] = {"parse_math": False}
+POINTS_A_MM = 72 / 25.4
+# Journals refuse the Type 3 fonts that matplotlib embeds by default.
+_FOR_FILES: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "hatch.linewidth": 0.4}
 
 
-class NotebookFigure(Figure):
-    """A notebook shows a plain Figure only once pyplot has been used."""
+@contextmanager
+def for_files() -> Iterator[None]:
+    with matplotlib.rc_context(_FOR_FILES), quiet_about_glyphs():
+        yield
+
+
+class ChartFigure(Figure):
+    """A figure that embeds TrueType fonts, and that a notebook shows without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with for_files():
+            super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
-        self.savefig(picture := io.BytesIO(), format="png", dpi=100)
+        self.savefig(picture := io.BytesIO(), format="png", dpi=100 if self.get_figwidth() > 5 else 160)
         return picture.getvalue()
 
 
-def _area_style(area: Area) -> dict[str, Any]:
-    hatch = {"": None, "/": "///", "x": "xx"}[area.hatch]
-    edge = (0.15, 0.15, 0.15, 0.35) if hatch else area.colour
-    if area.opacity < 1:
-        return {"facecolor": area.colour, "alpha": area.opacity, "linewidth": 0}
-    return {"facecolor": area.colour or "none", "hatch": hatch, "edgecolor": edge, "linewidth": 0 if hatch else 0.4}
+def _usual_size(scene: Scene, layout: ChartLayout) -> tuple[float, float]:
+    """In points. The figure is as tall as its texts need."""
+    each = 265 if scene.columns <= 3 else 190 if scene.columns <= 5 else 125
+    width = 533 if scene.columns == 1 else 58 + each * scene.columns
+    rows_of_bars = max(len(panel.y.names) for panel in scene.panels)
+    panel_height = max(350 if len(scene.panels) == 1 else 0.9 * each, 14 * rows_of_bars + 50)
+    return width, panel_height * scene.rows + 40 * (scene.rows > 1) + layout.height_around_panels(width)
 
 
-def _line_style(line: Line) -> dict[str, Any]:
-    if line.markers:
-        return {"color": line.colour, "linestyle": "none", "marker": "o", "markersize": 4.5 * line.width}
-    return {"color": line.colour, "linestyle": _DASHES[line.dash], "linewidth": line.width, "solid_capstyle": "butt"}
-
-
-def _set_axis(axes: Any, which: str, axis: Axis) -> None:
-    ticks = getattr(axes, f"{which}axis")
-    axes.set(**{f"{which}scale": "log" if axis.log else "linear"})
-    ticks.set_label_text(textwrap.fill(axis.label, 48), fontsize=10, **_PLAIN)
-    if axis.log:
-        decades = np.log10(axis.high / axis.low)
-        ticks.set_major_locator(LogLocator(subs=[1] if decades > 3 else [1, 2, 5] if decades > 0.8 else range(1, 10)))
-        ticks.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        ticks.set_minor_formatter(NullFormatter())
-    if axis.names:
-        turned = 90 if which == "x" and sum(map(len, axis.names)) > 50 else 0
-        ticks.set_ticks(range(len(axis.names)), axis.names, rotation=turned, **_PLAIN)
-    axes.set(**{f"{which}lim": (axis.low, axis.high)})
-
-
-def _draw_label(axes: Any, label: Label) -> None:
-    style: dict[str, Any] = {"color": label.colour, "va": "center", **_PLAIN}
-    if label.style == "beside":
-        axes.annotate(
-            label.text, (label.x, label.y), (5, 0), textcoords="offset points", size=8.5, annotation_clip=False, **style
-        )
-    elif label.style == "region":
-        axes.text(label.x, label.y, label.text, ha="center", size=10.5, weight="bold", zorder=5, **style)
-    else:
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
-        axes.text(label.x, label.y, label.text, ha="center", size=8, bbox=box, zorder=4, **style)
-
-
-def _draw_panel(axes: Any, panel: Panel) -> None:
-    for area in panel.areas:
-        outlines = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in area.rings]
-        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), **_area_style(area)))
-    for line in panel.lines:
-        axes.plot(*line.points.T, **_line_style(line))
-    _set_axis(axes, "x", panel.x)
-    _set_axis(axes, "y", panel.y)
-    for label in panel.labels:
-        _draw_label(axes, label)
-    axes.set_title(panel.title, size=10, **_PLAIN)
-    axes.tick_params(labelsize=9)
-    if panel.grid:
-        axes.grid(color="#dddddd", linewidth=0.6)
-        axes.set_axisbelow(True)
-
-
-def static_figure(scene: Scene) -> Figure:
-    items = scene.legend()
-    width = 7.4 if scene.columns == 1 else 0.8 + 3.7 * scene.columns
-    longest = max((len(item.legend) for item in items), default=1)
-    legend_columns = max(min(int(width / (0.065 * longest + 0.6)), len(items), 5), 1)
-    caption = textwrap.fill(scene.caption, int(width * 16))
-    legend_height = 0.21 * -(-len(items) // legend_columns) + 0.08
-    caption_height = 0.15 * (caption.count("\n") + 1) + 0.05
-    title = "\n".join(textwrap.fill(line, int(width * 8.5)) for line in scene.title.split("\n"))
-    plots_height = (4.7 if len(scene.panels) == 1 else 3.4 * scene.rows) + 0.3 + 0.2 * title.count("\n")
-
-    figure = NotebookFigure((width, plots_height + legend_height + caption_height), dpi=150, layout="constrained")
-    parts = figure.add_gridspec(3, 1, height_ratios=[plots_height, legend_height, caption_height])
-    plots, key, foot = (figure.add_subfigure(parts[row]) for row in range(3))
-    plots.suptitle(title, size=12, weight="bold", **_PLAIN)
-    for number, panel in enumerate(scene.panels, 1):
-        _draw_panel(plots.add_subplot(scene.rows, scene.columns, number), panel)
-    if items:
-        handles = [Patch(**_area_style(i)) if isinstance(i, Area) else Line2D([], [], **_line_style(i)) for i in items]
-        legend = key.legend(
-            handles, [i.legend for i in items], loc="center", ncols=legend_columns, frameon=False, fontsize=8.5
-        )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
-    foot.text(0.015, 0.95, caption, va="top", size=7.8, color=INK, **_PLAIN)
+def static_figure(scene: Scene, margin: float | None = None) -> Figure:
+    """`margin` is in points."""
+    lettering = Lettering(scene.texts())
+    layout = ChartLayout(scene, lettering, margin or (3.0 if scene.size else 7.0))
+    size = [side * POINTS_A_MM for side in scene.size] if scene.size else _usual_size(scene, layout)
+    dpi = 150 if not scene.for_print else 600 if max(size) < 400 else 300
+    figure = ChartFigure((size[0] / 72, size[1] / 72), dpi=min(dpi, 500_000 // max(size)), facecolor="white")
+    with for_files():
+        for panel in scene.panels:
+            draw_panel(axes := figure.add_axes((0, 0, 1, 1)), panel, scene.for_print)
+            axes.add_artist(PanelLabels(panel, lettering, sizes_for(scene, *size), scene.for_print))
+    figure.set_layout_engine(layout)
+    layout.execute(figure)
     return figure
+
+
+def draw_into(scene: Scene, axes: Any) -> Figure:
+    """Into the user's own axes, one for each panel. The figure is theirs, so it gets no caption."""
+    every = list(getattr(axes, "flat", axes if isinstance(axes, list | tuple) else [axes]))
+    if len(every) != len(scene.panels) or not all(hasattr(each, "xaxis") for each in every):
+        raise InputError(f"ax: this chart has {len(scene.panels)} panel(s). Give matplotlib axes for each.")
+    if len(every) == 1:
+        scene = replace(scene, panels=[replace(scene.panels[0], title=scene.panels[0].title or scene.title)])
+    lettering = Lettering(scene.texts())
+    for number, (own, panel) in enumerate(zip(every, scene.panels, strict=True)):
+        size, alone = own.bbox.size * 72 / own.figure.dpi, replace(scene, panels=[replace(panel, cell=None)])
+        sizes = sizes_for(alone, *size)
+        draw_panel(own, panel, scene.for_print)
+        apply_frame(own, alone, 0, frame_of(alone, 0, size, lettering, sizes), size, lettering, sizes)
+        if scene.legend() and number == 0:
+            entries = [lettering.fitted(item.legend, sizes.label, size[0] - 40) for item in scene.legend()]
+            below = {"loc": "upper center", "bbox_to_anchor": (0.5, -(4.2 * sizes.axis) / size[1]), "frameon": False}
+            add_legend(own, scene, entries, lettering, sizes.label, **below)
+        own.add_artist(labels := PanelLabels(panel, lettering, sizes, scene.for_print))
+        labels.place()
+    return every[0].figure

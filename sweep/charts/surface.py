@@ -6,8 +6,8 @@ import numpy as np
 
 from . import palette
 from .interaction import Diagram
-from .interactive import FONT, markup
-from .view import spoken
+from .interactive import FONT
+from .wording import as_markup, as_plain, spoken
 
 _SIDE = 90
 
@@ -32,22 +32,22 @@ def surface_figure(diagram: Diagram, negative: bool) -> dict[str, Any]:
             used, local = np.unique(kept, return_inverse=True)
             name = f"{label} {palette.mode_legend(model, code)}".strip()
             traces.append(
-                dict(zip("xyz", (points[:, used].T * diagram.factors(envelope)).T.round(5).tolist(), strict=True))
+                dict(zip("xyz", diagram.drawn(envelope, points[:, used].T).T.round(5).tolist(), strict=True))
                 | dict(zip("ijk", [row.tolist() for row in local.reshape(kept.shape)], strict=True))
-                | {"type": "mesh3d", "color": colours[code], "name": markup(name), "showlegend": True}
+                | {"type": "mesh3d", "color": colours[code], "name": as_markup(name), "showlegend": True}
                 | {"opacity": 1.0 if len(diagram.envelopes) == 1 and not diagram.cases else 0.7, "hoverinfo": "text"}
-                | {"text": [markup(f"{diagram.describe(point)}\n{name}") for point in points[:, used].T]}
+                | {"text": [as_markup(f"{diagram.describe(point)}\n{name}") for point in points[:, used].T]}
                 | {"lighting": {"ambient": 0.85, "diffuse": 0.3, "specular": 0.0}}
             )
     if diagram.cases:
         dots, texts = diagram.load_points()
         traces.append(
             dict(zip("xyz", dots.T.tolist(), strict=True))
-            | {"type": "scatter3d", "mode": "markers+text", "text": list(map(markup, texts)), "name": "load case"}
+            | {"type": "scatter3d", "mode": "markers+text", "text": list(map(as_markup, texts)), "name": "load case"}
             | {"marker": {"size": 4, "color": "#1a1a1a"}}
         )
     axes = {
-        f"{axis}axis": {"title": {"text": markup(text)}} for axis, text in zip("xyz", diagram.titles(), strict=True)
+        f"{axis}axis": {"title": {"text": as_markup(text)}} for axis, text in zip("xyz", diagram.titles(), strict=True)
     }
     title = "Failure surface of " + ", ".join(map(spoken, diagram.axes))
     layout = {
@@ -55,6 +55,6 @@ def surface_figure(diagram: Diagram, negative: bool) -> dict[str, Any]:
         "font": FONT,
         "scene": axes | {"aspectmode": "cube", "camera": {"eye": {"x": 1.6, "y": 1.6, "z": 0.9}}},
         "height": 700,
-        "meta": {"title": title, "caption": diagram.caption()},
+        "meta": {"title": title, "caption": as_plain(diagram.caption())},
     }
     return {"data": traces, "layout": layout}

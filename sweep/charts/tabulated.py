@@ -46,7 +46,7 @@ class Tabulated(Source):
         votes = [sum(weight * (value == own) for value, weight in zip(values, weights, strict=True)) for own in values]
         return np.choose(np.argmax(np.broadcast_arrays(*votes), axis=0), values)
 
-    def at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
+    def own_at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
         study, needed = self.study, self.results_behind(names)
         if missing := needed - self.tables.keys():
             self.tables.update(self.fetch({*missing, *ALWAYS_STORED}, self.index))

@@ -1,9 +1,12 @@
 """Settles every dimension of a chart: drawn along an axis, spread over curves or panels, or fixed."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from itertools import product
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,26 +14,25 @@ import numpy as np
 from ..arrays import Array
 from ..equations.declaration import FIRST_MODE
 from ..errors import CubeError, InputError, about, listed, notify, suggestion
-from ..notation.spelling import read_choice
-from ..notation.units import conversion, display_unit, with_unit
+from ..notation.spelling import fold, read_choice
+from ..notation.units import display_unit
 from ..queries.beams import under
 from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import Between, narrow, spelled
-from ..study.expressions import Expression
+from ..study.expressions import Expression, split_label
 from ..study.model_lookup import known_parameters
 from ..study.reliability import BIT, NOTIONAL
-from ..study.solving import TARGET_BETA
+from ..study.solving import TARGET_BETA, limit_bits
 from ..validation.lab_sets import bias_text
-from .scene import OUT_OF_RANGE, Axis
+from .expression_axes import Course, course_of, dimension_behind
+from .naming import Naming, model_words
+from .scene import Axis
 from .tabulated import Tabulated
+from .wording import as_plain, capitalised, spoken
 
 MOST_PANELS = 24
 _VERIFIED_POINTS = 4_000_000
-
-
-def spoken(name: str) -> str:
-    return name.replace("_", " ") if name.isidentifier() else name
 
 
 class Limit(NamedTuple):
@@ -52,8 +54,11 @@ class View:
         ignore: Sequence[str] = (),
         keep: Sequence[str] = (),
         target: float | None = None,
+        math: bool = False,
     ) -> None:
-        """`roles` maps x, y, by, row and col to dimensions. Those in `ignore` play no part in the chart.
+        """`roles` maps x, y, by, row and col to dimensions, or x and y to expressions.
+
+        Those in `ignore` play no part in the chart.
 
         Those in `keep` keep all their selected values.
         """
@@ -62,10 +67,14 @@ class View:
         self.source, index = narrow(opened, selection, between)
         self.study, self.system = self.source.study, system
         self.positions = dict(zip(self.study.dims, index, strict=True))
+        self.naming = Naming(self.study, system, math)
         self.roles: dict[str, str] = {}
-        for role, name in roles.items():
-            if name is not None:
-                self._assign(role, name)
+        self.axes: dict[str, tuple[str, Expression]] = {}  # for x and y: the user's label, and what the axis shows
+        named = {role: split_label(str(text)) for role, text in roles.items() if text is not None}
+        # An expression runs along a dimension that no other role has taken.
+        for role in sorted(named, key=lambda role: fold(named[role][1]) not in map(fold, self.study.dims)):
+            with about(role):
+                self._assign(role, *named[role], taken=keep)
         chosen, guessed = spelled(self.study, selection), list[str]()
         for name, part in self.positions.items():
             role = next((role for role, each in self.roles.items() if each == name), "")
@@ -76,7 +85,7 @@ class View:
                 if name in chosen and name not in ignore:
                     raise InputError(f"{name}: a chart needs one value of it. For several, use --by, --col or --row.")
                 self.positions[name] = part[[(len(part) - 1) // 2]]
-                guessed += [] if name in ignore else [self.setting(name, self.positions[name][0])]
+                guessed += [] if name in ignore else [f"{spoken(name)} {self.label(name, self.positions[name][0])}"]
         if guessed:
             notify(f"Taken at their middle values: {', '.join(guessed)}. Choose others with name=value.")
         self.ignored, self.limit = ignore, Limit("utilisation", 1.0, "utilisation 1")
@@ -87,14 +96,21 @@ class View:
         elif target is not None:
             raise InputError("target: it is a β, and this study has no `reliability`. Leave it out.")
 
-    def _assign(self, role: str, name: str) -> None:
-        with about(role):
-            if name in self.study.units and name not in self.study.dims:
-                raise InputError(f"{name} is not a dimension of this study. Choose from: {listed(self.study.dims)}.")
-            name = read_choice(name, self.study.dims)
-            if name in self.roles.values():
-                raise InputError(f"{name} is used twice. Give each role its own dimension.")
-        self.roles[role] = name
+    def _assign(self, role: str, label: str, text: str, taken: Sequence[str]) -> None:
+        study = self.study
+        is_a_quantity = text in self.source.units or not re.fullmatch(r"[\w ]+", text)
+        if role in ("x", "y") and is_a_quantity and fold(text) not in map(fold, study.dims):
+            expression, spoken_for = self.source.expression(text), {*taken, *self.roles.values()}
+            free = [name for name, part in self.positions.items() if len(part) > 1 and name not in spoken_for]
+            name = dimension_behind(self.source, expression, free)
+        elif text in study.units and text not in study.dims:
+            raise InputError(f"{text} is not a dimension of this study. Choose from: {listed(study.dims)}.")
+        else:
+            name = read_choice(text, study.dims)
+            expression = Expression(name, frozenset([name]), study.units.get(name, ""), itemgetter(name))
+        if name in self.roles.values():
+            raise InputError(f"{name} is used twice. Give each role its own dimension.")
+        self.roles[role], self.axes[role] = name, (label, expression)
 
     def continuous(self, role: str) -> str:
         if role not in self.roles:
@@ -110,30 +126,38 @@ class View:
     def is_log(self, name: str) -> bool:
         return self.study.dimension(name).scale == "log"
 
-    def unit(self, held: str) -> str:
-        return display_unit(held or "1", self.system)
+    def course(self, role: str, at: Mapping[str, int]) -> Course:
+        """Where the values of the dimension of x or y are drawn, with the other dimensions at these positions."""
+        name, expression = self.continuous(role), self.axes[role][1]
+        factor, labels = self.naming.factor(expression.unit), self.labels(name)
+        if expression.text == name:
+            return Course(ends := np.array([labels.min(), labels.max()]), ends * factor)
+        with about(role):
+            other = self.roles.get("y" if role == "x" else "x")
+            is_a_result = self.source.results_behind(expression.names) or any("." in each for each in expression.names)
+            if other and (is_a_result or any(other in self.study.depends_on[each] for each in expression.names)):
+                raise InputError(f"{expression.text} changes with {other} too. Give each axis a dimension of its own.")
+            return course_of(self.source, expression, name, labels, self.fixed(at), factor)
 
-    def factor(self, held: str) -> float:
-        return conversion(held or "1", self.unit(held))
+    def axis(self, role: str, courses: Sequence[Course]) -> Axis:
+        (label, expression), shown = self.axes[role], np.concatenate([course.shown for course in courses])
+        is_log = self.is_log(self.roles[role]) and shown.min() > 0
+        return Axis(self.naming.title(expression.text, expression.unit, label), shown.min(), shown.max(), is_log)
 
-    def title(self, name: str, held: str) -> str:
-        unit = self.unit(held)
-        return spoken(name) + ("" if unit == "1" else f" ({unit})")
-
-    def quantity(self, value: float, held: str, digits: int = 4) -> str:
-        return with_unit(value * self.factor(held), self.unit(held), digits)
-
-    def axis(self, name: str) -> Axis:
-        held = self.study.units[name]
-        shown = self.labels(name) * self.factor(held)
-        return Axis(self.title(name, held), shown.min(), shown.max(), self.is_log(name))
+    def heading(self, role: str) -> str:
+        """What a table calls an axis: words alone, with the unit."""
+        (label, expression), naming = self.axes[role], self.naming
+        return as_plain(naming.title(expression.text, expression.unit, label or naming.words(expression.text)))
 
     def label(self, name: str, position: int) -> str:
         value = self.study.dimension(name).labels[position]
-        return self.quantity(value, self.study.units[name]) if name in self.study.units else str(value)
+        return self.naming.quantity(value, self.study.units[name], 5) if name in self.study.units else str(value)
 
     def setting(self, name: str, position: int) -> str:
-        return f"{spoken(name)} {self.label(name, position)}"
+        return self.naming.setting(name, self.label(name, position))
+
+    def labels_at(self, at: Mapping[str, int]) -> dict[str, Any]:
+        return {name: self.study.dimension(name).labels[[position]].tolist()[0] for name, position in at.items()}
 
     def fixed(self, at: Mapping[str, int]) -> dict[str, Any]:
         """The columns' values, at these positions and the fixed ones."""
@@ -156,7 +180,7 @@ class View:
 
     def value(self, text: str) -> Expression:
         with about("value"):
-            return self.source.expression(text)
+            return self.source.expression(split_label(text)[1])
 
     def default_value(self) -> str:
         """A capacity, unless every axis changes the loads: a capacity is then the same all along a ray."""
@@ -191,41 +215,43 @@ class View:
                 "Run the study again with --overwrite, or use --exact to chart the installed equations."
             )
 
-    def caption(self, leave_out: Sequence[str] = ()) -> str:
-        study, parts = self.study, []
+    def conditions(self, leave_out: Sequence[str] = ()) -> list[str]:
+        """All that is held fixed, or that follows from a formula."""
+        study, naming, parts = self.study, self.naming, []
         values = study.resolve(self.fixed({}))
         moving, known = {*self.roles.values(), *self.ignored}, known_parameters(study.model)
         named = [each.name for each in study.dimensions if each.labels.dtype == object and each.name not in moving]
         parts += [self.setting(name, self.positions[name][0]) for name in named]
-        parts += (
-            [f"{study.model.solved.name} {study.sizing.text}"]
-            if study.sizing and study.model.solved and not study.solve
-            else []
-        )
-        used = {
-            name for each in study.expressions.values() for name in each.names if each.text in study.formulas.values()
-        }
-        for name in (*study.given_units, *study.formulas):
-            if (
-                name in leave_out
-                or name not in {*known, *used, *study.distributions, *study.dims}
-                or name == "required"
-            ):
-                continue
+        if study.sizing and study.model.solved and not study.solve:
+            parts.append(f"{spoken(study.model.solved.name)} {study.sizing.text}")
+        relevant = {*known, *study.formula_names, *study.distributions, *study.dims} - {*leave_out, "required"}
+        for name in (name for name in (*study.given_units, *study.formulas) if name in relevant):
+            quantity = partial(naming.quantity, held=study.units[name])
             if study.reliability and name in study.random_names:
                 if name in study.distributions:
-                    quantity = partial(self.quantity, held=study.units[name])
-                    parts.append(f"{spoken(name)} {study.distributions[name].text(quantity)}")
+                    parts.append(f"{naming.words(name)} {study.distributions[name].text(quantity)}")
             elif study.solve and name == study.solve.name:
-                ends = " to ".join(self.quantity(end, study.units[name]) for end in study.solve[1:3])
-                parts.append(f"{spoken(name)} sought from {ends}, for a {study.solve.aim} of {study.solve.limit:g}")
+                ends, aim = (
+                    " to ".join(map(quantity, study.solve[1:3])),
+                    f"a {study.solve.aim} of {study.solve.limit:g}",
+                )
+                parts.append(
+                    f"{naming.words(name)} sought from {ends}, for {aim}"
+                    + " and the code's limits" * study.solve.limits
+                )
             elif not study.depends_on[name] & moving and name not in study.solved_names:
-                parts.append(f"{spoken(name)} {self.quantity(float(values[name]), study.units[name])}")
+                parts.append(naming.setting(name, quantity(float(values[name]))))
             elif name in study.formulas:
-                parts.append(f"{name} = {study.formulas[name]}")
-        usual = {option.name: option.choices[0] for option in study.model.options if option.choices}
-        parts += [f"{spoken(name)} {value}" for name, value in study.options.items() if value != usual.get(name)]
-        return "; ".join([*parts, "other parameters at their defaults"]) + "."
+                parts.append(f"{spoken(name)} = {spoken(study.formulas[name])}")
+        parts += [f"{label} = {spoken(each.text)}" for label, each in self.axes.values() if label and "$" not in label]
+        usual = {each.name: each.choices[0] for each in study.model.options if each.choices and not study.theory}
+        options = {name: value for name, value in study.options.items() if value != usual.get(name)}
+        return parts + [
+            f"{spoken(name)} {value if isinstance(value, str) else 'as given'}" for name, value in options.items()
+        ]
+
+    def caption(self, leave_out: Sequence[str] = ()) -> str:
+        return capitalised("; ".join([*self.conditions(leave_out), "other parameters at their defaults"])) + "."
 
     def bias(self, modes: Collection[int]) -> str:
         """`modes` are the codes that the chart shows."""
@@ -234,7 +260,7 @@ class View:
 
     def credit(self, modes: Collection[int] = ()) -> str:
         if self.study.reliability:
-            return f"Judged by {self.study.model_name}, and interpolated between grid points. {NOTIONAL}"
+            return f"Judged by {model_words(self.study.model)}, and interpolated between grid points. {NOTIONAL}"
         return f"{self.study.model.source}; {self.study.model.basis}. {self.bias(modes)}".strip()
 
     def under(self, model: str) -> "View":
@@ -245,21 +271,17 @@ class View:
         other.source, other.study = Source(study), study
         return other
 
-    def name_of(self, text: str) -> str:
-        if self.study.reliability and text == "beta":
-            return "reliability index β"
-        return (
-            f"{spoken(self.study.model.solved.name)} required"
-            if self.study.model.solved and text == "required"
-            else text
-        )
-
     def minimum_mask(self, value: Expression) -> int:
         """The flags that say that a code asks for more than the strength does."""
-        solve, flags = self.study.solve, self.study.model.flags
-        if not solve or not self.source.results_behind(value.names) & {"required"}:
+        solve = self.study.solve
+        if not solve or solve.limits or not self.source.results_behind(value.names) & {"required"}:
             return 0
-        return sum(1 << bit for bit, flag in enumerate(flags) if solve.name in flag.limits)
+        return sum(1 << bit for bit in limit_bits(self.study.model, self.study.solved_names))
+
+    def with_limits(self) -> Source:
+        """The same study, with the code's least steel and greatest spacing met too."""
+        assert self.study.solve
+        return Source(replace(self.study, solve=self.study.solve._replace(limits=True)))
 
     def range_mask(self, value: Expression) -> int:
         """The flags are of the steel that is given, which a chart of the steel needed does not show."""
@@ -269,11 +291,10 @@ class View:
         needs = any(name.endswith("_needed") for name in value.names) and self.study.model.factored
         return 0 if needs else self.study.model.flag_mask("out_of_range") & ~self.minimum_mask(value)
 
-    def range_legend(self, value: Expression, flags: Array) -> str:
-        if not self.study.reliability:
-            return OUT_OF_RANGE
+    def limits_broken(self, value: Expression, flags: Array) -> dict[int, str]:
+        """For each flag to mark that is raised anywhere among these: its mask, and its limit in words."""
         raised = int(np.bitwise_or.reduce(flags, None)) & self.range_mask(value)
-        return f"flagged {listed(self.study.model.flag_names(raised))}"
+        return {1 << bit: flag.description for bit, flag in enumerate(self.study.model.flags) if raised >> bit & 1}
 
     def obstacles(self, value: Expression, values: Mapping[str, Any]) -> Array:
         """Where no value serves, the code of the mode that prevents it; elsewhere 0."""

@@ -74,11 +74,12 @@ def chart(arguments: Namespace) -> None:
     from ..charts import api
 
     selection = read_settings(arguments.settings)
-    options = {field.name: getattr(arguments, field.name) for field in fields(api.Options)}
-    options["loads"] = _load_cases(arguments)
+    options = {field.name: getattr(arguments, field.name, None) for field in fields(api.Options)}
+    options |= {"loads": _load_cases(arguments), "points": table_argument(arguments.points)}
     if arguments.boundaries and arguments.kind != "mode-map":
         raise InputError("--boundaries belongs to a mode-map. Leave it out.")
-    api.chart(arguments.kind, arguments.cube, selection, output=arguments.output, **options)
+    with _client(arguments) as client:
+        api.chart(arguments.kind, arguments.cube, selection, output=arguments.output, **options | {"client": client})
     print(f"Wrote {arguments.output}.")
     if arguments.boundaries:
         from ..charts.maps import boundary_rows
@@ -88,6 +89,12 @@ def chart(arguments: Namespace) -> None:
         with replacing(arguments.boundaries) as path:
             path.write_bytes(csv_file(rows))
         print(f"Wrote {arguments.boundaries}, in SI units.")
+
+
+def handbook(arguments: Namespace) -> None:
+    from ..charts.handbook import handbook as write
+
+    print(f"Wrote {' and '.join(map(str, write(arguments.file, output=arguments.output)))}.")
 
 
 def sensitivity(arguments: Namespace) -> None:

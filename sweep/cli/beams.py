@@ -158,11 +158,11 @@ def validation_rows(results: list[dict[str, Any]]) -> tuple[list[str], list[list
 
 
 def validate(arguments: Namespace) -> None:
-    from ..charts.output import render, wants_html
+    from ..charts.output import format_of, render
     from ..charts.reports import error_scene, validation_scene
 
     picture = arguments.output or (None if arguments.json else "validation.png")
-    wants_html(picture)
+    format_of(picture)
     settings = _parameters(arguments.settings)
     own = {option.name for option in load_model(arguments.model).options} if arguments.model else set()
     options = {name: settings.pop(name) for name in own & settings.keys()}

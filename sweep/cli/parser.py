@@ -1,6 +1,7 @@
 """Every command and flag."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 
 from .. import __version__
@@ -17,7 +18,15 @@ def _numbers(text: str) -> list[float]:
 
 
 def _names(text: str) -> list[str]:
-    return [part.strip() for part in text.split(",") if part.strip()]
+    """Split at the commas that lie outside brackets, so that max(a, b) stays whole."""
+    parts, depth = [""], 0
+    for letter in text:
+        depth += (letter in "([") - (letter in ")]")
+        if letter == "," and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return [part.strip() for part in parts if part.strip()]
 
 
 def _flag(p: Parser, name: str, text: str, *aliases: str) -> None:
@@ -50,6 +59,20 @@ def _loads(p: Parser) -> None:
 def _title_block(p: Parser, *more: str) -> None:
     for name in ("project", *more, "author", "checker", "date"):
         p.add_argument(f"--{name}", default="", metavar="TEXT", help="for the head of a printed sheet")
+
+
+def _look(p: Parser) -> None:
+    p.add_argument("--style", choices=("screen", "print"), default="screen", help="print: black on white, with a grid")
+    p.add_argument("--size", metavar="WxH", help="of the whole figure in mm, as in 90x70; or as in 3.5x2.8in")
+    p.add_argument("--title", help='in place of the usual title; "" gives none')
+    for axis in "xy":
+        p.add_argument(f"--{axis}label", metavar="TEXT", help=f"in place of the usual label of the {axis} axis")
+        p.add_argument(
+            f"--{axis}lim", type=_numbers, default=[], metavar="LOW,HIGH", help=f"the ends of the {axis} axis"
+        )
+    _flag(p, "--math", "typeset $…$ in the title and the labels")
+    p.add_argument("--no-caption", dest="caption", action="store_false", help="leave out the caption")
+    p.add_argument("--no-legend", dest="legend", action="store_false", help="leave out the legend")
 
 
 def _laws(p: Parser) -> None:
@@ -142,7 +165,9 @@ def _query(p: Parser) -> None:
     p.add_argument("--sort", metavar="NAME", help="a column or an expression")
     _flag(p, "--descending", "sort from the largest", "--desc")
     p.add_argument("--limit", type=int, metavar="N", help="the most rows; a table on screen stops at 100")
-    p.add_argument("--columns", type=_names, default=[], metavar="A,B", help="more inputs or results to show")
+    p.add_argument(
+        "--columns", type=_names, action="extend", default=[], metavar="A,B", help="more names, or 'label: expression'"
+    )
     _flag(p, "--count", "print only the number of rows")
     _flag(p, "--nearest", "between grid points, take the nearest")
     _flag(p, "--interpolate", "between grid points, interpolate")
@@ -156,11 +181,11 @@ def _query(p: Parser) -> None:
 
 
 def _chart(p: Parser) -> None:
-    p.add_argument("kind", choices=("mode-map", "contour", "curves", "interaction", "alpha"))
+    p.add_argument("kind", choices=("mode-map", "contour", "curves", "interaction", "alpha", "effects", "pairs"))
     p.add_argument("cube", help="a cube, or a config")
     _settings(p)
-    p.add_argument("-o", "--output", required=True, metavar="FILE", help=".png, .svg, .pdf or .html")
-    p.add_argument("--x", metavar="DIM", help="for interaction: a load")
+    p.add_argument("-o", "--output", required=True, metavar="FILE", help=".png, .svg, .pdf, .html, .csv or .xlsx")
+    p.add_argument("--x", metavar="DIM", help="a dimension or 'label: expression'; for interaction, of a load")
     p.add_argument("--y", metavar="DIM", help="for curves: the same as --by, or as --value")
     p.add_argument("--value", action="append", default=[], help="a result or expression to draw; curves take several")
     p.add_argument("--levels", type=_numbers, default=[], metavar="A,B", help="of the contours")
@@ -169,14 +194,14 @@ def _chart(p: Parser) -> None:
     p.add_argument("--row", metavar="DIM", help="a row of panels for each value")
     p.add_argument("--pages", type=_names, default=[], metavar="A,B", help="a PDF with a page for each value of these")
     p.add_argument("--target", type=float, metavar="BETA", help="the line on a chart of β; default 3.8")
-    p.add_argument("--title")
+    p.add_argument("--points", metavar="FILE", help="mark the rows of this table, such as lab tests")
+    _look(p)
+    _scheduler(p)
     _units(p)
     _flag(p, "--nearest", "for a fixed value between grid points, take the nearest")
     _flag(p, "--exact", "run the kernel at the fixed values given")
     p.add_argument("--boundaries", metavar="CSV", help="mode-map: also write the lines between modes")
     _flag(p, "--log", "curves: put the value on a log axis")
-    p.add_argument("--ylim", type=_numbers, default=[], metavar="LOW,HIGH", help="curves: the range of the value")
-    p.add_argument("--ylabel", help="curves: the name of the value")
     p.add_argument("--z", metavar="LOAD", help="interaction: a third load, for the surface in HTML")
     p.add_argument(
         "--models",
@@ -189,6 +214,11 @@ def _chart(p: Parser) -> None:
     _flag(p, "--normalise", "interaction: divide by the capacities under one load", "--normalize")
     _flag(p, "--negative", "interaction: include hogging moments and compression")
     _flag(p, "--each-mode", "interaction: draw each mode's own curve too")
+
+
+def _handbook(p: Parser) -> None:
+    p.add_argument("file", nargs="?", help="a handbook's config, from `sweep init handbook`; default: the shipped one")
+    p.add_argument("-o", "--output", default="handbook.pdf", metavar="FILE", help="the tables go beside it, as .xlsx")
 
 
 def _sensitivity(p: Parser) -> None:
@@ -270,6 +300,7 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "verify": ("studies", _verify, "check that every block of a cube is there and intact"),
     "query": ("answers", _query, "print or export rows of a cube"),
     "chart": ("answers", _chart, "draw a mode map, design chart or interaction diagram"),
+    "handbook": ("answers", _handbook, "write a book of dimensionless design aids, with their tables"),
     "sensitivity": ("answers", _sensitivity, "rank the inputs by their influence"),
     "probability": ("answers", _probability, "give the probability of each mode and of overload, from samples"),
     "design": ("answers", _design, "find the lightest beams that carry the loads"),
@@ -291,6 +322,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         add_flags(parser := commands.add_parser(name, help=text, description=text[0].upper() + text[1:] + "."))
         parser.set_defaults(command=name, module=module)
     if argv and argv[0] in COMMANDS:
+        # argparse would take the value of `--xlim -5,5` for a flag.
+        argv = re.sub("(\0--(?:[xy]lim|levels))\0(?=-[\\d.])", r"\1=", "\0".join(argv)).split("\0")
         # So that name=value may come before, between or after the flags.
         return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
     return top.parse_args(argv or ["--help"])

@@ -15,10 +15,10 @@ from ..engine.cluster_files import job_script
 from ..engine.clusters import Compute
 from ..engine.planning import format_bytes
 from ..equations.declaration import SPECIAL_MODES
-from ..errors import InputError, about, notify
-from ..notation.spelling import read_choice
+from ..errors import InputError, notify
 from ..reports import table_reading
 from ..reports.shown_units import dimensions_in
+from ..study import templates
 from ..study.config import load_study
 from ..uncertainty.probability import estimate
 from .common import percent, print_json, print_table, table_argument, with_error
@@ -26,29 +26,18 @@ from .common import percent, print_json, print_table, table_argument, with_error
 _LISTED_FAULTS = 20
 
 
-def _copy(source: Path, target: Path) -> None:
-    if target.exists() and (target.is_dir() or target.read_bytes() != source.read_bytes()):
-        raise InputError(f"{target} exists already. Choose another name with -o, or remove it.")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_bytes(source.read_bytes())
-
-
 def init(arguments: Namespace) -> None:
-    templates = shipped.templates() | shipped.annexes()
     if arguments.list:
-        print_table("", ["template", "what it is"], [[name, shipped.summary(path)] for name, path in templates.items()])
+        rows = [[name, shipped.summary(path)] for name, path in templates.all_templates().items()]
+        print_table("", ["template", "what it is"], rows)
         return
-    with about("template"):
-        template = templates[read_choice(arguments.template, templates)]
-    target = Path(arguments.output or template.name)
-    if target.suffix.lower().replace(".yml", ".yaml") != template.suffix:
-        kind = template.suffix[1:].upper()
-        raise InputError(f"{target}: this template is {kind}. Give a name that ends in {template.suffix}.")
-    _copy(template, target)
-    for table in shipped.tables_of(template):
-        _copy(template.with_name(table), target.with_name(table))
-    use = f"sweep run CONFIG --cluster {target}" if template.parent.name == "clusters" else f"sweep run {target}"
-    use = f"sweep check ec2_2004 annex={target} …" if template.parent == shipped.ANNEXES else use
+    target = templates.init(arguments.template, arguments.output)
+    uses = {
+        "clusters": f"sweep run CONFIG --cluster {target}",
+        "annexes": f"sweep check ec2_2004 annex={target} …",
+        "books": f"sweep handbook {target}",
+    }
+    use = uses.get(templates.find_template(arguments.template).parent.name, f"sweep run {target}")
     print(f"Wrote {target}. Edit it, then: {use}")
 
 
@@ -155,7 +144,7 @@ def demo(arguments: Namespace) -> None:
     print("Sweeping a family of beams. The first run also compiles the equations.", file=sys.stderr)
     _compute(config, str(cube := folder / "demo.zarr"), Compute(), arguments.overwrite)
     if not (folder / config.name).exists():
-        _copy(config, folder / config.name)
+        templates.copy_file(config, folder / config.name)
     beam = {"width": 300, "fc": 30, "area_bottom": 1500, "shear": 100}
     for name in ("mode-map.png", "mode-map.html"):
         mode_map(cube, beam, x="moment", y="torque", height=600, stirrup_spacing=150, output=folder / name)

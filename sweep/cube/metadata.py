@@ -22,14 +22,17 @@ from .folder import PRIVATE, ROOT, SCRATCH, Folder
 from .layout import Blocks, fits_grid
 from .receipts import read_receipts, receipt_type
 
-FORMAT_VERSIONS = (1, 2)
+LATEST_FORMAT = 3
 # xarray replaces a group's attributes whenever it adds an array to it.
 SPARE = f"{PRIVATE}/attributes"
 
 
 def variable_attributes(study: Study, name: str) -> dict[str, Any]:
     model = study.model
-    attributes: dict[str, Any] = {"units": model.variables[name].unit, "long_name": model.variables[name].description}
+    attributes: dict[str, Any] = {
+        "units": model.variables[name].unit or "1",
+        "long_name": model.variables[name].description,
+    }
     if name == "mode":
         attributes |= {"flag_values": list(range(len(model.mode_names))), "flag_meanings": " ".join(model.mode_names)}
     elif name == "design_point":
@@ -44,7 +47,7 @@ def coordinate_attributes(study: Study, name: str) -> dict[str, Any]:
     known = known_parameters(study.model)
     attributes = {
         "units": study.units.get(name) or "1",
-        "long_name": known[name].description if name in known else name,
+        "long_name": study.labels.get(name, {}).get("label") or (known[name].description if name in known else name),
     }
     return attributes | ({"scale": "log"} if name in study.dims and study.dimension(name).scale == "log" else {})
 
@@ -184,11 +187,17 @@ def _more_believable(folder: Folder, root: dict[str, Any], spare: dict[str, Any]
     return min(root, spare, key=doubts)
 
 
+def _later_format(folder: Folder, version: int) -> InputError:
+    return InputError(
+        f"{folder.location} has format version {version}, and holds more than this sweep reads. Upgrade sweep."
+    )
+
+
 def _refuse_later_format(folder: Folder, attributes: Any) -> None:
     is_ours = isinstance(attributes, dict) and "study_checksum" in attributes
     version = attributes.get("format_version") if is_ours else None
-    if type(version) is int and version > max(FORMAT_VERSIONS):
-        raise InputError(f"{folder.location} has format version {version}; this sweep reads 1 and 2. Upgrade sweep.")
+    if type(version) is int and version > LATEST_FORMAT:
+        raise _later_format(folder, version)
 
 
 def read_attributes(folder: Folder) -> dict[str, Any] | None:
@@ -219,6 +228,8 @@ def holds_a_cube(folder: Folder) -> bool:
 
 def check_against_study(folder: Folder, attributes: dict[str, Any], study: Study) -> None:
     """Raises unless the attributes, the study and the arrays describe one grid, cut into the same blocks."""
+    if attributes["format_version"] > max(stored_form.format_version(study), 2):
+        raise _later_format(folder, attributes["format_version"])
     chunks, rank = attributes["chunks"], len(study.dims)
     described = (attribute_checks.array_description(folder, attributes, name) for name in study.outputs)
     agrees = fits_grid(chunks, study.shape) and attributes["model"] == study.model_name

@@ -6,7 +6,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -91,6 +91,9 @@ class Run:
             study = study.ordered(old.study.dims)
             if _same_points(old.study, study):
                 self.outcome.action = "resumed"
+                if study.labels != old.study.labels:  # they change no result
+                    metadata.write_metadata(folder, replace(old.study, labels=study.labels), old.blocks.chunks)
+                    old = Cube(folder)
                 self._resume(old)
             else:
                 self.outcome.action = "extended"

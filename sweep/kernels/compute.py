@@ -192,9 +192,9 @@ def compute(
     return results | ({"utilisation_by_mode": by_mode[:, :size].reshape(len(by_mode), *shape)} if len(by_mode) else {})
 
 
-def compute_one(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
+def compute_one(model: Model, values: Mapping[str, Any], with_own_outputs: bool = True) -> dict[str, Any]:
     """Every result of one point, with utilisation_by_mode as a list."""
-    keys = list(trace(model, True))
+    keys = list(trace(model, with_own_outputs))
     with np.errstate(all="ignore"):
         roots = _specialise(Graph(), model, keys, {name: np.float64(values[name]) for name in model.inputs})
     results: dict[str, Any] = {"utilisation_by_mode": []}

@@ -19,6 +19,7 @@ from ..notation.units import parse_unit
 # A result's name, and for utilisation_by_mode the mode's position.
 Key = tuple[str, int | None]
 Results = Mapping[Key, Term]
+RAISED = "raised"  # with a bit, the key of that one flag as a condition. Only a search reads these
 
 
 def in_range(value: Term, parameter: Parameter) -> Term:
@@ -81,8 +82,10 @@ def results_of(model: Model, given: Mapping[str, Term], own: bool = False) -> Re
         for output in model.outputs:
             value = outputs[output.name] / parse_unit(output.unit).factor
             found[output.name, None] = where(loaded, value * utilisation, 0.0) if output.of_utilisation else value
-    flags = sum(where(tolerant(verdict.flags[flag.name]), 2.0**bit, 0.0) for bit, flag in enumerate(model.flags))
+    raised = [term_of(tolerant(verdict.flags[flag.name])) for flag in model.flags]
+    flags = sum(where(each, 2.0**bit, 0.0) for bit, each in enumerate(raised))
     return {key: where(valid, value, nan) for key, value in found.items()} | {
+        **{(RAISED, bit): each for bit, each in enumerate(raised)},
         ("utilisation", None): utilisation,
         ("mode", None): where(answered, smaller(governing.mode + FIRST_MODE, last_code), INVALID),
         ("flags", None): term_of(where(valid, flags, 0.0)),
@@ -103,7 +106,8 @@ def wants_own(model: Model, outputs: Collection[str]) -> bool:
 def trace(model: Model, own: bool) -> Results:
     given = {name: Term("input", detail=name, axes=1) for name in model.inputs}
     results = partial(results_of, model)
-    return model.search(given, results, own) if model.search else results(given, own)
+    found = model.search(given, results, own) if model.search else results(given, own)
+    return {key: term for key, term in found.items() if key[0] != RAISED}
 
 
 def listing(roots: list[Term]) -> str:

@@ -168,7 +168,8 @@ class Beam(Section):
     def tension_width(self) -> Term:
         """The mean width of the concrete on the stretched side of the centroid."""
         above = sum(w * within(self.yc - y, 0, t) for w, y, t in self.parts(hogging=False))
-        return self.turned((self.Ac - above) / (self.h - self.yc), above / self.yc)[0]
+        width = self.turned((self.Ac - above) / (self.h - self.yc), above / self.yc)[0]
+        return step("bt", "", width, "mm", "mean width of the tension zone")
 
 
 @dataclass(frozen=True)

@@ -59,11 +59,12 @@ def under(study: Study, model: str | Model) -> Study:
         )
     with collect_notices():  # the study has had its say on these values
         options = read_options(target, _options_for(study, target))
-        if study.solve and study.solve.name not in target.inputs:
+        if study.solve and not target.inputs.keys() & set(study.solved_names):
             raise InputError(f"{target.name} has no {study.solve.name} to solve for. Choose another model.")
-        other = replace(study.under(target, options), outputs=("utilisation", "mode"))
+        other = replace(study.under(target, options), outputs=("utilisation", "mode"), pass_or_fail=False)
         checks.check_required(other)
-        checks.check_study(other, set(), None)
+        checks.check_study(other, study.formula_names, None)
+        checks.check_solve(other)
     return other
 
 

@@ -52,7 +52,9 @@ class LookUp(Source):
 
     def fetch(self, names: Collection[str], index: Index) -> dict[str, Any]:
         values, blank = super().fetch(names, index), self.blank[index[0]]
-        for name in (name for name in values if name != OUTSIDE and blank.any() and self.results_behind([name])):
+        for name in (
+            name for name in values if name != OUTSIDE and blank.any() and ("." in name or self.results_behind([name]))
+        ):
             kind = np.asarray(values[name]).dtype
             values[name] = np.where(blank, kind.type(np.nan if kind.kind == "f" else 0), values[name])
         return values

@@ -18,10 +18,12 @@ from ..arrays import LONG, Array, Span, counting
 from ..cube.cube import Cube
 from ..cube.layout import BLOCK_POINTS, pieces
 from ..equations.declaration import FIRST_MODE, Model
-from ..errors import InputError
+from ..errors import InputError, about
 from ..kernels.memory import keep_buffers
-from ..study.expressions import TRUTH, Expression, read_expression
+from ..notation.spelling import read_choice
+from ..study.expressions import TRUTH, Expression, names_in, read_expression
 from ..study.study import FieldsOnly, Index, Study
+from .beams import under
 
 Result = TypeVar("Result")
 UNCHECKED = " unchecked"  # a name for whether a row of a table has a force that is not checked
@@ -54,6 +56,7 @@ class Source(FieldsOnly):
     cube: Cube | None = None
     points: int = field(default=0, kw_only=True)  # how many are about to be asked for, which says if compiling pays
     block: tuple[int, ...] | None = field(default=None, kw_only=True)  # of a scan, whose parts then share one kernel
+    formulas: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # of columns that are expressions
 
     def scanning(self, index: list[Array]) -> "Source":
         """Made ready for all of these positions."""
@@ -115,19 +118,77 @@ class Source(FieldsOnly):
     def _expressions(self) -> dict[tuple[str, str | None], Expression]:
         return {}
 
+    @cached_property
+    def _others(self) -> dict[str, "Source"]:
+        return {}
+
+    def under(self, model: str) -> "Source":
+        """The same points under another model, from its kernel."""
+        if model not in self._others:
+            self._others[model] = Source(under(self.study, model), points=self.points, block=self.block)
+        return self._others[model]
+
+    def _of_other_models(self, names: Iterable[str]) -> dict[str, tuple["Source", str]]:
+        """For each name such as `aci_318_19.utilisation`: the source that has it, and its name there."""
+        found = {}
+        for name in (name for name in names if "." in name and name not in self.study.units):
+            model, _, own = name.partition(".")
+            with about(name):
+                other = self.under(model)
+                found[name] = other, read_choice(own, [*other.units, "mode"])
+        return found
+
+    def unit_of(self, name: str) -> str:
+        """Of anything that `fetch` takes. It is '' for a label."""
+        if name in self.formulas and self.labels_of(name) is None:
+            return self.expression(self.formulas[name]).unit
+        return self.units.get(name, "")
+
+    def labels_of(self, name: str) -> Any:
+        """The names that the values of a column stand for, or None if they are numbers."""
+        name = self.formulas.get(name, name)
+        if re.fullmatch(r"\w+\.mode", name):
+            return self.under(name.partition(".")[0]).labels["mode"]
+        return self.labels.get(name)
+
     def expression(self, text: str, unit: str | None = None) -> Expression:
         if (text, unit) not in self._expressions:
-            found = read_expression(text, self.units, unit, self.labels)
+            others = self._of_other_models(names_in(text))
+            units = self.units | {name: other.units[own] for name, (other, own) in others.items() if own != "mode"}
+            labels = self.labels | {name: other.labels[own] for name, (other, own) in others.items() if own == "mode"}
+            found = read_expression(text, units, unit, labels)
             # An area of steel for each unit of length has the dimension of a length.
-            used = {self.units.get(name) for name in found.names}
+            used = {units.get(name) for name in found.names}
             if found.unit == "mm" and used & {"mm²/mm", "mm²"} and not re.search(r"sqrt|\*\*", text):
                 found = replace(found, unit="mm²/mm")
             self._expressions[text, unit] = found
         return self._expressions[text, unit]
 
+    def _spelled_out(self, names: Iterable[str]) -> set[str]:
+        """With each column that is an expression replaced by the names that it uses."""
+        known = [*self.units, *self.labels]
+        used = [names_in(self.formulas[name], known) if name in self.formulas else {name} for name in names]
+        return set[str]().union(*used)
+
+    def _gathered(
+        self, names: Collection[str], read: Callable[["Source", Collection[str]], dict[str, Any]]
+    ) -> dict[str, Any]:
+        """`read` gives some values of one source's own. This adds those of other models, and the expressions."""
+        plain = self._spelled_out(names) if self.formulas else names
+        others = self._of_other_models(plain)
+        values = read(self, [name for name in plain if name not in others])
+        for source in {id(source): source for source, _ in others.values()}.values():
+            wanted = {name: own for name, (each, own) in others.items() if each is source}
+            found = read(source, set(wanted.values()))
+            values |= {name: found[own] for name, own in wanted.items()}
+        texts = {name: self.formulas[name] for name in names if name in self.formulas}
+        for name, text in texts.items():
+            values[name] = values[text] if self.labels_of(name) is not None else self.expression(text)(values)
+        return values
+
     def results_behind(self, names: Iterable[str]) -> set[str]:
         needed = set()
-        for name in names:
+        for name in self._spelled_out(names):
             if name == "ductile":
                 needed |= {"mode", "flags"} if self.study.model.flag_mask("brittle") else {"mode"}
             elif name in self.layers or name in self._flags:
@@ -157,6 +218,9 @@ class Source(FieldsOnly):
 
     def at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
         """At any values of the columns, from the kernel."""
+        return self._gathered(names, lambda source, own: source.own_at(own, given))
+
+    def own_at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
         needed = self.results_behind(names)
         return self.derive(names, self.study.resolve(given), self.study.compute(given, needed) if needed else {})
 
@@ -170,6 +234,9 @@ class Source(FieldsOnly):
 
     def fetch(self, names: Collection[str], index: Index) -> dict[str, Any]:
         """On the grid. The values broadcast to the shape of the index."""
+        return self._gathered(names, lambda source, own: source.own_on_grid(own, index))
+
+    def own_on_grid(self, names: Collection[str], index: Index) -> dict[str, Any]:
         study, needed = self.study, self.results_behind(names)
         results, missing, inputs = {}, needed - set(self.stored), any(name in study.units for name in names)
         columns = study.columns_at(index) if missing or inputs or UNCHECKED in names else {}

@@ -8,12 +8,12 @@ from itertools import product
 from typing import Any
 
 from ..arrays import counting
-from ..errors import about
+from ..errors import InputError, about, shown
 from ..notation.numbers import whole_number
-from ..notation.spelling import read_choice
+from ..notation.spelling import fold, read_choice
 from ..study.designs import CODE_NUMBER
 from ..study.distributions import deviate_of
-from ..study.expressions import TRUTH, names_in
+from ..study.expressions import TRUTH, names_in, split_label
 from ..study.study import Study
 from .gaps import Gaps, gaps_in
 from .look_ups import OUTSIDE, look_up
@@ -41,6 +41,24 @@ def _result_columns(source: Source) -> list[str]:
     return columns
 
 
+def _with_columns(source: Source, columns: Sequence[str]) -> tuple[Source, list[str]]:
+    """Each is a name, an expression, or `label: expression`. An expression goes by its label, or else by its text."""
+    known = [*source.units, *source.labels]
+    names, formulas = [], {}
+    for label, text in map(split_label, map(str, columns)):
+        if text.isidentifier() or fold(text) in map(fold, known):
+            text = read_choice(text, known)
+        if label in known or not label.isprintable():
+            raise InputError(f"{shown(label)} cannot label a column: it has a meaning of its own. Choose another.")
+        if label or text not in known:
+            if source.labels_of(text) is None:
+                source.expression(text)
+            if formulas.setdefault(label or text, text) != text:
+                raise InputError(f"the label {shown(label)} is repeated. Give each column its own.")
+        names.append(label or text)
+    return replace(source, formulas=formulas), names
+
+
 def prepare(
     cube: Any,
     selection: Mapping[str, Any],
@@ -64,7 +82,7 @@ def prepare(
         index = [counting(source.study.size)]
         source = source.scanning(index)
     with about("columns"):
-        extra = [read_choice(name, [*source.units, *source.labels]) for name in columns]
+        source, extra = _with_columns(source, [columns] if isinstance(columns, str) else columns)
     if limit is not None:
         with about("limit"):
             limit = whole_number(limit, 1, 10**15)
@@ -75,9 +93,9 @@ def prepare(
         with about("worst_by"):
             wanted = worst_by.split(",") if isinstance(worst_by, str) else worst_by
             by = [read_choice(name, [*source.study.dims, *source.labels, *source.study.units]) for name in wanted]
-        shown = tuple(dict.fromkeys([*by, *names, source.study.model.main_result, "mode"]))
+        listed = tuple(dict.fromkeys([*by, *names, source.study.model.main_result, "mode"]))
         asked = (where, sort, descending, limit, client)
-        prepared = WorstQuery(source, index, shown, *asked, by=tuple(dict.fromkeys(by)))
+        prepared = WorstQuery(source, index, listed, *asked, by=tuple(dict.fromkeys(by)))
     used = [name for each in (prepared.condition, prepared.order) if each for name in each.names]
     if opened.cube and source.results_behind([*names, *used]) - set(source.stored):
         opened.cube.warn_if_stale()
@@ -90,5 +108,5 @@ def prepare(
 
 
 def column_units(prepared: Query) -> dict[str, str]:
-    units = prepared.source.units
-    return {name: units[name] for name in prepared.columns if units.get(name, "1") not in ("", "1", TRUTH)}
+    units = {name: prepared.source.unit_of(name) for name in prepared.columns}
+    return {name: unit for name, unit in units.items() if unit not in ("", "1", TRUTH)}

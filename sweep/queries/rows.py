@@ -60,7 +60,9 @@ class Query(FieldsOnly):
     @cached_property
     def order(self) -> Expression | None:
         with about("sort"):
-            return None if self.sort is None or self.sort in self.source.labels else self.source.expression(self.sort)
+            if self.sort is None or self.source.labels_of(self.sort) is not None:
+                return None
+            return self.source.expression(self.source.formulas.get(self.sort, self.sort))
 
     @property
     def points(self) -> int:
@@ -104,7 +106,7 @@ class Query(FieldsOnly):
     def _sort_key(self, values: Mapping[str, Any]) -> Array:
         if self.order:
             return np.asarray(self.order(values))
-        return np.argsort(np.argsort(self.source.labels[str(self.sort)]))[values[str(self.sort)]]
+        return np.argsort(np.argsort(self.source.labels_of(str(self.sort))))[values[str(self.sort)]]
 
     def _contenders(self, key: Array, matches: Array) -> Array:
         """Those that sort no later than the last place among a sample of the points."""
@@ -147,9 +149,11 @@ class Query(FieldsOnly):
     def _named(self, rows: Rows) -> Rows:
         """Codes become names."""
         named = {name: rows[name] for name in self.columns}
-        for name in named.keys() & self.source.labels.keys():
-            labels = self.source.labels[name]
-            named[name] = (np.array(labels, object) if isinstance(labels, list) else labels)[named[name].astype(int)]
+        for name, labels in [(name, self.source.labels_of(name)) for name in named]:
+            if labels is not None:
+                named[name] = (np.array(labels, object) if isinstance(labels, list) else labels)[
+                    named[name].astype(int)
+                ]
         for name in named.keys() & {"flags", GROUP_FLAGS}:
             distinct, position = np.unique(named[name], return_inverse=True)
             words = [" ".join(self.source.study.model.flag_names(int(bits))) for bits in distinct]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from ..equations.formula_text import SYMBOLS, write
-from .content import Printed, Shown, Summary, Table, TitleBlock
+from .content import Printed, Shown, Summary, Table, TitleBlock, by_heading
 from .drawing import as_svg
 from .typesetting import markup_symbol, mathml, mathml_symbol
 
@@ -16,9 +16,13 @@ td, th { padding: 2px 8px 2px 0; text-align: left; vertical-align: baseline } ul
 .block td { border: 1px solid #888; padding: 2px 6px; width: 20% } .block small { display: block }
 .verdict { border: 1.5px solid; padding: 8px; font-weight: 600 } small, footer { color: #555 }
 .steps td:first-child { width: 27% } .steps td:last-child { text-align: right; white-space: nowrap; font-weight: 600 }
-.steps div { margin: 4px 0 } math { font-size: 14px; math-style: normal } svg { max-width: 100%; height: auto }
+.steps div { margin: 1px 0; display: inline-block } .steps th { padding-top: 8px; break-after: avoid }
+.pair { display: flex; gap: 1.5em; align-items: start } .pair td:nth-child(2) { white-space: nowrap } figure { margin: 0 }
+math { font-size: 1.08em; math-style: normal } svg { max-width: 100%; height: auto }
 footer { margin-top: 2em } section + section { break-before: page; margin-top: 4em }
-@page { margin: 15mm; @bottom-right { content: "page " counter(page) " of " counter(pages); font: 9px sans-serif } }
+@media print { body { font-size: 9.5px; line-height: 1.25; margin: 0 } td, th { padding: 1px 6px 1px 0 } h2 { font-size: 11px }
+  h1 { font-size: 16px } figure svg { max-height: 55mm } }
+@page { size: A4; margin: 15mm; @bottom-right { content: "page " counter(page) " of " counter(pages); font: 9px sans-serif } }
 """
 
 
@@ -33,10 +37,14 @@ def _block(block: TitleBlock) -> str:
 
 def _table(table: Table) -> str:
     head = "".join(f"<th>{escape(each)}</th>" for each in table.header)
-    first = markup_symbol if table.title == "Inputs" else escape
-    rows = (
+    first = markup_symbol if table.title in ("Inputs", "Loads") else escape
+    rows = [
         f"<tr><td>{first(row[0])}</td>{''.join(f'<td>{escape(c)}</td>' for c in row[1:])}</tr>" for row in table.rows
-    )
+    ]
+    if table.paired:
+        halves = (rows[: (len(rows) + 1) // 2], rows[(len(rows) + 1) // 2 :])
+        tables = "".join(f"<table>{''.join(half)}</table>" for half in halves)
+        return f'<h2>{escape(table.title)}</h2><div class="pair">{tables}</div>'
     return f"<h2>{escape(table.title)}</h2><table><tr>{head}</tr>{''.join(rows)}</table>"
 
 
@@ -44,24 +52,29 @@ def _line(shown: Shown) -> str:
     line, equals = shown.line, '<math><mo form="infix">=</mo></math>'
     parts = [f"<div><math>{mathml_symbol(line.symbol)}</math>"]
     if line.formula:
-        parts.append(equals + mathml(line.formula, SYMBOLS) + "</div><div>")
+        parts.append(equals + mathml(line.formula, SYMBOLS) + "</div> <div>")
         if line.formula.parts:
             parts.append(equals + mathml(line.formula, shown.numbers) + f" <small>{shown.note}</small>")
     tests = (f"{write(test, SYMBOLS)}: {write(test, shown.numbers)}" for test in line.tests)
     parts += ["</div>", *(f"<div><small>since {escape(text)}</small></div>" for text in tests)]
-    about = "<br>".join(filter(None, (escape(line.step.clause), f"<small>{escape(line.step.meaning)}</small>")))
+    about = " ".join(filter(None, (escape(line.step.clause), f"<small>{escape(line.step.meaning)}</small>")))
     return f"<tr><td>{about}</td><td>{''.join(parts)}</td><td>= {escape(shown.result)}</td></tr>"
 
 
 def _sheet(sheet: Printed) -> str:
-    rows = "".join(map(_line, sheet.lines))
-    steps = f'<h2>Calculation</h2><small>{sheet.units_note}</small><table class="steps">{rows}</table>'
+    groups = [
+        f'<tr><th colspan="3">{escape(heading)}</th></tr>{"".join(map(_line, group))}'
+        for heading, group in by_heading(sheet.lines)
+    ]
+    steps = f'<h2>Calculation</h2><small>{sheet.units_note}</small><table class="steps">{"".join(groups)}</table>'
     parts = [
         _block(sheet.block),
         f'<h1>{escape(sheet.title)}</h1><p>{escape(sheet.subtitle)}</p><p class="verdict">{escape(sheet.verdict)}</p>',
         _list(sheet.warnings),
-        as_svg(sheet.drawing) if sheet.drawing else "",
-        *map(_table, sheet.tables),
+        _table(sheet.loads),
+        f"<figure>{as_svg(sheet.drawing)}</figure>" if sheet.drawing else "",
+        *map(_table, sheet.checks),
+        _table(sheet.inputs),
         steps * bool(sheet.lines),
         *map(_table, sheet.results),
         f"<h2>Assumptions</h2>{_list(sheet.assumptions)}<footer>{escape(sheet.footer)}</footer>",

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from functools import cache
 from html import escape
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +17,20 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics, ttfonts
 from reportlab.pdfgen.canvas import Canvas
 
-from ..equations.formula_text import SYMBOLS
-from .content import Printed, Shown, Summary, Table, TitleBlock
+from ..equations.formula_text import SYMBOLS, write
+from .content import Printed, Shown, Summary, Table, TitleBlock, by_heading
 from .drawing import Dot, Drawing, Text
 from .fonts import fonts_for, own_font
 from .typesetting import markup, markup_symbol
 
 _FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _other_fonts: ContextVar[dict[str, Path]] = ContextVar("other_fonts")  # of the book that is being set
-_MARGIN, _WIDTH, _DRAWING_SCALE = 42.0, 499.0, 0.7
-_BODY = ParagraphStyle("body", fontName=_FONT, fontSize=8, leading=11.5)
-_SMALL = ParagraphStyle("small", _BODY, fontSize=6.8, leading=9, textColor="#555555")
+_MARGIN, _WIDTH, _DRAWING_SCALE = 34.0, 515.0, 0.58
+_BODY = ParagraphStyle("body", fontName=_FONT, fontSize=7.2, leading=9.2)
+_SMALL = ParagraphStyle("small", _BODY, fontSize=6.4, leading=7.6, textColor="#555555")
 _TITLE = ParagraphStyle("title", _BODY, fontName=_BOLD, fontSize=14, leading=18, spaceBefore=10)
-_HEADING = ParagraphStyle("heading", _BODY, fontName=_BOLD, fontSize=10, spaceBefore=12, spaceAfter=4)
+_HEADING = ParagraphStyle("heading", _BODY, fontName=_BOLD, fontSize=9.5, spaceBefore=9, spaceAfter=4)
+_SUBHEADING = ParagraphStyle("subheading", _BODY, fontName=_BOLD, spaceBefore=4, spaceAfter=1)
 _VERDICT = ParagraphStyle(
     "verdict",
     _BODY,
@@ -44,7 +46,9 @@ _VERDICT = ParagraphStyle(
 _RESULT = ParagraphStyle("result", _BODY, fontName=_BOLD, alignment=2)
 _ITEM = ParagraphStyle("item", _BODY, leftIndent=9, spaceAfter=2, bulletFontName=_FONT)
 _CELLS = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 3), ("FONT", (0, 0), (-1, -1), _FONT)]
-_RULED = [*_CELLS, ("LINEABOVE", (0, 0), (-1, -1), 0.3, "#cccccc"), ("TOPPADDING", (0, 0), (-1, -1), 1.5)]
+_RULED = [*_CELLS, ("LINEABOVE", (0, 0), (-1, -1), 0.3, "#cccccc"), ("RIGHTPADDING", (0, 0), (-1, -1), 3)]
+_RULED += [("TOPPADDING", (0, 0), (-1, -1), 1), ("BOTTOMPADDING", (0, 0), (-1, -1), 2)]
+_ONE_LINE = 80  # characters of a formula with its numbers
 
 
 @cache
@@ -79,7 +83,7 @@ def _marked(text: str, style: Any = _BODY) -> Any:
 
 
 def _heading(text: str) -> list[Any]:
-    return [platypus.CondPageBreak(70), _text(text, _HEADING)]
+    return [platypus.CondPageBreak(50), _text(text, _HEADING)]
 
 
 def _list(items: Iterable[str]) -> list[Any]:
@@ -92,31 +96,56 @@ def _block(block: TitleBlock) -> Any:
     return platypus.Table([cells], widths, style=[*_CELLS, ("GRID", (0, 0), (-1, -1), 0.5, "#888888")])
 
 
-def _table(table: Table) -> list[Any]:
-    def first(cell: str) -> Any:
-        return _marked(markup_symbol(cell)) if table.title == "Inputs" else _text(cell)
-
-    rows = [[_marked(f"<b>{escape(each)}</b>") for each in table.header]] * bool(table.header)
-    rows += [[first(row[0]), *(_text(cell[:600]) for cell in row[1:])] for row in table.rows]
-    columns = zip(*filter(None, (table.header, *table.rows)), strict=True)
-    lengths = [min(max(map(len, column)), 55) * 5.2 + 14 for column in columns]
-    # The longest columns give way.
-    widest = next(most for most in range(500, 0, -5) if sum(min(each, most) for each in lengths) <= _WIDTH)
+def _widths(rows: Sequence[Sequence[str]], room: float) -> list[float]:
+    """Each column as wide as its text, but the longest give way."""
+    columns = zip(*rows, strict=True)
+    lengths = [max(pdfmetrics.stringWidth(cell, _FONT, _BODY.fontSize) for cell in each) + 9 for each in columns]
+    widest = next(most for most in range(500, 0, -2) if sum(min(each, most) for each in lengths) <= room)
     widths = [min(each, widest) for each in lengths]
-    widths[widths.index(max(widths))] += _WIDTH - sum(widths)
-    return [*_heading(table.title), platypus.Table(rows, widths, style=_RULED, repeatRows=int(bool(table.header)))]
+    widths[widths.index(max(widths))] += room - sum(widths)
+    return widths
+
+
+def _table(table: Table) -> list[Any]:
+    def cells(row: Sequence[str]) -> list[Any]:
+        first = _marked(markup_symbol(row[0])) if table.title in ("Inputs", "Loads") else _text(row[0])
+        return [
+            first,
+            *(_text(cell[:600], _SMALL if table.paired and at else _BODY) for at, cell in enumerate(row[1:])),
+        ]
+
+    if table.title == "Results":  # their names say what they are
+        table = table._replace(rows=[(name.replace("_", " "), value, "") for name, value, _ in table.rows])
+    rows = list(map(cells, table.rows))
+    if table.paired:
+        half = (len(rows) + 1) // 2
+        rows = [left + right for left, right in zip_longest(rows[:half], rows[half:], fillvalue=[""] * 3)]
+        widths = _widths([(name, value, "x" * 200) for name, value, _ in table.rows], _WIDTH / 2) * 2
+        return [*_heading(table.title), platypus.Table(rows, widths, style=_RULED)]
+    head = [[_marked(f"<b>{escape(each)}</b>") for each in table.header]] * bool(table.header)
+    widths = _widths([*[[f"{each}mm" for each in table.header]] * bool(head), *table.rows], _WIDTH)
+    return [*_heading(table.title), platypus.Table(head + rows, widths, style=_RULED, repeatRows=len(head))]
 
 
 def _line(shown: Shown) -> list[Any]:
     line, text = shown.line, markup_symbol(shown.line.symbol)
     if line.formula:
         text += f" = {markup(line.formula, SYMBOLS)}"
-        text += f"<br/>= {markup(line.formula, shown.numbers)}{f' ({shown.note})' * bool(shown.note)}" * bool(
-            line.formula.parts
-        )
+    if line.formula and line.formula.parts:
+        is_short = len(line.symbol + write(line.formula, SYMBOLS) + write(line.formula, shown.numbers)) < _ONE_LINE
+        note = f" ({shown.note})" * bool(shown.note)
+        text += f"{' ' if is_short else '<br/>'}= {markup(line.formula, shown.numbers)}{note}"
     tests = [_marked(f"since {markup(test, SYMBOLS)}: {markup(test, shown.numbers)}", _SMALL) for test in line.tests]
-    about = [_text(line.step.clause), _text(line.step.meaning, _SMALL)]
+    about = _text("; ".join(filter(None, (line.step.clause, line.step.meaning))), _SMALL)
     return [about, [_marked(text), *tests], _text(f"= {shown.result}", _RESULT)]
+
+
+def _calculation(sheet: Printed) -> list[Any]:
+    story = [*_heading("Calculation"), _text(sheet.units_note, _SMALL)]
+    for heading, group in by_heading(sheet.lines):
+        story += [platypus.CondPageBreak(35), _text(heading, _SUBHEADING)]
+        story.append(platypus.Table(list(map(_line, group)), [156, _WIDTH - 230, 74], style=_RULED))
+    return story
 
 
 def _drawing(drawing: Drawing) -> Any:
@@ -132,7 +161,7 @@ def _drawing(drawing: Drawing) -> Any:
     for part in drawing.parts:
         if isinstance(part, Text):
             picture.add(
-                shapes.String(*at(part.x, part.y), part.words, fontName=_FONT, fontSize=8, textAnchor=part.anchor)
+                shapes.String(*at(part.x, part.y), part.words, fontName=_FONT, fontSize=7, textAnchor=part.anchor)
             )
         elif isinstance(part, Dot):
             picture.add(
@@ -149,11 +178,9 @@ def _drawing(drawing: Drawing) -> Any:
 
 def _sheet(sheet: Printed) -> list[Any]:
     story = [_block(sheet.block), _text(sheet.title, _TITLE), _text(sheet.subtitle), _text(sheet.verdict, _VERDICT)]
-    story += _list(sheet.warnings) + ([_drawing(sheet.drawing)] if sheet.drawing else [])
-    story += [part for table in sheet.tables if table.rows for part in _table(table)]
-    if sheet.lines:
-        story += [*_heading("Calculation"), _text(sheet.units_note, _SMALL), platypus.Spacer(0, 4)]
-        story.append(platypus.Table(list(map(_line, sheet.lines)), [112, _WIDTH - 206, 94], style=_RULED))
+    story += [*_list(sheet.warnings), *_table(sheet.loads), *([_drawing(sheet.drawing)] if sheet.drawing else [])]
+    story += [part for table in (*sheet.checks, sheet.inputs) if table.rows for part in _table(table)]
+    story += _calculation(sheet) if sheet.lines else []
     story += [part for table in sheet.results for part in _table(table)]
     return [*story, *_heading("Assumptions"), *_list(sheet.assumptions)]
 
@@ -183,7 +210,7 @@ def _numbering(footer: str) -> type:
 def as_pdf(sheets: Sequence[Printed], summary: Summary | None = None) -> bytes:
     _register_fonts()
     # All that a user can have written: names of members, projects and theories.
-    texts = [(each.block, each.title, each.verdict, each.warnings, each.assumptions, each.tables) for each in sheets]
+    texts = [(each.block, each.title, each.verdict, each.warnings, each.assumptions, each.inputs) for each in sheets]
     _other_fonts.set(fonts_for(str((texts, summary))))
     parts = list(map(_sheet, sheets))
     if summary:

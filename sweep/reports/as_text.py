@@ -1,7 +1,7 @@
 """A sheet for the terminal."""
 
 from ..equations.formula_text import SYMBOLS, write
-from .content import Printed, Shown, Table
+from .content import Printed, Shown, Table, by_heading
 from .text_tables import format_table, printable
 
 
@@ -29,10 +29,12 @@ def _line(shown: Shown) -> list[str]:
 
 
 def as_text(sheet: Printed) -> str:
-    lines = [sheet.title, sheet.subtitle, *_table(sheet.tables[-1])]
-    if sheet.lines:
-        lines += ["", f"Calculation. {sheet.units_note}", *(text for shown in sheet.lines for text in _line(shown))]
-    lines += [line for table in (*sheet.results, *sheet.tables[:-1]) for line in _table(table)]
+    lines = [sheet.title, sheet.subtitle, *_table(sheet.loads), *_table(sheet.inputs)]
+    lines += ["", f"Calculation. {sheet.units_note}"] * bool(sheet.lines)
+    for heading, group in by_heading(sheet.lines):
+        lines += ["", heading, *(text for shown in group for text in _line(shown))]
+    # A terminal shows the end of its output, so the checks and the verdict come last.
+    lines += [line for table in (*sheet.results, *sheet.checks) for line in _table(table)]
     lines += ["", "Assumptions", *(f"  {each}" for each in sheet.assumptions)]
     lines += ["", "Flags and remarks", *(f"  {each}" for each in sheet.warnings)] * bool(sheet.warnings)
     return "\n".join(map(printable, [*lines, "", sheet.verdict]))

@@ -3,11 +3,15 @@
 import datetime
 import math
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from .. import __version__
-from ..equations.formula_text import NUMBERS, Style, calculated, rounded
+from ..equations.dimensions import dimension_of
+from ..equations.formula_text import NUMBERS, SYMBOLS, Style, calculated, rounded, write
 from ..equations.formulas import Line, Node
+from ..kernels.comparisons import Comparison
+from ..kernels.lines import Working
 from ..notation.units import display_unit, parse_unit
 from ..study.study import Study
 from .drawing import Drawing, has_drawing, section_drawing
@@ -17,7 +21,21 @@ from .shown_units import sheet_in
 TURNED_OVER = "The moment hogs, so the equations are for the beam turned over: M is |M|, and top and bottom swap."
 _NUMBERS_ARE = {
     "si": "Numbers in the formulas are in N, mm and radians.",
-    "us": "Numbers in the formulas are in kip, inches and radians, except where a formula holds only in N and mm.",
+    "us": "Numbers are in kip, inches and radians. A formula with constants in N and mm is worked in those, and says so.",
+}
+# What each of the codes' flags limits.
+_DETAILS = {
+    "few_stirrups": "least stirrups",
+    "few_bars": "least bars",
+    "wide_spacing": "stirrup spacing",
+    "over_reinforced": "ductility in bending",
+    "outside_grades": "grades",
+    "stirrup_in_void": "wall for the stirrup",
+    "wide_legs": "distance between legs",
+    "no_side_bars": "side bars",
+    "much_steel": "most steel",
+    "prestress_too_high": "prestress",
+    "crowded_bars": "room for the bars",
 }
 _KIP, _INCH = parse_unit("kip").factor, parse_unit("in").factor
 
@@ -38,6 +56,7 @@ class Table(NamedTuple):
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    paired: bool = False  # its rows are short, so a page sets two of them side by side
 
 
 class Shown(NamedTuple):
@@ -47,6 +66,7 @@ class Shown(NamedTuple):
     numbers: Style
     result: str
     note: str
+    heading: str = ""
 
 
 class Printed(NamedTuple):
@@ -56,7 +76,9 @@ class Printed(NamedTuple):
     verdict: str
     warnings: list[str]
     drawing: Drawing | None
-    tables: list[Table]  # before the calculation
+    loads: Table
+    checks: list[Table]  # with the above, these make the first page
+    inputs: Table
     units_note: str
     lines: list[Shown]
     results: list[Table]
@@ -77,56 +99,100 @@ def _us_value(name: Node) -> float:
     return _in_kip_and_inches(name.value, name.named.unit)
 
 
-def shown_line(line: Line, system: str) -> Shown:
-    unit, style, note = display_unit(line.unit, system) if line.unit else "", NUMBERS, ""
-    result = f"{rounded(line.value / parse_unit(unit).factor)} {_unit(unit).replace('degree', '°')}".replace(" °", "°")
-    if system == "us" and line.formula:
-        in_us = calculated(line.formula, _us_value)
-        if line.unit and math.isclose(in_us, _in_kip_and_inches(line.value, line.unit), rel_tol=1e-6):
-            style = NUMBERS._replace(name=lambda name: rounded(_us_value(name)))
-        else:
-            note = "in N and mm"
-    return Shown(line, style, result.strip(), note)
+def _holds_in_any_units(line: Line) -> bool:
+    """With no constant that has a unit, as the 420 of min(fy, 420) has."""
+    if not (line.formula and line.unit) or any(dimension_of(test) is None for test in line.tests):
+        return False
+    in_us = calculated(line.formula, _us_value)
+    is_same = math.isclose(in_us, _in_kip_and_inches(line.value, line.unit), rel_tol=1e-6)
+    return is_same and dimension_of(line.formula) is not None
+
+
+def _quantity(value: float, held: str, system: str) -> str:
+    """From a value in N, mm and radians."""
+    unit = display_unit(held, system) if held else ""
+    text = f"{rounded(value / parse_unit(unit).factor)} {_unit(unit).replace('degree', '°')}"
+    return text.replace(" °", "°").strip()
+
+
+def shown_line(line: Line, system: str, heading: str = "") -> Shown:
+    style, note = NUMBERS, ""
+    if system == "us" and _holds_in_any_units(line):
+        style = NUMBERS._replace(name=lambda name: rounded(_us_value(name)))
+    elif system == "us" and line.formula:
+        note = "in N and mm"
+    return Shown(line, style, _quantity(line.value, line.unit, system), note, heading)
 
 
 def _quantities(title: str, items: Sequence[Mapping[str, Any]], first: str) -> Table:
     def meaning(item: Mapping[str, Any]) -> str:
-        named = f"{item['name']}: " * (item[first] != item["name"] != item["description"])
-        return named + item["description"] + " (default)" * bool(item.get("default"))
+        is_named = item[first] == item["name"] or item["name"].replace("_", " ") in item["description"]
+        return f"{item['name']}: " * (not is_named) + item["description"] + " (default)" * bool(item.get("default"))
 
-    return Table(
-        title, (), [(i[first], f"{rounded(i['value'])} {_unit(i['unit'])}".strip(), meaning(i)) for i in items]
+    rows = [(item[first], f"{rounded(item['value'])} {_unit(item['unit'])}".strip(), meaning(item)) for item in items]
+    return Table(title, (), rows, paired=True)
+
+
+def _sides(comparison: Comparison, system: str, holds: bool | None = None) -> tuple[str, str]:
+    """In symbols, and in numbers. The numbers have the sign that is true of them."""
+    left, sign, right = comparison
+    has_constants = system == "us" and dimension_of(Node(sign, (left, right))) is None
+    formula = f"{write(left, SYMBOLS)} {sign} {write(right, SYMBOLS)}" + " (in N and mm)" * has_constants
+    is_level = math.isclose(left.value, right.value, rel_tol=1e-9)
+    true_sign = (
+        sign if is_level and holds is not False else "=" if is_level else "<" if left.value < right.value else ">"
     )
+    true_sign = sign if sign == {"<": "≤", ">": "≥"}.get(true_sign) else true_sign
+    first, second = (_quantity(side.value, comparison.unit, system) for side in (left, right))
+    return formula, f"{first} {true_sign} {second}"
 
 
-def _modes(facts: Mapping[str, Any]) -> Table:
-    rows = [
-        (m["name"], f"{m['utilisation']:.4f}", "GOVERNS: " * m["governs"] + m["description"], m["source"])
-        for m in facts["modes"]
-    ]
-    return Table("Modes", ("mode", "utilisation", "what happens", "source"), rows)
+def _checks(facts: Mapping[str, Any], work: Working, system: str) -> Table:
+    rows = []
+    for mode in (each for each in facts["modes"] if each["name"] in facts["utilisation_by_mode"]):
+        name, line = mode["name"], work.modes.get(mode["name"])
+        ratio = line.value if line else 0.0
+        sides = _sides(work.checks[name], system) if line and ratio else ("not reached", "")
+        rows.append((mode["description"], mode["source"], *sides, f"{ratio:.3f}", "OK" if ratio <= 1 else "FAILS"))
+    return Table("Checks at the given loads", ("against", "source", "demand ≤ resistance", "values", "ratio", ""), rows)
 
 
-def _assumptions(facts: Mapping[str, Any]) -> list[str]:
+def _detailing(facts: Mapping[str, Any], work: Working, system: str) -> Table:
+    rows = []
+    for flag, limits in work.detailing.items():
+        is_kept = flag not in facts["flags"]
+        sides = [_sides(limit, system, is_kept) for limit in limits] or [("", "")] * (not is_kept)
+        if sides:
+            formulas, values = ("; ".join(texts) for texts in zip(*sides, strict=True))
+            name = _DETAILS.get(flag, flag.replace("_", " "))
+            rows.append((name, formulas or facts["flag_descriptions"][flag], values, "OK" if is_kept else "NOT MET"))
+    return Table("Detailing", ("limit on", "rule", "values", ""), rows)
+
+
+def _assumptions(facts: Mapping[str, Any], is_a_code: bool) -> list[str]:
     options = [f"{name} is {value}" for name, value in facts["options"].items() if isinstance(value, str)]
     confirmed = [f"{m['name']}: {m['confirmed']}" for m in facts["modes"] if m["confirmed"]]
     return [
-        "The loads grow together until a mode is reached, at λ times those given. The utilisation is 1/λ.",
+        "The checks are worked at the given loads. The utilisation is 1/λ, where λ times all those loads causes failure.",
         *[TURNED_OVER] * facts["turned_over"],
         *[f"Options: {'; '.join(options)}."] * bool(options),
         *[f"How each mode is confirmed. {'. '.join(confirmed)}."] * bool(confirmed),
-        facts["accuracy"],
+        *[facts["accuracy"]] * (not is_a_code),
     ]
 
 
 def printed(
     study: Study, given: Mapping[str, Any], system: str, block: TitleBlock, notices: Sequence[str] = ()
 ) -> Printed:
-    facts, lines, values = worked_sheet(study, given)
+    facts, work, values = worked_sheet(study, given)
     facts, model = sheet_in(facts, system), study.model
     valid, loaded = facts["mode"] != "invalid", facts["mode"] not in ("invalid", "unloaded")
     verdict = f"Utilisation {facts['utilisation']:.4f}: {facts['verdict']} " * loaded
+    loads = [each for each in facts["inputs"] if each["name"] in model.growing]
+    loads = [each for each in loads if each["value"] or each["name"] in model.load_names]
     inputs = [each for each in facts["inputs"] if each["used"] or (each["value"] and not each["default"])]
+    inputs = [each for each in inputs if each not in loads]
+    checks = [_checks(facts, work, system), _detailing(facts, work, system)] if loaded else []
     results = [each for each in facts["results"] if each["value"] or not each["name"].endswith("_capacity")]
     return Printed(
         title=f"{facts['title']} ({model.name})",
@@ -135,13 +201,19 @@ def printed(
         verdict=f"{verdict}Governing mode: {', '.join(dict.fromkeys([facts['mode'], facts['description']]))}.",
         warnings=[f"{name}: {text}." for name, text in facts["flag_descriptions"].items()] + facts["remarks"],
         drawing=section_drawing(study, values, system) if valid and has_drawing(model) else None,
-        tables=[*[_modes(facts)] * loaded, _quantities("Inputs", inputs, "symbol")],
+        loads=_quantities("Loads", [each | {"default": False} for each in loads], "symbol"),
+        checks=[table for table in checks if table.rows],
+        inputs=_quantities("Inputs", inputs, "symbol"),
         units_note=_NUMBERS_ARE[system],
-        lines=[shown_line(line, system) for line in lines],
+        lines=[shown_line(line, system, work.headings[line]) for line in work.lines],
         results=[_quantities("Results", results, "name")] * bool(results),
-        assumptions=[*_assumptions(facts), *notices],
+        assumptions=[*_assumptions(facts, model.factored), *filter(None, [" ".join(notices)])],
         footer=f"sweep {__version__}, {model.name} revision {model.revision}",
     )
+
+
+def by_heading(lines: Sequence[Shown]) -> list[tuple[str, list[Shown]]]:
+    return [(heading, list(group)) for heading, group in groupby(lines, lambda shown: shown.heading)]
 
 
 class Summary(NamedTuple):

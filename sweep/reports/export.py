@@ -53,6 +53,9 @@ def _write_netcdf(prepared: Query, path: Path) -> None:
         for name, values in source.fetch(names, prepared.index).items():
             known = name in study.model.variables
             attributes = variable_attributes(study, name) if known else {"units": column_units(prepared).get(name, "1")}
+            if name not in names:  # only a column's expression uses it
+                continue
+            name = name.replace("/", " over ")  # NetCDF reads a slash as a group
             spread = np.broadcast_to(values, study.shape_of(prepared.index))
             # CF wants these in the type of their variable.
             codes = {

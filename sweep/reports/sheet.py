@@ -8,6 +8,7 @@ from ..equations.declaration import FIRST_MODE, INVALID, SPECIAL_MODES, Flag, Mo
 from ..equations.formula_text import PYTHON, SYMBOLS, calculated, write
 from ..equations.formulas import Line
 from ..errors import InputError, listed
+from ..kernels.comparisons import Comparison
 from ..kernels.compute import compute_one
 from ..kernels.lines import Working, working
 from ..models import MODELS
@@ -19,20 +20,24 @@ from ..study.reliability import ReliabilityStudy
 from ..study.study import Study
 from ..uncertainty.reliability import point_results, under_usual_variables
 from ..validation.lab_sets import accuracy_text, bias_text, measured
+from .advice import is_too_small, peak_moment_remark
 from .reliability import split_random
 
+_NO_WORKING = Working([], [], {}, {}, {}, {}, [])
 
-def _verdict(model: Model, utilisation: float, ductile: bool | None, raised: list[Flag]) -> str:
+
+def _verdict(model: Model, utilisation: float, ductile: bool | None, raised: list[Flag], too_small: bool) -> str:
     """Follows "Utilisation 0.8: ". It never stands without the limits that are broken and what is not checked."""
     broken = listed(flag.name for flag in raised if flag.out_of_range)
     limit = "a limit of the code is broken" if model.factored else "the beam is outside the range of the theory"
     limits = f"{limit} ({broken})"
     if utilisation > 1:
         finding = "the loads exceed the capacity" + f", and {limits}" * bool(broken)
+        finding += ". The section is too small: no stirrups or bars could make it pass" * too_small
     else:
         finding = f"no checked mode is reached, but {limits}" if broken else "no checked mode is reached"
         finding = "the loads are within the capacity" if model.complete and not broken else finding
-    failure = "" if ductile is None else f" Failure is {'ductile' if ductile else 'not ductile'}."
+    failure = "" if ductile is None or too_small else f" Failure is {'ductile' if ductile else 'not ductile'}."
     return f"{finding}.{failure} This model does not check {model.unchecked}."
 
 
@@ -53,11 +58,12 @@ def _inputs(study: Study, values: Mapping[str, Any], used: Collection[str]) -> l
     ]
 
 
-def _step(line: Line) -> dict[str, Any]:
+def _step(line: Line, heading: str) -> dict[str, Any]:
     """`numbers` and `value` are in N, mm and radians, and `unit` is the one that suits the value."""
     formula = line.formula
     calculable = formula is not None and math.isfinite(calculated(formula))
     return {
+        "heading": heading,
         "symbol": line.symbol,
         "clause": line.step.clause,
         "meaning": line.step.meaning,
@@ -69,9 +75,17 @@ def _step(line: Line) -> dict[str, Any]:
     }
 
 
+def _comparison(comparison: Comparison) -> dict[str, Any]:
+    """`left` and `right` are in `unit`."""
+    left, sign, right = comparison
+    factor = parse_unit(comparison.unit).factor
+    formula = f"{write(left, SYMBOLS)} {sign} {write(right, SYMBOLS)}"
+    return {"formula": formula, "left": left.value / factor, "right": right.value / factor, "unit": comparison.unit}
+
+
 class Sheet(NamedTuple):
     facts: dict[str, Any]  # as JSON has them
-    lines: list[Line]
+    working: Working
     values: Mapping[str, Any]
 
 
@@ -97,15 +111,18 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
     governing = model.modes[code - FIRST_MODE] if code >= FIRST_MODE else None
     by_mode = dict(zip(model.failure_modes, results["utilisation_by_mode"], strict=True))
     special = SPECIAL_MODES.get(model.mode_names[code], "") + f": {model.invalid_when}" * (code == INVALID)
+    too_small = is_too_small(model, values, results)
     description = governing.description if governing else special
+    description = description.partition("; more ")[0] if too_small else description  # more steel would not help
     raised = [flag for flag in model.flags if flag.name in model.flag_names(results["flags"])]
-    ductile = bool(governing and governing.ductile and not any(flag.brittle for flag in raised))
+    ductile = bool(governing and governing.ductile and not too_small and not any(flag.brittle for flag in raised))
     known = ductile if governing and governing.family != "unknown" else None
     bias = bias_text(study, [model.mode_names[code]], solid=not values.get("web_thickness"))
     turned_over = bool(model.mirrored and values["moment"] < 0)
     sources = _cited(model, turned_over)
-    work = working(model, values, utilisation, sources) if with_steps and code != INVALID else Working([], [], {}, [])
-    steps = dict(zip(work.lines if governing else (), map(_step, work.lines), strict=False))
+    work = working(model, values, utilisation, sources) if with_steps and code != INVALID else _NO_WORKING
+    work = work if governing else _NO_WORKING._replace(inputs=work.inputs, derived=work.derived)
+    steps = {line: _step(line, work.headings[line]) for line in work.lines}
     outputs = [each for name, each in model.variables.items() if name.endswith("_capacity")] + [*model.outputs]
     outputs += [model.variables[name] for name in solved]
     cautions = [model.inputs[name].caution for name in study.defaults if name not in study.implied]
@@ -119,9 +136,10 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
         "mode": model.mode_names[code],
         "description": description,
         "ductile": ductile,
-        "verdict": _verdict(model, utilisation, known, raised) if governing else f"{description}.",
+        "too_small": too_small,
+        "verdict": _verdict(model, utilisation, known, raised, too_small) if governing else f"{description}.",
         "not_checked": model.unchecked,
-        "remarks": [*filter(None, cautions), *model.remarks],
+        "remarks": [*filter(None, [peak_moment_remark(model, values, utilisation), *cautions]), *model.remarks],
         "accuracy": f"{accuracy_text(model.name)} {bias}".strip(),
         "bias": bias,
         "measured": measured(model.name),
@@ -133,13 +151,25 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
         "flag_descriptions": {flag.name: flag.description for flag in raised},
         **{each.name: results[each.name] for each in outputs},
         "inputs": _inputs(study, values, work.inputs),
+        "checks": [
+            {"mode": name, "ratio": work.modes[name].value} | _comparison(each) for name, each in work.checks.items()
+        ],
+        "detailing": [
+            {
+                "flag": name,
+                "passes": name not in model.flag_names(results["flags"]),
+                "limits": [*map(_comparison, limits)],
+            }
+            for name, limits in work.detailing.items()
+        ],
         "steps": list(steps.values()),
         "derived": [
             _quantity(each.symbol, value / parse_unit(each.unit).factor, each.unit, each.meaning)
             for each, value in work.derived
         ],
         "modes": [
-            {"name": mode.name, "description": mode.description, "family": mode.family, "source": sources[mode.name]}
+            {"name": mode.name, "description": description if mode is governing else mode.description}
+            | {"family": mode.family, "source": sources[mode.name]}
             | {"equation": steps.get(work.modes.get(mode.name), {}).get("formula", mode.equation)}  # type: ignore[arg-type]
             | {"governs": mode is governing, "confirmed": mode.confirmed}
             | {"utilisation": by_mode.get(mode.name, utilisation)}
@@ -152,7 +182,7 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
             if not math.isnan(results[each.name])
         ],
     }
-    return Sheet(facts, list(steps), values)
+    return Sheet(facts, work, values)
 
 
 def one_beam(

@@ -1,6 +1,5 @@
 """Replies that the routes of a cube and those of a config share: charts, rows and design searches."""
 
-import io
 import tempfile
 import threading
 from collections.abc import Mapping
@@ -10,9 +9,10 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 from starlette.responses import Response
 
-from ..charts import api as charts
+from ..charts.building import build, build_pages
 from ..charts.interactive import page, plotly_figure
-from ..charts.output import as_book, render
+from ..charts.options import Options
+from ..charts.output import TABLES, as_picture, as_table, render
 from ..charts.scene import Scene
 from ..errors import InputError
 from ..queries.query import prepare
@@ -28,7 +28,7 @@ from .library import Library
 from .replies import as_download, as_json
 
 System = Literal["si", "us"]
-Picture = Literal["json", "png", "svg", "pdf", "html"]
+Picture = Literal["json", "png", "svg", "pdf", "html", "csv", "xlsx"]
 MEDIA = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf", "html": "text/html", "csv": "text/csv"}
 MEDIA["xlsx"] = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 drawing = threading.Lock()  # matplotlib is for one thread at a time
@@ -54,19 +54,25 @@ def chart_reply(
     kind: str,
     source: Any,
     selection: Mapping[str, Any],
-    options: charts.Options,
+    options: Options,
     form: str,
     name: str,
     notices: list[str],
 ) -> Response:
+    if options.pages and form not in ("pdf", *TABLES):
+        raise InputError("pages: a book of charts is a PDF. Ask for the format pdf, or xlsx for its numbers.")
     if options.pages:
-        if form != "pdf":
-            raise InputError("pages: a book of charts is a PDF. Ask for the format pdf.")
-        scenes = charts.build_pages(kind, source, selection, options)
+        from ..charts.books import Part, as_book, chart_pages, title_of
+
+        pages = build_pages(kind, source, selection, options)
+        parts = [Part(title_of(pages), pages)]
         with drawing:
-            return as_download(as_book(list(map(render, scenes))), f"{name}-{kind}.pdf", MEDIA["pdf"])
+            book = (
+                as_table(pages.scenes, form) if form in TABLES else as_book(parts[0].title, parts, chart_pages(parts))
+            )
+        return as_download(book, f"{name}-{kind}.{form}", MEDIA[form])
     hover = {"json": "grid", "html": "fine"}.get(form)
-    built = charts.build(kind, source, selection, options, hover)
+    built = build(kind, source, selection, options, hover)
     if hover:
         figure = plotly_figure(built) if isinstance(built, Scene) else built
         if form == "json":
@@ -75,8 +81,8 @@ def chart_reply(
     if not isinstance(built, Scene):
         raise InputError("The surface of three loads comes as json or html.")
     with drawing:
-        render(built).savefig(picture := io.BytesIO(), format=form)
-    return as_download(picture.getvalue(), f"{name}-{kind}.{form}", MEDIA[form])
+        content = as_table([built], form) if form in TABLES else as_picture(render(built), form)
+    return as_download(content, f"{name}-{kind}.{form}", MEDIA[form])
 
 
 def query_reply(library: Library, source: Any, body: QueryRequest, name: str, notices: list[str]) -> Response:
@@ -98,8 +104,8 @@ def query_reply(library: Library, source: Any, body: QueryRequest, name: str, no
 
 def page_sheet(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
     """As `sweep check --json`, with each step also as the page shows it in either system of units."""
-    facts, lines, _ = worked_sheet(study, given)
+    facts, work, _ = worked_sheet(study, given)
     for system in ("si", "us"):
-        for each, line in zip(facts["steps"], lines, strict=True):
+        for each, line in zip(facts["steps"], work.lines, strict=True):
             each[system] = [*line_text(shown := shown_line(line, system)), shown.result]
     return facts

@@ -160,7 +160,7 @@ def cube_routes(library: Library) -> APIRouter:
     def chart(
         name: str,
         request: Request,
-        kind: Literal["mode-map", "contour", "curves", "interaction", "alpha"] = "mode-map",
+        kind: Literal["mode-map", "contour", "curves", "interaction", "alpha", "effects", "pairs"] = "mode-map",
         format: Picture = "json",
         x: str | None = None,
         y: str | None = None,
@@ -178,13 +178,17 @@ def cube_routes(library: Library) -> APIRouter:
         nearest: bool = False,
         exact: bool = False,
         target: float | None = None,
+        style: Literal["screen", "print"] = "screen",
+        size: str | None = None,
     ) -> Response:
         """As `sweep chart`. JSON is a Plotly figure. Each `load` is a load case: `torque=40,moment=200`."""
         loads = [dict(part.partition("=")[::2] for part in case.split(",")) for case in load or ()] or None
         options = charts.Options(x, y, z, by, row, col, value or (), units=units, nearest=nearest, exact=exact,
                                  models=models or (), loads=loads, normalise=normalise, negative=negative)  # fmt: skip
         with collect_notices() as notices:
-            options = replace(options, pages=pages or (), target=target)
+            options = replace(options, pages=pages or (), target=target, style=style, size=size or None)
+            if kind in ("effects", "pairs"):
+                library.bounded(library.cube(name).study.size)
             return chart_reply(kind, library.cube(name), _selection(request), options, format, name, notices)
 
     @router.post("/{name}/query")

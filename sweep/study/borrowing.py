@@ -10,6 +10,7 @@ from ..notation.units import parse_unit
 from .expressions import read_expression
 from .loading import load_model
 from .model_lookup import configured_model, read_options
+from .theories import ask_for_one_load_factor
 
 
 class _ChosenMode(dict[str, Term]):
@@ -48,6 +49,9 @@ def modes(model: Any, **inputs: Any) -> dict[str, Term]:
         if not any(each.name in values for each in waiting):
             lacking = [each.name for each in waiting if each.default is None or each.alternative]
             raise InputError(f"{found.name} needs {listed(lacking)}. Pass it on from the theory's own arguments.")
+    # In the best estimate, one failure passes from mode to mode as the loads grow. So no mode has a λ of its own.
+    if found.load_factor == "together" and not found.factored:
+        ask_for_one_load_factor()
     verdict = verdict_of(found, values)
     assert verdict.governing
     valid = term_of(verdict.valid)

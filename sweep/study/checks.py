@@ -14,6 +14,7 @@ from ..notation.symbols import loads_by_name
 from ..notation.units import conversion, with_unit
 from .distributions import deviate_of
 from .model_lookup import known_parameters, models_taking, refused_features
+from .solving import limit_bits
 from .study import Study
 
 _OTHER_UNITS = {
@@ -96,6 +97,16 @@ def check_condition(study: Study) -> None:
         raise InputError(f"where: {min(unknown)} is not known until it is solved for. Filter in `sweep query`.")
     if study.reliability and (random := names & set(study.random_names)):
         raise InputError(f"where: {min(random)} is random, and has no one value at a point. Use a nominal value.")
+
+
+def check_solve(study: Study) -> None:
+    if not study.solve or study.reliability:
+        return
+    name, model = study.solve.name, study.beam_model
+    if not model.inputs.keys() & set(study.solved_names):
+        raise InputError(f"solve: no parameter of {model.name} follows from {name}. Use it in an expression for one.")
+    if study.solve.limits and not limit_bits(model, study.solved_names):
+        raise InputError(f"solve: limits: {model.name} has no least or greatest value for {name}. Leave `limits` out.")
 
 
 def values_of(study: Study, name: str) -> Any:

@@ -21,11 +21,21 @@ from .design_entries import Designs, read_designs
 from .designs import CODE, CODE_NUMBER, code_dimension, with_designs
 from .distributions import Distribution
 from .expressions import names_in
+from .labels import label_of
 from .loading import read_model
 from .model_lookup import known_parameters
 from .named_units import with_named_units
 from .parameter_entries import Axis, Formula
-from .parameters import Entries, formulas_of, names_used, of_kind, read_parameters, reserved_names, with_stirrups
+from .parameters import (
+    Entries,
+    formulas_of,
+    names_used,
+    of_kind,
+    read_labels,
+    read_parameters,
+    reserved_names,
+    with_stirrups,
+)
 from .reliability import ALWAYS_STORED, read_reliability, study_class
 from .samples import read_samples, with_samples
 from .solving import Solve, read_solve
@@ -61,15 +71,15 @@ def _read_outputs(study: Study, given: Any) -> tuple[str, ...]:
 
 def _read_solve(model: Model, config: Mapping[str, Any], entries: Entries, used: set[str]) -> Solve:
     """It enters the solved name, at the second end of its range."""
-    if "reliability" in config:  # any name will do, such as a partial factor of the design
-        own = {name: Parameter(name, BARE, name, low=-inf) for name in sorted(used - {"required"})}
-        solve, unit = read_solve(own | known_parameters(model), config["solve"], "beta")
-        if solve.name not in (*used, *model.inputs):
-            raise InputError(f"for: nothing in this study uses {solve.name}. Choose another.")
-    elif "designed_by" in config:
+    if "designed_by" in config and "reliability" not in config:
         raise InputError("beside `designed_by` it can only aim at a β. Add `reliability`, or keep one of the two.")
-    else:
-        solve, unit = read_solve(model.inputs, config["solve"])
+    # Any name that an expression uses will do, such as a reinforcement ratio or a partial factor.
+    own = {name: Parameter(name, BARE, name, low=-inf) for name in sorted(used - {"required"} - reserved_names(model))}
+    aim, known = ("beta", known_parameters(model)) if "reliability" in config else ("utilisation", model.inputs)
+    sisters = {name: each for name, each in known_parameters(model).items() if name in used}
+    solve, unit = read_solve(own | sisters | known, config["solve"], aim)
+    if solve.name not in (*used, *model.inputs):
+        raise InputError(f"for: nothing in this study uses {solve.name}. Choose another.")
     if solve.name in entries:
         raise InputError(f"{solve.name} is also under `parameters`. Remove it there: its value is what is found.")
     entries[solve.name] = (solve.end, unit)
@@ -121,6 +131,7 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mappi
     model, options, theory = read_model(config, folder, confined)
     given, mild = with_stirrups(config.get("parameters", {}), known_parameters(model))
     entries, designs, solve, cases = read_parameters(model, given), Designs(), None, None
+    labels = read_labels(model, given)
     if "required" in entries and config.keys() & {"solve", "designed_by"}:
         raise InputError("solve: required is also under `parameters`. Remove it there: its value is what is found.")
     if "designed_by" in config:
@@ -132,6 +143,7 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mappi
     if "solve" in config:
         with about("solve"):
             solve = _read_solve(model, config, entries, used)
+            labels |= {solve.name: label} if (label := label_of(config["solve"])) else {}
     if designs.entries:
         _enter_designs(model, designs, entries)
         used.add("required")
@@ -155,7 +167,7 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mappi
     study = study_class(reliability)(
         model.name, options, of_kind(entries, float), formulas, tuple(dimensions), units, config.get("where"),
         precision=precision, distributions=drawn, samples=samples, readings=tuple(cases.readings) if cases else (),
-        solve=solve, theory=theory, reliability=reliability, designed_by=designs.entries,
+        solve=solve, theory=theory, reliability=reliability, designed_by=designs.entries, labels=labels,
     )  # fmt: skip
     study = replace(study, outputs=_read_outputs(study, config.get("outputs", [study.model.main_result, "mode"])))
     study = with_named_units(study, used)
@@ -174,6 +186,7 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mappi
     if cases:
         refuse_conflicts(study, cases)
     checks.check_condition(study)
+    checks.check_solve(study)
     study = with_designs(study, check=True)
     # Loads go innermost, where the kernel's vectorised loop is.
     return study.ordered(sorted(study.dims, key=lambda name: name not in study.beam_dims))

@@ -110,6 +110,7 @@ class Sizing:
 
 def _check(study: Study, entry: Mapping[str, Any], code: Study, taken: list[str]) -> None:
     checks.check_required(code)
+    checks.check_solve(code)
     for name in set(taken) & set(_refused(study, code)):
         checks.refuse_feature(code, name, checks.values_of(study, name))
     with collect_notices():  # the study has had its say on these values

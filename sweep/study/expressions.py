@@ -3,6 +3,7 @@
 import ast
 import math
 import operator
+import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -119,9 +120,27 @@ def parse(text: Any) -> ast.expr:
 def names_in(text: Any, known: Sequence[str] = ()) -> set[str]:
     """The variables that the text uses; one that differs from a known name only in case is that name."""
     nodes = list(ast.walk(parse(text)))
-    called = [node.func for node in nodes if isinstance(node, ast.Call)]
-    names = {node.id for node in nodes if isinstance(node, ast.Name) and node not in called}
+    dotted = [node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)]
+    others = [node.func for node in nodes if isinstance(node, ast.Call)] + [node.value for node in dotted]
+    names = {node.id for node in nodes if isinstance(node, ast.Name) and node not in others}
+    names |= {ast.unparse(node) for node in dotted}
     return {_spelled(name, known) for name in names if name != "pi"}
+
+
+def split_label(text: str) -> tuple[str, str]:
+    """`Moment ratio: moment / M0` as its label and its expression. The label is '' if there is none."""
+    outside_quotes = re.fullmatch(r"""(.*?):((?:[^:'"]|'[^']*'|"[^"]*")*)""", text, re.DOTALL)
+    if outside_quotes is None or _reads_whole(text):
+        return "", text.strip()
+    return outside_quotes[1].strip(), outside_quotes[2].strip()
+
+
+def _reads_whole(text: str) -> bool:
+    try:
+        parse(text)
+    except InputError:
+        return False
+    return True
 
 
 def _spelled(name: str, known: Sequence[str]) -> str:
@@ -144,6 +163,8 @@ class _Reader:
                 return _constant(size * parse_unit(spelling).factor, parse_unit(spelling).dimension, not spelling)
             case ast.Name(id=name):
                 return self.variable(name)
+            case ast.Attribute() if _spelled(ast.unparse(node), list(self.units)) in (*self.units, *self.labels):
+                return self.variable(ast.unparse(node))  # another model's result
             case ast.UnaryOp(op=ast.Not()):
                 return _Term(_apply(np.logical_not, self.condition(node.operand)), truth=True)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
@@ -212,16 +233,24 @@ class _Reader:
         return term
 
     def comparison(self, left: ast.expr, test: ast.cmpop, right: ast.expr) -> _Term:
-        if isinstance(right, ast.Name) and right.id in self.labels:
-            left, right = right, left
-        if isinstance(left, ast.Name) and left.id in self.labels:
-            return self.membership(left.id, test, right)
+        named = [ast.unparse(side) for side in (left, right) if isinstance(side, ast.Name | ast.Attribute)]
+        with_labels = [name for name in named if name in self.labels]
+        if len(with_labels) == 2 and isinstance(test, ast.Eq | ast.NotEq):
+            return self.same_label(with_labels[0], with_labels[1], isinstance(test, ast.Eq))
+        if with_labels:
+            return self.membership(with_labels[0], test, right if ast.unparse(left) == with_labels[0] else left)
         if type(test) not in _COMPARISONS:
             raise self.not_allowed(ast.Compare(left, [test], [right]))
         sides = self.alike(left, right)
         if {type(left), type(right)} == {ast.Name, ast.Constant}:
             sides = [_Term(side.stored or side.value) for side in sides]
         return _Term(_apply(_COMPARISONS[type(test)], *sides))
+
+    def same_label(self, first: str, second: str, wanted: bool) -> _Term:
+        """By name, since two models give one code to different modes."""
+        position = {label: at for at, label in enumerate(self.labels[second])}
+        translated = np.array([position.get(label, -1) for label in self.labels[first]])
+        return _Term(lambda values: (translated[values[first]] == values[second]) == wanted)
 
     def membership(self, name: str, test: ast.cmpop, right: ast.expr) -> _Term:
         known = list(self.labels[name])

@@ -12,6 +12,7 @@ from ..notation.bars import STIRRUP_NAMES, read_stirrups
 from ..notation.spelling import fold, split_header
 from .distributions import Distribution
 from .expressions import names_in
+from .labels import label_of, without_label
 from .model_lookup import known_parameters
 from .parameter_entries import Axis, Formula, read_value
 
@@ -46,12 +47,25 @@ def with_stirrups(given: Any, known: Collection[str]) -> tuple[Mapping[Any, Any]
     return found, mild
 
 
+def _name_and_unit(model: Model, known: Collection[str], key: Any) -> tuple[str, str]:
+    name, unit = split_header(key, known)
+    return fold(name) if fold(name) in known else dict(model.symbols).get(fold(name), name), unit
+
+
+def read_labels(model: Model, given: Mapping[Any, Any]) -> dict[str, dict[str, str]]:
+    known, labels = known_parameters(model), {}
+    for key, spec in given.items():
+        name = _name_and_unit(model, known, key)[0]
+        with about(f"parameters.{name[:60]}"):
+            labels[name] = label_of(spec)
+    return {name: label for name, label in labels.items() if label}
+
+
 def read_parameters(model: Model, given: Mapping[Any, Any]) -> Entries:
     known = known_parameters(model)
     entries: Entries = {}
     for key, spec in given.items():
-        name, bare = split_header(key, known)
-        name = fold(name) if fold(name) in known else dict(model.symbols).get(fold(name), name)
+        name, bare = _name_and_unit(model, known, key)
         with about(f"parameters.{name[:60]}"):
             if name.lower() in map(str.lower, entries):
                 raise InputError("it is repeated, in another spelling. Keep one of them.")
@@ -59,7 +73,7 @@ def read_parameters(model: Model, given: Mapping[Any, Any]) -> Entries:
                 raise InputError("this name has a meaning of its own. Choose another.")
             if not re.fullmatch(r"[^\W\d_]\w{0,59}", name):
                 raise InputError(f"a name has only letters, digits and underscores. {suggestion(name, model.inputs)}")
-            entries[name] = read_value(name, spec, known[name].unit if name in known else None, bare)
+            entries[name] = read_value(name, without_label(spec), known[name].unit if name in known else None, bare)
             if sum(len(v.values) for v, _ in entries.values() if isinstance(v, Axis)) > 2 * limits.AXIS_VALUES:
                 raise InputError(f"the axes have over {2 * limits.AXIS_VALUES:,} values between them. Use fewer.")
     return entries

@@ -1,6 +1,6 @@
 """`solve`: the key of a config, and the model that searches for a parameter's value at every point."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from math import inf, nan
@@ -10,11 +10,12 @@ from ..equations import Model, Parameter, Term, where
 from ..equations.operations import floor
 from ..equations.search import first_passing
 from ..errors import InputError, about, shown
-from ..kernels.tracing import Results
+from ..kernels.tracing import RAISED, Results
 from ..notation.numbers import convert, own_unit
 from ..notation.spelling import read_choice, read_keys
 from ..notation.units import with_unit
 from .expressions import read_expression
+from .labels import LABEL_KEYS
 
 Formulas = tuple[tuple[str, str], ...]  # names and texts, each after those that it uses
 TARGET_BETA = 3.8  # EN 1990, for 50 years
@@ -26,19 +27,23 @@ class Solve(NamedTuple):
     end: float
     limit: float = 1.0
     aim: str = "utilisation"  # which stays within the limit; or beta, which reaches it
+    limits: bool = False  # the value must also meet the code's least steel and greatest spacing
 
     def as_config(self) -> dict[str, Any]:
-        return {"for": self.name, "within": [self.start, self.end], self.aim: self.limit}
+        entries = {"for": self.name, "within": [self.start, self.end], self.aim: self.limit}
+        return entries | ({"limits": True} if self.limits else {})
 
     @classmethod
     def from_config(cls, stored: Mapping[str, Any]) -> "Solve":
         aim = "beta" if "beta" in stored else "utilisation"
-        return cls(stored["for"], stored["within"][0], stored["within"][1], stored[aim], aim)
+        return cls(
+            stored["for"], stored["within"][0], stored["within"][1], stored[aim], aim, bool(stored.get("limits"))
+        )
 
 
 def read_solve(parameters: Mapping[str, Parameter], given: Any, aim: str = "utilisation") -> tuple[Solve, str]:
     """With the unit of its ends. Among the `parameters` that it may be for, a user's own variable has no unit yet."""
-    keys = read_keys(given, ("for", "within", "utilisation", "beta"), ("for", "within"))
+    keys = read_keys(given, ("for", "within", "utilisation", "beta", "limits", *LABEL_KEYS), ("for", "within"))
     if aim == "beta" and "utilisation" in keys:
         raise InputError("with `reliability` it aims at a `beta`. To size by utilisation first, use `designed_by`.")
     if aim != "beta" and "beta" in keys:
@@ -60,7 +65,16 @@ def read_solve(parameters: Mapping[str, Parameter], given: Any, aim: str = "util
         if (limit := convert(keys.get(aim, TARGET_BETA if aim == "beta" else 1), "1")) <= 0:
             example = TARGET_BETA if aim == "beta" else 1
             raise InputError(f"{limit:g} is not a {aim} to aim at. Give a number above 0, such as {example}.")
-    return Solve(parameter.name, start, end, limit, aim), unit
+    with about("limits"):
+        limits = read_choice(keys.get("limits", False), ("true", "false", "yes", "no")) in ("true", "yes")
+        if limits and aim == "beta":
+            raise InputError("they are a code's, and this `solve` aims at a β. Give them under `designed_by`.")
+    return Solve(parameter.name, start, end, limit, aim, limits), unit
+
+
+def limit_bits(model: Model, names: Collection[str]) -> list[int]:
+    """The flags by which a code puts a least or a greatest value on any of these parameters."""
+    return [bit for bit, flag in enumerate(model.flags) if set(flag.limits) & set(names)]
 
 
 @lru_cache(maxsize=64)
@@ -76,6 +90,8 @@ def searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tuple
     used = {name for each in expressions.values() for name in each.names} - model.inputs.keys() - expressions.keys()
     own = [Parameter(name, unit_of[name], name, low=-inf) for name in sorted(used)]
 
+    bits = limit_bits(model, [solve.name, *expressions]) if solve.limits else []
+
     def search(given: Mapping[str, Term], results_of: Callable[..., Results], own: bool) -> Results:
         def at(value: Term, own: bool = False) -> Results:
             values = {**given, solve.name: value}
@@ -83,10 +99,17 @@ def searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tuple
                 values[name] = expression(values)
             return results_of(values, own)
 
-        value = first_passing(lambda value: at(value)["utilisation", None], solve.start, solve.end, solve.limit)
-        if model.inputs[solve.name].whole:  # onward, to the next that can be built
+        def judged(results: Results) -> Term:
+            """The utilisation, or one that fails where a limit is broken."""
+            utilisation = results["utilisation", None]
+            for bit in bits:
+                utilisation = where(results[RAISED, bit], utilisation + 2 * solve.limit, utilisation)
+            return utilisation
+
+        value = first_passing(lambda value: judged(at(value)), solve.start, solve.end, solve.limit)
+        if solve.name in model.inputs and model.inputs[solve.name].whole:  # onward, to the next that can be built
             value = -floor(1e-5 - value) if solve.end > solve.start else floor(value + 1e-5)
         results = at(value, own)
-        return {**results, ("required", None): where(results["utilisation", None] <= solve.limit, value, nan)}
+        return {**results, ("required", None): where(judged(results) <= solve.limit, value, nan)}
 
     return replace(model, parameters=(*model.parameters, *own), search=search)

@@ -17,6 +17,7 @@ from ..errors import CubeError, InputError, listed, shown
 from ..notation.units import is_unit
 from .designs import CODE_NUMBER, with_designs
 from .distributions import DISTRIBUTIONS, Distribution
+from .labels import label_of, without_label
 from .parameter_entries import SAME_LABEL, read_value
 from .reliability import read_reliability, study_class
 from .samples import read_samples, with_samples
@@ -42,6 +43,7 @@ def to_config(study: Study) -> dict[str, Any]:
             parameters[axis.name] = {"values": values, **_unit(units[axis.name])}
     parameters |= {name: {**d.as_config(), **_unit(units[name])} for name, d in study.distributions.items()}
     parameters |= {name: {"expr": text} for name, text in study.formulas.items()}
+    parameters = {name: {**entry, **study.labels.get(name, {})} for name, entry in parameters.items()}
     if study.solve:
         del parameters[study.solve.name]
     designs = [{key: value for key, value in entry.items() if key != "theory"} for entry in study.designed_by]
@@ -54,7 +56,7 @@ def to_config(study: Study) -> dict[str, Any]:
         "reliability": study.reliability,
         "designed_by": designs if CODE_NUMBER in units else next(iter(designs), None),
         "where": study.where,
-        "solve": study.solve and study.solve.as_config(),
+        "solve": study.solve and {**study.solve.as_config(), **study.labels.get(study.solve.name, {})},
         "outputs": list(study.outputs),
         "precision": study.precision,
     }
@@ -119,7 +121,8 @@ def _study_from(data: bytes) -> Study:
         is_axis = each["columns"] == [each["name"]]
         columns = {name: labels if is_axis else array() for name in each["columns"]}
         dimensions.append(Dimension(each["name"], labels, columns, each["scale"]))
-    entries = config["parameters"].items()
+    labelled = config["parameters"] | ({config["solve"]["for"]: config["solve"]} if "solve" in config else {})
+    entries = [(name, without_label(spec)) for name, spec in config["parameters"].items()]
     drawn = {name: read_value(name, spec, units[name], "")[0] for name, spec in entries if spec.keys() & DISTRIBUTIONS}
     solve, designs = Solve.from_config(config["solve"]) if "solve" in config else None, header.get("designed_by", ())
     constants = {name: spec["value"] for name, spec in entries if "value" in spec}
@@ -144,6 +147,7 @@ def _study_from(data: bytes) -> Study:
         bars=header.get("bars", {}),
         reliability=config.get("reliability"),
         designed_by=tuple(designs),
+        labels={name: label_of(spec) for name, spec in labelled.items() if label_of(spec)},
     )
     if "drawn_again" in header:
         study = with_samples(study).ordered([each["name"] for each in header["dimensions"]])
@@ -230,7 +234,12 @@ def array_names(data: bytes) -> set[str]:
 
 
 def format_version(study: Study) -> int:
-    """It is 2 only if the study holds what a reader of version 1 would pass over."""
+    """The lowest whose readers would pass over nothing that the study holds."""
+    solves = [study.solve.as_config()] if study.solve and not study.reliability else []
+    solves_for_own_variable = any(each["for"] not in study.beam_model.inputs for each in solves)
+    has_limits = any(each.get("limits") for each in (*solves, *(entry["solve"] for entry in study.designed_by)))
+    if solves_for_own_variable or has_limits or study.labels.keys() & study.distributions.keys():
+        return 3
     drawn = [(each.kind, {*each.terms}, each.formulas) for each in study.distributions.values()]
     plain = all(kind in DISTRIBUTIONS[:3] and not keys & {"sd", "fractile"} and not f for kind, keys, f in drawn)
     newer = (study.theory, study.implied, study.reliability, study.designed_by, "correlation" in (study.samples or {}))

@@ -58,7 +58,7 @@ def as_data(model: Model) -> str:
     nodes, roots = to_nodes(_roots(model, _symbols(model)))
     data = {name: getattr(model, name) for name in (*_TEXTS, *_SWITCHES, "indifferent_to")}
     data |= {name: list(map(asdict, getattr(model, name))) for name in _PARTS}
-    if model.options and model.load_factor == "each":  # the choices that a theory's function was called with
+    if model.options and all(len(each.choices) == 1 for each in model.options):  # as a function was called
         data["options"] = {option.name: option.choices[0] for option in model.options}
     return json.dumps(data | {"nodes": nodes, "roots": roots}, ensure_ascii=False, separators=(",", ":"))
 

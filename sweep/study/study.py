@@ -79,6 +79,7 @@ class Study(FieldsOnly):
     reliability: Mapping[str, Any] | None = None  # only in a ReliabilityStudy
     designed_by: tuple[Mapping[str, Any], ...] = ()  # each code's entry, as it is stored
     sizing: Expression | None = None  # what they give, which expressions call `required`
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # each name's `label` and `math`
 
     @cached_property
     def beam_model(self) -> Model:

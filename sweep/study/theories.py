@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from dataclasses import replace
 from functools import partial, update_wrapper
 from typing import Any
@@ -21,6 +21,12 @@ from .stored_theory import NAME, as_data, from_data
 from .users_errors import users_code
 
 _COMMON_RESULTS = ("utilisation", "mode", "utilisation_by_mode", "margin", "flags", "required", "designed", "ductile")
+_load_factor: ContextVar[list[Any]] = ContextVar("load_factor")  # of the theory that is being traced
+
+
+def ask_for_one_load_factor() -> None:
+    """Have λ found for all the modes of the theory together, and not for each by itself."""
+    _load_factor.get([]).append("together")
 
 
 class Theory:
@@ -171,6 +177,7 @@ def _traced(given: Theory, name: str, signature: Signature, options: Mapping[str
     chosen = {option: options.get(option, next(iter(values))) for option, values in signature.options.items()}
     arguments: dict[str, Any] = {each: Term("input", detail=each, axes=1) for each in inputs}
     arguments |= {option: signature.options[option][choice] for option, choice in chosen.items()}
+    _load_factor.set(load_factors := ["each"])
     returned = _returned(function, {each: arguments[each] for each in inspect.signature(function).parameters})
     with about(f"{name}, outputs"):
         outputs = _outputs(given, signature, returned)
@@ -191,7 +198,7 @@ def _traced(given: Theory, name: str, signature: Signature, options: Mapping[str
         # The graph is of these choices, so it offers no others.
         options=tuple(replace(each, choices=(chosen[each.name],)) for each in signature.declared_options),
         cost=_cost(inputs, steel),
-        load_factor="each",
+        load_factor=load_factors[-1],  # type: ignore[arg-type]
         rectangular={"width", "height"} <= inputs.keys() or not inputs.keys() & {"force", "sigma_x", "sigma_y", "tau"},
         unchecked="anything but its own modes",
         invalid_when="a value is out of range, or the theory gives NaN or a negative utilisation",

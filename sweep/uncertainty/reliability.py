@@ -92,7 +92,8 @@ def under_usual_variables(nominal: Study, own: Mapping[str, Any], imposed_share:
     given = values.keys() - (nominal.defaults.keys() - nominal.implied.keys())
     parameters: dict[str, Any] = {n: float(values[n]) for n in (*model.inputs, *refused_features(model)) if n in given}
     if "model_error" in model.inputs:
-        parameters["model_error"] = {"normal": {"mean": 0, "sd": 1}}
+        errors = ["model_error"] if "model_error" in given | own.keys() else ["model_error", "bending_error"]
+        parameters |= {name: {"normal": {"mean": 0, "sd": 1}} for name in errors if name in model.inputs}
     for name in model.inputs:
         if values.get(name) and (scatter := _usual_scatter(name, float(values[name]))):
             parameters[name] = scatter

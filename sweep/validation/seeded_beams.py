@@ -37,6 +37,7 @@ def _real_beams(some: Draw) -> Beams:
         "axial": strength * some(-12, 3, 0.35) * (1 + some(0, 12, 0.1)),
     }
     beams["model_factor"] = 1 - some(0, 0.2, 0.3)  # above 1 it would carry a beam past its plastic limits
+    beams["bending_error"] = np.zeros_like(b)
     beams["peak_moment"] = beams["moment"] * some(0.9, 1.6, 0.3)
     return beams
 

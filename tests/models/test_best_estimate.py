@@ -84,7 +84,7 @@ def test_the_direct_strut_fades_into_the_slender_beam():
     strength = 100 / sweep.query({"model": "best_estimate", "parameters": beam | spans}).utilisation.values
     slender = check(**beam, moment=100 * (2.4 - 0.55))["shear_capacity"]
     assert strength[0] > 3 * slender and strength[-1] == approx(slender)
-    assert (np.diff(np.log(strength)) < 0).all() and (np.diff(np.log(strength)) > -0.03).all()
+    assert (np.diff(np.log(strength)) < 0).all() and (np.diff(np.log(strength)) > -0.05).all()
 
 
 @pytest.mark.parametrize(
@@ -135,3 +135,31 @@ def test_the_error_is_that_of_the_kind_of_failure_and_can_be_drawn():
     weaker = check(moment=200, model_error=-2)["utilisation"]
     assert weaker / bent["utilisation"] == approx(np.exp(2 * np.log(1 + 0.066**2) ** 0.5))
     assert "no test had axial tension" in check(axial=100)["flag_descriptions"].values()
+
+
+def test_each_mode_has_its_own_error():
+    beam = {"shear": 300, "moment": 260}
+    plain, drawn = (check(**beam, model_error=error)["utilisation_by_mode"] for error in (0, -1))
+    in_shear, in_bending = FITTED["kinds"]["slender_stirrups"]["cov"], 0.066
+    assert drawn["bottom"] / plain["bottom"] == approx(np.exp(in_bending), rel=0.02)
+    assert drawn["stirrups"] / plain["stirrups"] == approx(np.exp(in_shear), rel=0.01)
+    assert check(moment=260, model_error=-2, bending_error=0)["utilisation"] == approx(check(moment=260)["utilisation"])
+
+
+def test_no_direct_strut_acts_from_two_and_a_half_depths():
+    beam = HEAVY | {"fc": 80, "area_bottom": 6000, "stirrup_spacing": 400, "shear": 100}
+    slender = check(**beam, moment=100 * 1.5 * 0.55)["shear_capacity"]
+    assert check(**beam, moment=100 * 2.5 * 0.55, shear_span=2.5 * 550)["shear_capacity"] == approx(slender)
+
+
+def test_beams_without_stirrups_beyond_the_tests():
+    plain = {"fc": 35, "fy": 550, "area_bottom": 1885, "area_top": 400, "stirrup_area": 0, "torque": 50}
+    assert "plain_torsion_untested" in check(**plain, moment=20)["flags"]
+    compressed = check(**plain | {"torque": 130}, axial=-7000)
+    assert compressed["utilisation"] > 1 and "compressed_torsion_untested" in compressed["flags"]
+
+    def stress(depth):
+        beam = {"height": depth + 50, "area_bottom": 3 * depth, "stirrup_area": 0, "shear": 100, "moment": depth / 4}
+        return check(**beam)["shear_capacity"] / depth
+
+    assert stress(4000) / stress(1000) == approx(0.5, rel=0.1)

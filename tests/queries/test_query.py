@@ -157,8 +157,7 @@ def test_json_is_strict_and_does_not_hide_an_infinite_utilisation(cli):
 
 
 def test_a_part_of_an_open_cube_is_not_mistaken_for_the_whole(cube):
-    with pytest.raises(sweep.InputError):
-        sweep.query(sweep.open(cube).sel(width=300))
+    assert set(sweep.query(sweep.open(cube).sel(width=300)).width) == {300}
 
 
 @pytest.mark.parametrize(

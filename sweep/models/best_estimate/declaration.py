@@ -14,7 +14,8 @@ FITTED_FILE = Path(__file__).with_name("fitted.json")
 FITTED = json.loads(FITTED_FILE.read_text(encoding="utf-8"))
 
 _TRUSS = "plastic theory, with the tension of the truss"
-_ERROR = "its own error, in standard deviations of error_cov; positive is stronger"
+_ERROR = "its own error, in standard deviations of each mode's; positive is stronger"
+_BENDING_ERROR = "the same for the modes of bending, where that is drawn apart"
 _SPAN = "from a load on top to the support below that it bears on; 0 is slender"
 MODEL = Model(
     name="best_estimate",
@@ -26,6 +27,7 @@ MODEL = Model(
         shared.AGGREGATE,
         Parameter("model_factor", "1", "multiplies the strength", 1.0, positive=True, symbol="km"),
         Parameter("model_error", "1", _ERROR, 0.0, low=-inf, rare=True),
+        Parameter("bending_error", "1", _BENDING_ERROR, "model_error", low=-inf, rare=True),
         Parameter("shear_span", "mm", _SPAN, 0.0, usual=(50.0, 1e5), group="loads", rare=True, symbol="av"),
         shared.PEAK_MOMENT,
     ),
@@ -44,7 +46,7 @@ MODEL = Model(
         Output("utilisation_p05", "1", "low end of the 90 % band of utilisation", of_utilisation=True),
         Output("utilisation_p95", "1", "high end of the 90 % band of utilisation", of_utilisation=True),
         Output("cracking_utilisation", "1", "load / that of the first crack"),
-        Output("error_mean", "1", "mean of test / predicted for this kind of failure"),
+        Output("error_mean", "1", "mean of test / predicted for the mode that governs"),
         Output("error_cov", "1", "its CoV"),
     ),
     flags=(
@@ -58,6 +60,8 @@ MODEL = Model(
         Flag("shape_untested", "no test had a T or an L, and no box was tested in shear alone", False),
         Flag("tension_untested", "no test had axial tension", False),
         shared.CROWDED_BARS,
+        Flag("plain_torsion_untested", "no test had torque beside other loads with next to no stirrups"),
+        Flag("compressed_torsion_untested", "no test had torque under an axial compression above 0.1·fc"),
     ),
     cost=shared.ALL_STEEL,
     invalid_when=f"{INVALID_WHEN}, or the prestress alone would break the section",
@@ -68,6 +72,11 @@ MODEL = Model(
         Revision(
             "Revision 1 carried any axial compression, underestimated short spans, columns and shear with stirrups, "
             "and could lose strength with more stirrups or stronger concrete. Its band was too narrow.",
+            modes_before=8,
+        ),
+        Revision(
+            "Revision 2 overestimated spans near a/d = 2.5, very deep beams without stirrups, and torque under heavy "
+            "compression. It gave all modes one blended error.",
             modes_before=8,
         ),
     ),

@@ -1,4 +1,7 @@
-"""The model's error for a beam: that of the lab tests which are most like it, and wider where there are none."""
+"""The model's error for a beam: that of the lab tests which are most like it, and wider where there are none.
+
+The web and the chords fail for different reasons, and their tests scatter differently, so each has its own error.
+"""
 
 from collections.abc import Mapping
 from functools import reduce
@@ -25,28 +28,40 @@ class Use(NamedTuple):
     bending: Term
 
 
-def _shares(use: Use) -> list[Term]:
-    """They add up to 1, and the action that governs has most."""
-    powers = [(smaller(each, 1e30) / larger(*(smaller(u, 1e30) for u in use))) ** 4 for each in use]
-    return [each / sum(powers) for each in powers]
+def _share(own: Term, other: Term) -> Term:
+    """Of two actions' utilisations. The two shares add up to 1, and the action that governs has most."""
+    return where(own > 0, 1 / (1 + (smaller(other, 1e30) / smaller(own, 1e30)) ** 4), 0.0)
 
 
-def kinds_of(s: Beam, use: Use) -> dict[str, Term]:
-    """How far the beam is of each kind of test."""
-    (t, v, m), d, a = _shares(use), least_depth(s), s.p.shear_span
-    column = within(-s.N / (0.05 * s.p.fc * s.Ac * larger(*use)), 0, 1)
-    # Tests of spans scatter alike, whether they fail in shear or in bending.
-    span, short = (where(a > 0, within((end - a / d) / 0.2, 0, 1), 0.0) for end in (3.4, 2.4))
-    sheared, stirrups = (v + span * m) * (1 - column), has_stirrups(s, d)
+def _of_shear_tests(s: Beam, share: Term) -> dict[str, Term]:
+    """Splits a share between the four kinds of tests in shear."""
+    d, a = least_depth(s), s.p.shear_span
+    short, stirrups = where(a > 0, within((2.4 - a / d) / 0.2, 0, 1), 0.0), has_stirrups(s, d)
     return {
-        "torsion": t,
-        "bending": (1 - span) * m * (1 - column),
-        "column": (v + m) * column,
-        "slender_plain": sheared * (1 - short) * (1 - stirrups),
-        "slender_stirrups": sheared * (1 - short) * stirrups,
-        "short_plain": sheared * short * (1 - stirrups),
-        "short_stirrups": sheared * short * stirrups,
+        "slender_plain": share * (1 - short) * (1 - stirrups),
+        "slender_stirrups": share * (1 - short) * stirrups,
+        "short_plain": share * short * (1 - stirrups),
+        "short_stirrups": share * short * stirrups,
     }
+
+
+def _column_share(s: Beam, use: Use) -> Term:
+    return within(-s.N / (0.05 * s.p.fc * s.Ac * larger(*use)), 0, 1)
+
+
+def web_kinds(s: Beam, use: Use) -> dict[str, Term]:
+    """How far a failure of the stirrups or the struts is of each kind of test."""
+    twisted, column = _share(use.torque, use.shear), _column_share(s, use)
+    return {"torsion": twisted, "column": (1 - twisted) * column} | _of_shear_tests(s, (1 - twisted) * (1 - column))
+
+
+def chord_kinds(s: Beam, use: Use) -> dict[str, Term]:
+    """How far a failure of the bars or the compression zone is of each kind of test."""
+    twisted, column, a = _share(use.torque, use.bending), _column_share(s, use), s.p.shear_span
+    # Tests of short spans scatter alike, whether they fail in shear or in bending.
+    span, beam = where(a > 0, within((2.8 - a / least_depth(s)) / 0.4, 0, 1), 0.0), (1 - twisted) * (1 - column)
+    kinds = {"torsion": twisted, "column": (1 - twisted) * column, "bending": beam * (1 - span)}
+    return kinds | _of_shear_tests(s, beam * span)
 
 
 def outside_tests(s: Beam) -> dict[str, Term]:
@@ -59,6 +74,10 @@ def outside_tests(s: Beam) -> dict[str, Term]:
         | (s.Av_s * p.stirrup_fy / s.bw > 12)
         | (larger(p.fy, p.stirrup_fy) > 865),
         "cover_untested": twisted & (s.X1 * s.Y1 < 0.5 * s.b * s.h),
+        "plain_torsion_untested": twisted
+        & (has_stirrups(s, least_depth(s)) < 1)
+        & ((s.M != 0) | (s.V > 0) | (s.N != 0)),
+        "compressed_torsion_untested": twisted & (-s.N > 0.1 * p.fc * s.Ac),
     }
 
 
@@ -80,8 +99,8 @@ class Error(NamedTuple):
     p95: Term
 
 
-def error_of(s: Beam, use: Use, kinds: Kinds) -> Error:
-    shares, lacking, kinds = kinds_of(s, use), without_tests(s, use), {**kinds, "bending": BENDING}
+def error_of(s: Beam, use: Use, shares: Mapping[str, Term], kinds: Kinds) -> Error:
+    lacking, kinds = without_tests(s, use), {**kinds, "bending": BENDING}
     combined = within(4 * smaller(use.torque, larger(use.shear, use.bending)) / larger(*use), 0, 1)
     other = lacking["prestress_untested"] | lacking["shape_untested"] | lacking["tension_untested"]
     width = 1 + WIDENING * (where(other, 1.0, combined) + where(reduce(or_, outside_tests(s).values()), 1.0, 0.0))

@@ -1,7 +1,13 @@
-"""The actions together, as demand over strength at the given loads, and the name of the mode."""
+"""The actions together, as demand over strength at the given loads, and the name of the mode.
+
+The web carries torque and shear, with its stirrups and its struts. Both actions also stretch the beam as a truss
+does, and that tension joins the moment and the axial force in a plastic hinge, which is tried both ways up. Whatever
+its steel, a beam carries at least the load that first cracks or crushes it, so that caps every mode.
+"""
 
 from functools import reduce
 from operator import or_
+from typing import NamedTuple
 
 from ...equations import (
     Governing,
@@ -23,13 +29,14 @@ from ...equations import (
     where,
 )  # fmt: skip
 from ..beam import Beam
-from .errors import Kinds, Use, error_of, outside_tests, without_tests
+from .errors import Error, Kinds, Use, chord_kinds, error_of, outside_tests, web_kinds, without_tests
 from .plastic import Hinge
 from .shear import chord_tension, least_depth, one_way, sagging_share, shear_of
 from .torsion import Constants, torsion_of
 from .uncracked import cracking_utilisation, uncracked
 
 COMPETING = ("stirrups", "bottom", "top", "strut", "compression_zone")
+OF_THE_WEB = ("stirrups", "strut")
 NAMED = (*COMPETING, "diagonal_tension", "spalling", "cracking")
 
 
@@ -86,48 +93,104 @@ def holds_its_prestress(s: Beam, c: Constants) -> Term:
     return ((s.P <= 0) | (bending[0] & bending[1])) & ((s.p.prestress_shear <= 0) | (s.p.prestress_shear < weakest / 2))
 
 
-def modes_of(s: Beam, c: Constants) -> tuple[dict[str, Term], Governing]:
+class Ratios(NamedTuple):
+    """Demand over strength, under one set of loads."""
+
+    reinforced: dict[str, Term]  # of each mode that competes
+    cracks: Term  # of the whole section, with no help from its steel
+    crushes: Term
+    concrete_carries_web: Term  # so the stirrups' mode is one of diagonal tension
+    bars_are_weaker: Term  # than the stirrups, in torsion
+    cover_spalls: Term
+
+    @property
+    def uncracked(self) -> Term:
+        return larger(self.cracks, self.crushes)
+
+
+def chord_ratios(s: Beam, c: Constants, torque_tension: Term, torque_crushing: Term) -> dict[str, Term]:
+    """Of the two chords and the compression zone; and of the struts, where the torque outweighs the bending."""
+    ratios, zones, struts = {}, [], []
+    sagging, squared = sagging_share(s), torque_crushing**2
+    for face, hinge, share in zip(("bottom", "top"), hinges(s, c), (sagging, 1 - sagging), strict=True):
+        bent = weakened(hinge, torque_crushing)
+        stretched = with_truss(hinge, share * chord_tension(s), torque_tension)
+        chord = larger(stretched, where(bent > squared, squared + bent, 0.0))
+        ratios[face], crushed = where(steel_yields(hinge), (chord, 0.0), (0.0, chord))
+        struts.append(where(bent > squared, 0.0, squared + bent))
+        zones += [crushed, where(hinge.crushing() > 0, squared + hinge.crushing(), 0.0)]
+    return ratios | {"compression_zone": larger(*zones), "strut": larger(*struts)}
+
+
+def ratios_of(s: Beam, c: Constants) -> Ratios:
     torsion, shear = torsion_of(s, c), shear_of(s, c)
-    t, v = s.T / torsion.strength, s.net_shear / shear.strength
-    t_crush, v_crush = s.T / torsion.crushing, s.net_shear / shear.crushing
-    modes = {
-        "stirrups": where(s.T > 0, sqrt(t**2 + t * v + v**2), v),
-        "strut": where(s.box, t_crush + v_crush, hypot(t_crush, v_crush)),
-    }
-
-    k, Hv, Ht, zones = sagging_share(s), chord_tension(s), torsion.tension(s), []
-    for face, hinge, share in zip(("bottom", "top"), hinges(s, c), (k, 1 - k), strict=True):
-        bent, chord = weakened(hinge, t_crush), with_truss(hinge, share * Hv, Ht)
-        chord = larger(chord, where(bent > t_crush**2, t_crush**2 + bent, 0.0))
-        modes["strut"] = larger(modes["strut"], where(bent > t_crush**2, 0.0, t_crush**2 + bent))
-        modes[face], crushed = where(steel_yields(hinge), (chord, 0.0), (0.0, chord))
-        zones += [crushed, where(hinge.crushing() > 0, t_crush**2 + hinge.crushing(), 0.0)]
-    modes["compression_zone"] = larger(*zones)
-
-    cracks, crushes = uncracked(s)
-    whole = larger(cracks, crushes)
-    reinforced, mode = leading(modes[name] for name in COMPETING)
-    by_concrete = where(t > v, torsion.by_steel <= torsion.cracking, shear.concrete > 0.9 * shear.strength)
-    mode = where((mode == NAMED.index("stirrups")) & by_concrete, NAMED.index("diagonal_tension"), mode)
-    # In pure torsion the stirrups tie with both chords, and the weaker steel is named.
-    weaker_bars = (torsion.n * 2 * (s.X1 + s.Y1) > torsion.L) & ties(modes["bottom"], reinforced)
-    mode = where((mode == NAMED.index("stirrups")) & weaker_bars, NAMED.index("bottom"), mode)
-    mode = where((mode == NAMED.index("strut")) & torsion.spalls & (t_crush > v_crush), NAMED.index("spalling"), mode)
-    mode = where(
-        whole <= reinforced, where(cracks > crushes, NAMED.index("cracking"), NAMED.index("compression_zone")), mode
+    torque_use, shear_use = s.T / torsion.strength, s.net_shear / shear.strength
+    torque_crushing, shear_crushing = s.T / torsion.crushing, s.net_shear / shear.crushing
+    ratios = chord_ratios(s, c, torsion.tension(s), torque_crushing)
+    ratios["stirrups"] = where(s.T > 0, sqrt(torque_use**2 + torque_use * shear_use + shear_use**2), shear_use)
+    web = where(s.box, torque_crushing + shear_crushing, hypot(torque_crushing, shear_crushing))
+    ratios["strut"] = larger(web, ratios["strut"])
+    by_concrete = (torsion.by_steel <= torsion.cracking, shear.concrete > 0.9 * shear.strength)
+    return Ratios(
+        ratios,
+        *uncracked(s),
+        concrete_carries_web=where(torque_use > shear_use, *by_concrete),
+        bars_are_weaker=torsion.n * 2 * (s.X1 + s.Y1) > torsion.L,
+        cover_spalls=torsion.spalls & (torque_crushing > shear_crushing),
     )
-    limited = {name: smaller(modes[name], whole) for name in COMPETING}
+
+
+def modes_of(web: Ratios, chords: Ratios) -> tuple[dict[str, Term], Governing]:
+    """The web's modes come from the first, and the others from the second. The two differ only by drawn errors."""
+    sources = {name: web if name in OF_THE_WEB else chords for name in COMPETING}
+    highest, mode = leading(each.reinforced[name] for name, each in sources.items())
+
+    def renamed(old: str, holds: Term, new: str) -> Term:
+        return where((mode == NAMED.index(old)) & holds, NAMED.index(new), mode)
+
+    mode = renamed("stirrups", web.concrete_carries_web, "diagonal_tension")
+    # In pure torsion the stirrups tie with both chords, and the weaker steel is named.
+    mode = renamed("stirrups", web.bars_are_weaker & ties(chords.reinforced["bottom"], highest), "bottom")
+    mode = renamed("strut", web.cover_spalls, "spalling")
+    at_once = where(chords.cracks > chords.crushes, NAMED.index("cracking"), NAMED.index("compression_zone"))
+    mode = where(larger(web.uncracked, chords.uncracked) <= highest, at_once, mode)
+    limited = {name: smaller(each.reinforced[name], each.uncracked) for name, each in sources.items()}
     return limited, Governing(larger(*limited.values()), mode)
+
+
+def with_drawn_error(p: Inputs, deviate: Term, error: Error, is_drawn: Term) -> Beam:
+    """A beam that is stronger by some factor is one whose loads are smaller by it."""
+    drawn = stated("ke", "", exp(deviate * sqrt(log(1 + error.cov**2))), "1", "the drawn error")
+    factor = p.model_factor * where(is_drawn, drawn, 1.0)
+    return Beam(
+        p, **{load: getattr(p, load) / factor for load in ("torque", "moment", "shear", "axial", "peak_moment")}
+    )
+
+
+def error_outputs(modes: dict[str, Term], of_web: Error, of_chords: Error) -> dict[str, Term]:
+    """Each end of the band is that of whichever part would then fail first."""
+    web = smaller(larger(*(modes[name] for name in OF_THE_WEB)), 1e30)
+    chords = smaller(larger(*(modes[name] for name in COMPETING if name not in OF_THE_WEB)), 1e30)
+    web, chords = where(larger(web, chords) > 0, (web, chords), (1.0, 0.0))
+    governing = where(web >= chords, of_web, of_chords)
+    return {
+        "utilisation_p05": larger(web / of_web.p95, chords / of_chords.p95) / larger(web, chords),
+        "utilisation_p95": larger(web / of_web.p05, chords / of_chords.p05) / larger(web, chords),
+        "error_mean": governing.mean,
+        "error_cov": governing.cov,
+    }
 
 
 def equations(p: Inputs, constants: Constants, kinds: Kinds) -> Verdict:
     given = Beam(p)
     use = use_of(given, constants)
-    error = error_of(given, use, kinds)
-    drawn = exp(p.model_error * sqrt(log(1 + error.cov**2)))
-    factor = p.model_factor * where(p.model_error == 0, 1.0, stated("ke", "", drawn, "1", "the drawn error"))
-    s = Beam(p, **{load: getattr(p, load) / factor for load in ("torque", "moment", "shear", "axial", "peak_moment")})
-    modes, governing = modes_of(s, constants)
+    chord_shares = chord_kinds(given, use)
+    of_web, of_chords = (error_of(given, use, shares, kinds) for shares in (web_kinds(given, use), chord_shares))
+    # Under torque alone the bars yield with the stirrups, in one failure with one error.
+    chord_deviate = p.bending_error + chord_shares["torsion"] * (p.model_error - p.bending_error)
+    s = with_drawn_error(p, p.model_error, of_web, p.model_error != 0)
+    bent = with_drawn_error(p, chord_deviate, of_chords, (p.model_error != 0) | (p.bending_error != 0))
+    modes, governing = modes_of(ratios_of(s, constants), ratios_of(bent, constants))
     torsion, shear, lacking = torsion_of(s, constants), shear_of(s, constants), without_tests(given, use)
     strengths = [
         step(f"M0 {way}", "", hinge.pure_strength, "kN·m", "bending strength without axial force")
@@ -140,7 +203,6 @@ def equations(p: Inputs, constants: Constants, kinds: Kinds) -> Verdict:
         flags=outside_tests(given)
         | lacking
         | {"few_tests": reduce(or_, lacking.values()), "crowded_bars": given.crowded},
-        outputs={"utilisation_p05": 1 / error.p95, "utilisation_p95": 1 / error.p05}
-        | {"cracking_utilisation": cracking_utilisation(given), "error_mean": error.mean, "error_cov": error.cov},
+        outputs=error_outputs(modes, of_web, of_chords) | {"cracking_utilisation": cracking_utilisation(given)},
         derived=[torsion.by_steel, torsion.crushing, torsion.cracking, torsion.L, torsion.n, *shear, *strengths],
     )

@@ -9,6 +9,8 @@ from .torsion import Constants, crossing
 
 _MARI = "Marí et al. 2014"
 _COT_THETA = 1.25  # what Marí's terms for the stirrups come to in a usual beam
+# Tests at this a/d disagree on whether a direct strut still acts, so it is given no share from here on.
+_SLENDER_FROM = 2.5
 _LEAST_STIRRUPS = 0.5  # MPa of ρw·fy, from which a beam has all the benefit of having any
 
 
@@ -48,7 +50,9 @@ def concrete_share(s: Beam, c: Constants, hogging: bool, d: Term, span: Value) -
     zone = s.bv * x + sum(where(t > 0, smaller(width, t) * smaller(x, t), 0.0) for width, t in flanges)
     zeta = step("ζ", _MARI, larger(1.2 - 0.2 * span / 1000, 0.65), meaning="size factor")
     vw = step("vw", _MARI, 167 * fct / Ec * (1 + 2 * Ec * Gf / (fct**2 * d)), meaning="share of the crack")
-    scale = c["shear"] * fct * where(sigma < 0, fct / (fct - sigma), 1.0)
+    # Marí's terms level off near a depth of 1 m. Without stirrups, strength goes on falling as 1/√d (Bažant 1984).
+    deep = step("ζd", "Bažant 1984", 1 - (1 - has_stirrups(s, d)) * (1 - sqrt(1000 / d)), meaning="for a deep beam")
+    scale = c["shear"] * where(d > 1000, deep, 1.0) * fct * where(sigma < 0, fct / (fct - sigma), 1.0)
     V = zeta * (scale * (0.88 * zone + 0.02 * s.bv * d)) + scale * vw * s.bv * d
     return step("Vc", _MARI, V, "kN", "the concrete's share")
 
@@ -69,15 +73,13 @@ def has_stirrups(s: Beam, d: Term) -> Term:
 
 
 def direct_strut(s: Beam, c: Constants, hogging: bool, d: Term) -> Term:
-    """After Russo, Venir and Pauletta 2005. It fades out towards a slender span, sooner without stirrups.
+    """After Russo, Venir and Pauletta 2005. It fades out towards a slender span, and is gone at a/d = 2.5.
 
     An axial force takes the place of the strut.
     """
     a, fct = s.p.shear_span, concrete_moduli(s)[0]
-    left = within(2.8 + 0.5 * has_stirrups(s, d) - a / d, 0, 1)
-    fade = step(
-        "w", "", left**2 * (3 - 2 * left) * fct / (fct + 3 * abs(s.N) / s.Ac), meaning="share of the strut that counts"
-    )
+    left = within((_SLENDER_FROM - a / d) / c["fade"], 0, 1)
+    fade = step("w", "", left * fct / (fct + 3 * abs(s.N) / s.Ac), meaning="share of the strut that counts")
     stress = step(
         "fs",
         "fitted",
@@ -103,7 +105,7 @@ def one_way(s: Beam, c: Constants, hogging: bool, span: Value = None) -> Shear:
     Vs = step(
         "Vs",
         _MARI,
-        stirrup_force(s, d) * 0.9 * d * _COT_THETA * where(a > 0, smaller(a / (1.5 * d), 1), 1.0),
+        stirrup_force(s, d) * 0.9 * d * _COT_THETA * where(a > 0, smaller(a / (c["reach"] * d), 1), 1.0),
         "kN",
         "the stirrups' share",
     )

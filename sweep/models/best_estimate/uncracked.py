@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...equations import Term, larger, positive, root, step
+from ...equations import Term, larger, positive, root, step, term_of
 from ..beam import Beam
 from .plastic import block_stress
 from .torsion import tensile_strength, torsion_modulus
@@ -27,6 +27,8 @@ def points(s: Beam) -> tuple[list[Point], list[Point]]:
     f0, fb, twist = tensile_strength(s), block_stress(s.p.fc), s.T / torsion_modulus(s)
     web = twist + larger(s.V, s.p.prestress_shear) * (s.first_moment(s.yc) / (s.I * s.bv))
     cracks, crushes = [Point(s.N / s.Ac, step("τ", "", web, "MPa", "shear stress of the web"), f0, f0 + s.P / s.Ac)], []
+    # Axial compression at most doubles the cracking torque, as in AASHTO LRFD 5.7.2.1.
+    cracks.append(Point(term_of(0.0), twist, f0, 4 * f0 + s.P / s.Ac))
     for depth, y, sign in ((s.h, s.h - s.yc, 1), (0.0, s.yc, -1)):
         fixed, bent, along = (
             s.stress_at(depth, loaded=False),

@@ -34,11 +34,20 @@ class Chords:
     stretched: Chord
     other: Chord
     strengths: tuple[Term, Term]  # bottom and top
+    force_at_peak: Value = None  # of the stretched chord, where it may be less than its own line gives
+
+    @property
+    def _at_peak(self) -> Chord:
+        """The stretched chord under the peak moment."""
+        chord = self.stretched.shifted(self.beam.beyond_moment[1])
+        if self.force_at_peak is None:
+            return chord
+        own, *others = chord.lines
+        return chord._replace(lines=(own._replace(force=smaller(self.force_at_peak, own.force)), *others))
 
     def _capped(self, utilisation: Term, of_torsion: Value) -> Term:
         """Moment and shear together ask no more than the peak moment alone. Torsion's share is never capped."""
-        known, more = self.beam.beyond_moment
-        return where(known, smaller(utilisation, self.stretched.shifted(more).at(of_torsion)), utilisation)
+        return where(self.beam.beyond_moment[0], smaller(utilisation, self._at_peak.at(of_torsion)), utilisation)
 
     def by_face(self, stretched: Value, other: Value) -> dict[str, Term]:
         return dict(zip(("bottom", "top"), self.beam.turned(stretched, other), strict=True))
@@ -61,9 +70,9 @@ class Chords:
 
     def meeting(self, stirrups: Term, H: Value, of_torsion: Value, held: Value = 0.0, offset: Value = 0.0) -> Term:
         """The cotθ at which stirrups/cotθ + offset reaches the first chord, under a tension of held + H·cotθ."""
-        known, more = self.beam.beyond_moment
+        known = self.beam.beyond_moment[0]
         stretched, other = (meeting_lines(stirrups, c.lines, H, held, offset) for c in (self.stretched, self.other))
-        at_peak = where(of_torsion > 0, meeting_lines(stirrups, self.stretched.shifted(more).lines, of_torsion), inf)
+        at_peak = where(of_torsion > 0, meeting_lines(stirrups, self._at_peak.lines, of_torsion), inf)
         return smaller(where(known, larger(stretched, at_peak), stretched), other)
 
 

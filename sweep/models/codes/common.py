@@ -134,9 +134,10 @@ def detailing(bending: Bending, widest_legs: Value, needs_side_bars: Term, insid
     }
 
 
-def few_bars(s: Beam, least_force: Term) -> Term:
+def few_bars(s: Beam, least_force: Term, fy: Value = None) -> Term:
     """On the stretched face, by yield force, so that tendons count."""
-    return (s.M != 0) & (s.stretched.bars * s.p.fy + s.stretched.tendons * s.p.tendon_fy < least_force)
+    fy = s.p.fy if fy is None else fy
+    return (s.M != 0) & (s.stretched.bars * fy + s.stretched.tendons * s.p.tendon_fy < least_force)
 
 
 def tensile_strength(fck: Term) -> Term:

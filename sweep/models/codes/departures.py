@@ -141,9 +141,25 @@ def _near_brittle(beam: Any) -> Any:
 
 
 def of_annex(values: Mapping[str, Any]) -> list[Departure]:
-    fine = _passes(lambda beam: beam["aggregate_size"], 16)
-    step = Departure("continuous", "annex", "CRd,c is lower below an aggregate of 16 mm", ("aggregate_size",), fine)
-    return [step] if values["c_rdc_fine"] else []
+    found = []
+    if values["c_rdc_fine"]:
+        fine = _passes(lambda beam: beam["aggregate_size"], 16)
+        reason = "CRd,c is lower below an aggregate of 16 mm"
+        found.append(Departure("continuous", "annex", reason, ("aggregate_size",), fine))
+    if values["cot_theta_max_tension"]:
+        found.append(_through_zero("axial", "annex", "any tension limits cotθ"))
+    if values["nu_up_to_fck"]:
+        strong = _passes(lambda beam: beam["fc"], values["nu_up_to_fck"])
+        found += _both("annex", "ν falls to that of Eq 6.6N in strong concrete", strong, ("fc",))
+    if values["torque_beside_shear"]:
+        reason = "a torque above V·bw/4.5 needs a truss, however small it is"
+        found.append(Departure("continuous", "annex", reason, when=_changes(_has_a_small_torque)))
+    return found
+
+
+def _has_a_small_torque(beam: Any) -> Any:
+    shear = np.abs(np.abs(beam["shear"]) - beam["prestress_shear"])
+    return np.abs(beam["torque"]) * 4500 <= shear * beam["width"] * (1 + 1e-9)
 
 
 _SHIFT = "without stirrups the moment is shifted instead"
@@ -211,6 +227,7 @@ MC2010 = (
         lambda a, b: a["theta"] > 0,
     ),
     _through_zero("torque", "7.3.4", _ANY_TORQUE),
+    *_both("7.3.3.1", "εx doubles once tension cracks both faces", _either(lambda beam: beam["axial"] > 0)),
 )
 MC2010_LEVELS = {
     "I": (

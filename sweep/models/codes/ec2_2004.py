@@ -49,6 +49,10 @@ class Strengths(NamedTuple):
     fywd: Term
 
 
+def counted_yield_stress(s: Beam, fy: Term) -> Term:
+    return smaller(fy, s.p.national.fyk_max) if s.p.national.fyk_max else fy
+
+
 def design_strengths(s: Beam) -> Strengths:
     p, na = s.p, s.p.national
     fcd = step("fcd", "Eq 3.15", p.alpha_cc * p.fc / p.gamma_c, "MPa", "design strength of the concrete")
@@ -56,18 +60,16 @@ def design_strengths(s: Beam) -> Strengths:
     fcwd = fcd
     if na.fck_max_shear or na.alpha_cc_shear:
         fcwd = step("fcwd", "annex", (na.alpha_cc_shear or p.alpha_cc) * fck / p.gamma_c, "MPa", "fcd in shear")
-    fctd = step("fctd", "Eq 3.16", na.alpha_ct * 0.7 * code.tensile_strength(fck) / p.gamma_c, "MPa", "in tension")
-    fywd = (
-        smaller(p.stirrup_fy / p.gamma_s, 0.8 * p.stirrup_fy)
-        if p.strut_strength == "6.10N"
-        else p.stirrup_fy / p.gamma_s
-    )
+    gamma_ct = step("γct", "annex", p.gamma_c * (na.gamma_ct / na.gamma_c)) if na.gamma_ct else p.gamma_c
+    fctd = step("fctd", "Eq 3.16", na.alpha_ct * 0.7 * code.tensile_strength(fck) / gamma_ct, "MPa", "in tension")
+    fyk, fywk = counted_yield_stress(s, p.fy), counted_yield_stress(s, p.stirrup_fy)
+    fywd = smaller(fywk / p.gamma_s, 0.8 * fywk) if p.strut_strength == "6.10N" else fywk / p.gamma_s
     return Strengths(
         fcd,
         fck,
         fcwd,
         fctd,
-        step("fyd", "3.2.7", p.fy / p.gamma_s, "MPa", "design strength of the bars"),
+        step("fyd", "3.2.7", fyk / p.gamma_s, "MPa", "design strength of the bars"),
         step("fpd", "3.3.6", p.tendon_fy / p.gamma_s, "MPa", "design strength of the tendons"),
         step("fywd", "6.2.3(3)", fywd, "MPa", "design strength of the stirrups"),
     )
@@ -78,11 +80,15 @@ def bending_of(s: Beam, f: Strengths) -> Bending:
     return with_least_eccentricity(s, eurocode_block("6.1", s.p.fc, f.fcd, f.fyd, f.fpd), "6.1(4)", e0)
 
 
-def nu(s: Beam, f: Strengths) -> Term:
+def nu(s: Beam, f: Strengths, in_torsion: bool = False) -> Term:
     na = s.p.national
-    line = na.nu * (na.nu_start - f.fck / na.nu_divisor) if na.nu_divisor else na.nu
-    line = smaller(line, na.nu_max) if na.nu_max else line
-    return step("ν", "Eq 6.6N", larger(line, na.nu_min) if na.nu_min else line, meaning="for cracked concrete")
+    value = na.nu * (na.nu_start - f.fck / na.nu_divisor) if na.nu_divisor else na.nu
+    value = smaller(value, na.nu_max) if na.nu_max else value
+    if na.nu_min and (na.nu_min_in_torsion or not in_torsion):
+        value = larger(value, na.nu_min)
+    if na.nu_up_to_fck:
+        value = where(threshold(f.fck <= na.nu_up_to_fck), value, 0.6 * (1 - f.fck / 250))
+    return step("ν", "Eq 6.6N", value, meaning="for cracked concrete")
 
 
 def cracked_shear(s: Beam, f: Strengths) -> Term:
@@ -137,7 +143,9 @@ def alpha_cw(s: Beam, f: Strengths) -> Term:
 
 
 def crushing_shear(s: Beam, f: Strengths, z: Term, cot_theta: Value) -> Term:
-    nu1 = step("ν1", "Eq 6.10N", within(0.9 - f.fck / 200, 0.5, 0.6)) if s.p.strut_strength == "6.10N" else nu(s, f)
+    na, nu1 = s.p.national, nu(s, f)
+    if s.p.strut_strength == "6.10N" and not na.nu1_is_nu:
+        nu1 = step("ν1", "Eq 6.10N", within(0.9 - f.fck / 200, 0.5, na.nu1_max))
     V = alpha_cw(s, f) * s.bv * z * nu1 * f.fcwd / (cot_theta + 1 / cot_theta)
     return step("VRd,max", "Eq 6.9", V, "kN", "shear that crushes the web")
 
@@ -168,7 +176,7 @@ def cracking_torque(s: Beam, f: Strengths, tube: Tube) -> Term:
 
 
 def crushing_torque(s: Beam, f: Strengths, tube: Tube, wall: Term, cot_theta: Value) -> Term:
-    strength = s.p.national.nu_torsion * nu(s, f) * alpha_cw(s, f) * f.fcwd
+    strength = s.p.national.nu_torsion * nu(s, f, in_torsion=True) * alpha_cw(s, f) * f.fcwd
     T = 2 * strength * tube.Ak * wall / (cot_theta + 1 / cot_theta)
     return step("TRd,max", "Eq 6.30", T, "kN·m", "torque that crushes a wall")
 
@@ -191,29 +199,49 @@ def tendon_strength(face: Layers, f: Strengths) -> Term:
     return smaller(face.tendons * f.fpd, face.prestress + face.tendons * 500)
 
 
-def limits(s: Beam, bending: Bending, modes: Modes) -> dict[str, Term]:
+def cracking_ratio(s: Beam, beside_torque: Term, VRd_c: Term, TRd_c: Term) -> tuple[Term, Term]:
+    """Eq 6.31, or the annex's rule in its place; and the ratio above which the beam needs a truss."""
+    T, V, meaning = s.T, s.net_shear, "up to 1, the concrete needs no truss"
+    if not s.p.national.torque_beside_shear:
+        cracking = where(T > 0, T / TRd_c + ratio(V, beside_torque), ratio(V, VRd_c))
+        cracking = step("uc", "Eq 6.31", cracking, meaning=meaning)
+        return cracking, where(s.box & (T > 0), inf, cracking)
+    cracking = where(T > 0, (V + 4.5 * T / s.bw) / beside_torque, ratio(V, VRd_c))
+    cracking = step("uc", "annex, for Eq 6.31", cracking, meaning=meaning)
+    is_small = threshold(T <= V * s.bw / 4.5) & ~s.box
+    return cracking, where(T > 0, where(is_small, cracking, inf), cracking)
+
+
+def widest_spacing(s: Beam, f: Strengths, z: Term) -> Term:
+    along = 0.75 * s.d  # Eq 9.6N
+    if s.p.national.spacing_from_shear:
+        use = step("uV", "annex", s.net_shear / crushing_shear(s, f, z, 1.2), meaning="with θ at 40°")
+        most = where(s.p.fc > 50, 200.0, 300.0)
+        along = where(use > 0.6, smaller(0.25 * s.h, 200), smaller(where(use > 0.3, 0.5, 0.7) * s.h, most))
+    return where(s.T > 0, smaller(along, (s.b + s.h) / 4, s.x), along)  # 9.2.3(3)
+
+
+def limits(s: Beam, bending: Bending, modes: Modes, widest: Term) -> dict[str, Term]:
     p, fck, d = s.p, s.p.fc, s.d
-    widest = where(s.T > 0, smaller(0.75 * d, (s.b + s.h) / 4, s.x), 0.75 * d)  # Eq 9.6N, 9.2.3(3)
-    least = larger(0.26 * code.tensile_strength(fck), 0.0013 * p.fy) * s.tension_width * d  # Eq 9.1N
+    fyk, fywk = counted_yield_stress(s, p.fy), counted_yield_stress(s, p.stirrup_fy)
+    least = larger(0.26 * code.tensile_strength(fck), 0.0013 * fyk) * s.tension_width * d  # Eq 9.1N
+    needs_side_bars = (s.T > 0) & (modes.threshold > 1) & (s.y0 > 350)  # 9.2.3(4)
     steels = (smaller(p.fy, p.stirrup_fy) < 400) | (larger(p.fy, p.stirrup_fy) > 600)
     return {
-        "few_stirrups": s.Av_s * p.stirrup_fy < 0.08 * sqrt(fck) * s.bw,  # Eq 9.5N
-        "few_bars": code.few_bars(s, least),
+        "few_stirrups": s.Av_s * fywk < 0.08 * sqrt(fck) * s.bw,  # Eq 9.5N
+        "few_bars": code.few_bars(s, least, fyk),
         "wide_spacing": (s.At_s > 0) & (p.stirrup_spacing > widest),
         "over_reinforced": modes.bending_decides & bending.over_reinforced,
         "outside_grades": (fck < 12) | (fck > 90) | steels,
         "minimum_steel_suffices": modes.threshold <= 1,
-    } | code.detailing(bending, smaller(0.75 * d, 600), (s.T > 0) & (modes.threshold > 1) & (s.y0 > 350))  # 9.2.3(4)
+    } | code.detailing(bending, smaller(0.75 * d, p.national.widest_legs), needs_side_bars)
 
 
 def check(s: Beam) -> Check:
     p, T, V, f = s.p, s.T, s.net_shear, design_strengths(s)
     bending, tube = bending_of(s, f), equivalent_tube(s)
     z, (beside_torque, VRd_c), TRd_c = lever_arm(s, bending), concrete_shear(s, f), cracking_torque(s, f, tube)
-    cracking = where(T > 0, T / TRd_c + ratio(V, beside_torque), ratio(V, VRd_c))
-    cracking = step("uc", "Eq 6.31", cracking, meaning="up to 1, the concrete needs no truss")
-    concrete = where(s.box & (T > 0), inf, cracking)
-
+    cracking, concrete = cracking_ratio(s, beside_torque, VRd_c, TRd_c)
     nd = step("nd", "Eq 6.8", s.At_s * f.fywd, "N/mm", "design force of one leg for each unit of length")
     z0 = where(p.lever_arm > 0, p.lever_arm, 0.9 * s.d)
     chords = chords_by_planes(bending, z0, "6.2.3(7)", ("Fd bottom", "Fd top"), lambda face: tendon_strength(face, f))
@@ -237,7 +265,7 @@ def check(s: Beam) -> Check:
         concrete=concrete,
         angle=angle,
         valid=(nu(s, f) > 0) & (low <= p.cot_theta_max) & (p.lever_arm < s.h),
-        flags=limits(s, bending, modes),
+        flags=limits(s, bending, modes, widest_spacing(s, f, z)),
         outputs={
             "concrete_shear": VRd_c,
             "crushing_shear": crushing_shear(s, f, z, angle.cot),
@@ -325,6 +353,11 @@ MODEL = code.code_model(
             "Revision 2 overestimated shear under prestress or axial force, prestressed beams in torsion without "
             "stirrups, chords under light shear, deep layers of bars in torsion, and compressed bars.",
             modes_before=6,
+        ),
+        Revision(
+            "Revision 3 lacked rules of four annexes, and overestimated some beams under them: the UK's under tension, "
+            "Germany's and Denmark's in light torsion, and Italy's with strong concrete or steel.",
+            modes_before=8,
         ),
     ),
 )

@@ -1,5 +1,6 @@
 """Torsion, shear, bending and axial force to EN 1992-1-1:2023, wall by wall (8.3.5), with its recommended values."""
 
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -93,20 +94,22 @@ def crushing_shear(s: Beam, m: Materials, z: Term, cot_theta: Value) -> Term:
     return step("VRd,max", "Eq 8.44", V, "kN", "shear that crushes the web")
 
 
-def chords_of(s: Beam, m: Materials, z: Term) -> Chords:
+def chords_of(s: Beam, bending: Bending, z: Term) -> Chords:
     """Eq 8.50 to 8.53. A tendon is the strength of the chord in whose half it lies, and compresses the other."""
 
     def relief(far: Layers) -> Term:
         return where(far.prestress > 0, far.prestress * positive(0.5 - (s.h / 2 - far.cp) / z), 0.0)
 
-    M, steel = (
-        s.stretching(s.M_mid),
-        [(each.bars + s.side / 2) * m.fy + each.tendons * m.fp for each in (s.bottom, s.top)],
-    )
+    m, M = bending.materials, s.stretching(s.M_mid)
+    steel = [(each.bars + s.side / 2) * m.fy + each.tendons * m.fp for each in (s.bottom, s.top)]
+    strengths = chord_strengths("8.2.3", ("Fd bottom", "Fd top"), *steel)
     forces = M / z + s.N / 2 - relief(s.squeezed), -M / z + s.N / 2 - relief(s.stretched)
-    return chords_as_printed(
-        s, "Eq 8.51, 8.52", forces, chord_strengths("8.2.3", ("Fd bottom", "Fd top"), *steel), 1 / z
-    )
+    chords = chords_as_printed(s, "Eq 8.51, 8.52", forces, strengths, 1 / z)
+    # The section of the peak moment is designed by 8.1, with its true lever arm, which in a T beam exceeds 0.9d.
+    MRd = s.turned(bending.sagging_strength, bending.hogging_strength)[0]
+    by_planes = (M + s.beyond_moment[1]) * s.turned(*strengths)[0] / MRd + s.N / 2
+    by_planes = step("Ft,max", "Eq 8.53, 8.1", by_planes, "kN", "force of the stretched chord at the peak moment")
+    return replace(chords, force_at_peak=where((s.p.lever_arm > 0) | (MRd <= 0), inf, by_planes))
 
 
 def equivalent_tube(s: Beam) -> Tube:
@@ -179,7 +182,7 @@ def check(s: Beam) -> Check:
     e0 = step("e0", "8.1.1", larger(s.h / 30, 20), "mm", "least eccentricity")
     bending = with_least_eccentricity(s, m, "8.1.1", e0)
     z = step("z", "8.2.1(3)", where(p.lever_arm > 0, p.lever_arm, 0.9 * d), "mm", "lever arm")
-    alone, chords = concrete_shear(s, m, z), chords_of(s, m, z)
+    alone, chords = concrete_shear(s, m, z), chords_of(s, bending, z)
     concrete = where(T > 0, inf, step("uc", "8.2.1", V / alone.VRd_c, meaning="up to 1, the concrete needs no truss"))
 
     fywd = step("fywd", "8.2.3", p.stirrup_fy / p.gamma_s, "MPa", "design strength of the stirrups")
@@ -289,6 +292,10 @@ MODEL = code.code_model(
             "Revision 1 overestimated chords, struts in tension, deep layers of bars in torsion, tendons in the "
             "other half, and compressed bars.",
             modes_before=6,
+        ),
+        Revision(
+            "Revision 2 underestimated the chord at a peak moment where the lever arm exceeds 0.9d, as in a T beam.",
+            modes_before=8,
         ),
     ),
 )

@@ -39,19 +39,19 @@ from .chords import Chords, chords_by_planes
 
 class Web(NamedTuple):
     z: Term
-    tube: Tube  # for the steel, with a wall of at least twice the bars' depth
-    thin: Tube  # for the concrete, with the wall dk/8, which is the safer there
+    tube: Tube
     eps_x: Term
 
 
 def web_of(s: Beam) -> Web:
     z = step("z", "7.3.3.1", where(s.p.lever_arm > 0, s.p.lever_arm, 0.9 * s.d), "mm", "lever arm")
     tube = tube_of(s, step("tef", "7.3.4", larger(s.x / 8, 2 * s.deepest_bars), "mm", "effective wall"), "7.3.4")
-    thin = where(s.box, tube, tube_of(s, s.x / 8, "7.3.4", area="Ak,c"))
     M, face = s.stretching(s.M_mid + s.prestress_moment(s.h / 2)), s.stretched
     force = M / z + s.net_shear + s.T * z / tube.Ak + (s.N - s.P) / 2  # with the walls' shear from the torque
-    strain = within(force / (2 * (STEEL_MODULUS * face.bars + TENDON_MODULUS * face.tendons)), 0, 0.003)
-    return Web(z, tube, thin, step("εx", "Eq 7.3-16", strain, meaning="strain at mid-depth"))
+    strain = force / (2 * (STEEL_MODULUS * face.bars + TENDON_MODULUS * face.tendons))
+    both_faces_crack = (s.N > 0) & threshold(smaller(*s.face_stresses()) > code.tensile_strength(s.p.fc))
+    strain = within(where(both_faces_crack, 2 * strain, strain), 0, 0.003)
+    return Web(z, tube, step("εx", "Eq 7.3-16", strain, meaning="strain at mid-depth"))
 
 
 def per_kv(s: Beam, web: Web) -> Term:
@@ -84,11 +84,11 @@ def k_epsilon(s: Beam, web: Web, cot_theta: Value) -> Value:
 def crushing(s: Beam, web: Web, factor: Value) -> tuple[Term, Term, Term]:
     """VRd,max, and TRd,max of the web and of the flange. `factor` is kε·sinθ·cosθ."""
     eta = step("ηfc", "Eq 7.3-28", smaller(cbrt(30 / s.p.fc), 1), meaning="for the brittleness of strong concrete")
-    stress, thin = factor * (eta * s.p.fc / s.p.gamma_c), web.thin
+    stress, tube = factor * (eta * s.p.fc / s.p.gamma_c), web.tube
     V = step("VRd,max", "Eq 7.3-26", stress * s.bv * web.z, "kN", "shear that crushes the web")
     in_web, in_flange = (
-        step("TRd,max", "Eq 7.3-56", stress * wall * 2 * thin.Ak, "kN·m", "torque that crushes a wall")
-        for wall in (thin.net_web, thin.flange)
+        step("TRd,max", "Eq 7.3-56", stress * wall * 2 * tube.Ak, "kN·m", "torque that crushes a wall")
+        for wall in (tube.net_web, tube.flange)
     )
     return V, in_web, in_flange
 
@@ -245,6 +245,11 @@ MODEL = code.code_model(
             "Revision 1 overestimated chords under light shear, deep layers of bars in torsion, tendons in the other "
             "half, and compressed bars.",
             modes_before=6,
+        ),
+        Revision(
+            "Revision 2 overestimated shear where tension cracks both faces, and underestimated the torque that "
+            "crushes a solid section, whose wall it took as thinner than twice the distance to the bars.",
+            modes_before=8,
         ),
     ),
 )

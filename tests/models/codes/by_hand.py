@@ -168,7 +168,10 @@ def ec2_2023(s):
         return moment / z + (s.N + H) / 2 - relief * (not s.Ap) <= (s.As + s.side / 2) * m.fy + s.Ap * m.fp
 
     def stretched(Hv, Ht, shift=0.0):
-        return chord(M + shift, Hv + Ht) or (s.peak > 0 and chord(M + max(s.peak - s.M, 0), Ht))
+        peak, strength = M + max(s.peak - s.M, 0), (s.As + s.side / 2) * m.fy + s.Ap * m.fp
+        bent = failure(s, m, 0.0)
+        by_planes = bool(bent) and peak / bent[2] + (s.N + Ht) / 2 / strength <= 1
+        return chord(M + shift, Hv + Ht) or (s.peak > 0 and (chord(peak, Ht) or by_planes))
 
     if not s.T and s.V:
         acs = max(abs(s.M - s.P * (s.dp - s.yc)) / s.V, d)
@@ -206,7 +209,9 @@ def mc2010(s):
     x = min(s.b, s.h)
     web, flange, Ak, uk = tube(s, max(x / 8, 2 * s.deepest))
     M = s.M + s.N * (s.yc - s.h / 2) - s.P * (s.dp - s.h / 2)
-    strain = clip((M / z + s.V + s.T * z / Ak + (s.N - s.P) / 2) / (2 * (ES * s.As + EP * s.Ap)), 0, 0.003)
+    fctm = 0.3 * s.fc ** (2 / 3) if s.fc <= 50 else 2.12 * np.log(1 + (s.fc + 8) / 10)
+    doubling = 2 if s.N > 0 and min(stress_at(s, 0, s.M), stress_at(s, s.h, s.M)) > fctm else 1
+    strain = clip(doubling * (M / z + s.V + s.T * z / Ak + (s.N - s.P) / 2) / (2 * (ES * s.As + EP * s.Ap)), 0, 0.003)
     kv = 0.4 / (1 + 1500 * strain) * 1300 / (1000 + max(32 / (16 + 20 * (s.fc <= 70)), 0.75) * z)
     if not s.T and s.V <= kv * min(sqrt(s.fc), 8) * z * s.bw / 1.5:
         return chords_hold(s, m, s.V, 0) if s.At else chords_hold(s, m, 0, 0, s.V * z)
@@ -214,8 +219,8 @@ def mc2010(s):
     if cot > max(1 / tan(radians(20 + 1e4 * strain)), 1):
         return False
     k = min(0.65, 1 / (1.2 + 55 * (strain + (strain + 0.002) * cot**2))) * min(1, cbrt(30 / s.fc))
-    v, thin = s.V / (s.bw * z), tube(s, x / 8)
-    stress = max(v + s.T / (2 * Ak * web), s.T / (2 * Ak * flange)) if s.tw else hypot(v, s.T / (2 * thin[2] * thin[0]))
+    v = s.V / (s.bw * z)
+    stress = max(v + s.T / (2 * Ak * web), s.T / (2 * Ak * flange)) if s.tw else hypot(v, s.T / (2 * Ak * web))
     return stress <= k * s.fc / 1.5 / (cot + 1 / cot) and chords_hold(s, m, s.V * cot, s.T * uk / (2 * Ak) * cot)
 
 

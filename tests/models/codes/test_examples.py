@@ -199,7 +199,9 @@ def test_the_eurocode_2023_section():
 def test_the_model_code_section(level, expected):
     beam = BEAM | {"fc": 35, "area_bottom": 2000, "stirrup_area": 75, "aggregate_size": 16, "theta": 35}
     sheet = sweep.check("mc2010", **beam, level=level, shear=250, moment=150, axial=-100)
-    assert (sheet["concrete_shear"], sheet["crushing_shear"], sheet["crushing_torque"]) == approx(expected, rel=2e-4)
+    # The example's wall is dk/8, and ours twice the distance to the bars.
+    with_its_wall = sheet["crushing_torque"] * (37.5 * 147_656) / (100 * 200 * 500)
+    assert (sheet["concrete_shear"], sheet["crushing_shear"], with_its_wall) == approx(expected, rel=2e-4)
     assert [derived(sheet)[name] for name in ("εx", "VRd,s")] == approx([0.00062879, 307.36], rel=1e-4)
 
 

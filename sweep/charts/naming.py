@@ -1,0 +1,64 @@
+"""What a chart calls a study's quantities, and how it writes their values."""
+
+from dataclasses import dataclass
+
+from ..equations import Model
+from ..notation.units import conversion, display_unit, with_unit
+from ..study.study import Study
+from .wording import as_plain, notation, spoken, with_dollars_typeset
+
+_LONGEST_SYMBOL = 6
+
+
+def model_words(model: Model) -> str:
+    """A code goes by its title. Any other model's name is short, and is known to whoever chose it."""
+    return model.title if model.factored and len(model.title) <= 30 else spoken(model.name)
+
+
+@dataclass(frozen=True)
+class Naming:
+    study: Study
+    system: str = "si"
+    math: bool = False  # whether $…$ in the label of an expression is typeset
+
+    def unit(self, held: str) -> str:
+        return display_unit(held or "1", self.system)
+
+    def factor(self, held: str) -> float:
+        return conversion(held or "1", self.unit(held))
+
+    def quantity(self, value: float, held: str, digits: int = 4) -> str:
+        return with_unit(value * self.factor(held), self.unit(held), digits)
+
+    def _own(self, name: str) -> dict[str, str]:
+        solved = self.study.model.solved
+        return dict(self.study.labels.get(solved.name if solved and name == "required" else name, {}))
+
+    def words(self, text: str) -> str:
+        """For a name or an expression, without notation."""
+        solved, own = self.study.model.solved, self._own(text)
+        if own:
+            return own.get("label") or as_plain(notation(own["math"]))
+        if self.study.reliability and text == "beta":
+            return "reliability index β"
+        return f"{spoken(solved.name)} required" if solved and text == "required" else spoken(text)
+
+    def symbol(self, name: str) -> str:
+        """Its notation, if that is short enough to stand beside each value; else ''."""
+        tex = self._own(name).get("math", "").partition("=")[0].strip()
+        return notation(tex) if 0 < len(as_plain(notation(tex))) <= _LONGEST_SYMBOL else ""
+
+    def full(self, text: str, label: str = "") -> str:
+        """The label that was given with it; or else its words and its notation."""
+        if label:
+            return with_dollars_typeset(label) if self.math else label
+        own = self._own(text)
+        return ", ".join(filter(None, (own.get("label"), "math" in own and notation(own["math"])))) or self.words(text)
+
+    def title(self, text: str, held: str, label: str = "") -> str:
+        """Of an axis."""
+        unit = self.unit(held)
+        return self.full(text, label) + ("" if unit == "1" else f" ({unit.replace('degree', '°')})")
+
+    def setting(self, name: str, value: str) -> str:
+        return f"{self.symbol(name)} = {value}" if self.symbol(name) else f"{self.words(name)} {value}"

@@ -1,0 +1,29 @@
+"""`label` and `math`: what charts and tables call a parameter, in words and in TeX notation."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import InputError, shown
+from ..notation.spelling import fold
+
+LABEL_KEYS = ("label", "math")
+_LONGEST = 200
+
+
+def label_of(entry: Any) -> dict[str, str]:
+    """Those two keys of a config's entry, as far as it has them."""
+    given = {fold(key): text for key, text in entry.items()} if isinstance(entry, Mapping) else {}
+    found = {}
+    for key in (key for key in LABEL_KEYS if given.get(key) is not None):
+        text = given[key]
+        if not isinstance(text, str | int | float) or not str(text).isprintable() or len(str(text)) > _LONGEST:
+            hint = " Put TeX in single quotes, so that its backslashes stay." * (key == "math")
+            raise InputError(f"{key}: {shown(text)} must be one line of up to {_LONGEST} characters.{hint}")
+        found[key] = str(text).strip("$ ") if key == "math" else str(text)
+    return found
+
+
+def without_label(entry: Any) -> Any:
+    if not isinstance(entry, Mapping):
+        return entry
+    return {key: value for key, value in entry.items() if fold(key) not in LABEL_KEYS}
