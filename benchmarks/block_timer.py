@@ -5,10 +5,10 @@ import math
 import sys
 import time
 
+from sweep.config.loading import load_study
 from sweep.cube.layout import Blocks, choose_chunks
 from sweep.engine import tasks
 from sweep.engine.blocks import compute_part
-from sweep.study.config import load_study
 
 if __name__ == "__main__":
     (getattr(tasks, "keep_buffers", None) or tasks._keep_buffers)()

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from sweep.config.loading import load_study
 from sweep.cube.layout import Blocks, choose_chunks
 from sweep.errors import collect_notices
 from sweep.kernels.memory import keep_buffers
-from sweep.study.config import load_study
 
 from . import numpy_yousif
 from .common import Figure, at_least, release, side_by_side

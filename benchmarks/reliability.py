@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import sweep
-from sweep.study.config import load_study
+from sweep.config.loading import load_study
 from sweep.study.limit_state import LimitState
 
 from .common import Figure, at_least, timed_run

@@ -8,11 +8,11 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+from sweep.config.loading import load_study
 from sweep.cube.cube import open_cube
-from sweep.cube.folder import folder_at
+from sweep.cube.locations import folder_at
 from sweep.engine.blocks import encode_block
 from sweep.engine.runner import Run
-from sweep.study.config import load_study
 
 from .common import SWEEP, Figure, at_most, billion, command, save, timed_run
 from .grids import BEAM, study, three_loads

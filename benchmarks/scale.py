@@ -7,10 +7,10 @@ import time
 from distributed import Client, LocalCluster
 
 import sweep
+from sweep.config.loading import load_study
 from sweep.cube.cube import open_cube
 from sweep.engine.dispatch import ThreadCount, run_tasks
 from sweep.engine.runner import TASK_POINTS
-from sweep.study.config import load_study
 
 from .common import SWEEP, Figure, at_least, at_most, billion, command, save, side_by_side, timed_run
 from .grids import study, three_loads

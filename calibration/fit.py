@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
+from sweep.config.loading import load_study
 from sweep.equations import Parameter
 from sweep.kernels.compute import compute
 from sweep.models import MODELS
 from sweep.models.best_estimate.declaration import FITTED, MODEL
 from sweep.models.best_estimate.interaction import equations
-from sweep.study.config import load_study
 
 from .lab_files import TITLES
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sweep.study.config import load_study
+from sweep.config.loading import load_study
 from sweep.validation.lab_sets import lab_study
 
 UNSHIPPED_FILES = ("shear_spans", "slender_stirrups", "columns")

@@ -5,6 +5,7 @@ import { Form } from "./form.js";
 import { byId, element, fillSelect, plot, showProblem, soon } from "./page.js";
 import { bars, modeBars, tables, verdict } from "./sheet.js";
 import { system, withUnit } from "./units.js";
+import { readView, writeView } from "./view.js";
 
 const EXAMPLE = { width: "300", height: "600", fc: "30", stirrup_spacing: "150", area_bottom: "3T25", area_top: "2T20",
   area_side: "2T12", bar_diameter: "25", torque: "30", moment: "180", shear: "80" };
@@ -52,27 +53,47 @@ const loadInteraction = newestOnly(byId("beam-interaction-card"), (figure) => {
   byId("beam-interaction-note").textContent = message;
 });
 
+// The address holds what was typed, in the units that are shown.
+function keepInAddress() {
+  const typed = Object.entries(form.typed).filter(([, text]) => text.trim());
+  writeView({ page: "beam", cube: readView().cube, model: form.model.name, at: Object.fromEntries(typed) });
+}
+
 function refresh() {
+  keepInAddress();
   loadSheet(async () => ask("/api/check", withModel()));
   loadComparison(async () => ask("/api/compare", beam()));
   loadInteraction(async () => ask("/api/interaction", withModel()));
 }
 
-export const switchBeamUnits = () => form.model && form.switchUnits();
+export function switchBeamUnits() {
+  if (!form.model) return;
+  form.switchUnits();
+  if (!byId("beam").hidden) keepInAddress();
+}
+
+const showModel = () => form.show(models.find((each) => each.name === byId("beam-model").value));
+
+async function prepare() {
+  models = await allModels();
+  fillSelect(byId("beam-model"), models.map((each) => [each.name, `${each.name}: ${each.title}`]), "ec2_2004");
+  byId("beam-model").onchange = () => { showModel(); refresh(); };
+  byId("beam-fields").oninput = soon(() => !byId("beam").hidden && refresh(), 200);
+  for (const format of ["html", "pdf"]) {
+    byId(`beam-${format}`).onclick = () => download("/api/sheet", { ...withModel(), format }, `sheet.${format}`)
+      .catch((error) => showProblem("beam-problem", error.message));
+  }
+  showModel();
+  if (system() === "us") form.switchUnits();
+}
 
 export async function showBeam() {
-  if (!models) {
-    models = await allModels();
-    const choose = () => form.show(models.find((each) => each.name === byId("beam-model").value));
-    fillSelect(byId("beam-model"), models.map((each) => [each.name, `${each.name}: ${each.title}`]), "ec2_2004");
-    byId("beam-model").onchange = () => { choose(); refresh(); };
-    byId("beam-fields").oninput = soon(refresh, 200);
-    for (const format of ["html", "pdf"]) {
-      byId(`beam-${format}`).onclick = () => download("/api/sheet", { ...withModel(), format }, `sheet.${format}`)
-        .catch((error) => showProblem("beam-problem", error.message));
-    }
-    choose();
-    if (system() === "us" && form.typed.width === EXAMPLE.width) form.switchUnits();
-  }
+  if (!models) await prepare();
+  const { model, at } = readView();
+  if (models.some((each) => each.name === model)) {
+    byId("beam-model").value = model;
+    form.typed = at;
+    showModel();
+  } else if (model) showProblem("trouble", `There is no model named ${model}; an example beam is shown instead.`);
   refresh();
 }

@@ -34,7 +34,8 @@ const load = newestOnly(byId("detail"), async ({ cube, at, sheet, diagram, overa
   showReliability(sheet.reliability);
   showProblem("detail-problem", null);
   byId("detail-body").hidden = false;
-  byId("verdict").replaceChildren(...verdict(sheet));
+  const median = sheet.reliability ? [`β ${number(sheet.reliability.beta, 3)}. With every variable at its median: `] : [];
+  byId("verdict").replaceChildren(...median, ...verdict(sheet));
   const excluded = sheet.excluded ? ["the study's `where` leaves this point out of the cube"] : [];
   const remarks = [...excluded, ...Object.values(sheet.flag_descriptions), ...sheet.notices, ...(sheet.bias ? [sheet.bias] : [])];
   byId("flags").replaceChildren(...remarks.map((text) => element("li", {}, text)));
@@ -48,6 +49,8 @@ const load = newestOnly(byId("detail"), async ({ cube, at, sheet, diagram, overa
   else Plotly.purge("interaction");
 }, (message) => {
   byId("detail-body").hidden = true;
+  byId("verdict").textContent = "This point has no result.";
+  byId("flags").replaceChildren();
   showProblem("detail-problem", message);
 });
 

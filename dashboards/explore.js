@@ -3,9 +3,9 @@
 import { cubeUrl, newestOnly, request } from "./api.js";
 import { offerDesign } from "./design.js";
 import { showPoint } from "./detail.js";
-import { byId, bytes, element, fillSelect, plot, showProblem, spoken } from "./page.js";
+import { byId, element, fillSelect, plot, showProblem, spoken } from "./page.js";
 import { quantity, shownValue, system } from "./units.js";
-import { goTo, writeView } from "./view.js";
+import { writeView } from "./view.js";
 
 const KINDS = [["mode-map", "Mode map"], ["contour", "Contours"], ["curves", "Curves"]];
 let cube, view, figure;
@@ -38,7 +38,7 @@ function settle(wanted) {
     }
     at[each.name] = each.values[found < 0 ? (each.values.length - 1) >> 1 : found];
   }
-  view = { cube: cube.name, kind, x, y, value: cube.values.includes(wanted.value) ? wanted.value : "", at };
+  view = { page: "explore", cube: cube.name, kind, x, y, value: cube.values.includes(wanted.value) ? wanted.value : "", at };
 
   fillSelect(byId("kind"), kinds, kind);
   fillSelect(byId("value"), [["", "automatic"], ...cube.values.map((name) => [name, spoken(name)])], view.value);
@@ -94,24 +94,18 @@ const loadChart = newestOnly(byId("chart-card"), (loaded) => {
   showProblem("chart-problem", message);
 });
 
-const loadSensitivity = newestOnly(byId("sensitivity"), (result) => {
-  byId("sensitivity-note").textContent = result.figure.layout.meta.caption;
-  return plot("sensitivity", result.figure, 190 + 38 * Object.keys(result.indices).length);
-}, (message) => {
-  Plotly.purge("sensitivity");
-  byId("sensitivity-note").textContent = message;
-});
-
 async function refreshChart() {
   const { kind, x, y, value } = view;
   if (!x) return;
+  const style = byId("style").value;
   const fixed = Object.fromEntries(Object.entries(view.at).filter(([name]) => name !== x && name !== y));
-  const url = (format) => cubeUrl(cube.name, "/chart", { kind, x, y, value, format, units: system() }, fixed);
-  for (const format of ["png", "svg", "pdf"]) byId(`get-${format}`).href = url(format);
+  const url = (format) => cubeUrl(cube.name, "/chart", { kind, x, y, value, format, style, units: system() }, fixed);
+  for (const format of ["png", "svg", "pdf", "xlsx"]) byId(`get-${format}`).href = url(format);
+  byId("get-table").href = url("csv");
   byId("get-csv").href = cubeUrl(cube.name, "/slice", { x, y, value, format: "csv" }, fixed);
   const pages = byId("pages").value;
   const others = Object.fromEntries(Object.entries(fixed).filter(([name]) => name !== pages));
-  byId("get-book").href = cubeUrl(cube.name, "/chart", { kind, x, y, value, pages, format: "pdf", units: system() }, others);
+  byId("get-book").href = cubeUrl(cube.name, "/chart", { kind, x, y, value, pages, format: "pdf", style, units: system() }, others);
   const wanted = url("json");
   await loadChart(() => request(wanted));
 }
@@ -133,24 +127,11 @@ function change(key) {
   refreshChart();
 }
 
-export async function showCube(cubes, wanted) {
-  const ready = cubes.filter((each) => each.complete);
-  const name = (ready.find((each) => each.name === wanted.cube) ?? ready[0]).name;
-  if (wanted.cube && wanted.cube !== name) {
-    showProblem("trouble", `There is no finished cube named ${wanted.cube}; ${name} is shown instead.`);
-    wanted = { at: {} };
-  }
-  const label = (each) => each.name + (each.complete ? "" : each.error ? ` (refused: ${each.error})` : " (unfinished)");
-  fillSelect(byId("cube"), cubes.map((each) => [each.name, label(each)]), name);
-  cubes.forEach((each, at) => { byId("cube").options[at].disabled = !each.complete; });
-  byId("cube").onchange = () => goTo({ cube: byId("cube").value });
+export function showCube(shown, wanted) {
+  cube = shown;
   for (const key of ["kind", "x", "y", "value"]) byId(key).onchange = () => change(key);
-
-  byId("pages").onchange = refreshChart;
-
-  cube = await request(cubeUrl(name, ""));
+  byId("pages").onchange = byId("style").onchange = refreshChart;
   figure = null;
-  byId("about").textContent = `${cube.points.toLocaleString("en")} points of the model ${cube.model}, ${bytes(cube.bytes)}`;
   byId("sliders").replaceChildren(...varying().map(slider));
   byId("sliders").hidden = !varying().length;
   offerDesign(cube);
@@ -159,6 +140,4 @@ export async function showCube(cubes, wanted) {
   syncSliders();
   refreshChart();
   showPoint(cube, view.at);
-  byId("sensitivity").parentElement.hidden = !varying().length;
-  if (varying().length) loadSensitivity(() => request(cubeUrl(name, "/sensitivity"), { optional: true }));
 }

@@ -2,37 +2,56 @@
 
 import { request } from "./api.js";
 import { showBeam, switchBeamUnits } from "./beam.js";
+import { chooseCube } from "./cubes.js";
 import { showCube } from "./explore.js";
 import { submitJob, watchJobs } from "./jobs.js";
 import { showLauncher, switchLauncherUnits } from "./launch.js";
+import { showOverview } from "./overview.js";
 import { byId, showProblem } from "./page.js";
 import { showTable, switchTableUnits } from "./table.js";
 import { setUnitTable } from "./units.js";
 import { goTo, readView, writeView } from "./view.js";
 
 const PAGES = { beam: showBeam, table: showTable, new: showLauncher };
+const TABS = ["overview", "explore", ...Object.keys(PAGES)];
 const WRITING = ["table", "new"];
 const guarded = (action) => () => action().catch((error) => showProblem("trouble", error.message));
 let server;
 
+// An address that names a chart or a point opens it. One that names only a cube opens its overview.
+function pageOf(view) {
+  if (TABS.includes(view.page) && !(server.read_only && WRITING.includes(view.page))) return view.page;
+  return view.kind || view.x || view.y || Object.keys(view.at).length ? "explore" : "overview";
+}
+
 async function route() {
   showProblem("trouble", null);
   const view = readView();
-  const page = Object.hasOwn(PAGES, view.page) && !(server.read_only && WRITING.includes(view.page)) ? view.page : "explore";
-  const cubes = page === "explore" ? await request("/api/cubes") : [];
-  const empty = page === "explore" && !cubes.some((cube) => cube.complete);
-  for (const name of ["explore", ...Object.keys(PAGES)]) {
+  const page = pageOf(view);
+  const needsCube = !Object.hasOwn(PAGES, page);
+  const cubes = needsCube ? await request("/api/cubes") : [];
+  const empty = needsCube && !cubes.some((cube) => cube.complete);
+  for (const name of TABS) {
     byId(name).hidden = name !== page || empty;
     byId(`tab-${name}`).ariaCurrent = name === page ? "page" : null;
   }
   byId("empty").hidden = !empty;
-  if (page !== "explore") await PAGES[page](server);
-  else if (!empty) await showCube(cubes, view);
+  byId("cube-choice").hidden = empty || !needsCube;
+  if (!needsCube) return PAGES[page](server);
+  if (empty) return undefined;
+  const cube = await chooseCube(cubes, view.cube);
+  return page === "overview" ? showOverview(cube) : showCube(cube, !view.cube || view.cube === cube.name ? view : { at: {} });
+}
+
+function openTab(page) {
+  const view = readView();
+  const staysWithCube = [page, pageOf(view)].every((each) => !Object.hasOwn(PAGES, each));
+  goTo(staysWithCube ? { ...view, page } : { cube: view.cube, page });
 }
 
 async function switchUnits() {
-  for (const each of [switchBeamUnits, switchTableUnits, switchLauncherUnits]) each();
   writeView(readView());
+  for (const each of [switchBeamUnits, switchTableUnits, switchLauncherUnits]) each();
   await route();
 }
 
@@ -47,7 +66,7 @@ async function start() {
   byId("us").checked = readView().units === "us";
   byId("us").onchange = guarded(switchUnits);
   for (const id of ["empty-offer", ...WRITING.map((name) => `tab-${name}`)]) byId(id).hidden = server.read_only;
-  for (const page of ["explore", ...Object.keys(PAGES)]) byId(`tab-${page}`).onclick = () => goTo({ ...readView(), page });
+  for (const page of TABS) byId(`tab-${page}`).onclick = () => openTab(page);
   byId("run-demo").onclick = guarded(runDemo);
   addEventListener("popstate", guarded(route));
   // A first cube opens by itself; later ones wait for their Open button.

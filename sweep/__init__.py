@@ -8,13 +8,19 @@ from .errors import CubeError, InputError, RunError, SweepError
 if TYPE_CHECKING:
     from .charts.api import chart, contour, curves, interaction, mode_boundaries, mode_map
     from .charts.handbook import handbook
+    from .charts.publishing import publish
+    from .charts.rules import rules
+    from .config.templates import init
     from .cube.dataset import open_dataset as open
+    from .cube.packing import pack
     from .cube.status import info
     from .engine.api import run, verify
     from .engine.evaluate import evaluate
     from .engine.planning import plan
     from .equations.iteration import argmin, root
     from .equations.steps import step
+    from .insight.probability import probability
+    from .insight.sensitivity import sensitivity
     from .queries.design import design
     from .reports.comparison import compare
     from .reports.files import write_sheet
@@ -22,11 +28,8 @@ if TYPE_CHECKING:
     from .reports.sheet import check
     from .reports.table_reading import table
     from .service.server import serve
-    from .study.borrowing import modes
-    from .study.templates import init
-    from .study.theories import theory
-    from .uncertainty.probability import probability
-    from .uncertainty.sensitivity import sensitivity
+    from .theories.borrowing import modes
+    from .theories.tracing import theory
     from .validation.laws import laws
     from .validation.scores import validate
 
@@ -53,10 +56,13 @@ __all__ = [
     "mode_map",
     "modes",
     "open",
+    "pack",
     "plan",
     "probability",
+    "publish",
     "query",
     "root",
+    "rules",
     "run",
     "sensitivity",
     "serve",
@@ -70,8 +76,8 @@ __all__ = [
 
 # Imported on first use, so that `sweep --help` loads none of the heavy libraries.
 _HOMES = {
-    "theory": "study.theories",
-    "modes": "study.borrowing",
+    "theory": "theories.tracing",
+    "modes": "theories.borrowing",
     "step": "equations.steps",
     "root": "equations.iteration",
     "argmin": "equations.iteration",
@@ -81,13 +87,16 @@ _HOMES = {
     "compare": "reports.comparison",
     "write_sheet": "reports.files",
     "design": "queries.design",
-    "probability": "uncertainty.probability",
+    "probability": "insight.probability",
     "query": "reports.frames",
-    "sensitivity": "uncertainty.sensitivity",
+    "sensitivity": "insight.sensitivity",
     "validate": "validation.scores",
     **dict.fromkeys(("chart", "contour", "curves", "interaction", "mode_boundaries", "mode_map"), "charts.api"),
+    "publish": "charts.publishing",
+    "pack": "cube.packing",
+    "rules": "charts.rules",
     "handbook": "charts.handbook",
-    "init": "study.templates",
+    "init": "config.templates",
     "open": "cube.dataset",
     "info": "cube.status",
     "run": "engine.api",

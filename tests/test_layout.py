@@ -9,8 +9,8 @@ import sweep
 
 # A folder imports only from those before it. The modules at the top of the package come before them all.
 ORDER = [
-    "notation", "equations", "models", "kernels", "reliability", "tables", "study", "cube", "engine", "queries",
-    "uncertainty", "validation", "reports", "charts", "service", "cli",
+    "notation", "equations", "models", "kernels", "theories", "chance", "tables", "study", "config", "cube", "engine",
+    "queries", "insight", "validation", "reports", "charts", "service", "cli",
 ]  # fmt: skip
 ROOT = Path(sweep.__file__).parent
 FILES = {

@@ -17,9 +17,9 @@ text:
     B500 steel $f_{yd}$ = 435 MPa. It carries M = 181.5 kN·m, V = 165 kN and T = 39.6 kN·m. So $h/b$ = 2, $\mu$ = 0.10,
     $\nu$ = 0.05 and $\tau$ = 0.04.
 
-    The chart of the bottom bars gives $\omega$ = @OMEGA@, so $A_s$ = @OMEGA@ × 300 × 550 × 20/435 = @AS@ mm². The top bars are
-    $\omega'$ = 0.073, or 555 mm². The chart of the stirrups gives $\omega_w$ = @OW@, so one leg needs
-    @OW@ × 300 × 20/435 = @AW@ mm² for each mm of length: 10 mm stirrups at @S@ mm.
+    The chart of the bottom bars gives $\omega$ = 0.175, so $A_s$ = 0.175 × 300 × 550 × 20/435 = 1,330 mm². The top bars are
+    $\omega'$ = 0.073, or 555 mm². The chart of the stirrups gives $\omega_w$ = 0.061, so one leg needs
+    0.061 × 300 × 20/435 = 0.84 mm² for each mm of length: 10 mm stirrups at 90 mm.
   How far the charts hold: |
     Both codes let the concrete of a small beam carry more shear stress than that of a large one. The charts are drawn for a
     width of 600 mm and a strength of 30 MPa, with the bars at b/6 from each face. For widths from 250 to 600 mm, a beam
@@ -87,7 +87,7 @@ parts:
       model: aci_318_19
       parameters:
         <<: [*beam, *aci_318_19]
-        mu: {start: 0, stop: 0.21, step: 0.005, label: Moment ratio, math: '\mu = M/(b d^2 f_c)'}
+        mu: {start: 0, stop: 0.15, step: 0.005, label: Moment ratio, math: '\mu = M/(b d^2 f_c)'}
         shear_ratio: {values: [0], label: shear ratio, math: '\nu = V/(b d f_c)'}
         moment: {expr: mu * width * d**2 * concrete}
         stirrup_area: {expr: 0.03 * width * stirrup_spacing}     # ample: the next chart gives them

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..queries.beams import LoadCases
 from ..queries.selection import merged
-from ..study.loading import load_model
+from ..theories.loading import load_model
 from .building import build, build_pages
 from .keywords import documented
 from .maps import boundary_rows

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..equations.expressions import Expression, split_label
 from ..errors import InputError
-from ..study.expressions import Expression, split_label
 from . import palette
 from .boundaries import subdivide
 from .expression_axes import Course

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..equations.expressions import Expression
 from ..errors import InputError, listed
 from ..queries.named_values import Source
-from ..study.expressions import Expression
 from .boundaries import subdivide
 
 _SAMPLES = 600

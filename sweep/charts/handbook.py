@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import shipped
+from ..config.loading import load_study
 from ..errors import InputError, about, shown
+from ..notation.config_files import read_config
 from ..notation.spelling import read_keys
-from ..study.config import load_study
-from ..study.config_files import read_config
 from .books import Part, as_book, chart_pages
 from .building import build_pages
 from .options import Options

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..equations.declaration import FIRST_MODE
+from ..equations.expressions import Expression, split_label
 from ..errors import InputError, about, listed, notify
 from ..notation.numbers import convert
 from ..notation.spelling import fold, read_choice
@@ -18,8 +19,7 @@ from ..queries.beams import LoadCases, read_loads, restate
 from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import Between, spelled
-from ..study.expressions import Expression, split_label
-from ..study.model_lookup import find_model, models_taking
+from ..theories.model_lookup import find_model, models_taking
 from . import palette
 from .envelope import Envelope
 from .naming import model_words

@@ -178,7 +178,11 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
         "plot_bgcolor": "white",
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "align": "left"},
-        "meta": {"title": as_plain(scene.title), "caption": as_plain(scene.caption)},
+        "meta": {
+            "title": as_plain(scene.title),
+            "caption": as_plain(scene.caption),
+            "panels": [dict(panel.at) for panel in scene.panels],
+        },
     }
     return {"data": traces, "layout": layout}
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..equations.declaration import EXCLUDED, INVALID, UNLOADED
+from ..equations.expressions import Expression, split_label
 from ..errors import InputError
 from ..notation.units import with_unit
-from ..study.expressions import Expression, split_label
 from . import palette
 from .boundaries import RASTER, SCREEN_RASTER, SCREEN_TURNS, TURNS, Plane, Regions, subdivide
 from .naming import model_words

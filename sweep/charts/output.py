@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..cube.replacing import replacing
 from ..errors import InputError
-from ..reports.replacing import replacing
 from . import design_tables
 from .interactive import page, plotly_figure
 from .scene import Scene

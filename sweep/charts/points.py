@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..equations.expressions import Expression
 from ..errors import InputError, about, listed, notify
 from ..notation.spelling import fold
 from ..queries.point_tables import read_points
-from ..study.expressions import Expression
 from .scene import Label, Line, Panel
 from .view import View
 

@@ -1,4 +1,4 @@
-"""Charts of the analyses' results: sensitivity bars, the design front, and test against prediction."""
+"""Charts of the analyses' results: the design front, and test against prediction."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,54 +8,13 @@ import numpy as np
 from ..models import MODELS
 from . import palette
 from .naming import model_words
-from .scene import INK, Area, Axis, Line, Panel, Scene, axis_around
+from .scene import INK, Line, Panel, Scene, axis_around
+from .sensitivity import with_unit
 from .wording import spoken
-
-_CAPTIONS = {
-    "grid": "Exact shares of the variance over the grid, with every grid value equally likely.",
-    "sobol": "Sobol indices, with 95 % confidence intervals.",
-    "morris": "Morris screening: the mean size (μ*) and the spread (σ) of the effect of each input over its range.",
-    "tornado": "One input at a time: distributions to their 5th and 95th percentiles, axes to their ends.",
-}
-_BARS = {
-    "morris": {"mu_star": "μ*: mean effect", "sigma": "σ: interaction or curvature"},
-    "tornado": {"low": "input low", "high": "input high"},
-}
 
 
 def _model_name(name: str) -> str:
     return model_words(MODELS[name]) if name in MODELS else spoken(name)
-
-
-def _with_unit(name: str, unit: str) -> str:
-    return spoken(name) + ("" if unit in ("", "1") else f" ({unit})")
-
-
-def sensitivity_scene(result: Mapping[str, Any]) -> Scene:
-    method, base = result["method"], result.get("base", 0.0)
-    bars = _BARS.get(method, {"first": "first order: alone", "total": "total: with interactions"})
-    names = list(reversed(result["indices"]))
-    areas, lines, extent = [], [], [base]
-    for side, (key, legend) in enumerate(bars.items()):
-        values, middle = [result["indices"][name][key] for name in names], 0.19 - 0.38 * side
-        rings = [
-            np.array([[base, -1], [v, -1], [v, 1], [base, 1]]) * [1, 0.18] + [0, row + middle]
-            for row, v in enumerate(values)
-        ]
-        areas.append(Area(rings, palette.SERIES[(5, 0)[side] if method != "tornado" else side], legend))
-        tips = np.array([[value, row + middle] for row, value in enumerate(values)])
-        hover = [f"{spoken(name)}\n{legend}: {value:.4g}" for name, value in zip(names, values, strict=True)]
-        lines.append(Line(tips, INK, 0.0, hover=hover, markers=True))
-        for name, tip in zip(names, tips, strict=True):
-            half = result["indices"][name].get(f"{key}_confidence", 0.0)
-            extent += [tip[0] - half, tip[0] + half]
-            lines += [Line(tip + np.array([[-half, 0], [half, 0]]), INK, 1.2)] * bool(half)
-    output = _with_unit(result["output"], result["unit"])
-    label = {"morris": f"effect on {output}", "tornado": output}.get(method, "share of the variance")
-    rows = Axis("", -0.6, len(names) - 0.4, names=list(map(spoken, names)))
-    lines.append(Line(np.array([[base, rows.low], [base, rows.high]]), INK, 0.8))
-    panel = Panel(axis_around(label, extent, from_zero=method != "tornado"), rows, areas=areas, lines=lines)
-    return Scene(f"What drives {spoken(result['output'])}", f"{_CAPTIONS[method]} Model {result['model']}.", [panel])
 
 
 def front_scene(result: Mapping[str, Any]) -> Scene:
@@ -69,7 +28,7 @@ def front_scene(result: Mapping[str, Any]) -> Scene:
 
     front, best = dots(result["front"], palette.SERIES[0], "front"), dots(result["best"], palette.SERIES[1], "cheapest")
     steps = np.column_stack([np.repeat(front.points[:, 0], 2)[1:], np.repeat(front.points[:, 1], 2)[:-1]])
-    cost = axis_around(_with_unit("cost", result["units"]["cost"]), front.points[:, 0], from_zero=False)
+    cost = axis_around(with_unit("cost", result["units"]["cost"]), front.points[:, 0], from_zero=False)
     limit = Line(np.array([[cost.low, result["limit"]], [cost.high, result["limit"]]]), dash="dash", legend="limit")
     lines = [limit, Line(steps, palette.SERIES[0]), front, best]
     panel = Panel(cost, axis_around("highest utilisation", [result["limit"]]), lines=lines)

@@ -1,6 +1,7 @@
 """Draws a Scene with matplotlib, without pyplot and its global state."""
 
 import io
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -22,6 +23,7 @@ _FOR_FILES: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "hatch.linewidth": 0.4
 
 @contextmanager
 def for_files() -> Iterator[None]:
+    logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in matplotlib's own fonts
     with matplotlib.rc_context(_FOR_FILES), quiet_about_glyphs():
         yield
 

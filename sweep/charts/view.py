@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..equations.declaration import FIRST_MODE
+from ..equations.expressions import Expression, split_label
 from ..errors import CubeError, InputError, about, listed, notify, suggestion
 from ..notation.spelling import fold, read_choice
 from ..notation.units import display_unit
@@ -20,10 +21,9 @@ from ..queries.beams import under
 from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import Between, narrow, spelled
-from ..study.expressions import Expression, split_label
-from ..study.model_lookup import known_parameters
 from ..study.reliability import BIT, NOTIONAL
 from ..study.solving import TARGET_BETA, limit_bits
+from ..theories.model_lookup import known_parameters
 from ..validation.lab_sets import bias_text
 from .expression_axes import Course, course_of, dimension_behind
 from .naming import Naming, model_words

@@ -1,27 +1,22 @@
-"""query, chart, sensitivity, probability, design and serve."""
+"""query, chart, handbook, publish, design and serve."""
 
 import sys
 from argparse import Namespace
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
-from ..engine.clusters import Compute, connect
+from ..cube.replacing import replacing
 from ..errors import InputError, collect_notices, notify
 from ..queries.query import prepare
 from ..queries.selection import read_between
 from ..reports.export import export
-from ..reports.replacing import replacing
-from ..reports.shown_units import in_units, probability_in, sensitivity_in
+from ..reports.shown_units import in_units
 from ..reports.text_tables import csv_file, write_text
-from .common import print_json, print_table, read_settings, table_argument, title_block, with_error
+from .common import client_for, draw, print_json, print_table, read_settings, table_argument, title_block
 
 _SCREEN_ROWS = 100
 _FRONT_ROWS = 12
-
-
-def _client(arguments: Namespace) -> AbstractContextManager[Any]:
-    return connect(Compute(scheduler=arguments.scheduler)) if arguments.scheduler else nullcontext()
 
 
 def _load_cases(arguments: Namespace) -> Any:
@@ -30,20 +25,12 @@ def _load_cases(arguments: Namespace) -> Any:
     return table_argument(arguments.loads) or [read_settings(case.split(",")) for case in arguments.load or ()] or None
 
 
-def _draw(arguments: Namespace, scene_name: str, result: Any) -> None:
-    if arguments.output:
-        from ..charts import output, reports
-
-        output.render(getattr(reports, scene_name)(result), arguments.output)
-        print(f"Wrote {arguments.output}.", file=sys.stderr)
-
-
 def query(arguments: Namespace) -> None:
     form = arguments.format
     if form in ("xlsx", "parquet", "netcdf") and not arguments.output:
         raise InputError(f"{form} is written to a file. Add -o FILE.")
     between = read_between(arguments.nearest, arguments.interpolate, arguments.exact)
-    with _client(arguments) as client:
+    with client_for(arguments) as client:
         options = {
             name: getattr(arguments, name) for name in ("where", "sort", "descending", "limit", "columns", "worst_by")
         }
@@ -78,7 +65,7 @@ def chart(arguments: Namespace) -> None:
     options |= {"loads": _load_cases(arguments), "points": table_argument(arguments.points)}
     if arguments.boundaries and arguments.kind != "mode-map":
         raise InputError("--boundaries belongs to a mode-map. Leave it out.")
-    with _client(arguments) as client:
+    with client_for(arguments) as client:
         api.chart(arguments.kind, arguments.cube, selection, output=arguments.output, **options | {"client": client})
     print(f"Wrote {arguments.output}.")
     if arguments.boundaries:
@@ -97,62 +84,26 @@ def handbook(arguments: Namespace) -> None:
     print(f"Wrote {' and '.join(map(str, write(arguments.file, output=arguments.output)))}.")
 
 
-def sensitivity(arguments: Namespace) -> None:
-    from ..uncertainty.sensitivity import sensitivity as analyse
+def publish(arguments: Namespace) -> None:
+    from ..charts.publishing import publish as write
 
-    options = {"method": arguments.method, "output": arguments.value, "count": arguments.count, "seed": arguments.seed}
-    with _client(arguments) as client:
-        result = analyse(arguments.source, read_settings(arguments.settings), client=client, **options)
-    result = sensitivity_in(result, arguments.units)
-    _draw(arguments, "sensitivity_scene", result)
-    if arguments.json:
-        print_json(result)
-        return
-    keys = list(next(iter(result["indices"].values())))
-    rows = [
-        [name, *(float(f"{v:.4g}") if isinstance(v, float) else v for v in row.values())]
-        for name, row in result["indices"].items()
-    ]
-    base = f"; at the medians it is {result['base']:.4g}" if "base" in result else ""
-    print_table(f"Sensitivity of {result['output']}, by {result['method']}{base}", ["input", *keys], rows)
-    if "total" in keys:
-        print("\nfirst: the share of the variance that an input causes alone. total: with its interactions.")
-
-
-def probability(arguments: Namespace) -> None:
-    from ..uncertainty.probability import probability as analyse
-
-    with _client(arguments) as client:
-        found = analyse(
-            arguments.source, read_settings(arguments.settings), modes=not arguments.no_modes, client=client
-        )
-    results = [probability_in(each, arguments.units) for each in found]
-    if arguments.json:
-        print_json(results)
-        return
-    modes = list(dict.fromkeys(name for result in results for name in result["modes"]))
-    rows = [
-        [
-            *r["at"].values(),
-            with_error(r["overload"]),
-            *(with_error(r["modes"][m]) if m in r["modes"] else "0" for m in modes),
-        ]
-        for r in results
-    ]
-    title = f"Probability ± standard error, from {results[0]['samples']:,} samples"
-    header = [*results[0]["at"], "utilisation > 1", *modes]
-    print_table(title, header, rows, [results[0]["units"].get(name, "").strip("1") for name in header])
+    output = arguments.output or f"{Path(arguments.cube).stem}.html"
+    selection = read_settings(arguments.settings)
+    write(arguments.cube, selection, output=output, x=arguments.x, y=arguments.y, units=arguments.units)
+    print(f"Wrote {output}. It opens in any browser, with no server and no network.")
 
 
 def design(arguments: Namespace) -> None:
     from ..queries.design import design as search
 
     options = {name: getattr(arguments, name) for name in ("limit", "ductile", "in_range", "cost", "best", "units")}
-    with _client(arguments) as client:
+    with client_for(arguments) as client:
         selection = read_settings(arguments.settings)
         result = search(arguments.cube, selection, loads=_load_cases(arguments), client=client, **options)
-    if result["best"]:
-        _draw(arguments, "front_scene", result)
+    if result["best"] and arguments.output:
+        from ..charts.reports import front_scene
+
+        draw(arguments, front_scene(result))
     if arguments.json:
         print_json(result)
         return

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import InputError, about, collect_notices, listed, notify
 from ..models import MODELS
+from ..notation.config_files import parse_config
 from ..notation.units import display_unit
 from ..reports import comparison
 from ..reports.as_text import as_text
@@ -19,8 +20,7 @@ from ..reports.reliability import headline, split_random, variables_table
 from ..reports.sheet import check as beam_facts
 from ..reports.sheet import one_beam, worked_sheet
 from ..reports.shown_units import validation_in, value_in
-from ..study.config_files import parse_config
-from ..study.loading import installed_models, load_model
+from ..theories.loading import installed_models, load_model
 from ..validation import scores as validation
 from .common import percent, print_json, print_table, read_settings, table_argument, title_block
 
@@ -70,7 +70,7 @@ def _check_reliability(arguments: Namespace, model: Any, parameters: dict[str, A
         return
     print("\n".join([headline(found), *flags]))
     print(f"As given, its utilisation by {nominal['model']} is {nominal['utilisation']:.3f}: {nominal['verdict']}")
-    print_table(*table)
+    print_table(*variables_table(found, arguments.units))
     print("\nAssumptions\n" + "\n".join(f"  {text}" for text in found["assumptions"]))
 
 

@@ -1,14 +1,16 @@
 """What the commands share: reading name=value, and printing."""
 
 import json
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, about, shown
+from ..notation.config_files import parse_config, read_config
 from ..plain_data import plain
 from ..reports.text_tables import format_table
-from ..study.config_files import parse_config, read_config
 
 
 def read_settings(words: Iterable[str]) -> dict[str, Any]:
@@ -59,3 +61,20 @@ def table_argument(text: str | None) -> Any:
 
 def title_block(arguments: Any) -> dict[str, str]:
     return {name: getattr(arguments, name, "") for name in ("project", "member", "author", "checker", "date")}
+
+
+def client_for(arguments: Any) -> AbstractContextManager[Any]:
+    if not arguments.scheduler:
+        return nullcontext()
+    from ..engine.clusters import Compute, connect
+
+    return connect(Compute(scheduler=arguments.scheduler))
+
+
+def draw(arguments: Any, scene: Any) -> None:
+    """Into the file of -o, in the style and the size that were asked for."""
+    from ..charts.look import Look
+    from ..charts.output import render
+
+    render(Look(style=arguments.style, size=arguments.size).applied(scene), arguments.output)
+    print(f"Wrote {arguments.output}.", file=sys.stderr)

@@ -61,9 +61,13 @@ def _title_block(p: Parser, *more: str) -> None:
         p.add_argument(f"--{name}", default="", metavar="TEXT", help="for the head of a printed sheet")
 
 
-def _look(p: Parser) -> None:
+def _style(p: Parser) -> None:
     p.add_argument("--style", choices=("screen", "print"), default="screen", help="print: black on white, with a grid")
     p.add_argument("--size", metavar="WxH", help="of the whole figure in mm, as in 90x70; or as in 3.5x2.8in")
+
+
+def _look(p: Parser) -> None:
+    _style(p)
     p.add_argument("--title", help='in place of the usual title; "" gives none')
     for axis in "xy":
         p.add_argument(f"--{axis}label", metavar="TEXT", help=f"in place of the usual label of the {axis} axis")
@@ -133,7 +137,7 @@ def _plan(p: Parser) -> None:
 def _run(p: Parser) -> None:
     p.add_argument("config")
     p.add_argument(
-        "-o", "--output", metavar="CUBE", help="a folder or s3:// address; default: the config's name, .zarr"
+        "-o", "--output", metavar="CUBE", help="a folder, a .zip or an s3:// address; default: the config's name, .zarr"
     )
     p.add_argument("--workers", type=int, metavar="N", help="cores of this machine to use; default: all")
     _scheduler(p)
@@ -152,6 +156,20 @@ def _verify(p: Parser) -> None:
     _json(p)
     _flag(p, "--repair", "compute the missing and damaged blocks again")
     _scheduler(p)
+
+
+def _pack(p: Parser) -> None:
+    p.add_argument("cube")
+    p.add_argument("-o", "--output", metavar="NAME.zip", help="default: the cube's name, .zip")
+
+
+def _publish(p: Parser) -> None:
+    p.add_argument("cube", help="a cube, or a config")
+    _settings(p, "the values at which the page opens")
+    p.add_argument("--x", metavar="DIM", help="the dimension across, when the page opens")
+    p.add_argument("--y", metavar="DIM", help="the dimension up")
+    p.add_argument("-o", "--output", metavar="PAGE.html", help="default: the cube's name, .html")
+    _units(p)
 
 
 def _query(p: Parser) -> None:
@@ -225,12 +243,27 @@ def _sensitivity(p: Parser) -> None:
     p.add_argument("source", metavar="CONFIG_OR_CUBE")
     _settings(p)
     p.add_argument(
-        "--method", choices=("grid", "sobol", "morris", "tornado"), help="default: grid for a cube, or sobol"
+        "--method", choices=("grid", "sobol", "morris", "tornado", "local"), help="default: grid for a cube, or sobol"
     )
-    p.add_argument("--value", help="the result or expression to explain; default: utilisation, or beta")
+    p.add_argument("--value", help="the result or expression to explain, or mode; default: utilisation, or beta")
+    p.add_argument("--order", type=int, choices=(1, 2), default=1, help="2 adds the indices of the pairs of inputs")
+    p.add_argument("--along", metavar="DIM", help="also give the indices at each value of this dimension")
+    p.add_argument("--group", action="append", default=[], metavar="NAME=A,B", help="count these as one; repeatable")
     p.add_argument("--count", type=int, metavar="N", help="base samples for sobol, or trajectories for morris")
     p.add_argument("--seed", type=int)
-    p.add_argument("-o", "--output", metavar="FILE", help="also draw the bars")
+    p.add_argument("-o", "--output", metavar="FILE", help="also draw the indices")
+    _style(p)
+    _units(p)
+    _json(p)
+    _scheduler(p)
+
+
+def _rules(p: Parser) -> None:
+    p.add_argument("cube", help="a cube, or a config")
+    _settings(p)
+    p.add_argument("--where", metavar="CONDITION", help="what to explain; default: each mode that governs over 1 %%")
+    p.add_argument("-o", "--output", metavar="FILE", help="also draw the points over each rule's laws")
+    _style(p)
     _units(p)
     _json(p)
     _scheduler(p)
@@ -255,6 +288,7 @@ def _design(p: Parser) -> None:
     p.add_argument("--cost", metavar="EXPRESSION", help="what to minimise; default: the steel")
     p.add_argument("--best", type=int, default=5, metavar="N", help="how many beams to list")
     p.add_argument("-o", "--output", metavar="FILE", help="also draw the trade-off front")
+    _style(p)
     _units(p)
     _json(p)
     _scheduler(p)
@@ -271,7 +305,7 @@ def _validate(p: Parser) -> None:
 
 
 def _serve(p: Parser) -> None:
-    p.add_argument("folder", metavar="DIR", help="a folder or s3:// address that holds NAME.zarr cubes")
+    p.add_argument("folder", metavar="DIR", help="a folder or s3:// address that holds cubes, as NAME.zarr or NAME.zip")
     p.add_argument("--host", default="127.0.0.1", help="any but loopback needs a token")
     p.add_argument("--port", type=int, default=8000, help="0 takes a free one")
     p.add_argument("--token", help="a secret that every request must carry; or set SWEEP_TOKEN")
@@ -298,11 +332,14 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "run": ("studies", _run, "compute a cube; the same command resumes or extends it"),
     "info": ("studies", _info, "show a cube's progress and content"),
     "verify": ("studies", _verify, "check that every block of a cube is there and intact"),
+    "pack": ("studies", _pack, "write a finished cube as one zip file"),
+    "publish": ("answers", _publish, "write one HTML page that computes a study's charts by itself"),
     "query": ("answers", _query, "print or export rows of a cube"),
     "chart": ("answers", _chart, "draw a mode map, design chart or interaction diagram"),
     "handbook": ("answers", _handbook, "write a book of dimensionless design aids, with their tables"),
-    "sensitivity": ("answers", _sensitivity, "rank the inputs by their influence"),
-    "probability": ("answers", _probability, "give the probability of each mode and of overload, from samples"),
+    "rules": ("insight", _rules, "find short formulas for where each mode governs, or a condition holds"),
+    "sensitivity": ("insight", _sensitivity, "rank the inputs by their influence"),
+    "probability": ("insight", _probability, "give the probability of each mode and of overload, from samples"),
     "design": ("answers", _design, "find the lightest beams that carry the loads"),
     "validate": ("beams", _validate, "compare the models with lab tests"),
     "laws": ("beams", _laws, "try the laws of mechanics on a model, with seeded beams"),

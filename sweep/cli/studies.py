@@ -1,4 +1,4 @@
-"""demo, init, plan, run, info and verify."""
+"""demo, init, plan, run, pack, info and verify."""
 
 import sys
 from argparse import Namespace
@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import shipped
-from ..cube import status
+from ..config import templates
+from ..config.loading import load_study
+from ..cube import packing, status
 from ..cube.cube import open_cube
 from ..engine import api, planning
 from ..engine.cluster_files import job_script
@@ -16,11 +18,9 @@ from ..engine.clusters import Compute
 from ..engine.planning import format_bytes
 from ..equations.declaration import SPECIAL_MODES
 from ..errors import InputError, notify
+from ..insight.probability import estimate
 from ..reports import table_reading
 from ..reports.shown_units import dimensions_in
-from ..study import templates
-from ..study.config import load_study
-from ..uncertainty.probability import estimate
 from .common import percent, print_json, print_table, table_argument, with_error
 
 _LISTED_FAULTS = 20
@@ -137,6 +137,7 @@ def run(arguments: Namespace) -> None:
 
 def demo(arguments: Namespace) -> None:
     from ..charts.api import curves, mode_map
+    from ..charts.publishing import publish
 
     folder, config = Path(arguments.folder), shipped.templates()["demo"]
     if folder.exists() and not folder.is_dir():
@@ -153,9 +154,16 @@ def demo(arguments: Namespace) -> None:
     mode_map(today, beam, x="moment", y="torque", height=600, stirrup_spacing=150, output=best)
     chart = folder / "design-chart.png"
     curves(cube, beam, x="stirrup_spacing", by="height", torque=40, moment=100, output=chart)
+    page = publish(cube, beam, x="moment", y="torque", height=600, stirrup_spacing=150, output=folder / "demo.html")
     print(f"\nOpen {folder / 'mode-map.png'}, {folder / 'mode-map.html'} and {chart}.")
     print(f"The same beam under best_estimate, the model for a prediction, is {best}.")
+    print(f"{page} holds the model and draws its own charts, so you can send it to anyone.")
     print(f"Explore the cube in a browser: sweep serve {folder}")
+
+
+def pack(arguments: Namespace) -> None:
+    written = packing.pack(arguments.cube, arguments.output or f"{Path(arguments.cube).stem}.zip")
+    print(f"Wrote {written}, {format_bytes(written.stat().st_size)}.")
 
 
 def info(arguments: Namespace) -> None:

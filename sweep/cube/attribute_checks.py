@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..study import stored_form
 from . import chunks as codec
+from . import stored_study as stored_form
 from .folder import PRIVATE, ROOT, Folder
 
 STUDY = f"{PRIVATE}/study"

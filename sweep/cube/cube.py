@@ -16,16 +16,18 @@ import numpy as np
 
 from ..arrays import Array, Span
 from ..errors import CubeError, InputError, SweepError, notify
-from ..study import stored_form
 from ..study.checks import flag_counts
 from ..study.study import Index, Study
 from . import chunks as codec
 from . import metadata
-from .attribute_checks import is_well_formed
-from .folder import Folder, Location, folder_at
+from . import stored_study as stored_form
+from .attribute_checks import is_well_formed, parsed
+from .folder import ROOT, Folder, Location
 from .layout import Blocks
+from .locations import folder_at
 from .receipts import plausible, read_receipts, receipt_type
 from .staging import readable_folder
+from .web_folder import WebFolder
 
 
 def as_slice(positions: Array) -> slice | None:
@@ -80,7 +82,9 @@ class Cube:
         return _reopen, (self.folder.location, json.dumps(_identity(self.attributes)), self.complete, self._opening)
 
     def check_unchanged(self) -> None:
-        now = metadata.read_attributes(self.folder)
+        now = parsed(self.folder.read(ROOT), "attributes")
+        if not is_well_formed(now) or _identity(now) != _identity(self.attributes):
+            now = metadata.read_attributes(self.folder)
         if now is None or _identity(now) != _identity(self.attributes):
             raise _changed(self.folder.location)
 
@@ -109,7 +113,9 @@ class Cube:
 
     def damage(self, key: str, fault: str) -> CubeError:
         location = self.folder.location
-        return CubeError(f"{location} is damaged: {key} {fault}. Run `sweep verify {location} --repair`.")
+        where = " where it is stored" * isinstance(self.folder, WebFolder)
+        name = "CUBE" if where else location
+        return CubeError(f"{location} is damaged: {key} {fault}. Run `sweep verify {name} --repair`{where}.")
 
     def _inspect(self, layer: int, block: int, data: bytes | None) -> tuple[bytes, str]:
         """A chunk's content, or what is wrong with it."""

@@ -1,4 +1,4 @@
-"""A cube's folder, on a disk or in S3-compatible storage, with whole-file writes and retries.
+"""A cube's folder, with whole-file writes and retries, and its two kinds that can be written: on a disk and on S3.
 
 This is the one place that touches a store. A cube may come from anyone, so every name that reaches a `Folder` is
 checked here: no read, write or delete can leave the folder, by `..` or through a link.
@@ -17,7 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import CubeError, InputError, require_extra, shown
+from ..errors import CubeError, InputError, SweepError, require_extra, shown
 
 Result = TypeVar("Result")
 Location = str | os.PathLike[str]
@@ -28,6 +28,7 @@ SCRATCH = f"{PRIVATE}/scratch"
 RETRY_PAUSES = (0.1, 0.4, 1.6, 5.0)
 # What file managers and storage consoles leave in a folder.
 _LITTER = re.compile(r"|\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory|\.(?:git|s3)?keep|.*_\$folder\$")
+SHARING_IS_REFUSED = os.name == "nt"
 _S3_BATCH = 1000
 _NO_SUCH_FILE = {errno.ENOTDIR, errno.ELOOP, errno.ENAMETOOLONG}
 _LASTING = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.ENAMETOOLONG, errno.ENOTDIR, errno.EISDIR}
@@ -42,6 +43,9 @@ def is_inner_name(key: str) -> bool:
 
 class Folder(ABC):
     location: str  # absolute, so that it means the same to a worker
+
+    @abstractmethod
+    def __init__(self, location: str) -> None: ...
 
     @abstractmethod
     def _read(self, key: str) -> bytes: ...
@@ -68,17 +72,23 @@ class Folder(ABC):
         while True:
             try:
                 return action()
-            except (FileNotFoundError, FileExistsError, CubeError):
+            except (FileNotFoundError, FileExistsError, SweepError):
                 raise
             except Exception as error:  # S3 clients raise more than OSError
                 code = getattr(error, "errno", None)
-                refused = isinstance(error, PermissionError) or "Credentials" in type(error).__name__
+                # On Windows that error also means that another program holds the file for a moment.
+                is_passing = SHARING_IS_REFUSED and isinstance(self, LocalFolder)
+                refused = (isinstance(error, PermissionError) and not is_passing) or "Credentials" in type(
+                    error
+                ).__name__
                 if code in _LASTING or refused or not pauses:
                     full = code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
                     fix = "Free some disk space" if full else "Check the location and your access to it"
                     reason = getattr(error, "strerror", None) or error
                     raise CubeError(f"Could not {verb} {self.location}: {reason}. {fix}, then try again.") from None
                 time.sleep(pauses.pop(0))
+                if isinstance(error, TimeoutError):  # each of those has been a long wait already
+                    del pauses[:2]
 
     def read(self, key: str) -> bytes | None:
         try:
@@ -121,19 +131,35 @@ class Folder(ABC):
                 self.delete(key)
 
     def sibling(self, suffix: str) -> "Folder":
-        return folder_at(self.location + suffix)
+        """A place of the same kind, whose name is longer by the suffix."""
+        return type(self)(self.location + suffix)
 
     def free_bytes(self) -> int | None:
         return None
 
 
-def replace_file(source: Location, target: Location) -> None:
-    """Windows refuses for a moment while a reader, an indexer or a virus scanner holds the target."""
+class ReadOnlyFolder(Folder):
+    def refusal(self) -> InputError:
+        return InputError(f"{self.location} can only be read. Write to a folder, a .zip or an s3:// address instead.")
+
+    def _write(self, key: str, data: bytes) -> None:
+        raise self.refusal()
+
+    def _delete(self, key: str) -> None:
+        raise self.refusal()
+
+
+def patiently(action: Callable[..., Result], *arguments: Any) -> Result:
+    """Windows refuses to replace, rename or delete a file for as long as a reader or a virus scanner holds it."""
     for pause in RETRY_PAUSES[:3]:
         with suppress(PermissionError):
-            return os.replace(source, target)
+            return action(*arguments)
         time.sleep(pause)
-    return os.replace(source, target)
+    return action(*arguments)
+
+
+def replace_file(source: Location, target: Location) -> None:
+    patiently(os.replace, source, target)
 
 
 def _in_folder(path: str, action: Callable[[], Result]) -> Result:
@@ -285,12 +311,3 @@ class S3Folder(Folder):
 def s3_files() -> Any:
     s3fs = require_extra("s3fs", "s3", "Storage on S3")
     return s3fs.S3FileSystem(use_listings_cache=False, endpoint_url=os.environ.get("AWS_ENDPOINT_URL"))
-
-
-def folder_at(location: Location) -> Folder:
-    text = os.fspath(location)
-    if text.startswith("s3://"):
-        return S3Folder(text)
-    if "://" in text or not text or "\0" in text:
-        raise InputError(f"{shown(text)} is not a place for a cube. Give a folder, or s3://bucket/name.zarr.")
-    return LocalFolder(text)

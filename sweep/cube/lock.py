@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..file_lock import NoLocks, try_lock
-from .folder import PRIVATE, SCRATCH, Folder, LocalFolder
+from .folder import PRIVATE, SCRATCH, SHARING_IS_REFUSED, Folder, LocalFolder, ReadOnlyFolder, patiently
 
 LEASE_SECONDS = 60.0
 _LEASES = ".lock"
@@ -28,7 +28,8 @@ def _local_lock(folder: LocalFolder) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            file = stack.enter_context(path.open("a"))
+            after_closing = stack.enter_context(ExitStack())
+            file = stack.enter_context(patiently(path.open, "a"))
             # A run that has just ended removes the file; a lock on that one would exclude nobody.
             if not (try_lock(file) and path.exists() and os.path.samestat(os.fstat(file.fileno()), path.stat())):
                 raise _busy(folder)
@@ -37,7 +38,8 @@ def _local_lock(folder: LocalFolder) -> Iterator[None]:
             leased = True
         except OSError as error:
             raise InputError(f"Cannot write in {path.parent}: {error.strerror}. Choose another folder.") from None
-        stack.callback(_remove, path)
+        # POSIX must remove the file while it is still locked. Windows cannot remove it until it is closed.
+        (after_closing if SHARING_IS_REFUSED else stack).callback(_remove, path)
         if leased:
             leases = Path(folder.location + _LEASES)
             stack.callback(_remove, leases / SCRATCH, leases / PRIVATE, leases)
@@ -98,6 +100,8 @@ def _lease(folder: Folder) -> Iterator[None]:
 def exclusive(folder: Folder) -> AbstractContextManager[None]:
     if isinstance(folder, LocalFolder):
         return _local_lock(folder)
+    if isinstance(folder, ReadOnlyFolder):
+        raise folder.refusal()
     if "/" not in folder.location.removeprefix("s3://"):
         raise InputError(f"{folder.location} is a whole bucket. Add a name, as in s3://bucket/study.zarr.")
     return _lease(folder)

@@ -12,11 +12,11 @@ from ..arrays import Array
 from ..equations.declaration import Mode, Model
 from ..errors import CubeError, InputError, SweepError
 from ..models import MODELS
-from ..study import stored_form
-from ..study.model_lookup import known_parameters
 from ..study.study import Study
+from ..theories.model_lookup import known_parameters
 from . import attribute_checks
 from . import chunks as codec
+from . import stored_study as stored_form
 from .attribute_checks import COMPLETE, STUDY, UNFINISHED, is_well_formed, parsed, revision_of
 from .folder import PRIVATE, ROOT, SCRATCH, Folder
 from .layout import Blocks, fits_grid

@@ -12,7 +12,7 @@ from .folder import PRIVATE, Folder
 from .layout import Blocks
 
 RECEIPTS = f"{PRIVATE}/receipts"
-_MERGED = "0"  # sorts before the files named by time
+MERGED = "0"  # sorts before the files named by time
 _SAVE_SECONDS = 0.25
 _LOOSE_FILES = 8
 _ATTEMPTS = 5
@@ -84,7 +84,7 @@ class Ledger:
         self._unsaved, self._time = [], time.monotonic()
 
     def merge(self) -> Array:
-        whole, merged = latest(self._saved + self._unsaved, self._saved[0].dtype), f"{RECEIPTS}/{_MERGED}"
+        whole, merged = latest(self._saved + self._unsaved, self._saved[0].dtype), f"{RECEIPTS}/{MERGED}"
         self.folder.write(merged, sealed(whole.tobytes()))
         self.folder.delete_files([key for key in _files(self.folder) if key != merged])
         self._saved, self._unsaved = [whole], []

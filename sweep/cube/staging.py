@@ -10,7 +10,7 @@ from functools import partial
 
 from ..errors import CubeError, SweepError
 from . import metadata
-from .folder import PRIVATE, ROOT, Folder, LocalFolder, S3Folder
+from .folder import PRIVATE, ROOT, Folder, LocalFolder, ReadOnlyFolder, S3Folder, patiently
 from .receipts import RECEIPTS
 
 STAGED, RETIRED = ".extending", ".replaced"
@@ -24,7 +24,11 @@ def _is_complete(folder: Folder) -> bool:
 
 
 def readable_folder(folder: Folder) -> Folder:
-    if folder.read(ROOT) is None and _is_complete(staged := folder.sibling(STAGED)):
+    if (
+        not isinstance(folder, ReadOnlyFolder)
+        and folder.read(ROOT) is None
+        and _is_complete(staged := folder.sibling(STAGED))
+    ):
         return staged
     return folder
 
@@ -45,8 +49,8 @@ def erase(folder: Folder) -> None:
 
 def _swap(folder: LocalFolder, staged: Folder) -> None:
     if folder.path.exists():
-        os.rename(folder.path, folder.location + RETIRED)
-    os.rename(staged.location, folder.path)
+        patiently(os.rename, folder.path, folder.location + RETIRED)
+    patiently(os.rename, staged.location, folder.path)
 
 
 def _copy_over(folder: S3Folder, staged: Folder) -> None:
@@ -74,5 +78,5 @@ def settle(folder: Folder) -> None:
             _copy_over(folder, staged)
     if isinstance(folder, LocalFolder) and retired.read(ROOT) is not None and _is_complete(folder):
         for name in set(retired.names()) - {ROOT, *metadata.own_entries(retired), *folder.names()}:
-            os.rename(f"{retired.location}/{name}", folder.path / name)
+            patiently(os.rename, f"{retired.location}/{name}", folder.path / name)
         erase(retired)

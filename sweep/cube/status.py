@@ -4,11 +4,11 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from ..study.stored_form import to_config
 from ..study.study import Study
 from . import metadata
 from .cube import Cube, open_cube
 from .folder import Location
+from .stored_study import to_config
 
 
 def describe_dimensions(study: Study) -> list[dict[str, Any]]:

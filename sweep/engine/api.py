@@ -6,16 +6,17 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..config.loading import Config, load_study
 from ..cube.cube import open_cube
-from ..cube.folder import Location, folder_at
+from ..cube.folder import Location
+from ..cube.locations import folder_at
 from ..cube.metadata import read_attributes
 from ..cube.status import find_faults
 from ..errors import notify
-from ..study.config import Config, load_study
-from ..study.config_files import read_config
-from ..study.loading import theory_file
-from ..study.stored_theory import from_data
+from ..notation.config_files import read_config
 from ..study.study import Study
+from ..theories.loading import theory_file
+from ..theories.stored_theory import from_data
 from .clusters import Compute
 from .progress import show_progress
 from .runner import Outcome, Run

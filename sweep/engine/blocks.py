@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..cube import chunks as codec
 from ..cube.cube import Cube, as_slice
-from ..kernels.compute import kernel_outputs
+from ..kernels.program import kernel_outputs
 from ..kernels.tally import tally
 from ..study.reliability import BIT
 from ..study.study import Index, Study

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError, about, require_extra, shown
+from ..notation.config_files import read_config
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice
-from ..study.config_files import read_config
 
 LOOPBACK = "127.0.0.1:0"
 _CLASSES = {"slurm": "SLURMCluster", "pbs": "PBSCluster"}

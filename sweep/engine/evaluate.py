@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from .. import limits
+from ..config.loading import load_study
 from ..cube.metadata import coordinate_attributes, variable_attributes
 from ..errors import InputError, about, collect_notices, listed, notify
 from ..notation.bars import read_stirrups
@@ -16,10 +17,9 @@ from ..notation.numbers import convert, own_unit
 from ..notation.units import conversion
 from ..study import checks
 from ..study.checks import warn_if_idle, warn_of_doubts
-from ..study.config import load_study
-from ..study.loading import load_model
-from ..study.model_lookup import known_parameters, refused_features
 from ..study.study import Dimension, Study
+from ..theories.loading import load_model
+from ..theories.model_lookup import known_parameters, refused_features
 
 
 def _labelled(name: str, value: Any, unit: str | None) -> tuple[xr.DataArray, str]:

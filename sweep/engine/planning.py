@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
+from ..config.loading import Config, load_study
 from ..cube.chunks import layers_of
 from ..cube.folder import Folder
 from ..cube.layout import Blocks, choose_chunks
 from ..cube.status import describe_dimensions
 from ..errors import InputError
-from ..study.config import Config, load_study
 from ..study.study import Study
 from .blocks import compute_part, encode_block
 

@@ -13,13 +13,16 @@ import numpy as np
 
 from .. import __version__
 from ..cube import metadata, staging
+from ..cube import stored_study as stored_form
 from ..cube.cube import Cube
-from ..cube.folder import SCRATCH, Folder, Location, folder_at
+from ..cube.folder import SCRATCH, Folder, Location
 from ..cube.layout import Blocks, choose_chunks
+from ..cube.locations import folder_at
 from ..cube.lock import exclusive
+from ..cube.packing import unpacked
 from ..cube.receipts import Ledger
+from ..cube.zip_folder import ZipFolder
 from ..errors import InputError, RunError, SweepError, notify
-from ..study import stored_form
 from ..study.checks import warn_if_idle, warn_of_doubts
 from ..study.study import Study
 from . import tasks
@@ -81,6 +84,9 @@ class Run:
     def into(self, location: Location, study: Study | None, overwrite: bool = False) -> Outcome:
         """Make the cube hold this study, or with None, its own study whole."""
         folder = folder_at(location)
+        if isinstance(folder, ZipFolder):
+            with unpacked(folder, overwrite) as beside:
+                return self.into(beside, study, overwrite)
         with exclusive(folder), self._stack:
             staging.settle(folder)
             study = study or Cube(folder).study

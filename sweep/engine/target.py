@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 
 from ..cube import metadata
+from ..cube import stored_study as stored_form
 from ..cube.cube import Cube
 from ..cube.folder import Folder
 from ..errors import CubeError, InputError, listed
-from ..study import stored_form
 from ..study.study import Study
 
 

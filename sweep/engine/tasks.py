@@ -11,10 +11,11 @@ import numpy as np
 from .. import __version__
 from ..arrays import Array
 from ..cube.cube import Cube
-from ..cube.folder import PRIVATE, folder_at
+from ..cube.folder import PRIVATE
+from ..cube.locations import folder_at
+from ..cube.stored_study import old_positions
 from ..errors import RunError
 from ..kernels.memory import keep_buffers
-from ..study.stored_form import old_positions
 from .blocks import compute_part, extend_block, write_block
 
 TOKEN = f"{PRIVATE}/run"

@@ -7,12 +7,23 @@ from math import inf, nan
 from .operations import larger, loop_level, loop_of, positive, smaller, sqrt, state, where
 from .terms import FIRST_LOOP_BIT, Term, Value, term_of
 
-_TOLERANCE = 1e-10
+_TOLERANCE, _SINGLE_TOLERANCE = 1e-10, 1e-5
+_SINGLE_STEPS = 45
 _FAST_STEPS, _STEPS = 12, 90
 _NEAREST, _FARTHEST = 1e-14, 1e14
 
 _UNSOLVED = FIRST_LOOP_BIT << 32  # keeps what follows from being folded before the search is written out
 FACTOR_STATE = 1  # the position of λ among the states of the search
+
+
+def _next_guess(u: Term, x: Term, slope: Term) -> Term:
+    """With u taken as linear in λ, λ·u = 1 is a quadratic."""
+    half = (u - slope * x) / 2
+    return 1 / (half + sqrt(half * half + slope))
+
+
+def _halved(narrow: Term, low: Term, high: Term) -> Term:
+    return where(narrow, high, where(low > 0, smaller((low + high) / 2, 8 * low), high / 8))
 
 
 def search_factor(
@@ -34,14 +45,10 @@ def search_factor(
         u_at_low = where(passes, u, state(bit, 6 + len(carried)))
         answered = u_at_low >= 0  # else the mode leaps from no value at all to failure, and has no capacity
     low, high = where(passes, (x, high), (low, x))
-    # With u taken as linear in λ, λ·u = 1 is a quadratic.
-    slope = where(count > 0, (u - u_before) / (x - before), 0.0)
-    half = (u - slope * x) / 2
-    guess = 1 / (half + sqrt(half * half + slope))
+    guess = _next_guess(u, x, where(count > 0, (u - u_before) / (x - before), 0.0))
     # Where strength falls in a step, the last point lies just beyond it.
     narrow = high < low * (1 + _TOLERANCE)
-    halved = where(narrow, high, where(low > 0, smaller((low + high) / 2, 8 * low), high / 8))
-    following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, halved)
+    following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, _halved(narrow, low, high))
     unsound = (count == 0) & ~(u >= 0)
     done = close | (narrow & ~passes) | (high < _NEAREST) | (low > _FARTHEST) | unsound | ~term_of(active)
     at_step = where(low > _FARTHEST, inf, where(answered, low, nan))
@@ -50,6 +57,26 @@ def search_factor(
     states = [count + 1, following, where(done, found, x), u, low, high, *kept]
     ended = loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, *[0.0] * len(kept)], states, done, _STEPS)
     return [ended[2], *ended[6 : 6 + len(carried)]]
+
+
+def search_in_single(bit: int, active: Term | bool, u: Term, carried: Sequence[Value]) -> list[Term]:
+    """As `search_factor`, but in single precision and only as closely as a float32 cube can hold.
+
+    It takes the same steps. λ is 0 where it gave up, so that the caller can turn to `search_factor`.
+    """
+    count, x, before, u_before, low, high = (state(bit, at) for at in range(6))
+    passes = u * x <= 1
+    low, high = where(passes, (x, high), (low, x))
+    guess = _next_guess(u, x, where(count > 0, (u - u_before) / (x - before), 0.0))
+    close = (abs(u * x - 1) < _SINGLE_TOLERANCE) & (abs(guess - x) < _SINGLE_TOLERANCE * x)
+    narrow = high < low * (1 + _SINGLE_TOLERANCE / 8)
+    following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, _halved(narrow, low, high))
+    at_step, is_sound = narrow & ~passes, (u > 0) & (u < _FARTHEST)
+    done = close | at_step | ~is_sound | ~term_of(active)
+    states = [count + 1, following, x, u, low, high, where(close, guess, where(at_step & is_sound, low, 0.0)), *carried]
+    return loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, 0.0, *[0.0] * len(carried)], states, done, _SINGLE_STEPS, True)[
+        6:
+    ]
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from functools import reduce
 from itertools import pairwise
 from typing import Any
 
-from .terms import FIRST_LOOP_BIT, Loop, Term, Value, apply, term_of
+from .terms import FIRST_LOOP_BIT, Loop, SingleLoop, Term, Value, apply, term_of
 
 THRESHOLD_TOLERANCE = 1e-9
 _loop_bit: ContextVar[int] = ContextVar("loop_bit", default=FIRST_LOOP_BIT)
@@ -99,8 +99,11 @@ def state(bit: int, position: int) -> Term:
     return Term("state", detail=(bit, position), axes=bit)
 
 
-def loop_of(bit: int, start: Sequence[Value], following: Sequence[Value], done: Term, steps: int) -> list[Term]:
-    loop = Term("loop", [*map(term_of, start), *map(term_of, following), done], Loop(bit, len(start), steps))
+def loop_of(
+    bit: int, start: Sequence[Value], following: Sequence[Value], done: Term, steps: int, single: bool = False
+) -> list[Term]:
+    detail = (SingleLoop if single else Loop)(bit, len(start), steps)
+    loop = Term("loop", [*map(term_of, start), *map(term_of, following), done], detail)
     return [Term("item", [loop], at) for at in range(len(start))]
 
 

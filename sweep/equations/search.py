@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .operations import repeat, smaller, where
+from .operations import loop_level, loop_of, positive, smaller, state, where
 from .roots import solve
 from .terms import Term, Value
 
@@ -21,14 +21,19 @@ def first_passing(utilisation_at: Callable[[Term], Term], start: float, end: flo
         """From -1 to 1. A beam that cannot be built fails."""
         return smaller((utilisation - limit) / (utilisation + limit), 1.0)
 
-    def scan(count: Term, _: Term, last: Term) -> tuple[list[Value], Term]:
+    with loop_level() as bit:
+        count, last = state(bit, 0), state(bit, 2)
         utilisation = utilisation_at(value_at(count))
-        return [count + 1, last, utilisation], (utilisation <= limit) | (count >= SCAN_STEPS)
-
-    tried, before, last = repeat(scan, [0.0, 0.0, 0.0], SCAN_STEPS + 1)
+    at_end, passes = count >= SCAN_STEPS, utilisation <= limit
+    # A quick scan in single precision skips the values that clearly fail. The true scan starts at the last of those.
+    (tried,) = loop_of(bit, [0.0], [count + 1], (utilisation <= 1.001 * limit) | at_end, SCAN_STEPS + 1, single=True)
+    first = positive(tried - 2)
+    is_misled = passes & (count > 0) & (last < 0)  # then it starts again from the beginning
+    following = [where(is_misled, 0.0, count + 1), last, utilisation]
+    tried, before, last = loop_of(bit, [first, 0.0, -1.0], following, (passes | at_end) & ~is_misled, SCAN_STEPS + 2)
     passing, crossed = value_at(tried - 1), (last <= limit) & (tried > 1)
     failing, ends = where(crossed, value_at(tried - 2), passing), (excess(last), excess(before))
     edge = where(crossed, solve(lambda x: excess(utilisation_at(x)), passing, failing, 1e-6, at_ends=ends), passing)
-    # A hair towards the passing side, so that the stored value passes too.
-    hair = smaller(_FLOAT32_ROUNDING * abs(edge), abs(passing - edge))
-    return edge + hair if end > start else edge - hair
+    # A little towards the passing side, so that the stored value passes too.
+    rounding_margin = smaller(_FLOAT32_ROUNDING * abs(edge), abs(passing - edge))
+    return edge + rounding_margin if end > start else edge - rounding_margin

@@ -25,6 +25,10 @@ class Loop(NamedTuple):
     steps: int
 
 
+class SingleLoop(Loop):
+    """A loop that works in single precision, on vectors twice as wide. Its result is a guess until it is checked."""
+
+
 def _binary(operation: str, swapped: bool = False) -> Callable[["Term", Value], "Term"]:
     def method(self: "Term", other: Value) -> "Term":
         return apply(operation, other, self) if swapped else apply(operation, self, other)
@@ -155,3 +159,9 @@ def in_order(roots: Iterable[Term], before: Callable[[Term], Sequence[Term]] = n
             pending.append((term, True))
             pending += [(each, False) for each in reversed(before(term)) if each not in seen]
     return ordered
+
+
+def has_loop_within(roots: Iterable[Term], bit: int) -> bool:
+    """Whether a loop with this bit would have to run another loop, or a search for λ, at each of its steps."""
+    reached = in_order(roots, lambda term: term.arguments if term.axes & bit else ())
+    return any(term.operation in ("loop", "failure") and term.axes & bit for term in reached)

@@ -1,7 +1,6 @@
 """Compiles each kernel once with numba, and keeps it on disk for the next process."""
 
 import logging
-import os
 import sys
 import threading
 import time
@@ -15,7 +14,7 @@ from typing import Any
 import numba
 
 from ..file_lock import try_lock
-from .tracing import digest
+from .graph_cache import cache_folder, digest
 
 # Serial and free of the GIL: Dask supplies the threads.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -23,12 +22,6 @@ _WAIT_SECONDS, _PATIENCE_SECONDS = 120, 1.0
 _COMPILING = "Compiling the equations for this kind of study. The next one will start at once."
 _kernels: dict[str, Any] = {}
 _lock = threading.Lock()
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("SWEEP_CACHE_DIR"):
-        return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "torsion-sweep"
 
 
 def _checksums(folder: Path) -> bytes:

@@ -13,13 +13,13 @@ import numpy as np
 from ..arrays import Array
 from ..equations.terms import in_order
 from .cache import compiled
+from .graph_cache import digest
 from .loop_nest import LoopNest
 from .stages import Schedule, Stage
-from .tracing import digest
 from .vectors import AVX_512
 
 intrinsic: Any = numba.extending.intrinsic
-WIDEST = 16 if AVX_512 else 8
+WIDEST = 32 if AVX_512 else 16
 
 
 @cache

@@ -1,10 +1,12 @@
-"""Runs a model over arrays that broadcast together."""
+"""Runs a model over arrays that broadcast together.
+
+The inputs that are constant are folded into a `Program`. A small job then runs it in NumPy, and a large one as a
+compiled kernel: the two give the same bits. Either way the points are taken in pieces, each of which is one stretch of
+the results' memory.
+"""
 
 import math
-import threading
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -12,18 +14,16 @@ import numpy as np
 
 from ..arrays import Array
 from ..equations.declaration import Model
-from ..equations.terms import Term, in_order, loop_parts
-from . import hoisting
+from ..equations.terms import Term
 from .folding import Graph
-from .interpreter import Interpreter
-from .load_factors import find_load_factors
-from .signs import allowed_signs
-from .stages import schedule
-from .tracing import Key, Results, trace, wants_own
+from .graph_cache import remembered
+from .program import folded_results, input_terms, program_for, result_keys
+from .tracing import Key
 
 # NumPy does this many operations in about the time that it takes to load numba and compile a kernel.
 NUMPY_OPERATIONS = 4e8
-_NUMPY_POINTS, _KERNEL_POINTS, _SPARE = 1 << 16, 1 << 20, 16
+_NUMPY_POINTS, _KERNEL_POINTS = 1 << 16, 1 << 20  # in a piece
+_OVERRUN = 32  # a kernel's last vector may write this far beyond the last point
 
 
 class Grid(NamedTuple):
@@ -37,88 +37,32 @@ def dtype_of(variable: str, precision: str) -> np.dtype:
     return np.dtype({"mode": "uint8", "flags": "uint16"}.get(variable, precision))
 
 
-def kernel_outputs(model: Model, outputs: Collection[str]) -> tuple[str, ...]:
-    """In one order and always with the two main results, so that like requests share a compiled kernel."""
-    return tuple(name for name in model.variables if name in (*outputs, model.main_result, "mode"))
+class _Results:
+    """A flat array for each key. The modes' utilisations are rows of one array."""
+
+    def __init__(self, keys: Sequence[Key], shape: tuple[int, ...], precision: str) -> None:
+        self.keys, self.shape = keys, shape
+        self.dtypes = tuple(dtype_of(name, precision) for name, _ in keys)
+        room = math.prod(shape) + _OVERRUN
+        self.by_mode = np.empty((sum(mode is not None for _, mode in keys), room), precision)
+        self.flat = [
+            np.empty(room, dtype_of(name, precision)) if mode is None else self.by_mode[mode] for name, mode in keys
+        ]
+
+    def shaped(self) -> dict[str, Array]:
+        size = math.prod(self.shape)
+        found = {
+            name: flat[:size].reshape(self.shape)
+            for (name, mode), flat in zip(self.keys, self.flat, strict=True)
+            if mode is None
+        }
+        if len(self.by_mode):
+            found["utilisation_by_mode"] = self.by_mode[:, :size].reshape(len(self.by_mode), *self.shape)
+        return found
 
 
-@lru_cache(maxsize=64)
-def _traced(model: Model, own: bool) -> tuple[Results, list[Term]]:
-    """The graph with its own inputs. Threads that trace a model at the same time get different graphs."""
-    results = trace(model, own)
-    return results, [
-        term for term in in_order(results.values(), lambda term: term.arguments) if term.operation == "input"
-    ]
-
-
-def _specialise(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, int | float]) -> list[Term]:
-    """An input is given as its value, or as a whole number with a bit for each of its axes."""
-
-    def leaf(name: str) -> Term:
-        if not isinstance(given := inputs[name], int):
-            return graph.leaf("input", name, 0, given) if given else graph.literal(0.0)
-        graph.signs[term := graph.leaf("input", name, given)] = allowed_signs(model.inputs[name])
-        return term
-
-    results, terms = _traced(model, wants_own(model, [name for name, _ in keys]))
-    graph.folded |= {term: leaf(term.detail) for term in terms}
-    return find_load_factors(graph, graph.fold(*(results[key] for key in keys)))
-
-
-def _operations(term: Term) -> int:
-    return 8 * sum(map(_operations, loop_parts(term)[1])) if term.operation == "loop" else 1
-
-
-class Program:
-    """A model's graph for one set of constants, axes and results."""
-
-    def __init__(self, model: Model, keys: Sequence[Key], inputs: Mapping[str, int | float]) -> None:
-        # Each is rewritten with all of its kind, so that asking for one more changes no bit of the others.
-        graph, every, found = Graph(), _keys(model, tuple(model.variables)), dict[Key, Term]()
-        own = [key for key in every if key[0] in (output.name for output in model.outputs)]
-        with np.errstate(all="ignore"):
-            for kind in ([key for key in every if key not in own], own):
-                if set(kind) & set(keys):
-                    roots = hoisting.postpone_choices(graph, _specialise(graph, model, kind, inputs))
-                    found |= zip(kind, roots, strict=True)
-            self.roots = hoisting.regroup_products(graph, [found[key] for key in keys])
-        self.interpreter = Interpreter(self.roots)
-        self._kernels: dict[Any, Any] = {}
-        self._lock = threading.Lock()
-        self.work = lru_cache(maxsize=4)(self._numpy_work)
-
-    @cached_property
-    def _counts(self) -> Counter[int]:
-        return Counter(term.axes for term in self.interpreter.steps for _ in range(_operations(term)))
-
-    def _numpy_work(self, shape: tuple[int, ...]) -> int:
-        sizes = (math.prod(size for axis, size in enumerate(shape) if axes >> axis & 1) for axes in self._counts)
-        return sum(count * size for count, size in zip(self._counts.values(), sizes, strict=True))
-
-    def kernel(self, block: tuple[int, ...], dtypes: tuple[np.dtype, ...]) -> Any:
-        from .compiled import WIDEST, Kernel
-
-        with self._lock:
-            if (block, dtypes) not in self._kernels:
-                self._kernels[block, dtypes] = Kernel(schedule(self.roots, block, WIDEST), block, dtypes)
-            return self._kernels[block, dtypes]
-
-
-@lru_cache(maxsize=16)
-def _program(model: Model, keys: tuple[Key, ...], inputs: tuple[int | str, ...]) -> Program:
-    given = [each if isinstance(each, int) else np.float64(each) for each in inputs]
-    return Program(model, keys, dict(zip(model.inputs, given, strict=True)))
-
-
-@lru_cache(maxsize=64)
-def _keys(model: Model, outputs: tuple[str, ...]) -> tuple[Key, ...]:
-    modes = range(len(model.failure_modes))
-    names = kernel_outputs(model, outputs)
-    return tuple((name, at) for name in names for at in (modes if name == "utilisation_by_mode" else [None]))
-
-
-def _slab(shape: Sequence[int], points: int) -> tuple[int, ...]:
-    """The largest piece of at most so many points that is one stretch of the array's memory."""
+def _contiguous_piece(shape: Sequence[int], points: int) -> tuple[int, ...]:
+    """The largest shape of at most so many points that is one stretch of the array's memory."""
     piece = []
     for size in reversed(shape):
         piece.append(max(min(size, points), 1))
@@ -126,14 +70,55 @@ def _slab(shape: Sequence[int], points: int) -> tuple[int, ...]:
     return tuple(reversed(piece))
 
 
-def _pieces(shape: Sequence[int], piece: Sequence[int]) -> Iterator[tuple[slice, ...]]:
-    sides = zip(shape, piece, strict=True)
-    return product(*([slice(at, min(at + step, size)) for at in range(0, size, step)] for size, step in sides))
+def _pieces(
+    arrays: Mapping[str, Array], shape: Sequence[int], piece: Sequence[int]
+) -> Iterator[tuple[dict[str, Array], tuple[int, ...]]]:
+    """The inputs of each piece, and its shape."""
+
+    def within(array: Array, index: Sequence[slice]) -> Array:
+        return array[tuple(side if size > 1 else slice(None) for side, size in zip(index, array.shape, strict=True))]
+
+    sides = [
+        [slice(at, min(at + step, size)) for at in range(0, size, step)]
+        for size, step in zip(shape, piece, strict=True)
+    ]
+    for index in product(*sides):
+        inputs = {name: within(array, index) for name, array in arrays.items()}
+        yield inputs, tuple(side.stop - side.start for side in index)
 
 
 def _axes_of(value: Any, rank: int) -> int:
     own = np.shape(value)
     return sum(1 << axis for axis, size in enumerate(own, rank - len(own)) if size > 1)
+
+
+def _fill(
+    results: _Results, model: Model, values: Mapping[str, Any], grid: Grid | None, among: int, precision: str
+) -> None:
+    shape, rank = results.shape, len(results.shape)
+    axes = grid.axes if grid else {name: _axes_of(values[name], rank) for name in model.inputs}
+    inputs = tuple(axes[name] or repr(float(np.asarray(values[name]).item())) for name in model.inputs)
+    program = program_for(model, tuple(results.keys), inputs, precision == "float32")
+
+    block = grid.block if grid else shape
+    blocks_in_job = among / math.prod(block) if among else 1
+    is_compiled = rank > 0 and program.work(block) * blocks_in_job > NUMPY_OPERATIONS
+    if is_compiled:
+        piece = grid.block if grid else _contiguous_piece(shape, _KERNEL_POINTS)
+    else:
+        piece = _contiguous_piece(shape, _NUMPY_POINTS)
+
+    arrays = {name: np.array(values[name], np.float64, copy=None, ndmin=rank) for name in axes if axes[name]}
+    start = 0
+    for given, own_shape in _pieces(arrays, shape, piece):
+        targets, size = [flat[start:] for flat in results.flat], math.prod(own_shape)
+        if is_compiled:
+            program.kernel(piece, results.dtypes)(given, own_shape, targets)
+        else:
+            with np.errstate(over="ignore"):
+                for target, found in zip(targets, program.interpreter(given), strict=True):
+                    target[:size].reshape(own_shape)[...] = found
+        start += size
 
 
 def compute(
@@ -144,65 +129,42 @@ def compute(
     precision: str = "float64",
     grid: Grid | None = None,
     among: int = 0,
-    loose: Collection[str] = (),
+    changing: Collection[str] = (),
     with_mode: bool = True,
 ) -> dict[str, Array]:
     """The outputs, with `utilisation` and `mode`, as arrays of `shape`; utilisation_by_mode has the mode first.
 
-    Inputs in `loose` are about to take other values. They are not folded in, so that one program serves them all.
+    `among` counts the points of the whole job, which says whether compiling pays. Inputs in `changing` are about to
+    take other values. They get an axis of length 1 and are not folded in, so that one program serves all those values.
     """
-    if loose:
-        along = {name: _axes_of(values[name], len(shape) + 1) or int(name in loose) for name in model.inputs}
-        found = compute(model, values, (1, *shape), outputs, precision, Grid((1, *shape), along), among)
+    if changing:
+        axes = {name: _axes_of(values[name], len(shape) + 1) or int(name in changing) for name in model.inputs}
+        found = compute(model, values, (1, *shape), outputs, precision, Grid((1, *shape), axes), among)
         return {name: each[:, 0] if name == "utilisation_by_mode" else each[0, ...] for name, each in found.items()}
-    keys, size, rank = _keys(model, tuple(outputs)), math.prod(shape), len(shape)
-    keys = keys if with_mode else tuple(key for key in keys if key[0] != "mode")
-    dtypes = tuple(dtype_of(name, precision) for name, _ in keys)
-    by_mode = np.empty((sum(at is not None for _, at in keys), size + _SPARE), precision)
-    flat = [
-        np.empty(size + _SPARE, dtype) if at is None else by_mode[int(at)]
-        for (_, at), dtype in zip(keys, dtypes, strict=True)
-    ]
-    if size:
-        axes = grid.axes if grid else {name: _axes_of(values[name], rank) for name in model.inputs}
-        # Constants go as text: in a cache's key, 0.0 would equal -0.0 and 1.0 the first axis.
-        inputs = tuple(axes[name] or repr(float(np.asarray(values[name]).item())) for name in model.inputs)
-        program = _program(model, keys, inputs)
-        usual = grid.block if grid else shape
-        compiles = rank and program.work(usual) * (among / math.prod(usual) if among else 1) > NUMPY_OPERATIONS
-        piece = _slab(shape, _NUMPY_POINTS) if not compiles else grid.block if grid else _slab(shape, _KERNEL_POINTS)
-        arrays = {name: np.array(values[name], np.float64, copy=None, ndmin=rank) for name in axes if axes[name]}
-        start = 0
-        for index in _pieces(shape, piece):
-            part = tuple(side.stop - side.start for side in index)
-            given = {
-                name: array[
-                    tuple(side if own > 1 else slice(None) for side, own in zip(index, array.shape, strict=True))
-                ]
-                for name, array in arrays.items()
-            }
-            if compiles:
-                program.kernel(piece, dtypes)(given, part, [result[start:] for result in flat])
-            else:
-                with np.errstate(over="ignore"):
-                    for result, found in zip(flat, program.interpreter(given), strict=True):
-                        result[start : start + math.prod(part)].reshape(part)[...] = found
-            start += math.prod(part)
-    results = {name: result[:size].reshape(shape) for (name, at), result in zip(keys, flat, strict=True) if at is None}
-    return results | ({"utilisation_by_mode": by_mode[:, :size].reshape(len(by_mode), *shape)} if len(by_mode) else {})
+    keys = [key for key in result_keys(model, tuple(outputs)) if with_mode or key[0] != "mode"]
+    results = _Results(keys, shape, precision)
+    if math.prod(shape):
+        _fill(results, model, values, grid, among, precision)
+    return results.shaped()
 
 
 def compute_one(model: Model, values: Mapping[str, Any], with_own_outputs: bool = True) -> dict[str, Any]:
     """Every result of one point, with utilisation_by_mode as a list."""
-    keys = list(trace(model, with_own_outputs))
-    with np.errstate(all="ignore"):
-        roots = _specialise(Graph(), model, keys, {name: np.float64(values[name]) for name in model.inputs})
+    left_out = [] if with_own_outputs else [output.name for output in model.outputs]
+    keys = result_keys(model, tuple(name for name in model.variables if name not in left_out))
+    inputs = {name: np.float64(values[name]) for name in model.inputs}
+
+    @np.errstate(all="ignore")
+    def fold() -> list[float]:
+        graph = Graph()
+        return [float(root.value) for root in folded_results(graph, model, keys, input_terms(graph, model, inputs))]
+
     results: dict[str, Any] = {"utilisation_by_mode": []}
-    for (name, _), root in zip(keys, roots, strict=True):
+    for (name, _), value in zip(keys, remembered(model, ("one point", keys, inputs), fold), strict=True):
         if name == "utilisation_by_mode":
-            results[name].append(float(root.value))
+            results[name].append(value)
         else:
-            results[name] = int(root.value) if name in ("mode", "flags") else float(root.value)
+            results[name] = int(value) if name in ("mode", "flags") else value
     return results
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..equations.elementary import EXPANSIONS
-from ..equations.terms import Term, needs
+from ..equations.terms import Loop, SingleLoop, Term, has_loop_within, needs
 from .interpreter import work_out
 from .signs import FINITE, NOT_ZERO, SOUND, Signs, signs_of
 
@@ -68,6 +68,10 @@ class Graph:
         return None if operation == "add" else known
 
     def make(self, operation: str, *arguments: Term, detail: Any = None) -> Term:
+        if isinstance(detail, SingleLoop) and has_loop_within(arguments, detail.bit):
+            # An inner loop would never meet its tolerance in single precision, so the first states stand as the guess.
+            first = arguments[: detail.states]
+            arguments, detail = (*first, *first, self.literal(True)), Loop(*detail)
         key = (operation, detail, *map(id, arguments))
         if (term := self._terms.get(key)) is None:
             term = self._shortcut(operation, arguments)

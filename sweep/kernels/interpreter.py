@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..equations.governing import TIE
-from ..equations.terms import Term, in_order, loop_parts, needs
+from ..equations.terms import SingleLoop, Term, in_order, loop_parts, needs
 
 
 def _where(condition: Any, yes: Any, no: Any) -> Any:
@@ -20,10 +20,19 @@ def _highest(*values: Any) -> Any:
 
 
 def _first_highest(*values: Any) -> Any:
-    threshold, first = _highest(*values) * TIE, np.float64(len(values) - 1)
+    number = values[0].dtype.type
+    threshold, first = _highest(*values) * number(TIE), number(len(values) - 1)
     for position in reversed(range(len(values) - 1)):
-        first = _where(values[position] >= threshold, np.float64(position), first)
+        first = _where(values[position] >= threshold, number(position), first)
     return first
+
+
+def _exponent(x: Any) -> Any:
+    return ((x.astype(np.float64, copy=False).view(np.int64) >> 52) - 1023).astype(x.dtype)
+
+
+def _two_to_the(x: Any) -> Any:
+    return ((x.astype(np.int64) + 1023) << 52).view(np.float64).astype(x.dtype, copy=False)
 
 
 OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -38,8 +47,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     # Not np.maximum, which treats NaN and the sign of zero otherwise than the processor's own instruction.
     "larger": lambda a, b: _where(a > b, a, b),
     "smaller": lambda a, b: _where(a < b, a, b),
-    "exponent": lambda x: ((x.view(np.int64) >> 52) - 1023).astype(np.float64),
-    "two_to_the": lambda x: ((x.astype(np.int64) + 1023) << 52).view(np.float64),
+    "exponent": _exponent,
+    "two_to_the": _two_to_the,
     "less": operator.lt,
     "at_most": operator.le,
     "equal": operator.eq,
@@ -69,13 +78,19 @@ def _worker(term: Term) -> Callable[[Values], Any]:
     return lambda values: function(*map(values.__getitem__, arguments))
 
 
+def _as_number(value: Any, kind: Any) -> Any:
+    """A condition, and the states of an earlier loop, stay as they are."""
+    return value if isinstance(value, list) or value.dtype == bool else value.astype(kind, copy=False)
+
+
 def _loop(loop: Term) -> Callable[[Values], list[Any]]:
     (outside, body), (_, count, steps) = loop_parts(loop), loop.detail
+    kind = np.float32 if isinstance(loop.detail, SingleLoop) else np.float64
     workers = [(term, _worker(term)) for term in body if term.operation != "state"]
     read = [(term, term.detail[1]) for term in body if term.operation == "state"]
 
     def run(values: Values) -> list[Any]:
-        inner = {term: values[term] for term in outside}
+        inner = {term: _as_number(values[term], kind) for term in outside}
         states, done = [inner[term] for term in loop.arguments[:count]], np.False_
         for _ in range(steps):
             inner.update((term, states[position]) for term, position in read)
@@ -85,7 +100,7 @@ def _loop(loop: Term) -> Callable[[Values], list[Any]]:
             states = [_where(done, old, inner[new]) for old, new in zip(states, loop.arguments[count:], strict=False)]
             if (done := done | inner[loop.arguments[-1]]).all():
                 break
-        return states
+        return [each.astype(np.float64, copy=False) for each in states]
 
     return run
 

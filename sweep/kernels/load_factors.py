@@ -6,11 +6,13 @@ search; and if that holds for the whole check, its utilisation is that of the gi
 
 from collections.abc import Sequence
 from math import inf
+from typing import NamedTuple
 
 from ..equations.failure import FACTOR_STATE, search_factor
-from ..equations.operations import smaller, state
-from ..equations.terms import Term, in_order
+from ..equations.operations import smaller, state, where
+from ..equations.terms import Term, has_loop_within, in_order
 from .folding import Graph
+from .single_precision import quick_search
 
 _LIKE_DEGREES = ("add", "subtract", "larger", "smaller", "highest", "negate", "abs")
 _COMPARED = ("less", "at_most", "equal", "first_highest", "all_sound")
@@ -57,33 +59,48 @@ class _Splitter:
         return self.known[root]
 
 
-def _solved(graph: Graph, point: Term, arguments: list[Term]) -> list[Term]:
+class _Solution(NamedTuple):
+    items: list[Term]  # the utilisation, the modes' utilisations, and the other values
+    trusted: Term | None = None  # where the search in double precision is needless, but for the modes
+
+
+def _solved(graph: Graph, point: Term, arguments: list[Term], in_single: bool) -> _Solution:
     factor, active, *values = arguments
-    split = _Splitter(graph, factor)
+    split, mode_count = _Splitter(graph, factor), point.detail
     # A ratio over λ sets the given loads against the strength at λ.
-    highest, *rest = [split.at_degree(split(value), int(at <= point.detail)) for at, value in enumerate(values)]
+    highest, *rest = [split.at_degree(split(value), int(at <= mode_count)) for at, value in enumerate(values)]
     if not any(each.axes & split.bit for each in (highest, *rest)):
-        return [highest, *rest]
-    is_one_users_mode = not point.detail
+        return _Solution([highest, *rest])
+    is_one_users_mode = not mode_count
     found, *carried = search_factor(split.bit, active, highest, rest, may_start_late=is_one_users_mode)
-    modes = [smaller(1 / found, mode) for mode in carried[: point.detail]]
-    return graph.rebuild(
-        [1 / found, *modes, *carried[point.detail :]], {each: each for each in (highest, active, *rest)}
-    )
+    # A mode far from governing may be a small difference of large forces, so these always keep double precision.
+    modes = [smaller(1 / found, mode) for mode in carried[:mode_count]]
+    others, trusted, folded = carried[mode_count:], [], [highest, active, *rest]
+    if in_single and not is_one_users_mode and not has_loop_within(folded, split.bit):
+        is_trusted, quick = quick_search(split.bit, active, highest, rest[:mode_count], rest[mode_count:])
+        found, *others = [where(is_trusted, *pair) for pair in zip(quick, (found, *others), strict=True)]
+        trusted = [is_trusted]
+    kept = in_order(folded, lambda term: term.arguments if term.axes & split.bit else ())
+    items = graph.rebuild([1 / found, *modes, *others, *trusted], {each: each for each in kept})
+    return _Solution(items[: len(values)], *items[len(values) :])
 
 
-def find_load_factors(graph: Graph, roots: Sequence[Term]) -> list[Term]:
-    solutions: dict[Term, list[Term]] = {}
+def find_load_factors(graph: Graph, roots: Sequence[Term], in_single: bool = False) -> list[Term]:
+    solutions: dict[Term, _Solution] = {}
 
     def make(term: Term, arguments: list[Term]) -> Term:
         if term.operation == "failure":
-            solutions[term] = _solved(graph, term, arguments)
+            solutions[term] = _solved(graph, term, arguments, in_single)
             return term
         if term.operation == "item" and arguments[0] in solutions:
-            return solutions[arguments[0]][term.detail]
-        return graph.make(term.operation, *arguments, detail=term.detail)
+            return solutions[arguments[0]].items[term.detail]
+        made = graph.make(term.operation, *arguments, detail=term.detail)
+        if term.operation == "all_sound" and term.arguments[0].operation == "item":
+            trusted = solutions.get(term.arguments[0].arguments[0], _Solution([])).trusted
+            if trusted is not None:  # as a choice, so that a kernel can skip the modes
+                is_sound = where(trusted, 1.0, where(made, 1.0, 0.0)) > 0
+                return graph.rebuild([is_sound], {trusted: trusted, made: made})[0]
+        return made
 
-    searches = any(
-        term.operation == "failure" for term in in_order(roots, lambda term: term.arguments * bool(term.axes))
-    )
-    return graph.rebuild(roots, {}, make) if searches else list(roots)
+    terms = in_order(roots, lambda term: term.arguments if term.axes else ())
+    return graph.rebuild(roots, {}, make) if any(term.operation == "failure" for term in terms) else list(roots)

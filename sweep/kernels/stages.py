@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..equations.terms import Term, loop_parts, needs
+from ..equations.terms import SingleLoop, Term, loop_parts, needs
 from .interpreter import varying_terms
 from .mode_choice import lower_choices
 
-# Processor cycles for eight values. Wider vectors than eight pay only in loops, where they hide the wait for results.
-_CYCLES = {"divide": 10.0, "sqrt": 16.0, "input": 0.0, "item": 0.0, "state": 0.0}
-_WIDTH_COST = {2: 0.5, 4: 0.6, 8: 1.0}
+_CYCLES = {"divide": 10.0, "sqrt": 16.0, "input": 0.0, "item": 0.0, "state": 0.0}  # of the processor, for eight values
+# What a vector of each width costs, against one of eight. Wide ones pay in loops, where they hide the wait for results.
+_WIDTH_COST = {2: 0.5, 4: 0.6, 8: 1.0, 16: 2.05}
 _LOOP_WIDTH_COST = {2: 0.8, 4: 0.85, 8: 1.0, 16: 1.45}
+_SINGLE_WIDTH_COST = {2: 0.85, 4: 0.9, 8: 1.0, 16: 1.3, 32: 2.1}
 _USUAL_STEPS = 8
 _ROW_CYCLES = 6.0
 Axes = tuple[int, ...]
@@ -51,6 +52,15 @@ class Schedule:
         return [math.prod(shape[axis] for axis in group) for group in self.groups]
 
 
+def _width_costs(stage: Stage, widest: int) -> dict[int, float]:
+    """The widest vectors pay only in single precision, since the processor has too few registers for them in double."""
+    loops = [term.detail for term in stage.terms if term.operation == "loop"]
+    if any(isinstance(loop, SingleLoop) for loop in loops):
+        return _SINGLE_WIDTH_COST
+    costs = _LOOP_WIDTH_COST if loops else _WIDTH_COST
+    return costs | {widest: 2.1 * costs[widest // 2]}
+
+
 def _schedule(
     roots: Sequence[Term], terms: list[Term], shape: Sequence[int], groups: list[Axes], widest: int
 ) -> Schedule:
@@ -75,16 +85,13 @@ def _schedule(
     for term in dict.fromkeys(crossing):
         home[term].kept.append(term)
 
-    costs = [dict.fromkeys(_WIDTH_COST, 0.0) for _ in groups]
+    costs = [{width: 0.0 for width in _SINGLE_WIDTH_COST if width <= widest} for _ in groups]
     for stage in stages.values():
-        last, looping = stage.axes[-1], any(term.operation == "loop" for term in stage.terms)
+        last, shares = stage.axes[-1], _width_costs(stage, widest)
         rows = math.prod(sizes[at] for at in stage.axes[:-1])
         work = sum(map(cycles, stage.terms)) + len(stage.kept) + 2 * len(roots) * (stage.axes == everything)
-        if looping and widest == 16:
-            costs[last].setdefault(16, 2 * costs[last][8])
         for width in costs[last]:
-            share = (_LOOP_WIDTH_COST if looping else _WIDTH_COST).get(width, 2.0)
-            costs[last][width] += rows * (math.ceil(sizes[last] / width) * work * share + _ROW_CYCLES)
+            costs[last][width] += rows * (math.ceil(sizes[last] / width) * work * shares[width] + _ROW_CYCLES)
     return Schedule(
         groups=tuple(groups),
         widths=tuple(min(cost, key=cost.__getitem__) for cost in costs),

@@ -1,6 +1,5 @@
 """Calls a model's equations on symbolic inputs, and adds what all models share: units, validity and mode codes."""
 
-import hashlib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial, reduce
@@ -15,6 +14,7 @@ from ..equations.governing import margin
 from ..equations.operations import tolerant
 from ..equations.terms import apply, in_order, term_of
 from ..notation.units import parse_unit
+from .graph_cache import digest, made_by, remembered
 
 # A result's name, and for utilisation_by_mode the mode's position.
 Key = tuple[str, int | None]
@@ -95,7 +95,9 @@ def results_of(model: Model, given: Mapping[str, Term], own: bool = False) -> Re
 @lru_cache(maxsize=64)
 def at_given_loads(model: Model) -> Model:
     """Without the search for λ. Its utilisation is above 1 exactly where the model's own is."""
-    return model if model.load_factor == "given" else replace(model, load_factor="given")
+    if model.load_factor == "given":
+        return model
+    return made_by(replace(model, load_factor="given"), "at given loads", model)
 
 
 def wants_own(model: Model, outputs: Collection[str]) -> bool:
@@ -118,11 +120,8 @@ def listing(roots: list[Term]) -> str:
     return "\n".join([*lines, str([number[root] for root in roots])])
 
 
-def digest(*texts: str) -> str:
-    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:20]
-
-
 @lru_cache(maxsize=64)
 def fingerprint(model: Model, outputs: tuple[str, ...] = ()) -> str:
     """Changes with any operation or number in the equations of these outputs."""
-    return digest(listing(list(trace(model, wants_own(model, outputs)).values())))
+    own = wants_own(model, outputs)
+    return str(remembered(model, ("fingerprint", own), lambda: digest(listing(list(trace(model, own).values())))))

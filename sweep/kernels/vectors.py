@@ -6,13 +6,15 @@ from copy import copy
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import binding, ir
 
-from ..equations.terms import Term, in_order, loop_parts, needs
+from ..equations.terms import SingleLoop, Term, in_order, loop_parts, needs
 from .branches import Path, paths_to, side_of
 from .stages import cycles
 
 DOUBLE, INDEX, LANE, TRUTH = ir.DoubleType(), ir.IntType(64), ir.IntType(32), ir.IntType(1)
+SINGLE = ir.FloatType()
 _INSTRUCTIONS = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv", "negate": "fneg"}
 _INSTRUCTIONS |= {"and": "and_", "or": "or_", "where": "select"}
 _COMPARISONS = {"less": "<", "at_most": "<=", "equal": "=="}
@@ -28,6 +30,7 @@ class Vectors:
     def __init__(self, builder: Any, width: int, fetch: Callable[[Term], Any]) -> None:
         self.builder, self.width, self.fetch = builder, width, fetch
         self.values = ChainMap[Term, Any]()
+        self.number = DOUBLE  # or SINGLE, within a loop of that precision
         self.paths: dict[Term, Path] = {}
         self.wanted = self.filled(TRUTH, True)  # the lanes whose values will be used
 
@@ -42,10 +45,18 @@ class Vectors:
 
     def __getitem__(self, term: Term) -> Any:
         if term.operation == "literal":
-            return self.filled(TRUTH if term.is_truth else DOUBLE, term.detail)
+            with np.errstate(over="ignore"):
+                number = float(np.float32(term.detail)) if self.number == SINGLE else term.detail
+            return self.filled(TRUTH, term.detail) if term.is_truth else self.filled(self.number, number)
         if term not in self.values:
-            self.values[term] = self.fetch(term)
+            self.values[term] = self._as(self.number, self.fetch(term))
         return self.values[term]
+
+    def _as(self, number: Any, value: Any) -> Any:
+        if isinstance(value, list) or value.type.element in (number, TRUTH):
+            return value
+        convert = self.builder.fptrunc if number == SINGLE else self.builder.fpext
+        return convert(value, ir.VectorType(number, self.width))
 
     def work_out(self, terms: Sequence[Term], results: Iterable[Term]) -> None:
         self.paths = paths_to(terms, results)
@@ -106,17 +117,20 @@ class Vectors:
         if name == "not":
             return build.xor(first, self.filled(TRUTH, True))
         if name in _INTRINSICS:
-            full_name = f"llvm.{_INTRINSICS[name]}.v{self.width}f64"
+            full_name = f"llvm.{_INTRINSICS[name]}.v{self.width}f{32 if self.number == SINGLE else 64}"
             kind = ir.FunctionType(first.type, [first.type])
             return build.call(build.module.globals.get(full_name) or ir.Function(build.module, kind, full_name), given)
         # Through 32 bits, which every processor converts to and from in one instruction.
         long, short = ir.VectorType(INDEX, self.width), ir.VectorType(LANE, self.width)
         if name == "exponent":
-            biased = build.trunc(build.lshr(build.bitcast(first, long), self.filled(INDEX, 52)), short)
+            biased = build.trunc(
+                build.lshr(build.bitcast(self._as(DOUBLE, first), long), self.filled(INDEX, 52)), short
+            )
             return build.sitofp(build.sub(biased, self.filled(LANE, 1023)), first.type)
         assert name == "two_to_the", name
         biased = build.zext(build.add(build.fptosi(first, short), self.filled(LANE, 1023)), long)
-        return build.bitcast(build.shl(biased, self.filled(INDEX, 52)), first.type)
+        power = build.bitcast(build.shl(biased, self.filled(INDEX, 52)), ir.VectorType(DOUBLE, self.width))
+        return self._as(self.number, power)
 
     def _any(self, truths: Any) -> Any:
         lanes = ir.IntType(self.width)
@@ -132,7 +146,7 @@ class Vectors:
         """`modes` holds each one's position and utilisation. They are all compared only where there is doubt."""
         build, likely, before = self.builder, self[usual], self.builder.block
         with build.if_then(self._any(self[doubt]), likely=False):
-            inner, first = self._nested(self[doubt]), self.filled(DOUBLE, len(modes))
+            inner, first = self._nested(self[doubt]), self.filled(self.number, len(modes))
             for position, utilisation in zip(modes[::2], modes[1::2], strict=True):
                 ties = build.fcmp_ordered("<=", inner[threshold], inner[utilisation])
                 first = build.select(ties, self._operation("smaller", inner[position], first), first)
@@ -143,8 +157,15 @@ class Vectors:
         return chosen
 
     def _loop(self, loop: Term) -> list[Any]:
-        build, (_, body), (_, count, steps) = self.builder, loop_parts(loop), loop.detail
-        first = [self[term] for term in loop.arguments[:count]] + [self._operation("not", self.wanted), INDEX(0)]
+        build, (outside, body), (_, count, steps) = self.builder, loop_parts(loop), loop.detail
+        number = SINGLE if isinstance(loop.detail, SingleLoop) else self.number
+        # What changes its precision does so once, before the loop. All else is fetched where it is used.
+        at_hand = [
+            term for term in outside if term in self.values or (number != self.number and term.operation != "literal")
+        ]
+        taken = {term: self._as(number, self[term]) for term in at_hand}
+        first = [self._as(number, self[term]) for term in loop.arguments[:count]]
+        first += [self._operation("not", self.wanted), INDEX(0)]
         before, top, after = build.block, build.append_basic_block(), build.append_basic_block()
         build.branch(top)
         build.position_at_end(top)
@@ -152,7 +173,7 @@ class Vectors:
 
         inner = self._nested(self._operation("not", done))
         inner.values.update({term: states[term.detail[1]] for term in body if term.operation == "state"})
-        inner.values.maps[1:] = [{term: self.values[term] for term in needs(loop) if term in self.values}]
+        inner.values.maps[1:], inner.number = [taken], number
         inner.work_out(body, loop.arguments[count:])
         following = [
             build.select(done, old, inner[new]) for old, new in zip(states, loop.arguments[count:], strict=False)
@@ -164,4 +185,4 @@ class Vectors:
         unfinished = self._any(self._operation("not", following[-2]))
         build.cbranch(build.and_(unfinished, build.icmp_signed("<", following[-1], INDEX(steps))), top, after)
         build.position_at_end(after)
-        return following[:count]
+        return [self._as(self.number, state) for state in following[:count]]

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..config.loading import load_study
+from ..config.with_tables import refuse_conflicts, vocabulary_of
 from ..equations.declaration import Model
 from ..errors import InputError, about, collect_notices, listed, notify
 from ..study import checks
-from ..study.config import load_study
-from ..study.model_lookup import find_model, known_parameters, models_taking, read_options, refused_features
-from ..study.stored_theory import from_data
 from ..study.study import Study
-from ..study.with_tables import refuse_conflicts, vocabulary_of
 from ..tables.cases import read_cases
 from ..tables.columns import EFFECTIVE_DEPTH
 from ..tables.request import is_request
+from ..theories.model_lookup import find_model, known_parameters, models_taking, read_options, refused_features
+from ..theories.stored_theory import from_data
 
 LoadCases = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | Mapping[str, Any]
 

@@ -13,11 +13,11 @@ import numpy as np
 from ..arrays import Array
 from ..cube.layout import BLOCK_POINTS
 from ..equations.declaration import EXCLUDED, UNLOADED
+from ..equations.expressions import Expression, names_in, parse
 from ..errors import InputError, about
 from ..notation.numbers import convert, whole_number
 from ..notation.units import display_unit, value_in
 from ..plain_data import plain
-from ..study.expressions import Expression, names_in, parse
 from ..study.study import Dimension, FieldsOnly, Study
 from .beams import LoadCases, read_loads
 from .named_values import Source, stream

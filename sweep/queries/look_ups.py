@@ -16,12 +16,12 @@ from .. import limits
 from ..arrays import Array
 from ..cube.cube import Cube
 from ..cube.gathering import Cells, gather
+from ..equations.expressions import TRUTH
 from ..errors import InputError, about, listed, notify
 from ..study import checks
-from ..study.expressions import TRUTH
-from ..study.model_lookup import refused_features
 from ..study.study import Dimension, Index, Study
 from ..tables.values import Cases, numbered_rows
+from ..theories.model_lookup import refused_features
 from .named_values import Source
 from .point_tables import read_points
 from .selection import AS_PRINTED, Between, label_text, narrow, spelled

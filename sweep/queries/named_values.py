@@ -18,10 +18,10 @@ from ..arrays import LONG, Array, Span, counting
 from ..cube.cube import Cube
 from ..cube.layout import BLOCK_POINTS, pieces
 from ..equations.declaration import FIRST_MODE, Model
+from ..equations.expressions import TRUTH, Expression, names_in, read_expression
 from ..errors import InputError, about
 from ..kernels.memory import keep_buffers
 from ..notation.spelling import read_choice
-from ..study.expressions import TRUTH, Expression, names_in, read_expression
 from ..study.study import FieldsOnly, Index, Study
 from .beams import under
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, counting
+from ..config.loading import load_study
 from ..cube.cube import Cube, open_cube
 from ..errors import InputError
-from ..study.config import load_study
 from ..study.study import Dimension, Study
 from .named_values import Source
 
@@ -21,7 +21,11 @@ _TIES = 1e-3  # of the points, where rounding may choose another mode when they 
 
 def is_config(source: Any) -> bool:
     if isinstance(source, str | os.PathLike):
-        return Path(source).suffix.lower() in (".yaml", ".yml", ".toml", ".json") and not Path(source).is_dir()
+        return (
+            "://" not in str(source)
+            and Path(source).suffix.lower() in (".yaml", ".yml", ".toml", ".json")
+            and not Path(source).is_dir()
+        )
     return isinstance(source, dict | Study)
 
 

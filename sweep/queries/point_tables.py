@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..config.parameters import reserved_names
+from ..config.with_tables import vocabulary_of
 from ..errors import InputError, collect_notices, notify
 from ..notation.spelling import fold
-from ..study.parameters import reserved_names
 from ..study.study import Study
-from ..study.with_tables import vocabulary_of
 from ..tables.cases import read_cases
 from ..tables.cells import Cells
 from ..tables.request import is_request

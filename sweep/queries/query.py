@@ -8,12 +8,12 @@ from itertools import product
 from typing import Any
 
 from ..arrays import counting
+from ..chance.random_parameters import deviate_of
+from ..equations.expressions import TRUTH, names_in, split_label
 from ..errors import InputError, about, shown
 from ..notation.numbers import whole_number
 from ..notation.spelling import fold, read_choice
 from ..study.designs import CODE_NUMBER
-from ..study.distributions import deviate_of
-from ..study.expressions import TRUTH, names_in, split_label
 from ..study.study import Study
 from .gaps import Gaps, gaps_in
 from .look_ups import OUTSIDE, look_up

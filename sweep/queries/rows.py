@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..equations.expressions import TRUTH, Expression
 from ..errors import InputError, about, notify
-from ..study.expressions import TRUTH, Expression
 from ..study.study import FieldsOnly
 from .gaps import Gaps, gaps_in
 from .named_values import Source, stream

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..equations.declaration import UNLOADED
-from ..study.expressions import TRUTH, names_in, parse
+from ..equations.expressions import TRUTH, names_in, parse
 from .named_values import Source
 
 Screen = Callable[[Any], bool]  # of a receipt: whether a point of its block may match

@@ -8,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 
 from ..arrays import Array, counting
+from ..equations.expressions import TRUTH
 from ..errors import InputError, about, listed, notify, shown, suggestion
 from ..notation.bars import read_stirrups
 from ..notation.numbers import convert, read_notation, split_quantity
 from ..notation.spelling import fold, read_choice
 from ..notation.units import with_unit
 from ..study import checks
-from ..study.expressions import TRUTH
 from ..study.study import Dimension, Index, Study
 from .named_values import Source
 from .point_tables import is_frame, paired_arrays

@@ -5,12 +5,12 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
+from ..config.loading import load_study
 from ..equations.declaration import Model
 from ..equations.formula_text import SYMBOLS, write
 from ..equations.formulas import Line
 from ..kernels.lines import general_lines, working
-from ..study.config import load_study
-from ..study.model_lookup import configured_model
+from ..theories.model_lookup import configured_model
 from .shown_units import item_in
 
 _ORDINARY = {"width": 300, "height": 600, "fc": 30, "stirrup_spacing": 150, "area_bottom": 1500, "area_top": 600}

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..equations import Model
 from ..errors import InputError, collect_notices, listed, notify
-from ..study.loading import installed_models, load_model
-from ..study.model_lookup import all_models, find_model, known_parameters, refused_features
+from ..theories.loading import installed_models, load_model
+from ..theories.model_lookup import all_models, find_model, known_parameters, refused_features
 from ..validation.lab_sets import bias_text
 from .sheet import one_beam, worked_sheet
 

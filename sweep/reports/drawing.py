@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..config.written_bars import bars_at
 from ..equations.declaration import Model
 from ..notation import layers
 from ..notation.bars import Bars, read_bars, thickest
 from ..notation.units import conversion, display_unit, with_unit
 from ..study.study import Study
-from ..study.written_bars import bars_at
 
 _SIDE, _LEFT, _TOP, _NOTES, _LINE = 230.0, 78.0, 30.0, 215.0, 14.0
 _CONCRETE, _EDGE, _STIRRUP, _BAR, _TENDON = "#e4e2dd", "#555555", "#0072b2", "#1a1a1a", "#d55e00"

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..arrays import Lazy
 from ..cube.metadata import coordinate_attributes, coordinates, variable_attributes
+from ..cube.replacing import replacing
 from ..errors import InputError, require_extra
 from ..queries.look_ups import ROW
 from ..queries.query import column_units
 from ..queries.rows import ROWS_IN_MEMORY, Query, Rows
 from ..queries.worst_rows import WorstQuery
-from .replacing import replacing
 from .shown_units import in_units
 from .text_tables import csv_encoding, write_text
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ..cube.replacing import replacing
 from ..errors import InputError, collect_notices, listed, notify
 from ..notation.symbols import is_position
 from ..notation.units import display_unit, value_in, with_unit
 from ..queries.rows import PLACE, Query
 from ..study.study import Study
 from .content import Printed, Summary, Table, TitleBlock, printed
-from .replacing import replacing
 from .sheet import one_beam
 from .verdicts import judged, with_verdicts
 

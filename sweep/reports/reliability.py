@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..chance.random_parameters import DISTRIBUTIONS
+from ..config.parameter_entries import read_value
 from ..errors import InputError, about
 from ..notation.spelling import fold
 from ..notation.units import display_unit, value_in, with_unit
-from ..study.distributions import DISTRIBUTIONS
-from ..study.loading import load_model
-from ..study.model_lookup import known_parameters
-from ..study.parameter_entries import read_value
 from ..study.solving import TARGET_BETA
+from ..theories.loading import load_model
+from ..theories.model_lookup import known_parameters
 
 Table = tuple[str, list[str], list[list[str]]]
 

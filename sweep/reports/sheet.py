@@ -4,21 +4,21 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
+from ..config.loading import load_study
 from ..equations.declaration import FIRST_MODE, INVALID, SPECIAL_MODES, Flag, Model
 from ..equations.formula_text import PYTHON, SYMBOLS, calculated, write
 from ..equations.formulas import Line
 from ..errors import InputError, listed
+from ..insight.reliability import point_results, under_usual_variables
 from ..kernels.comparisons import Comparison
 from ..kernels.compute import compute_one
 from ..kernels.lines import Working, working
 from ..models import MODELS
 from ..notation.units import parse_unit
-from ..study.config import load_study
-from ..study.loading import load_model
-from ..study.model_lookup import find_model
 from ..study.reliability import ReliabilityStudy
 from ..study.study import Study
-from ..uncertainty.reliability import point_results, under_usual_variables
+from ..theories.loading import load_model
+from ..theories.model_lookup import find_model
 from ..validation.lab_sets import accuracy_text, bias_text, measured
 from .advice import is_too_small, peak_moment_remark
 from .reliability import split_random

@@ -29,8 +29,15 @@ def sensitivity_in(result: Mapping[str, Any], system: str) -> dict[str, Any]:
     """Shares of the variance have no unit; effects have that of the output."""
     unit = result["unit"] if result["method"] in ("morris", "tornado") else None
     rows = result["indices"].items()
-    indices = {name: {key: value_in(value, unit, system) for key, value in row.items()} for name, row in rows}
-    return item_in(result, ["base"], system) | {"indices": indices}
+    indices = {
+        name: {key: value_in(value, None if key.endswith("_input") else unit, system) for key, value in row.items()}
+        for name, row in rows
+    }
+    found = item_in(result, ["base"], system) | {"indices": indices}
+    if (along := result.get("along")) and along["unit"]:
+        values = [value_in(value, along["unit"], system) for value in along["values"]]
+        found["along"] = along | {"values": values, "unit": display_unit(along["unit"], system)}
+    return found
 
 
 def probability_in(result: Mapping[str, Any], system: str) -> dict[str, Any]:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..study.loading import load_model
-from ..study.with_tables import vocabulary_of
+from ..config.with_tables import vocabulary_of
 from ..tables.request import read_request
 from ..tables.survey import strict_mapping, survey
+from ..theories.loading import load_model
 
 
 def table(file: str | os.PathLike[str] | Mapping[str, Any], model: Any = "ec2_2004") -> dict[str, Any]:

@@ -14,7 +14,7 @@ from ..engine.planning import plan
 from ..errors import InputError, SweepError, collect_notices
 from ..notation.units import us_units
 from ..reports.catalogue import describe_model
-from ..study.model_lookup import all_models
+from ..theories.model_lookup import all_models
 from .beam_routes import beam_routes
 from .config_routes import ConfigRequest, config_routes
 from .cube_routes import cube_routes
@@ -67,7 +67,7 @@ def create_app(library: Library, settings: Settings, jobs: Jobs | None) -> FastA
 
     @app.api_route("/static/{name}", methods=["GET", "HEAD"], include_in_schema=False)
     def page_file(name: str) -> Response:
-        if name not in os.listdir(shipped.DASHBOARD):
+        if name not in os.listdir(shipped.DASHBOARD) or not (shipped.DASHBOARD / name).is_file():
             raise Refusal(404, "The dashboard has no such file.")
         return _file(shipped.DASHBOARD / name)
 

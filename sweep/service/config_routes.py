@@ -9,11 +9,11 @@ from starlette.concurrency import run_in_threadpool
 from starlette.responses import Response
 
 from ..charts import api as charts
+from ..config.loading import locate
+from ..config.with_tables import vocabulary_of
 from ..errors import collect_notices
-from ..study.config import locate
-from ..study.model_lookup import find_model
-from ..study.with_tables import vocabulary_of
 from ..tables.survey import survey
+from ..theories.model_lookup import find_model
 from . import uploads
 from .answers import Picture, QueryRequest, Strict, System, chart_reply, query_reply
 from .library import Library

@@ -14,11 +14,17 @@ from pydantic import Field
 from starlette.responses import Response
 
 from ..arrays import Array
-from ..charts import api as charts
 from ..charts import palette
 from ..charts.interactive import plotly_figure
-from ..charts.reports import front_scene, sensitivity_scene
+from ..charts.options import Options
+from ..charts.publishing import page_data, page_text
+from ..charts.reports import front_scene
+from ..charts.rules import rules
+from ..charts.sensitivity import sensitivity_scene
 from ..errors import InputError, about, collect_notices, listed
+from ..insight.probability import probability
+from ..insight.rules import CAUTION
+from ..insight.sensitivity import sensitivity
 from ..notation.spelling import read_choice
 from ..plain_data import plain
 from ..queries.design import design
@@ -29,8 +35,6 @@ from ..queries.selection import narrow, read_between
 from ..reports.drawing import as_svg, has_drawing, section_drawing
 from ..reports.sheet import worked_sheet
 from ..reports.text_tables import csv_file, records
-from ..uncertainty.probability import probability
-from ..uncertainty.sensitivity import sensitivity
 from .answers import MEDIA, Picture, QueryRequest, Strict, System, chart_reply, page_sheet, query_reply
 from .library import Library
 from .replies import as_download, as_json
@@ -183,7 +187,7 @@ def cube_routes(library: Library) -> APIRouter:
     ) -> Response:
         """As `sweep chart`. JSON is a Plotly figure. Each `load` is a load case: `torque=40,moment=200`."""
         loads = [dict(part.partition("=")[::2] for part in case.split(",")) for case in load or ()] or None
-        options = charts.Options(x, y, z, by, row, col, value or (), units=units, nearest=nearest, exact=exact,
+        options = Options(x, y, z, by, row, col, value or (), units=units, nearest=nearest, exact=exact,
                                  models=models or (), loads=loads, normalise=normalise, negative=negative)  # fmt: skip
         with collect_notices() as notices:
             options = replace(options, pages=pages or (), target=target, style=style, size=size or None)
@@ -244,7 +248,23 @@ def cube_routes(library: Library) -> APIRouter:
         cube = library.cube(name)
         large = cube.study.size * len(cube.study.dims) > library.limits.exact_sensitivity_points
         with collect_notices() as notices:
-            result = sensitivity(cube, _selection(request), method="sobol" if large else None, output=value)
+            result = sensitivity(cube, _selection(request), method="sobol" if large else None, value=value)
         return as_json(result | {"figure": plotly_figure(sensitivity_scene(result)), "notices": notices})
+
+    @router.get("/{name}/rules")
+    def cube_rules(name: str, request: Request, where: str | None = None, units: System = "si") -> Response:
+        """As `sweep rules`."""
+        library.bounded(library.cube(name).study.size)
+        with collect_notices() as notices:
+            found = rules(library.cube(name), _selection(request), where=where, units=units)
+        return as_json({"rules": found, "caution": CAUTION, "notices": notices})
+
+    @router.get("/{name}/page")
+    def published(
+        name: str, request: Request, x: str | None = None, y: str | None = None, units: System = "si"
+    ) -> Response:
+        """As `sweep publish`: one HTML file that computes its own charts."""
+        data = page_data(open_source(library.cube(name)), _selection(request), x, y, units)
+        return as_download(page_text(data), f"{name}.html", MEDIA["html"])
 
     return router

@@ -11,8 +11,8 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 
 from ..errors import InputError, about
-from ..study.config_files import parse_config
-from ..tables.text_files import decode
+from ..notation.config_files import parse_config
+from ..notation.text_files import decode
 from .settings import Refusal, Settings
 
 _HEADERS = {

@@ -10,15 +10,15 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ..cube.folder import folder_at
+from ..cube import stored_study as stored_form
 from ..cube.layout import Blocks, choose_chunks
+from ..cube.locations import folder_at
 from ..cube.lock import exclusive
 from ..engine.clusters import Compute
 from ..engine.planning import check_space
 from ..engine.runner import Cancelled, Run
 from ..engine.target import existing_cube
 from ..errors import InputError, SweepError, shown
-from ..study import stored_form
 from ..study.study import Study
 from .library import Library
 from .settings import Refusal

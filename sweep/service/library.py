@@ -6,16 +6,18 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from ..config.loading import load_study
 from ..cube import staging
 from ..cube.cube import Cube, open_cube
-from ..cube.folder import ROOT, Folder, LocalFolder, Location, folder_at
+from ..cube.folder import ROOT, Folder, LocalFolder, Location, ReadOnlyFolder
+from ..cube.locations import folder_at
 from ..cube.metadata import holds_a_cube
 from ..cube.status import info
+from ..cube.zip_folder import ZipFolder
 from ..engine.planning import format_bytes, raw_bytes
 from ..errors import InputError, SweepError, about, collect_notices, notify, shown
+from ..notation.config_files import parse_config
 from ..notation.spelling import fold
-from ..study.config import load_study
-from ..study.config_files import parse_config
 from ..study.study import Study
 from ..tables.request import is_request
 from .settings import Limits, Refusal
@@ -32,6 +34,10 @@ def _opened(location: str, root: bytes) -> Cube:
 class Library:
     def __init__(self, location: Location, limits: Limits) -> None:
         self.folder, self.limits = folder_at(location), limits
+        if isinstance(self.folder, ReadOnlyFolder):
+            raise InputError(
+                f"{location} cannot be served. Give a folder or an s3:// address that holds cubes or zips."
+            )
 
     def place(self, name: str) -> Folder:
         if not name or len(name.encode(errors="replace")) > 200 or name[0] == "." or re.search(r"[/\\\x00-\x1f]", name):
@@ -42,6 +48,16 @@ class Library:
                 raise Refusal(403, f"{shown(name)} leads outside the served folder. Serve the folder that holds it.")
         return place
 
+    def stored_place(self, name: str) -> Folder:
+        """NAME.zarr, or else NAME.zip."""
+        folder = staging.readable_folder(self.place(name))
+        if folder.read(ROOT) is not None or not isinstance(self.folder, LocalFolder):
+            return folder
+        packed = ZipFolder(self.folder.path / f"{name}.zip")
+        if packed.path.parent != self.folder.path:
+            raise Refusal(403, f"{shown(name)} leads outside the served folder. Serve the folder that holds it.")
+        return packed if packed.path.is_file() else folder
+
     def new_place(self, name: str) -> Folder:
         if not _NEW_NAME.fullmatch(name) or ".." in name:
             raise InputError(
@@ -50,7 +66,7 @@ class Library:
         return self.place(name)
 
     def cube(self, name: str, partial: bool = False) -> Cube:
-        folder = staging.readable_folder(self.place(name))
+        folder = self.stored_place(name)
         if (root := folder.read(ROOT)) is None:
             raise Refusal(404, f"There is no cube {shown(name)}. GET /api/cubes lists them.")
         try:
@@ -76,12 +92,14 @@ class Library:
         except SweepError as error:
             reason = str(error).replace(f"{self.folder.location}/", "")
         with suppress(InputError):  # of the name
-            if holds_a_cube(self.place(name)):
+            if holds_a_cube(self.stored_place(name)):
                 return {"name": name, "complete": False, "error": reason}
         return None
 
     def listing(self) -> list[dict[str, Any]]:
-        names = [entry.removesuffix(".zarr") for entry in self.folder.names() if entry.endswith(".zarr")]
+        names = dict.fromkeys(
+            entry.rpartition(".")[0] for entry in self.folder.names() if entry.endswith((".zarr", ".zip"))
+        )
         return list(filter(None, map(self._listed, names)))
 
     def study(self, config: Any) -> Study:

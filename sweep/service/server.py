@@ -16,8 +16,8 @@ from ..cube.folder import LocalFolder, Location
 from ..engine.clusters import Compute
 from ..errors import InputError, SweepError, about, shown
 from ..notation.numbers import whole_number
-from ..study.loading import installed_models, load_model
-from ..study.model_lookup import offering
+from ..theories.loading import installed_models, load_model
+from ..theories.model_lookup import offering
 from .app import create_app
 from .guard import is_loopback
 from .jobs import Jobs

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from ..cube.folder import LocalFolder
+from ..cube.replacing import replacing
 from ..errors import InputError, shown
-from ..reports.replacing import replacing
 from .library import Library
 from .settings import Refusal
 

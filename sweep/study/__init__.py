@@ -1,1 +1,1 @@
-"""From a config to a Study: a checked description of every point, with no grid built."""
+"""What a Study is, and the value of its inputs at any point."""

@@ -8,12 +8,12 @@ import numpy as np
 
 from .. import limits
 from ..arrays import LONG, Array
+from ..chance.random_parameters import deviate_of
 from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID, UNLOADED, Model, Parameter
 from ..errors import InputError, listed, notify, shown, suggestion
 from ..notation.symbols import loads_by_name
 from ..notation.units import conversion, with_unit
-from .distributions import deviate_of
-from .model_lookup import known_parameters, models_taking, refused_features
+from ..theories.model_lookup import known_parameters, models_taking, refused_features
 from .solving import limit_bits
 from .study import Study
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..chance.random_parameters import Distribution, deviate_of
 from ..errors import InputError, about, shown
 from ..notation.numbers import convert
 from ..notation.spelling import read_choice
-from .distributions import Distribution, deviate_of
 from .study import Study
 
 _CHECKED_POINTS = 2000
@@ -37,7 +37,7 @@ def read_correlation(given: Any, distributions: Mapping[str, Distribution]) -> l
 
 def factors_at(study: Study, pairs: Pairs, columns: Mapping[str, Any]) -> Array:
     """For each point that `columns` lists, the matrix that correlates the deviates, in the order of their names."""
-    from ..reliability.nataf import NODES, cholesky_factors
+    from ..chance.nataf import NODES, cholesky_factors
 
     paired = {name for pair in pairs for name in pair[:2]}
     given = {name: np.reshape(each, (-1, 1)) if np.ndim(each) else each for name, each in columns.items()}

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..equations.expressions import Expression, names_in
 from ..errors import InputError, about, collect_notices, listed, notify
+from ..theories.model_lookup import known_parameters, refused_features
 from . import checks
-from .expressions import Expression, names_in
-from .model_lookup import known_parameters, refused_features
 from .solving import Solve
 from .study import Dimension, Study
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..chance.design_points import Trial
+from ..chance.nataf import correlated
+from ..chance.random_parameters import deviate_of
 from ..kernels.compute import Grid, compute
 from ..kernels.tracing import at_given_loads
-from ..reliability.design_points import Trial
-from ..reliability.nataf import correlated
 from .correlation import Pairs, factors_at
-from .distributions import deviate_of
 from .study import Study
 
 _TRIALS_AT_ONCE = 1 << 15

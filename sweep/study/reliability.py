@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..chance.random_parameters import Distribution
 from ..equations.declaration import INVALID, UNLOADED, Flag, Model
 from ..errors import InputError, about
-from ..kernels.compute import Grid, compute, dtype_of, kernel_outputs
+from ..kernels.compute import Grid, compute, dtype_of
+from ..kernels.program import kernel_outputs
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice, read_keys
 from .correlation import read_correlation
 from .designs import Sizing
-from .distributions import Distribution
 from .study import Study
 
 FLAGS = (
@@ -89,7 +90,7 @@ class ReliabilityStudy(Study):
         """Every result but `utilisation`, from columns that have one value or `count`."""
         from scipy.special import ndtr
 
-        from ..reliability.analysis import analyse
+        from ..chance.analysis import analyse
         from .limit_state import LimitState
 
         assert self.reliability
@@ -125,7 +126,7 @@ class ReliabilityStudy(Study):
         return results
 
     def _solved(self, columns: Mapping[str, Any], count: int) -> dict[str, Array]:
-        from ..reliability.aiming import first_reaching
+        from ..chance.aiming import first_reaching
 
         solve = self.solve
         assert solve

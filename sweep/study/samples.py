@@ -10,13 +10,13 @@ import numpy as np
 
 from .. import limits
 from ..arrays import LONG, Array, Lazy, counting
+from ..chance.random_parameters import Distribution, deviate_of, normal_deviate
+from ..chance.unit_draws import part_of_sequence, whole_sequence
 from ..errors import InputError, about
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice, read_keys
 from .correlation import check_correlation, read_correlation
-from .distributions import Distribution, deviate_of, normal_deviate
 from .study import Dimension, Study
-from .unit_draws import part_of_sequence, whole_sequence
 
 
 def read_samples(spec: Any, distributions: Mapping[str, Distribution]) -> dict[str, Any]:
@@ -50,6 +50,15 @@ def columns_of(distributions: Mapping[str, Distribution], quantiles: Mapping[str
     }
 
 
+def correlated_quantiles(factor: Array, independent: Array) -> list[Array]:
+    """A column for each distribution, from rows of independent quantiles."""
+    from scipy.special import ndtr
+
+    from ..chance.nataf import correlated
+
+    return [ndtr(deviates[0]) for deviates in correlated(factor[None], normal_deviate(independent)[None])]
+
+
 _last = threading.local()  # a block reads its columns one after the other
 
 
@@ -62,13 +71,7 @@ class _Draws:
     factor: Array | None  # correlates the deviates
 
     def _columns(self, unit: Array) -> dict[str, Array]:
-        from scipy.special import ndtr
-
-        from ..reliability.nataf import correlated
-
-        quantiles: Any = unit.T
-        if self.factor is not None:
-            quantiles = [ndtr(z[0]) for z in correlated(self.factor[None], normal_deviate(unit)[None])]
+        quantiles = unit.T if self.factor is None else correlated_quantiles(self.factor, unit)
         return columns_of(self.distributions, dict(zip(self.distributions, quantiles, strict=True)))
 
     def _column_at(self, name: str, positions: Array) -> Array:
@@ -84,7 +87,7 @@ class _Draws:
         return {name: Lazy(partial(self._column_at, name), self.count, np.float64) for name in names}
 
 
-def _one_factor(study: Study) -> Array | None:
+def correlation_factor(study: Study) -> Array | None:
     """All points of the grid share the draws."""
     if (factors := check_correlation(study)) is None:
         return None
@@ -100,7 +103,9 @@ def with_samples(study: Study) -> Study:
     assert study.samples
     # Sorted, so that the order of a config's lines does not change the draws.
     method, count, seed = (study.samples[key] for key in ("method", "count", "seed"))
-    columns = _Draws(dict(sorted(study.distributions.items())), method, count, seed, _one_factor(study)).columns()
+    columns = _Draws(
+        dict(sorted(study.distributions.items())), method, count, seed, correlation_factor(study)
+    ).columns()
     samples = Dimension("sample", counting(count), columns)
     units = dict.fromkeys(columns, "1") | dict(study.given_units)
     return replace(study, dimensions=(*study.dimensions, samples), given_units=units)

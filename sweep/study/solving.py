@@ -7,14 +7,15 @@ from math import inf, nan
 from typing import Any, NamedTuple
 
 from ..equations import Model, Parameter, Term, where
+from ..equations.expressions import read_expression
 from ..equations.operations import floor
 from ..equations.search import first_passing
 from ..errors import InputError, about, shown
-from ..kernels.tracing import RAISED, Results
+from ..kernels.graph_cache import made_by
+from ..kernels.tracing import RAISED, Results, at_given_loads, results_of
 from ..notation.numbers import convert, own_unit
 from ..notation.spelling import read_choice, read_keys
 from ..notation.units import with_unit
-from .expressions import read_expression
 from .labels import LABEL_KEYS
 
 Formulas = tuple[tuple[str, str], ...]  # names and texts, each after those that it uses
@@ -79,7 +80,9 @@ def limit_bits(model: Model, names: Collection[str]) -> list[int]:
 
 @lru_cache(maxsize=64)
 def with_results(model: Model, required: Parameter | None, designed: Parameter | None = None) -> Model:
-    return replace(model, solved=required, designed=designed) if required else model
+    if not required:
+        return model
+    return made_by(replace(model, solved=required, designed=designed), repr((required, designed)), model)
 
 
 @lru_cache(maxsize=64)
@@ -92,12 +95,15 @@ def searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tuple
 
     bits = limit_bits(model, [solve.name, *expressions]) if solve.limits else []
 
-    def search(given: Mapping[str, Term], results_of: Callable[..., Results], own: bool) -> Results:
-        def at(value: Term, own: bool = False) -> Results:
+    # Whether a beam passes shows at the given loads, with no search for its load factor.
+    tried = at_given_loads(model) if solve.limit == 1 else model
+
+    def search(given: Mapping[str, Term], results_at: Callable[..., Results], own: bool) -> Results:
+        def inputs_at(value: Term) -> dict[str, Term]:
             values = {**given, solve.name: value}
             for name, expression in expressions.items():
                 values[name] = expression(values)
-            return results_of(values, own)
+            return values
 
         def judged(results: Results) -> Term:
             """The utilisation, or one that fails where a limit is broken."""
@@ -106,10 +112,13 @@ def searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tuple
                 utilisation = where(results[RAISED, bit], utilisation + 2 * solve.limit, utilisation)
             return utilisation
 
-        value = first_passing(lambda value: judged(at(value)), solve.start, solve.end, solve.limit)
+        value = first_passing(
+            lambda value: judged(results_of(tried, inputs_at(value))), solve.start, solve.end, solve.limit
+        )
         if solve.name in model.inputs and model.inputs[solve.name].whole:  # onward, to the next that can be built
             value = -floor(1e-5 - value) if solve.end > solve.start else floor(value + 1e-5)
-        results = at(value, own)
+        results = results_at(inputs_at(value), own)
         return {**results, ("required", None): where(judged(results) <= solve.limit, value, nan)}
 
-    return replace(model, parameters=(*model.parameters, *own), search=search)
+    solving = replace(model, parameters=(*model.parameters, *own), search=search)
+    return made_by(solving, repr((solve, formulas, units)), model)

@@ -11,16 +11,16 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Array
+from ..chance.random_parameters import Distribution, deviate_of
 from ..equations.declaration import EXCLUDED, Model, Parameter
+from ..equations.expressions import TRUTH, Expression, names_in, read_expression
 from ..errors import InputError, about
 from ..kernels.compute import Grid, compute
 from ..kernels.tracing import at_given_loads, fingerprint
 from ..notation.units import BARE
-from .distributions import Distribution, deviate_of
-from .expressions import TRUTH, Expression, names_in, read_expression
-from .model_lookup import configured_model, find_model, known_parameters
+from ..theories.model_lookup import configured_model, find_model, known_parameters
+from ..theories.stored_theory import from_data, graph_of
 from .solving import Solve, searching, with_results
-from .stored_theory import from_data, graph_of
 
 Index = Sequence[slice | Array]  # for each dimension, the positions wanted
 
@@ -136,7 +136,7 @@ class Study(FieldsOnly):
         return tuple(names)
 
     @cached_property
-    def _kernel_model(self) -> Model:
+    def kernel_model(self) -> Model:
         if not self.solve:
             return at_given_loads(self.beam_model) if self.pass_or_fail else self.beam_model
         formulas = tuple((name, self.expressions[name].text) for name in self.solved_names[1:])
@@ -250,7 +250,7 @@ class Study(FieldsOnly):
     @cached_property
     def _input_axes(self) -> dict[str, int]:
         return {
-            name: sum(1 << self.dims.index(dim) for dim in self.depends_on[name]) for name in self._kernel_model.inputs
+            name: sum(1 << self.dims.index(dim) for dim in self.depends_on[name]) for name in self.kernel_model.inputs
         }
 
     def ordered(self, dims: Sequence[str]) -> "Study":
@@ -297,11 +297,11 @@ class Study(FieldsOnly):
         values = self.resolve(given)
         shape = np.broadcast_shapes(*map(np.shape, given.values())) if shape is None else shape
         grid = None if block is None else Grid(block, self._input_axes)
-        model, among = self._kernel_model, among or (self.size if grid else 0)
+        model, among = self.kernel_model, among or (self.size if grid else 0)
         # A chart moves from one value of a dimension to the next.
         fixed = [name for name in model.inputs if self.depends_on[name] and np.ndim(values[name]) == 0]
-        loose = [name for name in fixed if values[name] != 0] if shape and not grid else []
-        results = compute(model, values, shape, outputs, precision, grid, among, loose, with_mode)
+        changing = [name for name in fixed if values[name] != 0] if shape and not grid else []
+        results = compute(model, values, shape, outputs, precision, grid, among, changing, with_mode)
         if self.sizing and "required" in outputs:
             results["required"] = np.broadcast_to(values["required"], shape).astype(precision)
         return self._without_excluded(results, values) if exclude else results

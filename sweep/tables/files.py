@@ -9,10 +9,10 @@ import numpy as np
 from .. import limits
 from ..errors import InputError, about, listed, notify, shown
 from ..notation.spelling import fold
+from ..notation.text_files import decode, read_bytes
 from .cells import Cells
 from .csv_files import read_csv
 from .table import Table, of_rows
-from .text_files import decode, read_bytes
 from .workbooks import read_sheets
 
 SHEET = "sheet"

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from ..config.loading import load_study
 from ..errors import collect_notices
 from ..shipped import CONFIGS
-from ..study.config import load_study
 from ..study.study import Study
 
 # Written from `sweep validate` by `make docs`, so that a sheet need not run the tests.

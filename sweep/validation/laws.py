@@ -8,11 +8,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..equations import Departure, Model
+from ..equations.expressions import read_expression
 from ..errors import about
 from ..notation.numbers import convert, whole_number
 from ..notation.spelling import read_choice
-from ..study.expressions import read_expression
-from ..study.loading import load_model, read_model
+from ..theories.loading import load_model, read_model
 from .seeded_beams import Beams, seeded_beams
 from .trials import LAWS, STRENGTHS, Subject, Trial
 

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..config.loading import load_study
 from ..equations import Model
 from ..equations.declaration import INVALID
 from ..errors import InputError, listed, notify
 from ..models import MODELS
 from ..models.best_estimate.declaration import FITTED
 from ..queries.beams import restate
-from ..study.config import load_study
-from ..study.loading import load_model
-from ..study.model_lookup import configured_model, read_options, refused_features
 from ..study.study import Study
 from ..tables.request import read_request
+from ..theories.loading import load_model
+from ..theories.model_lookup import configured_model, read_options, refused_features
 from .lab_sets import AGREEING, LAB_SETS, UNSHIPPED_FILE, LabSet, lab_study
 
 

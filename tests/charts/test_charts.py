@@ -10,9 +10,9 @@ import sweep
 from benchmarks import numpy_yousif
 from sweep.charts import palette
 from sweep.charts.api import Options, build
+from sweep.config.loading import load_study
 from sweep.models import MODELS
 from sweep.shipped import templates
-from sweep.study.config import load_study
 from tests.helpers import BEAM, study
 
 FIXED = {"width": 300, "height": 600, "stirrup_spacing": 150}

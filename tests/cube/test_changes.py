@@ -12,14 +12,15 @@ from distributed import Client
 from fastapi.testclient import TestClient
 
 import sweep
-from sweep.cube.folder import folder_at, replace_file
+from sweep.config.loading import load_study
+from sweep.cube.folder import replace_file
+from sweep.cube.locations import folder_at
 from sweep.cube.lock import exclusive
 from sweep.engine.clusters import Compute
 from sweep.engine.runner import Cancelled, Run
 from sweep.service.app import create_app
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
-from sweep.study.config import load_study
 from tests.helpers import DATA, chunk_files, contents, plain, study
 
 pytestmark = pytest.mark.usefixtures("small_blocks")

@@ -11,9 +11,9 @@ import pytest
 import sweep
 from benchmarks import numpy_yousif
 from benchmarks.grids import three_loads
+from sweep.config.loading import load_study
 from sweep.cube.cube import open_cube
 from sweep.cube.layout import BLOCK_POINTS, Blocks, beam_slice_share, choose_chunks
-from sweep.study.config import load_study
 from tests.helpers import BEAM, DATA, chunk_files, contents, mode_names, plain, span, study
 
 

@@ -13,7 +13,7 @@ from fastapi.testclient import TestClient
 import sweep
 from sweep.cube.chunks import crc, sealed
 from sweep.cube.cube import open_cube
-from sweep.cube.folder import folder_at
+from sweep.cube.locations import folder_at
 from sweep.service.app import create_app
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings

@@ -6,13 +6,13 @@ import psutil
 import pytest
 
 import sweep
+from sweep.config.loading import load_study
 from sweep.cube import folder, staging
 from sweep.cube.lock import exclusive
 from sweep.engine import tasks
 from sweep.engine.clusters import Compute, connect
 from sweep.engine.runner import Run
 from sweep.kernels.tracing import fingerprint
-from sweep.study.config import load_study
 from tests.helpers import chunk_files, contents, mode_names, plain, save, span, study
 
 pytestmark = pytest.mark.usefixtures("small_blocks")

@@ -12,6 +12,7 @@ from fsspec.asyn import sync
 from moto.server import ThreadedMotoServer
 
 import sweep
+from sweep.config.loading import load_study
 from sweep.cube import folder, receipts
 from sweep.engine.clusters import Compute
 from sweep.engine.runner import Run
@@ -19,7 +20,6 @@ from sweep.service.app import create_app
 from sweep.service.jobs import Jobs
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
-from sweep.study.config import load_study
 from tests.helpers import plain, study, wait_for
 
 SMALL = study(height=[400, 600], stirrup_spacing=150)

@@ -9,12 +9,12 @@ import xarray as xr
 
 import sweep
 from benchmarks import numpy_yousif
+from sweep.config.loading import load_study
 from sweep.equations import Verdict, where
 from sweep.equations.declaration import FIRST_MODE, INVALID
 from sweep.kernels import cache, compute
 from sweep.kernels.tally import tally
 from sweep.kernels.tracing import trace
-from sweep.study.config import load_study
 from tests.helpers import BEAM, random_beams, span, study
 from tests.kernels.harness import results, run, small_model
 

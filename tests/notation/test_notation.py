@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import sweep
+from sweep.config.loading import load_study
 from sweep.notation.numbers import convert
 from sweep.reports.drawing import Dot, section_drawing
-from sweep.study.config import load_study
 from tests.helpers import BEAM
 
 

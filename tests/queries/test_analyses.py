@@ -8,9 +8,9 @@ from scipy.stats import norm
 
 import sweep
 from benchmarks import numpy_yousif
+from sweep.insight.probability import estimate
 from sweep.models import MODELS
 from sweep.shipped import templates
-from sweep.uncertainty.probability import estimate
 from tests.helpers import BEAM, mode_names, plain, save, span, study
 
 ISHIGAMI = "sin(a) + 7 * sin(b)**2 + 0.1 * c**4 * sin(a)"

@@ -8,10 +8,10 @@ from scipy.stats import qmc
 import sweep
 from sweep import limits
 from sweep.arrays import LONG
+from sweep.config.loading import load_study
 from sweep.cube import layout
 from sweep.queries import named_values
 from sweep.queries.query import prepare
-from sweep.study.config import load_study
 from tests.helpers import BEAM, plain, span, study
 
 

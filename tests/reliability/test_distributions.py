@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import sweep
-from sweep.study.config import load_study
+from sweep.config.loading import load_study
 from tests.helpers import BEAM
 
 KINDS = {"normal": {}, "lognormal": {}, "gumbel": {}, "weibull": {}, "gamma": {}}

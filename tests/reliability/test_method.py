@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sweep.chance.aiming import first_reaching
+from sweep.chance.analysis import analyse
+from sweep.chance.design_points import Trial
 from sweep.equations.declaration import FIRST_MODE, INVALID
-from sweep.reliability.aiming import first_reaching
-from sweep.reliability.analysis import analyse
-from sweep.reliability.design_points import Trial
 
 norm, ROOT_2 = stats.norm, np.sqrt(2)
 

@@ -9,9 +9,9 @@ from scipy import stats
 
 import sweep
 from benchmarks import reliability as peers
+from sweep.config.loading import load_study
 from sweep.cube import layout
 from sweep.shipped import templates
-from sweep.study.config import load_study
 from tests.helpers import BEAM, DATA, chunk_files, contents, mode_names, plain, span
 
 

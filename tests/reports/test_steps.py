@@ -9,7 +9,7 @@ import pytest
 import sweep
 from sweep.models import MODELS
 from sweep.shipped import templates
-from sweep.study.model_lookup import configured_model
+from sweep.theories.model_lookup import configured_model
 from sweep.validation.seeded_beams import seeded_beams
 from tests.helpers import BEAM
 from tests.models.revisions import every_choice

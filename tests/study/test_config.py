@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 from sweep import InputError
+from sweep.config.loading import load_study
+from sweep.cube import stored_study as stored_form
 from sweep.models import MODELS
 from sweep.notation.numbers import convert
 from sweep.shipped import tables_of, templates
-from sweep.study import stored_form
-from sweep.study.config import load_study
 from tests.helpers import BEAM, save, span, study
 
 YAML = """model: yousif

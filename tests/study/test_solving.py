@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 import sweep
+from sweep.equations.expressions import FUNCTIONS
 from sweep.shipped import CONFIGS
-from sweep.study.expressions import FUNCTIONS
 from tests.helpers import BEAM, INCH, contents, paired, random_loads, span, study
 
 

@@ -13,11 +13,11 @@ import pytest
 import sweep
 from sweep.kernels.compute import compute_one
 from sweep.models import MODELS
+from sweep.notation.config_files import read_config
 from sweep.shipped import CONFIGS
-from sweep.study.config_files import read_config
-from sweep.study.loading import load_model
-from sweep.study.model_lookup import configured_model
-from sweep.study.stored_theory import from_data
+from sweep.theories.loading import load_model
+from sweep.theories.model_lookup import configured_model
+from sweep.theories.stored_theory import from_data
 from sweep.validation.seeded_beams import seeded_beams
 from tests.helpers import BEAM, chunk_files, mode_names, paired, plain, save, span
 

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from sweep import InputError
-from sweep.study.config import load_study
+from sweep.config.loading import load_study
 
 CLEAN = "name,width,height,fc,torque\nTräger 1,300,600.5,30,7.921\nB2,1200,900,42.5,120\n"
 EXPECTED = {"width": [300, 1200], "height": [600.5, 900], "fc": [30, 42.5], "torque": [7.921, 120]}

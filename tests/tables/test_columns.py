@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import sweep
-from sweep.study.config import load_study
+from sweep.config.loading import load_study
 from tests.helpers import save
 
 BEAM = {"width": 300, "height": 500, "fc": 25, "stirrup_spacing": 150, "area_bottom": 600, "area_top": 400}

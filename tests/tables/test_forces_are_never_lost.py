@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 import sweep
-from sweep.study.config_files import parse_config
+from sweep.notation.config_files import parse_config
 
 BEAM = {"width": 300, "height": 600, "fc": 30, "stirrups": "T10@150", "area_bottom": 1500, "area_top": 600}
 TONNE, KIP, SHORT_TON = 9.80665, 4.4482216152605, 8.896443230521

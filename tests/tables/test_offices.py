@@ -11,7 +11,7 @@ import xlsxwriter
 from pytest import approx
 
 import sweep
-from sweep.study.config_files import parse_config
+from sweep.notation.config_files import parse_config
 from sweep.tables import csv_files, workbooks
 from tests.helpers import save
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from sweep.config.loading import load_study
 from sweep.equations import Term
 from sweep.kernels.folding import Graph
 from sweep.kernels.interpreter import Interpreter
 from sweep.kernels.tracing import verdict_of
 from sweep.notation.units import parse_unit
-from sweep.study.config import load_study
 from tests.models.codes.references import CASES, FILE
 
 

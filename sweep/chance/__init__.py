@@ -1,0 +1,1 @@
+"""Distributions, their correlation and samples, and the reliability methods: FORM and importance sampling."""

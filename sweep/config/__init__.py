@@ -1,0 +1,1 @@
+"""From a config, with its tables, to a Study. Start reading at loading.py."""

@@ -1,0 +1,1 @@
+"""What a whole cube says: sensitivity, effects, rules and probabilities."""

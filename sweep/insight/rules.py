@@ -1,0 +1,161 @@
+"""Short rules for where a mode governs, or where any condition holds.
+
+A first pass over the grid reads the conditions at a seeded sample of its points, and rules are fitted to those. A
+second pass counts each rule, exactly as it is printed, over all the points.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID
+from ..equations.expressions import TRUTH
+from ..errors import InputError, about
+from ..queries.named_values import Source, stream
+from ..queries.selection import narrow
+from .power_laws import Rule, best_rule
+from .rule_words import Vocabulary
+
+CAUTION = "A rule describes this cube. It is no design check, and it says nothing outside the cube's ranges."
+_SAMPLED = 200_000
+_FITTED = 7500  # points where the condition holds, and as many where it does not
+_LEAST_SHARE = 0.01  # of a mode
+_LEAST_F1 = 0.65
+_FEWEST_EXAMPLES = 30
+
+
+class Explained(NamedTuple):
+    record: dict[str, Any]
+    rule: Rule
+    vocabulary: Vocabulary
+    holds: Array  # at each sampled point
+
+
+def _sampled_positions(index: list[Array]) -> list[Array]:
+    """For each axis, a position for each sampled point. A small grid is taken whole."""
+    shape, random = [len(part) for part in index], np.random.default_rng(0)
+    if math.prod(shape) <= _SAMPLED:
+        ranks: Any = np.unravel_index(random.permutation(math.prod(shape)), shape)
+    else:
+        ranks = [random.integers(size, size=_SAMPLED) for size in shape]
+    return [np.asarray(part[own]) for part, own in zip(index, ranks, strict=True)]
+
+
+def _is_valid(modes: Array) -> Array:
+    return (modes != INVALID) & (modes != EXCLUDED)
+
+
+def _read_points(source: Source, names: Sequence[str], where: str | None, task: Any) -> tuple[Array, dict[str, Array]]:
+    part, points, positions = task
+    condition, shape = source.expression(where, TRUTH) if where else None, [len(side) for side in part]
+    values = source.fetch({*names, "mode", *(condition.names if condition else ())}, part)
+    place = tuple(np.searchsorted(np.asarray(side), own) for side, own in zip(part, positions, strict=True))
+    found = {name: np.broadcast_to(each, shape)[place] for name, each in values.items()}
+    return points, found | ({"": np.broadcast_to(condition(found), len(points))} if condition else {})
+
+
+def _read_sample(
+    source: Source, index: list[Array], names: Sequence[str], where: str | None, client: Any
+) -> dict[str, Array]:
+    """The names, the mode, and under "" the condition, at the valid ones of the sampled points."""
+    positions, runs = _sampled_positions(index), source.runs(index)
+    firsts = [[run[0] for run in each] for each in runs]
+    places = [np.searchsorted(first, own, "right") - 1 for first, own in zip(firsts, positions, strict=True)]
+    blocks = np.ravel_multi_index(places, list(map(len, runs)))
+    order = np.argsort(blocks, kind="stable")
+    tasks = (
+        (
+            [each[place[points[0]]] for each, place in zip(runs, places, strict=True)],
+            points,
+            [own[points] for own in positions],
+        )
+        for points in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1)
+    )
+    found: dict[str, Array] = {}
+    for points, own in stream(partial(_read_points, source, names, where), tasks, client):
+        for name, values in own.items():
+            found.setdefault(name, np.zeros(len(blocks), values.dtype))[points] = values
+    return {name: values[_is_valid(found["mode"])] for name, values in found.items()}
+
+
+def _fit(vocabulary: Vocabulary, holds: Array) -> Rule:
+    sides = [np.flatnonzero(holds), np.flatnonzero(~holds)]
+    if not all(map(len, sides)):
+        return Rule()
+    points = np.sort(np.concatenate([side[:_FITTED] for side in sides]))
+    weights = np.where(holds[points], *(max(len(side) / _FITTED, 1) for side in sides))
+    sample = vocabulary.sample(points, holds[points], weights)
+    return vocabulary.tidied(best_rule(sample), sample)
+
+
+def _count_block(source: Source, questions: Sequence[tuple[str, str]], part: Sequence[Array]) -> Array:
+    """For each condition and its rule: the valid points, those that meet the condition, the rule, and both."""
+    pairs = [[source.expression(text, TRUTH) for text in question] for question in questions]
+    values = source.fetch({"mode", *(name for pair in pairs for each in pair for name in each.names)}, part)
+    valid = _is_valid(np.broadcast_to(values["mode"], [len(side) for side in part]))
+    counts = []
+    for condition, rule in pairs:
+        holds, within = condition(values) & valid, rule(values) & valid
+        counts.append([np.count_nonzero(each) for each in (valid, holds, within, holds & within)])
+    return np.array(counts)
+
+
+def _record(condition: str, text: Any, counts: Sequence[int], examples: int) -> dict[str, Any]:
+    points, holding, within, both = map(int, counts)
+    f1 = 2 * both / max(holding + within, 1)
+    record = {"condition": condition, "rule": text.expression, "share": holding / points}
+    record |= {"precision": both / max(within, 1), "recall": both / max(holding, 1), "f1": f1, "text": text.words}
+    if holding in (0, points):
+        remark = f"The condition holds {'everywhere' if holding else 'nowhere'} in this selection."
+    elif examples < min(_FEWEST_EXAMPLES, holding):
+        remark = "The condition is too rare for a good rule. Select the part of the cube where it holds."
+    elif f1 < _LEAST_F1 or (within == points and f1 < 0.99):
+        remark = "No short rule fits. This is the best that was found, and it is often wrong."
+    else:
+        remark = ""
+    return record | {"fits": not remark, "remark": remark}
+
+
+def explain(
+    source: Source, selection: Mapping[str, Any], where: str | None, system: str, client: Any
+) -> list[Explained]:
+    source, index = narrow(source, selection)
+    study = source.study
+    varying = {name for name, part in zip(study.dims, index, strict=True) if len(part) > 1}
+    if not varying:
+        raise InputError("Nothing varies. Select more than one value of some dimension.")
+    if where is not None:
+        with about("where"):
+            source.expression(where, TRUTH)
+    numbers = [name for name in study.given_units if study.depends_on.get(name, set()) & varying]
+    names = [name for name in (*numbers, *source.labels) if name != "mode" and name.isidentifier()]
+    sampled = _read_sample(source, index, names, where, client)
+    if not len(sampled["mode"]):
+        raise InputError("These points are invalid or excluded, so there is nothing to explain. Select others.")
+    vocabulary = Vocabulary(source, {name: sampled[name] for name in names}, system)
+    if not vocabulary.inputs:
+        raise InputError("No input varies over the valid points, so a rule has nothing to use. Select more of them.")
+    if where is None:  # a mode just under the least share in the sample may be over it in the whole
+        shares = np.bincount(sampled["mode"]) / len(sampled["mode"])
+        codes = [code for code in range(FIRST_MODE, len(shares)) if shares[code] > 0.85 * _LEAST_SHARE]
+        conditions = {f"mode == {study.model.mode_names[code]!r}": sampled["mode"] == code for code in codes}
+    else:
+        conditions = {where: sampled[""]}
+    rules = [_fit(vocabulary, holds) for holds in conditions.values()]
+    texts = list(map(vocabulary.text, rules))
+    questions = [(condition, text.expression) for condition, text in zip(conditions, texts, strict=True)]
+    counts: Any = sum(stream(partial(_count_block, source, questions), product(*source.runs(index)), client))
+    found = [
+        Explained(_record(condition, text, own, int(holds.sum())), rule, vocabulary, holds)
+        for (condition, holds), rule, text, own in zip(conditions.items(), rules, texts, counts, strict=True)
+    ]
+    for each in (each for each in found if not each.record["share"]):
+        each.record.update(rule="1 < 0", text="nowhere")
+    return sorted(
+        (each for each in found if where or each.record["share"] > _LEAST_SHARE), key=lambda each: -each.record["share"]
+    )

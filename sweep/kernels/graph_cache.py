@@ -1,0 +1,98 @@
+"""Keeps folded graphs on disk, beside the compiled kernels, so that a command need not trace a model again.
+
+An entry's name is a digest of all that it depends on: sweep's own source, the recipe of the model, and the request.
+An entry is JSON under a checksum. One that is damaged, or cannot be written, only costs the time to make it again.
+"""
+
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..equations.declaration import Model
+from ..equations.terms import Loop, SingleLoop, Term, in_order
+
+_MOST_ENTRIES = 2000
+_SOURCES = ("equations", "kernels", "models", "notation", "study", "theories")
+# Only a model whose whole making is known has a recipe. A copy made by `replace` has none until it is given one.
+_recipes: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("SWEEP_CACHE_DIR"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "torsion-sweep"
+
+
+def digest(*texts: str) -> str:
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:20]
+
+
+def made_by(model: Model, recipe: str, base: Model | None = None) -> Model:
+    """Notes that this text, with the recipe of any model that it was made from, says all about the model."""
+    if base is None or base in _recipes:
+        _recipes.setdefault(model, recipe if base is None else f"{_recipes[base]}\n{recipe}")
+    return model
+
+
+@cache
+def _source_digest() -> str:
+    package = Path(__file__).parent.parent
+    files = sorted(path for folder in _SOURCES for path in (package / folder).rglob("*.*") if path.suffix != ".pyc")
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in files if path.is_file())).hexdigest()
+
+
+def _make_room(folder: Path) -> None:
+    if len(names := os.listdir(folder)) > _MOST_ENTRIES:
+        for path in sorted((folder / name for name in names), key=os.path.getmtime)[: _MOST_ENTRIES // 2]:
+            path.unlink()
+
+
+def remembered(model: Model, request: Any, make: Callable[[], Any]) -> Any:
+    """What `make` gives, which must be plain data, as the request must be."""
+    if model not in _recipes:
+        return make()
+    path = cache_folder() / "graphs" / digest(_source_digest(), _recipes[model], json.dumps(request))
+    with suppress(OSError, ValueError):
+        checksum, text = path.read_text("ascii").split("\n")
+        if checksum == digest(path.name, text):
+            return json.loads(text)
+    text = json.dumps(made := make())
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _make_room(path.parent)
+        (scratch := path.with_suffix(f".{uuid.uuid4().hex}")).write_text(f"{digest(path.name, text)}\n{text}", "ascii")
+        scratch.replace(path)
+    return made
+
+
+def as_data(roots: Sequence[Term]) -> Any:
+    """A constant is stored as its value, without what it was made from."""
+    terms = in_order(roots, lambda term: term.arguments if term.axes else ())
+    place = {term: at for at, term in enumerate(terms)}
+    nodes = []
+    for term in terms:
+        operation = "single loop" if isinstance(term.detail, SingleLoop) else term.operation
+        content = [place[each] for each in term.arguments] if term.axes else term.value.item()
+        nodes.append([operation, term.detail, term.axes, content])
+    return [nodes, [place[root] for root in roots]]
+
+
+def from_data(data: Any) -> list[Term]:
+    terms: list[Term] = []
+    for operation, detail, axes, content in data[0]:
+        if operation in ("loop", "single loop"):
+            operation, detail = "loop", (Loop if operation == "loop" else SingleLoop)(*detail)
+        arguments = [terms[at] for at in content] if axes else []
+        terms.append(Term(operation, arguments, tuple(detail) if operation == "state" else detail, axes))
+        if not axes:
+            terms[-1].value = np.bool_(content) if isinstance(content, bool) else np.float64(content)
+    return [terms[at] for at in data[1]]

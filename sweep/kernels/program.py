@@ -1,0 +1,138 @@
+"""From a model to the graph that one study needs.
+
+The model's traced graph serves every study. Here the study's constants are folded into it, its searches for the load
+factor are written out, and work is moved to as few axes as it can be. NumPy and the compiled kernel both run the result.
+"""
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..equations.declaration import Model
+from ..equations.terms import Term, in_order, loop_parts
+from . import hoisting
+from .folding import Graph
+from .graph_cache import as_data, from_data, remembered
+from .interpreter import Interpreter
+from .load_factors import find_load_factors
+from .signs import allowed_signs
+from .stages import schedule
+from .tracing import Key, Results, trace, wants_own
+
+# For each input: its value, or else a whole number with a bit for each axis that it varies along.
+Inputs = Mapping[str, int | float]
+_JUST_ABOVE_ONE = float(np.nextafter(np.float32(1), np.float32(2)))
+
+
+@lru_cache(maxsize=64)
+def _traced(model: Model, own: bool) -> tuple[Results, list[Term]]:
+    """The graph with its own inputs. Threads that trace a model at the same time get different graphs."""
+    results = trace(model, own)
+    terms = in_order(results.values(), lambda term: term.arguments)
+    return results, [term for term in terms if term.operation == "input"]
+
+
+def kernel_outputs(model: Model, outputs: Collection[str]) -> tuple[str, ...]:
+    """In one order and always with the two main results, so that like requests share a compiled kernel."""
+    return tuple(name for name in model.variables if name in (*outputs, model.main_result, "mode"))
+
+
+@lru_cache(maxsize=64)
+def result_keys(model: Model, outputs: tuple[str, ...]) -> tuple[Key, ...]:
+    names, modes = kernel_outputs(model, outputs), range(len(model.failure_modes))
+    return tuple((name, at) for name in names for at in (modes if name == "utilisation_by_mode" else [None]))
+
+
+def folded_results(
+    graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, Term], for_float32: bool = False
+) -> list[Term]:
+    """These results, with a term of the graph in the place of each input.
+
+    Only our own models search in single precision, since only they have been tested for what that loses.
+    """
+    results, terms = _traced(model, wants_own(model, [name for name, _ in keys]))
+    graph.folded |= {term: inputs[term.detail] for term in terms}
+    return find_load_factors(graph, graph.fold(*(results[key] for key in keys)), for_float32 and not model.graph)
+
+
+def input_terms(graph: Graph, model: Model, inputs: Inputs) -> dict[str, Term]:
+    terms = {}
+    for name, given in inputs.items():
+        if isinstance(given, int):
+            terms[name] = graph.leaf("input", name, given)
+            graph.signs[terms[name]] = allowed_signs(model.inputs[name])
+        else:
+            terms[name] = graph.leaf("input", name, 0, given) if given else graph.literal(0.0)
+    return terms
+
+
+def _still_failing_in_float32(graph: Graph, utilisation: Term) -> Term:
+    """Rounding must not turn a utilisation just above 1 into 1."""
+    fails = graph.make("less", graph.literal(1.0), utilisation)
+    return graph.make("where", fails, graph.make("larger", utilisation, graph.literal(_JUST_ABOVE_ONE)), utilisation)
+
+
+@np.errstate(all="ignore")
+def _optimised(model: Model, keys: Sequence[Key], inputs: Inputs, for_float32: bool) -> list[Term]:
+    """Each result is rewritten with all of its kind, so that asking for one more changes no bit of the others."""
+    graph, found = Graph(), dict[Key, Term]()
+    every, terms = result_keys(model, tuple(model.variables)), input_terms(graph, model, inputs)
+    own = [key for key in every if wants_own(model, [key[0]])]
+    for kind in ([key for key in every if key not in own], own):
+        if set(kind) & set(keys):
+            roots = hoisting.postpone_choices(graph, folded_results(graph, model, kind, terms, for_float32))
+            found |= zip(kind, roots, strict=True)
+    if for_float32:
+        found["utilisation", None] = _still_failing_in_float32(graph, found["utilisation", None])
+    return hoisting.regroup_products(graph, [found[key] for key in keys])
+
+
+def _operations(term: Term) -> int:
+    return 8 * sum(map(_operations, loop_parts(term)[1])) if term.operation == "loop" else 1
+
+
+class Program:
+    """A model's graph for one set of constants, axes and results."""
+
+    def __init__(self, model: Model, keys: Sequence[Key], inputs: Inputs, for_float32: bool = False) -> None:
+        request = (keys, inputs, for_float32)
+        self.roots = from_data(remembered(model, request, lambda: as_data(_optimised(model, *request))))
+        self.interpreter = Interpreter(self.roots)
+        self._kernels: dict[Any, Any] = {}
+        self._lock = threading.Lock()
+        self.work = lru_cache(maxsize=4)(self._numpy_work)
+
+    @cached_property
+    def _operations_by_axes(self) -> Counter[int]:
+        counts = Counter[int]()
+        for term in self.interpreter.steps:
+            counts[term.axes] += _operations(term)
+        return counts
+
+    def _numpy_work(self, shape: tuple[int, ...]) -> int:
+        """About how many operations NumPy would do for a block of this shape."""
+
+        def points(axes: int) -> int:
+            return math.prod(size for axis, size in enumerate(shape) if axes >> axis & 1)
+
+        return sum(count * points(axes) for axes, count in self._operations_by_axes.items())
+
+    def kernel(self, block: tuple[int, ...], dtypes: tuple[np.dtype, ...]) -> Any:
+        from .compiled import WIDEST, Kernel
+
+        with self._lock:
+            if (block, dtypes) not in self._kernels:
+                self._kernels[block, dtypes] = Kernel(schedule(self.roots, block, WIDEST), block, dtypes)
+            return self._kernels[block, dtypes]
+
+
+@lru_cache(maxsize=16)
+def program_for(model: Model, keys: tuple[Key, ...], inputs: tuple[int | str, ...], for_float32: bool) -> Program:
+    """Constants come as text: in a cache's key, 0.0 would equal -0.0, and 1.0 the bit of the first axis."""
+    given = [each if isinstance(each, int) else np.float64(each) for each in inputs]
+    return Program(model, keys, dict(zip(model.inputs, given, strict=True)), for_float32)

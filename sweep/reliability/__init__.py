@@ -1,1 +1,0 @@
-"""The reliability index of any limit state. Nothing here knows of beams."""

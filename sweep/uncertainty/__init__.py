@@ -1,1 +1,0 @@
-"""Sensitivity, probability and reliability."""

@@ -1,0 +1,99 @@
+"""A float32 cube searches in single precision. That must cost no more than the cube could hold anyway."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import sweep
+from sweep.kernels import graph_cache, program
+from tests.helpers import BEAM
+
+SEARCHING = ["best_estimate", "aashto_lrfd", "mc2010", "ec2_2004", "ec2_2023", "aci_318_19"]
+
+
+def beams(seed, count, scales=(0.25, 15)):
+    """From a lab specimen to a bridge girder, with loads of the size that each can carry."""
+    random = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return np.exp(random.uniform(np.log(low), np.log(high), count))
+
+    def sometimes(values, share=0.8):
+        return values * (random.random(count) < share)
+
+    scale = spread(*scales)
+    width = 300 * scale
+    height, spacing = width * spread(1, 3), width * spread(0.2, 0.8)
+    area = width * height
+    found = {
+        "width": width,
+        "height": height,
+        "fc": spread(20, 80),
+        "stirrup_spacing": spacing,
+        "cover": 25 * scale**0.5,
+    }
+    found |= {"stirrup_diameter": 10 * scale**0.5, "bar_diameter": 20 * scale**0.5}
+    found |= {"area_bottom": area * spread(0.002, 0.03), "area_top": area * spread(0.001, 0.01)}
+    found |= {"stirrup_area": width * spacing * spread(0.0005, 0.006)}
+    found |= {
+        "torque": sometimes(area * width * spread(0.03, 3) / 1e6),
+        "shear": sometimes(area * spread(0.05, 4) / 1e3),
+    }
+    found |= {"moment": sometimes(area * height * random.uniform(-1.5, 4, count) / 1e6)}
+    found |= {"prestress_bottom": (prestress := sometimes(area * random.uniform(0.5, 7, count) / 1e3, 0.4))}
+    found |= {"tendon_area_bottom": prestress / 1.1}
+    return found | {"axial": sometimes(area * random.uniform(-10, 1.5, count) / 1e3, 0.6)}
+
+
+def results(model, values, precision, outputs=("utilisation", "mode")):
+    paired = {name: xr.DataArray(column, dims="beam") for name, column in values.items()}
+    return sweep.evaluate(model, **paired, precision=precision, outputs=list(outputs))
+
+
+@pytest.mark.parametrize("model", SEARCHING)
+def test_float32_is_within_1e_5_and_agrees_on_every_verdict(model):
+    values = beams(28, 6000)
+    exact = results(model, values, "float64").utilisation.values
+    # A third of the beams are then moved to within rounding of a utilisation of 1.
+    nudges = 1 + np.random.default_rng(1).choice([-1, 1], 2000) * 10 ** np.linspace(-9, -4, 2000)
+    for load in ("torque", "moment", "shear", "axial"):
+        usable = np.isfinite(exact[:2000]) & (exact[:2000] > 0.01)
+        values[load][:2000] *= nudges / np.where(usable, exact[:2000], 1)
+    single, double = (results(model, values, precision) for precision in ("float32", "float64"))
+    np.testing.assert_allclose(single.utilisation, double.utilisation, rtol=1e-5)
+    assert ((single.utilisation > 1) == (double.utilisation > 1)).all()
+    assert ((single["mode"] == 1) == (double["mode"] == 1)).all()
+    assert (single["mode"] != double["mode"]).mean() < 1e-3
+    assert (abs(double.utilisation - 1) < 1e-7).sum() > 300
+
+
+@pytest.mark.parametrize("model", ["best_estimate", "mc2010"])
+def test_numpy_and_the_kernel_give_the_same_bits(model, monkeypatch):
+    values = beams(5, 3001)
+    by_numpy = results(model, values, "float32")
+    monkeypatch.setattr("sweep.kernels.compute.NUMPY_OPERATIONS", 0)
+    xr.testing.assert_identical(results(model, values, "float32"), by_numpy)
+
+
+def test_a_damaged_or_unwritable_cache_of_graphs_only_costs_time(tmp_path, monkeypatch):
+    def utilisation():
+        program.program_for.cache_clear()
+        return sweep.evaluate("mc2010", **BEAM, torque=[20, 40], shear=100, outputs=["mode"]).utilisation.values
+
+    monkeypatch.setenv("SWEEP_CACHE_DIR", str(tmp_path))
+    first = utilisation()
+    with monkeypatch.context() as patch:
+        patch.setattr(program, "_optimised", None)  # so that tracing again would fail
+        assert (utilisation() == first).all()
+    for entry in (graph_cache.cache_folder() / "graphs").iterdir():
+        entry.write_text(entry.read_text().replace('"multiply"', '"add"'))
+    assert (utilisation() == first).all()
+    monkeypatch.setenv("SWEEP_CACHE_DIR", str(entry))
+    assert (utilisation() == first).all()
+
+
+def test_each_annex_and_constant_has_its_own_graph():
+    def utilisation(**changes):
+        return sweep.check("ec2_2004", **BEAM | {"shear": 700, "stirrup_spacing": 40} | changes)["utilisation"]
+
+    assert len({utilisation(), utilisation(fc=31), utilisation(annex="de"), utilisation(annex={"alpha_cc": 0.8})}) == 4
