@@ -1,4 +1,4 @@
-"""python -m calibration FOLDER: fits the best estimate anew. FOLDER holds the three files of tests that are not shipped.
+"""python -m calibration FOLDER: fits the best estimate anew. FOLDER holds the three files of unshipped tests.
 
 New constants change its results, and so need a new revision.
 """

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .insight.probability import probability
     from .insight.sensitivity import sensitivity
     from .queries.design import design
+    from .reports.catalogue import list_models
     from .reports.comparison import compare
     from .reports.files import write_sheet
     from .reports.frames import query
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from .validation.laws import laws
     from .validation.scores import validate
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 __all__ = [
     "CubeError",
     "InputError",
@@ -52,6 +53,7 @@ __all__ = [
     "init",
     "interaction",
     "laws",
+    "list_models",
     "mode_boundaries",
     "mode_map",
     "modes",
@@ -84,6 +86,7 @@ _HOMES = {
     "laws": "validation.laws",
     "table": "reports.table_reading",
     "check": "reports.sheet",
+    "list_models": "reports.catalogue",
     "compare": "reports.comparison",
     "write_sheet": "reports.files",
     "design": "queries.design",

@@ -1,11 +1,11 @@
-"""Results are plain dicts and lists that show themselves briefly: as text in a terminal, and as a table in a notebook."""
+"""Results are plain dicts and lists that show themselves briefly: as text in a terminal, or as a notebook's table."""
 
 import html
 import pprint
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-_MOST_ROWS, _LONGEST_CELL = 20, 70
+_MOST_ROWS, _LONGEST_CELL = 25, 70
 
 
 def _cell(value: Any) -> str:
@@ -63,14 +63,17 @@ class _Brief:
 
 
 class Record(_Brief, dict[str, Any]):
-    """A dict. `table` names the entry that is shown in full, and `dict(record)` shows everything."""
+    """A dict. `table` names the entry that is shown as a table, and `shown` the others to show, if not all."""
 
-    def __init__(self, entries: Any = (), table: str = "") -> None:
+    def __init__(self, entries: Any = (), table: str = "", shown: Sequence[str] = ()) -> None:
         super().__init__(entries)
-        self.table = table
+        self.table, self.shown = table, shown
 
     def _tables(self) -> list[list[list[str]]]:
-        entries = [["key", "value"], *([key, _cell(value)] for key, value in self.items() if key != self.table)]
+        keys = [key for key in self if key != self.table and (key in self.shown or not self.shown)]
+        entries = [["key", "value"], *([key, _cell(self[key])] for key in keys)]
+        if hidden := len(self) - len(keys) - (self.table in self):
+            entries.append(["…", f"and {hidden} more; dict(result) shows them all"])
         rows = self.get(self.table) or []
         if isinstance(rows, Mapping):
             rows = [{self.table: key} | (row if isinstance(row, dict) else {"value": row}) for key, row in rows.items()]

@@ -147,7 +147,8 @@ def _with_bookmarks(content: bytes, title: str, contents_page: int, first_chart:
     """Pages count from 0."""
     from pypdf import PdfWriter
 
-    writer, page = PdfWriter(clone_from=io.BytesIO(content)), first_chart
+    writer: Any = PdfWriter(clone_from=io.BytesIO(content))
+    page = first_chart
     writer.add_outline_item("Title page", 0)
     writer.add_outline_item("Contents", contents_page)
     for part in parts:

@@ -42,7 +42,7 @@ def rows_of(table: DesignTable) -> Iterator[list[Any]]:
 
 def main_table(scenes: Sequence[Scene]) -> DesignTable:
     """The first of each page, side by side."""
-    found = []
+    found: list[DesignTable] = []
     for scene in scenes:
         first, *others = tables_of(scene)
         if any(each.what == first.what for each in others) or (found and not np.array_equal(found[0].xs, first.xs)):

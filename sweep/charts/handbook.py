@@ -28,7 +28,8 @@ def _part(given: Any, folder: Path) -> Part:
         kind, selection = chart.pop("kind"), chart.pop("select", {})
         if isinstance(chart.get("points"), str):
             chart["points"] = folder / chart["points"]
-        options = Options(**{"style": "print", "title": str(keys["title"])} | chart)
+        usual: dict[str, Any] = {"style": "print", "title": str(keys["title"])}
+        options = Options(**usual | chart)
         return Part(str(keys["title"]), build_pages(kind, study, selection, options))
 
 

@@ -53,7 +53,8 @@ class Naming:
         if label:
             return with_dollars_typeset(label) if self.math else label
         own = self._own(text)
-        return ", ".join(filter(None, (own.get("label"), "math" in own and notation(own["math"])))) or self.words(text)
+        parts = [own.get("label", ""), notation(own["math"]) if "math" in own else ""]
+        return ", ".join(filter(None, parts)) or self.words(text)
 
     def title(self, text: str, held: str, label: str = "") -> str:
         """Of an axis."""

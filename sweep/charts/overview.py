@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -74,7 +75,7 @@ def _shares_panel(effect: Effect, ruler: _Ruler, model: Model) -> Panel:
     panel, colours = Panel(ruler.axis, Axis("share of points (%)", 0, 100), grid=False), palette.mode_colours(model)
     tops = 100 * np.cumsum(effect.shares, axis=1)
     xs, ys = np.meshgrid(ruler.axis.value(np.linspace(0.02, 0.98, 25)), np.linspace(2, 98, 25))
-    for code in np.flatnonzero(np.nansum(effect.shares, axis=0)):
+    for code in np.flatnonzero(np.nansum(effect.shares, axis=0)).tolist():
         low, high = tops[:, code] - 100 * effect.shares[:, code], tops[:, code]
         panel.areas.append(Area(ruler.band(low, high), colours[code], palette.mode_legend(model, code)))
         inside = (np.interp(xs, *ruler.course(low).T) < ys) & (ys < np.interp(xs, *ruler.course(high).T))
@@ -173,7 +174,7 @@ def _in_bands(means: list[Array], title: str) -> tuple[list[Array], dict[int, An
     levels = sorted(round_levels(every[np.isfinite(every)]))[:7] or [float(np.nanmax(every))]
     words = [
         f"below {levels[0]:g}",
-        *(f"{low:g} to {high:g}" for low, high in zip(levels, levels[1:], strict=False)),
+        *(f"{low:g} to {high:g}" for low, high in pairwise(levels)),
         f"{levels[-1]:g} or more",
     ]
     tints = [(_LIGHT + (_DARK - _LIGHT) * at / len(levels)).astype(int) for at in range(len(words))]
@@ -230,5 +231,6 @@ def overview_scene(kind: str, source: Source, selection: Mapping[str, Any], opti
         judge = source.under(value.partition(".")[0]) if is_mode and "." in value else source
         scene = _pairs_scene(found, naming, title, factor, judge.study.model if is_mode else None)
     chosen = "".join(f" {capitalised(spoken(name))}: {spec}." for name, spec in selection.items())
-    scene.caption = f"{capitalised(model_words(source.study.model))}. Exact over the grid, with every grid value equally likely.{chosen}"
+    judged_by = capitalised(model_words(source.study.model))
+    scene.caption = f"{judged_by}. Exact over the grid, with every grid value equally likely.{chosen}"
     return scene

@@ -31,8 +31,9 @@ def mode_colours(model: Model) -> list[str]:
 
 
 def mode_legend(model: Model, code: int) -> str:
-    name = spoken(model.mode_names[code])
-    return f"{name}: {model.modes[code - FIRST_MODE].description if code >= FIRST_MODE else SPECIAL_MODES[model.mode_names[code]]}"
+    name = model.mode_names[code]
+    description = model.modes[code - FIRST_MODE].description if code >= FIRST_MODE else SPECIAL_MODES[name]
+    return f"{spoken(name)}: {description}"
 
 
 def _channels(colour: str) -> list[int]:

@@ -37,7 +37,9 @@ def legend_handle(item: Area | Line, for_print: bool) -> Any:
     if isinstance(item, Area):
         return Patch(**_area_style(item, for_print))
     style = _line_style(item, for_print)
-    return Line2D([], [], **style | ({"markersize": max(style["markersize"], 4)} if item.markers else {}))
+    if item.markers:
+        style["markersize"] = max(style["markersize"], 4)
+    return Line2D([], [], **style)
 
 
 def draw_panel(axes: Any, panel: Panel, for_print: bool) -> None:

@@ -55,7 +55,7 @@ class _Sheet:
         return np.clip(self.panel.fractions(data), -2, 3) * self.size
 
     def holds(self, points: Array) -> Array:
-        return ((points >= 0) & (points <= self.size)).all(axis=-1)
+        return np.asarray(((points >= 0) & (points <= self.size)).all(axis=-1))
 
     def inked(self, points: Array) -> Array:
         cells = np.zeros_like(self.ink)

@@ -76,6 +76,4 @@ def tell_of_points_beyond(panels: Sequence[Panel]) -> None:
         if line.markers and line.colour == _COLOUR
     ]
     if beyond := sum(int((~((each >= -1e-9) & (each <= 1 + 1e-9)).all(axis=1)).sum()) for each in marks):
-        notify(
-            f"points: {beyond:,} of them lie beyond the axes, or have an empty cell. Widen --xlim or --ylim to see them."
-        )
+        notify(f"points: {beyond:,} of them lie beyond the axes, or have an empty cell. Widen --xlim or --ylim.")

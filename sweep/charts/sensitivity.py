@@ -39,7 +39,7 @@ def with_unit(name: str, unit: str) -> str:
 
 
 def _bars(rows: Mapping[str, Mapping[str, Any]], label: str, base: float = 0.0) -> Panel:
-    names, entries = list(reversed(rows)), list(reversed(rows.values()))
+    names, entries = list(rows)[::-1], list(rows.values())[::-1]
     keys = [key for key in _LEGENDS if any(key in entry for entry in entries)]
     thickness, areas, lines, extent = 0.76 / len(keys), [], [], [base]
     for side, key in enumerate(keys):

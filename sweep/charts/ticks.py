@@ -66,7 +66,7 @@ def ticks_for(axis: Axis, length: float, extent: Extent, across: bool) -> Ticks:
 
 def fine_locator(axis: Axis, ticks: Ticks, length: float) -> Any:
     """For the reading grid: as many parts of a step as leave over a millimetre between the lines."""
-    values = _within(axis, ticks.locator) if not axis.names else []
+    values = np.empty(0) if axis.names else _within(axis, ticks.locator)
     if axis.log and abs(np.log10(axis.high / axis.low)) >= 0.7:
         return ticker.LogLocator(subs=range(2, 10), numticks=99)
     if len(values) < 2:

@@ -84,7 +84,7 @@ def wrapped(text: str, room: float, width_of: Callable[[str], float]) -> str:
             lines.append(paragraph)
             continue
         line, used, space = "", 0.0, width_of("n n") - width_of("nn")
-        for word in (piece for word in _WORD.findall(paragraph) for piece in _pieces(word, room, width_of)):
+        for word in (piece for whole in _WORD.findall(paragraph) for piece in _pieces(whole, room, width_of)):
             if line and used + space + width_of(word) > room:
                 lines.append(line)
                 line, used = "", 0.0

@@ -61,7 +61,7 @@ def chart(arguments: Namespace) -> None:
     from ..charts import api
 
     selection = read_settings(arguments.settings)
-    options = {field.name: getattr(arguments, field.name, None) for field in fields(api.Options)}
+    options: dict[str, Any] = {field.name: getattr(arguments, field.name, None) for field in fields(api.Options)}
     options |= {"loads": _load_cases(arguments), "points": table_argument(arguments.points)}
     if arguments.boundaries and arguments.kind != "mode-map":
         raise InputError("--boundaries belongs to a mode-map. Leave it out.")

@@ -11,6 +11,7 @@ import xarray as xr
 from zarr.abc.store import Store
 
 from ..errors import CubeError, SweepError
+from . import accessor as accessor  # importing it gives every Dataset `.sweep`
 from . import chunks as codec
 from . import metadata
 from .attribute_checks import parsed
@@ -114,7 +115,27 @@ class CheckedStore(Store):
 
 
 def open_dataset(cube: Location, partial: bool = False) -> xr.Dataset:
-    """Open a cube lazily. An unfinished one is refused unless `partial`; its gaps have mode `not_computed`."""
+    """Open a cube lazily. A lost or altered chunk raises an error when it is read, and is never a NaN.
+
+    Parameters
+    ----------
+    cube : path or address
+        A folder, a .zip, an s3:// address, or a folder on a web server.
+    partial : bool
+        Open an unfinished cube too. Its gaps have the mode `not_computed`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Its accessor `.sweep` has the modes by name, and the functions that chart and query it.
+
+    Examples
+    --------
+    >>> _ = sweep.run(study, "study.zarr", progress=False)
+    >>> cube = sweep.open("study.zarr")
+    >>> cube.utilisation.sel(height=600, torque=20, moment=100).values.item() < 1
+    True
+    """
     opened = open_cube(cube, partial)
     try:
         dataset = xr.open_zarr(CheckedStore(opened), consolidated=False, zarr_format=3)

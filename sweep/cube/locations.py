@@ -16,7 +16,7 @@ def folder_at(location: Location) -> Folder:
         return WebFolder(text)
     if "://" in text or not text or "\0" in text:
         raise InputError(
-            f"{shown(text)} is not a place for a cube. Give a folder, a .zip, s3://bucket/name.zarr or an https address."
+            f"{shown(text)} is not a place for a cube. Give a folder, a .zip, s3://bucket/name.zarr or a web address."
         )
     is_zip = text.lower().endswith(".zip") and not os.path.isdir(os.path.expanduser(text))
     return ZipFolder(text) if is_zip else LocalFolder(text)

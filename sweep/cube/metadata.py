@@ -1,6 +1,8 @@
 """Every file of a cube other than its chunks and receipts: attributes, coordinates and the study."""
 
 import json
+import os
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -10,7 +12,7 @@ import numpy as np
 from .. import __version__
 from ..arrays import Array
 from ..equations.declaration import Mode, Model
-from ..errors import CubeError, InputError, SweepError
+from ..errors import CubeError, InputError, SweepError, notify
 from ..models import MODELS
 from ..study.study import Study
 from ..theories.model_lookup import known_parameters
@@ -55,6 +57,16 @@ def coordinate_attributes(study: Study, name: str) -> dict[str, Any]:
 def coordinate_names(study: Study) -> set[str]:
     names = {name for each in study.dimensions if each.is_stored for name in (each.name, *each.columns)}
     return names | {study.model.variables[name].over for name in study.outputs} - {""}
+
+
+def check_folder_names(study: Study) -> None:
+    """Each array is a folder, and Windows keeps some names for its devices."""
+    names = sorted({*coordinate_names(study), *study.outputs})
+    if reserved := [name for name in names if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", name.lower())]:
+        problem = f"{reserved[0]} becomes the name of a folder, and Windows allows no folder of that name."
+        if os.name == "nt":
+            raise InputError(f"{problem} Rename it, as in {reserved[0]}_1.")
+        notify(f"{problem} To open this cube there, rename it, or hand the cube on with `sweep pack`.")
 
 
 def coordinates(study: Study, modes: Sequence[Mode] = ()) -> dict[str, tuple[str, Array]]:

@@ -4,6 +4,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from ..results import Record
 from ..study.study import Study
 from . import metadata
 from .cube import Cube, open_cube
@@ -30,11 +31,29 @@ def describe_dimensions(study: Study) -> list[dict[str, Any]]:
 
 
 def info(cube: Location | Cube) -> dict[str, Any]:
-    """Progress and content of a cube, finished or not."""
+    """Describe a cube, finished or not, without reading its values.
+
+    Parameters
+    ----------
+    cube : path or address
+        A folder, a .zip, an s3:// address, or a folder on a web server.
+
+    Returns
+    -------
+    dict
+        Whether it is `complete`, its `points`, `dimensions`, `outputs` and `config`, and the count of each of its
+        `modes`.
+
+    Examples
+    --------
+    >>> _ = sweep.run(study, "study.zarr", progress=False)
+    >>> sweep.info("study.zarr")["complete"]
+    True
+    """
     opened = open_cube(cube, partial=True)
     study, receipts = opened.study, opened.receipts
     counts = receipts["modes"].sum(axis=0, dtype="uint64").tolist()
-    return {
+    facts = {
         "location": opened.folder.location,
         "model": study.model_name,
         "revision": opened.revision,
@@ -52,6 +71,7 @@ def info(cube: Location | Cube) -> dict[str, Any]:
         "overloaded": int(receipts["overloaded"].sum(dtype="uint64")),
         "config": to_config(study),
     } | ({"flags": opened.flag_counts()} if study.reliability else {})
+    return Record(facts, "dimensions")
 
 
 def find_faults(cube: Cube) -> list[str]:

@@ -14,6 +14,7 @@ from ..cube.metadata import read_attributes
 from ..cube.status import find_faults
 from ..errors import notify
 from ..notation.config_files import read_config
+from ..results import Record
 from ..study.study import Study
 from ..theories.loading import theory_file
 from ..theories.stored_theory import from_data
@@ -57,9 +58,39 @@ def run(
     overwrite: bool = False,
     progress: bool = True,
 ) -> "xr.Dataset":
-    """Compute a study (a path or a dict) into a cube, and return the cube, lazily.
+    """Compute a study into a cube.
 
     The same call again resumes an unfinished cube, or extends it if axes gained values or outputs were added.
+
+    Parameters
+    ----------
+    config : path or dict
+        A study, as a YAML, TOML or JSON file, or as the same in a dict.
+    cube : path or address
+        Where to write: a folder, a .zip or an s3:// address.
+    client : distributed.Client, optional
+        A running Dask cluster to work on. The default is the cores of this machine.
+    workers : int, optional
+        How many cores of this machine to use. The default is all.
+    scheduler : str, optional
+        The address of a running Dask scheduler, as in "tcp://host:8786".
+    cluster : path, optional
+        A file that describes SLURM or PBS workers to start.
+    overwrite : bool
+        Replace a cube of another study.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    xarray.Dataset
+        The cube, opened lazily.
+
+    Examples
+    --------
+    >>> cube = sweep.run(study, "study.zarr", progress=False)
+    >>> cube.utilisation.dims
+    ('height', 'torque', 'moment')
     """
     from ..cube.dataset import open_dataset
 
@@ -68,13 +99,36 @@ def run(
 
 
 def verify(cube: Location, repair: bool = False, client: Any = None, *, scheduler: str | None = None) -> dict[str, Any]:
-    """Check that every block is there and intact. `repair` computes just those that are not."""
+    """Check that every block of a cube is there and intact.
+
+    Parameters
+    ----------
+    cube : path or address
+        A folder, a .zip, an s3:// address, or a folder on a web server.
+    repair : bool
+        Compute the missing and damaged blocks again.
+    client : distributed.Client, optional
+        A running Dask cluster to work on. The default is the cores of this machine.
+    scheduler : str, optional
+        The address of a running Dask scheduler, as in "tcp://host:8786".
+
+    Returns
+    -------
+    dict
+        Whether it is `ok`, the `faults` that were found, and the count of `points_recomputed`.
+
+    Examples
+    --------
+    >>> _ = sweep.run(study, "study.zarr", progress=False)
+    >>> sweep.verify("study.zarr")["ok"]
+    True
+    """
     opened = open_cube(cube, partial=True)
     faults, complete, computed = find_faults(opened), opened.complete, 0
     if repair and (faults or not complete):
         location = cube if isinstance(cube, str | os.PathLike) else opened.folder.location
         computed = execute(None, location, Compute(client, scheduler=scheduler), False, False).computed
-    return {
+    facts = {
         "ok": repair or (complete and not faults),
         "complete": complete or repair,
         "blocks": opened.blocks.count,
@@ -82,3 +136,4 @@ def verify(cube: Location, repair: bool = False, client: Any = None, *, schedule
         "faults": faults,
         "points_recomputed": computed,
     }
+    return Record(facts, "")

@@ -10,6 +10,7 @@ import xarray as xr
 
 from .. import limits
 from ..config.loading import load_study
+from ..cube import accessor as accessor  # importing it gives every Dataset `.sweep`
 from ..cube.metadata import coordinate_attributes, variable_attributes
 from ..errors import InputError, about, collect_notices, listed, notify
 from ..notation.bars import read_stirrups
@@ -92,10 +93,40 @@ def evaluate(
     designed_by: Any = None,
     **parameters: Any,
 ) -> xr.Dataset:
-    """Evaluate a model in memory.
+    """Evaluate a model in memory, over any arrays of inputs.
 
-    A parameter is anything that a config allows, a 1-D array (a dimension of its own name) or a DataArray
-    (its own dimensions, so DataArrays that share one are paired). Options may be given as keywords too.
+    Parameters
+    ----------
+    model : str or theory
+        A name from `list_models`, the file of a theory, or a function under `@sweep.theory`.
+    outputs : list of str, or "all"
+        The results to give.
+    options : dict, optional
+        The model's choices, such as an annex. They may be given as keywords too.
+    where : str, optional
+        A condition. Other points get the mode `excluded`.
+    solve : dict, optional
+        A parameter to find at each point, as in a config.
+    precision : {"float64", "float32"}
+        Of the results.
+    reliability : dict or bool, optional
+        Give β at each point, as in a config.
+    designed_by : dict or list, optional
+        A code that first sizes each beam, as in a config.
+    **parameters
+        Anything that a config allows, or an array. A 1-D array is a dimension of its own name. A DataArray keeps its
+        own dimensions, so those that share one are paired.
+
+    Returns
+    -------
+    xarray.Dataset
+        The outputs. It can be charted and queried like a cube, as in ``result.sweep.curves(...)``.
+
+    Examples
+    --------
+    >>> result = sweep.evaluate("yousif", **beam, torque=[20, 40, 60], moment=[0, 150])
+    >>> result.utilisation.shape
+    (3, 2)
     """
     declared = load_model(model)
     known = known_parameters(declared)

@@ -9,6 +9,7 @@ from ..cube.folder import Folder
 from ..cube.layout import Blocks, choose_chunks
 from ..cube.status import describe_dimensions
 from ..errors import InputError
+from ..results import Record
 from ..study.study import Study
 from .blocks import compute_part, encode_block
 
@@ -26,10 +27,27 @@ def raw_bytes(study: Study) -> int:
 
 
 def plan(config: Config) -> dict[str, Any]:
-    """Dimensions, points and bytes of a study. `bytes` is before compression, which saves a quarter or more."""
+    """Check a config and give the size of its study. Nothing is written.
+
+    Parameters
+    ----------
+    config : path or dict
+        A study, as a YAML, TOML or JSON file, or as the same in a dict.
+
+    Returns
+    -------
+    dict
+        Its `dimensions`, `points`, `blocks` and `bytes`. The bytes are before compression, which saves a quarter or
+        more.
+
+    Examples
+    --------
+    >>> [dimension["name"] for dimension in sweep.plan(study)["dimensions"]]
+    ['height', 'torque', 'moment']
+    """
     study = load_study(config)
     blocks = Blocks(study.shape, choose_chunks(study))
-    return {
+    facts = {
         "model": study.model_name,
         "dimensions": describe_dimensions(study),
         "points": study.size,
@@ -38,6 +56,7 @@ def plan(config: Config) -> dict[str, Any]:
         "chunks": list(blocks.chunks),
         "blocks": blocks.count,
     }
+    return Record(facts, "dimensions")
 
 
 def check_space(folder: Folder, study: Study, blocks: Blocks, credit: int = 0) -> None:

@@ -90,6 +90,7 @@ class Run:
         with exclusive(folder), self._stack:
             staging.settle(folder)
             study = study or Cube(folder).study
+            metadata.check_folder_names(study)
             old = existing_cube(folder, study, overwrite)
             if old is None:
                 self._start(folder, study)

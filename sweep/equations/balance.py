@@ -1,4 +1,9 @@
-"""The cotθ at which stirrups, whose utilisation falls as 1/cotθ, meet a limit that rises with it."""
+"""The best strut angle, in closed form.
+
+Flatter struts (a larger cotθ) relieve the stirrups, whose utilisation falls as 1/cotθ. But they stretch the chords
+more, and they crush sooner. The beam is strongest at the angle where the falling utilisation meets the first rising
+one. For a chord that is the root of a quadratic in cotθ, and for a strut of one in cot²θ, so no search is needed.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +13,7 @@ from .roots import root, root_plus, solve
 from .terms import Term, Value
 
 
-def _plus(value: Value, share: Value, more: Value) -> Value:
+def _plus_share(value: Value, share: Value, more: Value) -> Value:
     """A plain 0 adds nothing. The compiler cannot tell, since the share might be infinite."""
     return value if isinstance(more, float) and not more else value + share * more
 
@@ -21,22 +26,26 @@ class Line(NamedTuple):
     strength: Value = None
 
     def at(self, H: Value) -> Term:
-        force = _plus(self.force, self.share, H)
+        force = _plus_share(self.force, self.share, H)
         return force if self.strength is None else force / self.strength
 
 
-def meeting_lines(stirrups: Term, lines: Sequence[Line], pull: Value, held: Value = 0.0, offset: Value = 0.0) -> Term:
+def cot_theta_at_chord(
+    stirrups: Term, lines: Sequence[Line], pull: Value, held: Value = 0.0, offset: Value = 0.0
+) -> Term:
     """Where stirrups/cotθ + offset reaches the highest of the lines, under H = held + pull·cotθ."""
-    cots, levels = [], []
+    of_own_lines, meeting_utilisations = [], []
     for force, share, strength in lines:
-        force = _plus(force, share, held)
+        force = _plus_share(force, share, held)
         if strength is None:
             half = (force - offset) / 2
-            levels.append(half + sqrt(half * half + share * (stirrups * pull)))
+            meeting_utilisations.append(half + sqrt(half * half + share * (stirrups * pull)))
         else:
-            # A hair low, so that a line with no strength is left with no force.
-            cots.append(root(stirrups * strength, _plus(-force, strength, offset), share * pull) * (1 - 1e-12))
-    return smaller(*([stirrups / larger(*levels)] if levels else []), *cots)
+            # A little low, so that a line with no strength is left with no force.
+            of_own_lines.append(
+                root(stirrups * strength, _plus_share(-force, strength, offset), share * pull) * (1 - 1e-12)
+            )
+    return smaller(*([stirrups / larger(*meeting_utilisations)] if meeting_utilisations else []), *of_own_lines)
 
 
 class Strut(NamedTuple):
@@ -46,7 +55,7 @@ class Strut(NamedTuple):
     softening: Value = None
 
 
-def meeting_struts(stirrups: Term, struts: Sequence[Strut]) -> Term:
+def cot_theta_at_struts(stirrups: Term, struts: Sequence[Strut]) -> Term:
     """Where stirrups/cotθ reaches the highest of the struts."""
     squares = [
         positive(stirrups / plain - 1)

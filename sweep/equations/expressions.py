@@ -39,7 +39,7 @@ _UNIT_HINT = "Give each of your own variables a unit (span: 3 m), or quote a qua
 
 
 def _beside(limit: Any, values: Any, side: int) -> Any:
-    """The limit moved a hair down (-1) or up (1): 2.3 * 100 falls short of 230, which must not decide a condition."""
+    """The limit, a little down (-1) or up (1): 2.3 * 100 falls short of 230, which must not decide a condition."""
     moved = np.float64(limit) * (1.0 + side * 1e-12 * np.sign(np.float64(limit)))
     if np.ndim(moved) or np.asarray(values).dtype != np.float32:
         return moved

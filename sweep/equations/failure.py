@@ -67,13 +67,16 @@ def search_in_single(bit: int, active: Term | bool, u: Term, carried: Sequence[V
     count, x, before, u_before, low, high = (state(bit, at) for at in range(6))
     passes = u * x <= 1
     low, high = where(passes, (x, high), (low, x))
-    guess = _next_guess(u, x, where(count > 0, (u - u_before) / (x - before), 0.0))
+    slope = where(count > 0, (u - u_before) / (x - before), 0.0)
+    guess = _next_guess(u, x, slope)
+    # Where strength grows nearly as fast as the loads, as under compression, rounding moves the root a long way.
+    found = where(slope * x * x > -0.8, guess, 0.0)
     close = (abs(u * x - 1) < _SINGLE_TOLERANCE) & (abs(guess - x) < _SINGLE_TOLERANCE * x)
     narrow = high < low * (1 + _SINGLE_TOLERANCE / 8)
     following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, _halved(narrow, low, high))
     at_step, is_sound = narrow & ~passes, (u > 0) & (u < _FARTHEST)
     done = close | at_step | ~is_sound | ~term_of(active)
-    states = [count + 1, following, x, u, low, high, where(close, guess, where(at_step & is_sound, low, 0.0)), *carried]
+    states = [count + 1, following, x, u, low, high, where(close, found, where(at_step & is_sound, low, 0.0)), *carried]
     return loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, 0.0, *[0.0] * len(carried)], states, done, _SINGLE_STEPS, True)[
         6:
     ]

@@ -15,7 +15,35 @@ class Step(NamedTuple):
 
 
 def step(symbol: str, clause: str, value: Value, unit: str = "1", meaning: str = "") -> Term:
-    """The value, which stays in N, mm and radians, under its name in the source."""
+    """Name a value of a theory, so that the calculation sheet shows it as a line of its own.
+
+    Parameters
+    ----------
+    symbol : str
+        Its symbol in the source.
+    clause : str
+        The equation or clause that gives it.
+    value : value of a theory
+        The formula, in N, mm and radians.
+    unit : str
+        The unit in which the sheet shows it.
+    meaning : str
+        What it is, in words.
+
+    Returns
+    -------
+    value of a theory
+        The same value, still in N, mm and radians.
+
+    Examples
+    --------
+    >>> @sweep.theory
+    ... def plain(width, height, fc, shear):
+    ...     strength = sweep.step("Vc", "Eq 1", 0.17 * fc**0.5 * width * height, "kN", "shear strength")
+    ...     return {"diagonal": abs(shear) / strength}
+    >>> sweep.check(plain, width=300, height=600, fc=25, shear=100)["steps"][0]["symbol"]
+    'Vc'
+    """
     term = term_of(value)
     return Term("step", [term * 1.0 if term.is_truth else term], Step(symbol, clause, unit, meaning))
 

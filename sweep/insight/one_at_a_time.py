@@ -46,7 +46,8 @@ def tornado(factors: Factors) -> dict[str, Any]:
 
 def _beam(source: Source, index: list[Array], chosen: set[str]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The label of each dimension, and the numbers that follow from them. A distribution stands at its median."""
-    study, labels, columns, guessed = source.study, {}, {}, []
+    study, guessed = source.study, []
+    labels, columns = dict[str, Any](), dict[str, Any]()
     for dimension, positions in zip(study.dimensions, index, strict=True):
         if dimension.name == "sample":
             continue

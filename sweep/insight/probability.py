@@ -14,6 +14,7 @@ from ..errors import InputError, notify
 from ..queries.named_values import Source, stream
 from ..queries.opening import open_source
 from ..queries.selection import merged, narrow
+from ..results import Records
 
 MOST_POINTS = 100_000
 _Z = 1.959963984540054
@@ -51,9 +52,32 @@ def _count_along(test: Array, axis: int) -> Array:
 def probability(
     source: Any, select: Mapping[str, Any] | None = None, *, modes: bool = True, client: Any = None, **selection: Any
 ) -> list[dict[str, Any]]:
-    """For each point of the grid: its labels, `overload` (utilisation above 1) and `modes`, each an estimate.
+    """Give the probability of overload and of each mode, for a study with `samples`.
 
-    Without `modes` it only asks whether each sample passes, which is quicker in a model that searches for λ.
+    Parameters
+    ----------
+    source : path, dict or xarray.Dataset
+        A cube, a config, or a Dataset that sweep returned.
+    select : dict, optional
+        Values or ranges of dimensions, for those whose names are also keywords of this function.
+    modes : bool
+        Without it, only whether each sample passes is asked, which is quicker in a model that searches for λ.
+    client : distributed.Client, optional
+        A running Dask cluster to work on. The default is the cores of this machine.
+    **selection
+        Any other keyword narrows a dimension: ``width=300``, ``fc="5 ksi"``, ``height="500:700"``, a slice or a list.
+
+    Returns
+    -------
+    list of dict
+        For each point of the grid: its labels under `at`, and `overload` and `modes`, each with its standard error.
+
+    Examples
+    --------
+    >>> loads = {"torque": {"normal": {"mean": 60, "cov": 0.2}}}
+    >>> uncertain = {"model": "yousif", "parameters": beam | loads, "samples": {"count": 1024}}
+    >>> 0 < sweep.probability(uncertain)[0]["overload"]["probability"] < 1
+    True
     """
     narrowed, index = narrow(open_source(source), merged(select, selection))
     narrowed = narrowed if modes else narrowed.pass_or_fail()
@@ -88,4 +112,4 @@ def probability(
         found.append(
             {"at": row, "units": units, "samples": samples, "overload": estimate(overloaded, samples), "modes": shares}
         )
-    return found
+    return Records(found)

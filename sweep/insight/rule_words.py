@@ -125,7 +125,7 @@ class Vocabulary:
         return Sample(logs, levels, [not each.cases for each in self.inputs], is_special, holds, weights)
 
     def upright(self, law: Law) -> tuple[Text, float]:
-        """The product, with its most telling factor first and raised to a positive power; and 1, or -1 if it is inverted."""
+        """The product, with its most telling factor first and to a positive power; and -1 if that inverts it, or 1."""
         used = sorted(
             np.flatnonzero(law.exponents), key=lambda at: -abs(law.exponents[at]) * self.factors[at].logs.std()
         )

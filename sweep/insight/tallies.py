@@ -124,7 +124,7 @@ def _extremes(values: Array, wanted: Sequence[Axes], choose: Any) -> Tables:
     middle = min(range(len(shape)), key=lambda axis: math.prod(shape[:axis]) + math.prod(shape[axis:]))
     square = values.reshape(math.prod(shape[:middle]), -1)
     rows, columns = choose.reduce(square, axis=1), choose.reduce(square, axis=0)
-    found = {}
+    found: Tables = {}
     for (axis,) in wanted:
         half, own = (
             (rows.reshape(shape[:middle]), axis) if axis < middle else (columns.reshape(shape[middle:]), axis - middle)

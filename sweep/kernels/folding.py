@@ -83,7 +83,7 @@ class Graph:
         if not term.axes:
             term.value = work_out(term, {each: each.value for each in needs(term)})
             is_zero = operation != "loop" and not term.is_truth and term.value == 0
-            if is_zero or all(argument.operation == "literal" for argument in arguments):
+            if is_zero or (operation != "loop" and all(each.operation == "literal" for each in arguments)):
                 return self.literal(term.value.item())
         return term
 

@@ -1,4 +1,12 @@
-"""Lowers the choice of the governing mode, making it first among modes that need fewer axes."""
+"""Writes out the choice of the governing mode, so that most of it is done on few axes.
+
+The governing mode is the first whose utilisation ties with the highest. Comparing all modes at every point would be the
+slowest part of a kernel. But modes that all lack one axis, such as those that ignore the moment, can choose their
+*leader* once for all values of that axis, and only the leaders are then compared at every point.
+
+Ties make this inexact in one case: a leader may tie with its own set's highest mode, and yet not with the highest of
+all. Such a leader is marked, and where a marked one wins, all the modes are compared after all.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +19,7 @@ from ..equations.terms import Term
 from .folding import Graph
 
 # The position of a set whose leader ties without being the highest. A mode outside the set can break that tie.
-_IN_DOUBT = -1.0
+_NEEDS_FULL_COMPARISON = -1.0
 
 
 class Candidate(NamedTuple):
@@ -23,22 +31,22 @@ def _by_axes(term: Term) -> tuple[int, int]:
     return term.axes.bit_count(), term.axes
 
 
-def _sets(modes: list[Candidate], shape: Sequence[int]) -> list[list[Candidate]]:
+def _sets_lacking_an_axis(modes: list[Candidate], shape: Sequence[int]) -> list[list[Candidate]]:
     """Sets of modes that all lack one axis, and the others each alone."""
     axes = [mode.position.axes | mode.utilisation.axes for mode in modes]
     used = [axis for axis in range(len(shape)) if any(each >> axis & 1 for each in axes)]
-    sets, left = [], list(range(len(modes)))
+    sets, unplaced = [], list(range(len(modes)))
 
     def lacking(axis: int) -> list[int]:
-        return [at for at in left if not axes[at] >> axis & 1]
+        return [at for at in unplaced if not axes[at] >> axis & 1]
 
-    def saving(axis: int) -> float:
+    def comparisons_saved(axis: int) -> float:
         return len(lacking(axis)) * (1 - 2 / shape[axis]) - 1
 
-    while used and saving(axis := max(used, key=saving)) > 0.1:
+    while used and comparisons_saved(axis := max(used, key=comparisons_saved)) > 0.1:
         sets.append(found := lacking(axis))
-        left = [at for at in left if at not in found]
-    return [[modes[at] for at in each] for each in (*sets, *([at] for at in left))]
+        unplaced = [at for at in unplaced if at not in found]
+    return [[modes[at] for at in each] for each in (*sets, *([at] for at in unplaced))]
 
 
 class _Chooser:
@@ -69,7 +77,7 @@ class _Chooser:
         """At least one mode reaches the threshold."""
         make, none = self.make, self.literal(math.inf)
 
-        def unless_tying(other: Candidate, mode: Candidate) -> Candidate:
+        def earlier_if_it_ties(other: Candidate, mode: Candidate) -> Candidate:
             ties = make("at_most", threshold, mode.utilisation)
             return Candidate(*(make("where", ties, own, theirs) for own, theirs in zip(mode, other, strict=True)))
 
@@ -77,8 +85,8 @@ class _Chooser:
         fixed = sorted((mode for mode in modes if not mode.position.axes), key=lambda mode: -mode.position.value)
         runs = [[mode] for mode in modes if mode.position.axes] + [fixed] * bool(fixed)
         if len(runs) == 1:
-            return reduce(unless_tying, runs[0])
-        firsts = [reduce(unless_tying, run, Candidate(none, run[0].utilisation)) for run in runs]
+            return reduce(earlier_if_it_ties, runs[0])
+        firsts = [reduce(earlier_if_it_ties, run, Candidate(none, run[0].utilisation)) for run in runs]
         while len(firsts) > 1:  # in pairs, which the processor can overlap
             (a, at_a), (b, at_b), *firsts = firsts
             firsts.append(Candidate(make("smaller", a, b), make("where", make("less", a, b), at_a, at_b)))
@@ -90,10 +98,10 @@ class _Chooser:
         highest = self._highest(modes := self._leaders(modes))
         first = self._first_tying(self.make("multiply", highest, self.literal(TIE)), modes)
         certain = self.make("equal", first.utilisation, highest)
-        return Candidate(self.make("where", certain, first.position, self.literal(_IN_DOUBT)), highest)
+        return Candidate(self.make("where", certain, first.position, self.literal(_NEEDS_FULL_COMPARISON)), highest)
 
     def _leaders(self, modes: list[Candidate]) -> list[Candidate]:
-        return list(map(self._leader, _sets(modes, self.shape)))
+        return list(map(self._leader, _sets_lacking_an_axis(modes, self.shape)))
 
     def highest(self, utilisations: list[Term]) -> Term:
         return self._highest(self._leaders(self.candidates(utilisations)))
@@ -109,8 +117,8 @@ class _Chooser:
         first = self._first_tying(threshold, leaders).position
         if len(leaders) == len(modes):
             return first
-        doubt = self.make("equal", first, self.literal(_IN_DOUBT))
-        return self.make("first_unless", doubt, first, threshold, *(term for mode in modes for term in mode))
+        is_unsettled = self.make("equal", first, self.literal(_NEEDS_FULL_COMPARISON))
+        return self.make("first_unless", is_unsettled, first, threshold, *(term for mode in modes for term in mode))
 
 
 def lower_choices(roots: Sequence[Term], shape: Sequence[int]) -> list[Term]:

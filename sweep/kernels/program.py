@@ -1,7 +1,7 @@
 """From a model to the graph that one study needs.
 
 The model's traced graph serves every study. Here the study's constants are folded into it, its searches for the load
-factor are written out, and work is moved to as few axes as it can be. NumPy and the compiled kernel both run the result.
+factor are written out, and work is moved to as few axes as it can be. NumPy and the compiled kernel both run it.
 """
 
 import math

@@ -14,8 +14,7 @@ from ..equations.terms import Term, apply, loop_parts
 
 _LARGEST_NUMBER = 1e18  # float32 holds its square
 _FARTHEST_FACTOR, _NEAR_ONE = 1e4, 3e-5
-_SURELY_TIED, _SURELY_APART = 8e-7, 3e-4
-_ROUNDING, _ALLOWED = 1e-6, 1.2e-5  # a sum's error, as a share of its parts; and a mode's, as a share of the highest
+_ROUNDING, _ALLOWED = 1e-6, 6e-6  # a sum's error, as a share of its parts; and a mode's, as a share of the highest
 
 
 def _size_of_parts(term: Term, bit: int) -> Term | None:
@@ -46,12 +45,6 @@ def _is_well_conditioned(highest: Term, modes: Sequence[Term], bit: int) -> Term
     return at_most <= highest * (1 + _ALLOWED)
 
 
-def _is_clear_of_ties(highest: Term, modes: Sequence[Term]) -> Term:
-    """Whether each mode either ties with the highest, as a code's balanced angle makes some, or is well below it."""
-    runner_up = larger(*(where(mode < highest * (1 - _SURELY_TIED), mode, 0.0) for mode in modes))
-    return runner_up < highest * (1 - _SURELY_APART)
-
-
 def _takes_only_small_numbers(loop: Term) -> Term:
     by_axes = defaultdict[int, list[Term]](list)  # each group is then compared over its own axes only
     for term in sorted(loop_parts(loop)[0], key=lambda term: term.axes.bit_count()):
@@ -65,11 +58,11 @@ def quick_search(
 ) -> tuple[Term, list[Term]]:
     """Where the search can be trusted, and its λ with the other values there.
 
-    It cannot where it gave up, where a mode has no value or has lost its digits, near a tie or a utilisation of 1, or where
+    It cannot where it gave up, where a mode has no value or has lost its digits, near a utilisation of 1, or where
     numbers are extreme.
     """
     checked = where(apply("all_sound", *modes), highest, nan)
-    carried = [where(_is_well_conditioned(highest, modes, bit) & _is_clear_of_ties(highest, modes), 1.0, 0.0), *others]
+    carried = [where(_is_well_conditioned(highest, modes, bit), 1.0, 0.0), *others]
     factor, is_exact, *found = search_in_single(bit, active, checked, carried)
     is_ordinary = (factor > 1 / _FARTHEST_FACTOR) & (factor < _FARTHEST_FACTOR) & (abs(factor - 1) > _NEAR_ONE)
     return is_ordinary & (is_exact > 0) & _takes_only_small_numbers(factor.arguments[0]), [factor, *found]

@@ -84,8 +84,9 @@ def results_of(model: Model, given: Mapping[str, Term], own: bool = False) -> Re
             found[output.name, None] = where(loaded, value * utilisation, 0.0) if output.of_utilisation else value
     raised = [term_of(tolerant(verdict.flags[flag.name])) for flag in model.flags]
     flags = sum(where(each, 2.0**bit, 0.0) for bit, each in enumerate(raised))
-    return {key: where(valid, value, nan) for key, value in found.items()} | {
-        **{(RAISED, bit): each for bit, each in enumerate(raised)},
+    results: dict[Key, Term] = {key: where(valid, value, nan) for key, value in found.items()}
+    results.update(((RAISED, bit), each) for bit, each in enumerate(raised))
+    return results | {
         ("utilisation", None): utilisation,
         ("mode", None): where(answered, smaller(governing.mode + FIRST_MODE, last_code), INVALID),
         ("flags", None): term_of(where(valid, flags, 0.0)),

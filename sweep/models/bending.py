@@ -101,7 +101,7 @@ class Bending:
     def _plane(self) -> Plane:
         return Plane(self.beam, self.materials, self.beam.hogging)
 
-    def sides(self) -> list[tuple[Term, Term]]:
+    def mn_curve_lines(self) -> list[tuple[Term, Term]]:
         """Of a polygon within the design M-N curve, from failure to pure tension: each is a·M + b·N = 1."""
         plane, first = self._plane, where(self.beam.N < 0, larger(self.failure.x, self.pure.x), self.pure.x)
         corners, sides = [], []

@@ -18,6 +18,7 @@ from ..errors import InputError, about
 from ..notation.numbers import convert, whole_number
 from ..notation.units import display_unit, value_in
 from ..plain_data import plain
+from ..results import Record
 from ..study.study import Dimension, FieldsOnly, Study
 from .beams import LoadCases, read_loads
 from .named_values import Source, stream
@@ -223,10 +224,44 @@ def design(
     client: Any = None,
     **selection: Any,
 ) -> dict[str, Any]:
-    """The beams of least cost (by default, steel) that carry every load case within a utilisation limit.
+    """Find the cheapest beams of a study that carry every load case.
 
-    The load cases are `loads` (a table's path, or mappings), or else all the selected loads of the cube.
-    `best` holds the cheapest few; `front` those that no cheaper beam matches in utilisation.
+    Parameters
+    ----------
+    cube : path, dict or xarray.Dataset
+        A cube, a config, or a Dataset that sweep returned.
+    select : dict, optional
+        Values or ranges of dimensions, for those whose names are also keywords of this function.
+    loads : path or list of dict, optional
+        The load cases. The default is all the selected loads of the study itself.
+    limit : float
+        The highest utilisation allowed.
+    ductile : bool
+        Accept only beams that fail in a ductile mode in every load case.
+    in_range : bool
+        Accept only beams within the model's limits.
+    cost : str, optional
+        The expression to minimise. The default is the volume of steel.
+    best : int
+        How many of the cheapest beams to list.
+    units : {"si", "us"}
+        The units of the results.
+    client : distributed.Client, optional
+        A running Dask cluster to work on. The default is the cores of this machine.
+    **selection
+        Any other keyword narrows a dimension: ``width=300``, ``fc="5 ksi"``, ``height="500:700"``, a slice or a list.
+
+    Returns
+    -------
+    dict
+        `best` has the cheapest beams, and `front` those that no cheaper beam matches in utilisation. If none qualifies,
+        `message` says why and `strongest` has the nearest.
+
+    Examples
+    --------
+    >>> found = sweep.design(study, loads=[{"torque": 30, "moment": 200}])
+    >>> found["best"][0]["utilisation"] <= 1
+    True
     """
     source, index = narrow(open_source(cube), merged(select, selection))
     with about("limit"):
@@ -267,7 +302,7 @@ def design(
         "front": search.describe(_take(kept, _on_front(kept))),
         "strongest": strongest_row[0] if strongest_row else None,
     }
-    return _in_units(result, units)
+    return Record(_in_units(result, units), "best")
 
 
 def _in_units(result: Mapping[str, Any], system: str) -> dict[str, Any]:

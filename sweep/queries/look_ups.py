@@ -75,8 +75,8 @@ def _along_axis(dimension: Dimension, values: Array) -> tuple[Cells, Array]:
     with np.errstate(all="ignore"):
         weight = (scale(values) - scale(labels[below])) / (scale(labels[above]) - scale(labels[below]))
     settled = on_grid | outside
-    sides = (order[np.where(settled, nearest, side)] for side in (below, above))
-    return Cells(*sides, np.where(settled, 0.0, weight)), outside
+    first, second = (order[np.where(settled, nearest, side)] for side in (below, above))
+    return Cells(first, second, np.where(settled, 0.0, weight)), outside
 
 
 def _among_labels(dimension: Dimension, values: Array) -> tuple[Cells, Array]:

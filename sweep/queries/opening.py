@@ -64,7 +64,7 @@ def _arrays_to_compare(dataset: Any, source: Source) -> dict[str, Any]:
     columns = {name for dimension in source.study.dimensions for name in (dimension.name, *dimension.columns)}
     as_opened = dataset.encoding.get("as_opened", {}) if source.cube else {}
     layer_names = {place: name for name, place in source.layers.items()}
-    found = {}
+    found: dict[str, Any] = {}
     for name, array in dataset.variables.items():
         if name in columns or getattr(array.data, "name", "") == as_opened.get(name):
             continue
@@ -103,7 +103,7 @@ def _refuse_edits(dataset: Any, source: Source) -> None:
 
 def _of_dataset(dataset: Any) -> Source:
     """The whole of a cube is read from it. A part of one, or the result of `evaluate`, is worked out again."""
-    evaluated = getattr(dataset, "encoding", {}).get("study")
+    evaluated: Any = getattr(dataset, "encoding", {}).get("study")
     cube = None if evaluated else open_cube(dataset)
     study: Study = cube.study if cube else evaluated
     dimensions = tuple(_dimension_in(dataset, each) for each in study.dimensions)

@@ -44,7 +44,7 @@ def _result_columns(source: Source) -> list[str]:
 def _with_columns(source: Source, columns: Sequence[str]) -> tuple[Source, list[str]]:
     """Each is a name, an expression, or `label: expression`. An expression goes by its label, or else by its text."""
     known = [*source.units, *source.labels]
-    names, formulas = [], {}
+    names, formulas = list[str](), dict[str, str]()
     for label, text in map(split_label, map(str, columns)):
         if text.isidentifier() or fold(text) in map(fold, known):
             text = read_choice(text, known)

@@ -199,7 +199,7 @@ def merged(select: Any, selection: Mapping[str, Any]) -> dict[str, Any]:
     """A function's `select` and its further keywords, as one selection."""
     if select is not None and (is_frame(select) or not hasattr(select, "keys")):
         raise InputError(
-            "select: give `name: value` entries, as in {'width': 300}. For a table of points, use sweep.query with `at`."
+            "select: give `name: value` entries, as in {'width': 300}. For a table of points, use `at` in sweep.query."
         )
     return {**({} if select is None else select), **selection}
 

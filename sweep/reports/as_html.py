@@ -17,12 +17,14 @@ td, th { padding: 2px 8px 2px 0; text-align: left; vertical-align: baseline } ul
 .verdict { border: 1.5px solid; padding: 8px; font-weight: 600 } small, footer { color: #555 }
 .steps td:first-child { width: 27% } .steps td:last-child { text-align: right; white-space: nowrap; font-weight: 600 }
 .steps div { margin: 1px 0; display: inline-block } .steps th { padding-top: 8px; break-after: avoid }
-.pair { display: flex; gap: 1.5em; align-items: start } .pair td:nth-child(2) { white-space: nowrap } figure { margin: 0 }
+.pair { display: flex; gap: 1.5em; align-items: start } .pair td:nth-child(2) { white-space: nowrap }
+figure { margin: 0 }
 math { font-size: 1.08em; math-style: normal } svg { max-width: 100%; height: auto }
 footer { margin-top: 2em } section + section { break-before: page; margin-top: 4em }
-@media print { body { font-size: 9.5px; line-height: 1.25; margin: 0 } td, th { padding: 1px 6px 1px 0 } h2 { font-size: 11px }
-  h1 { font-size: 16px } figure svg { max-height: 55mm } }
-@page { size: A4; margin: 15mm; @bottom-right { content: "page " counter(page) " of " counter(pages); font: 9px sans-serif } }
+@media print { body { font-size: 9.5px; line-height: 1.25; margin: 0 } td, th { padding: 1px 6px 1px 0 }
+  h2 { font-size: 11px } h1 { font-size: 16px } figure svg { max-height: 55mm } }
+@page { size: A4; margin: 15mm;
+  @bottom-right { content: "page " counter(page) " of " counter(pages); font: 9px sans-serif } }
 """
 
 

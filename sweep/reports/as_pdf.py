@@ -47,8 +47,8 @@ _RESULT = ParagraphStyle("result", _BODY, fontName=_BOLD, alignment=2)
 _ITEM = ParagraphStyle("item", _BODY, leftIndent=9, spaceAfter=2, bulletFontName=_FONT)
 _CELLS = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 3), ("FONT", (0, 0), (-1, -1), _FONT)]
 _RULED = [*_CELLS, ("LINEABOVE", (0, 0), (-1, -1), 0.3, "#cccccc"), ("RIGHTPADDING", (0, 0), (-1, -1), 3)]
-_RULED += [("TOPPADDING", (0, 0), (-1, -1), 1), ("BOTTOMPADDING", (0, 0), (-1, -1), 2)]
-_ONE_LINE = 80  # characters of a formula with its numbers
+_RULED += [("TOPPADDING", (0, 0), (-1, -1), 0.5), ("BOTTOMPADDING", (0, 0), (-1, -1), 1.3)]
+_ONE_LINE = 110  # characters of a formula with its numbers
 
 
 @cache
@@ -144,7 +144,7 @@ def _calculation(sheet: Printed) -> list[Any]:
     story = [*_heading("Calculation"), _text(sheet.units_note, _SMALL)]
     for heading, group in by_heading(sheet.lines):
         story += [platypus.CondPageBreak(35), _text(heading, _SUBHEADING)]
-        story.append(platypus.Table(list(map(_line, group)), [156, _WIDTH - 230, 74], style=_RULED))
+        story.append(platypus.Table(list(map(_line, group)), [128, _WIDTH - 198, 70], style=_RULED))
     return story
 
 

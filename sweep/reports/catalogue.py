@@ -10,6 +10,9 @@ from ..equations.declaration import Model
 from ..equations.formula_text import SYMBOLS, write
 from ..equations.formulas import Line
 from ..kernels.lines import general_lines, working
+from ..models import MODELS
+from ..results import Records
+from ..theories.loading import installed_models
 from ..theories.model_lookup import configured_model
 from .shown_units import item_in
 
@@ -124,3 +127,19 @@ def model_tables(model: Model, system: str = "si") -> dict[str, tuple[list[str],
         "Flags": (["name", "meaning"], [[flag.name, flag.description] for flag in model.flags]),
     }
     return {title: table for title, table in tables.items() if table[1]}
+
+
+def list_models() -> list[dict[str, Any]]:
+    """List the models that ship, and those of installed packages.
+
+    Returns
+    -------
+    list of dict
+        For each model its `name`, `title` and `source`, and its parameters, options, modes, outputs and flags.
+
+    Examples
+    --------
+    >>> "ec2_2004" in [model["name"] for model in sweep.list_models()]
+    True
+    """
+    return Records(map(describe_model, [*MODELS.values(), *installed_models()]), ["name", "title", "source"])

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..equations import Model
 from ..errors import InputError, collect_notices, listed, notify
+from ..results import Records
 from ..theories.loading import installed_models, load_model
 from ..theories.model_lookup import all_models, find_model, known_parameters, refused_features
 from ..validation.lab_sets import bias_text
@@ -76,10 +77,29 @@ def reasons(refused: Mapping[str, str]) -> list[str]:
 
 
 def compare(models: Any = (), **parameters: Any) -> list[dict[str, Any]]:
-    """One beam under every model that can take it, or under those named. Notices say why the others cannot."""
+    """Set one beam side by side under every model that can take it. Notices say why the others cannot.
+
+    Parameters
+    ----------
+    models : list, optional
+        The models to try. The default is all.
+    **parameters
+        The beam and its loads. A bare number is in mm, mm², MPa, kN or kN·m, and text may carry any unit.
+
+    Returns
+    -------
+    list of dict
+        For each model its `utilisation`, `mode`, capacities and `remarks`. Those with safety factors come last.
+
+    Examples
+    --------
+    >>> found = sweep.compare(["best_estimate", "ec2_2004"], **beam, torque=30)
+    >>> found[0]["utilisation"] < found[1]["utilisation"]
+    True
+    """
     records, refused = side_by_side(
         parameters, models if isinstance(models, list | tuple) else [models], confined=False
     )
     for reason in reasons(refused):
         notify(f"Left out: {reason}")
-    return records
+    return Records(records, ["model", "utilisation", "mode", "factored", "remarks"])

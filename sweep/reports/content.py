@@ -21,7 +21,7 @@ from .shown_units import sheet_in
 TURNED_OVER = "The moment hogs, so the equations are for the beam turned over: M is |M|, and top and bottom swap."
 _NUMBERS_ARE = {
     "si": "Numbers in the formulas are in N, mm and radians.",
-    "us": "Numbers are in kip, inches and radians. A formula with constants in N and mm is worked in those, and says so.",
+    "us": "Numbers are in kip, inches and radians. A formula with constants in N and mm is worked in those, as marked.",
 }
 # What each of the codes' flags limits.
 _DETAILS = {
@@ -173,7 +173,7 @@ def _assumptions(facts: Mapping[str, Any], is_a_code: bool) -> list[str]:
     options = [f"{name} is {value}" for name, value in facts["options"].items() if isinstance(value, str)]
     confirmed = [f"{m['name']}: {m['confirmed']}" for m in facts["modes"] if m["confirmed"]]
     return [
-        "The checks are worked at the given loads. The utilisation is 1/λ, where λ times all those loads causes failure.",
+        "The checks are worked at the given loads. The utilisation is 1/λ, where λ times those loads causes failure.",
         *[TURNED_OVER] * facts["turned_over"],
         *[f"Options: {'; '.join(options)}."] * bool(options),
         *[f"How each mode is confirmed. {'. '.join(confirmed)}."] * bool(confirmed),

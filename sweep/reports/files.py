@@ -67,7 +67,28 @@ def write_sheet(
     units: str = "si",
     **parameters: Any,
 ) -> None:
-    """Write one beam's sheet as .html or .pdf. `project`, `member`, `author`, `checker` and `date` go at its head."""
+    """Write the calculation sheet of one beam, to print or to sign.
+
+    Parameters
+    ----------
+    model : str or theory
+        A name from `list_models`, the file of a theory, or a function under `@sweep.theory`.
+    output : path
+        The file to write: .html or .pdf.
+    options : dict, optional
+        The model's choices, such as an annex. They may be given as keywords too.
+    units : {"si", "us"}
+        The units of the results.
+    **parameters
+        The beam and its loads, as for `check`. `project`, `member`, `author`, `checker` and `date` go at the sheet's
+        head.
+
+    Examples
+    --------
+    >>> sweep.write_sheet("ec2_2004", "sheet.html", **beam, torque=20, project="Depot", author="AB")
+    >>> Path("sheet.html").exists()
+    True
+    """
     block = TitleBlock(**{name: parameters.pop(name) for name in TitleBlock._fields if name in parameters})
     save_sheet(beam_sheet(model, parameters, options, units, block, confined=False), output)
 

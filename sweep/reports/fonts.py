@@ -44,7 +44,8 @@ def _installed_fonts() -> Iterator[Path]:
 def fonts_for(text: str, truetype_only: bool = True) -> dict[str, Path]:
     """For each letter of the text that our font lacks, a font that has it. A notice names any that none has."""
     unusual = {letter for letter in set(text) if letter > "\u024f" and not letter.isspace()}
-    missing, found = unusual - _letters_of(own_font()) if unusual else set(), {}
+    missing = unusual - _letters_of(own_font()) if unusual else set()
+    found: dict[str, Path] = {}
     for font in _installed_fonts() if missing else ():
         if _has_truetype_outlines(font) or not truetype_only:
             found |= dict.fromkeys(missing & _letters_of(font), font)

@@ -32,10 +32,53 @@ def query(
     output: Any = None,
     **selection: Any,
 ) -> "pd.DataFrame":
-    """Rows of a cube. Select with `width=300`, `fc="5 ksi"`, `height="500:700"`, a slice or a list.
+    """Give rows of a cube: a selection, the rows that meet a condition, or a table of points.
 
-    `columns` adds any input or result. The unit of each column is in the frame's `attrs["units"]`.
-    `worst_by` keeps the governing row for each value of those dimensions or columns. `output` also writes a file.
+    Parameters
+    ----------
+    cube : path, dict or xarray.Dataset
+        A cube, a config, or a Dataset that sweep returned.
+    select : dict, optional
+        Values or ranges of dimensions, for those whose names are also keywords of this function.
+    at : path, DataFrame or Dataset, optional
+        A table of points. The result has one row for each, in its order.
+    where : str, optional
+        A condition, such as ``"utilisation < 1 and mode == 'Y1'"``.
+    sort : str, optional
+        A column or an expression to sort by.
+    descending : bool
+        Sort from the largest.
+    limit : int, optional
+        The most rows.
+    columns : list of str
+        Further inputs or results, or ``"label: expression"``.
+    nearest : bool
+        Between grid points, take the nearest.
+    interpolate : bool
+        Between grid points, interpolate.
+    exact : bool
+        Run the model at the values given, wherever they lie.
+    client : distributed.Client, optional
+        A running Dask cluster to work on. The default is the cores of this machine.
+    worst_by : list of str
+        Keep only the governing row for each value of these dimensions or columns.
+    units : {"si", "us"}
+        The units of the results.
+    output : path, optional
+        A file to write as well: CSV, JSON, xlsx, Parquet or NetCDF; or PDF or HTML for sheets.
+    **selection
+        Any other keyword narrows a dimension: ``width=300``, ``fc="5 ksi"``, ``height="500:700"``, a slice or a list.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The unit of each column is in ``attrs["units"]``.
+
+    Examples
+    --------
+    >>> rows = sweep.query(study, height=600, where="utilisation < 1", sort="torque", descending=True, limit=3)
+    >>> len(rows), bool((rows.utilisation < 1).all())
+    (3, True)
     """
     import pandas as pd
 

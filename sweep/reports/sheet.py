@@ -15,6 +15,7 @@ from ..kernels.compute import compute_one
 from ..kernels.lines import Working, working
 from ..models import MODELS
 from ..notation.units import parse_unit
+from ..results import Record
 from ..study.reliability import ReliabilityStudy
 from ..study.study import Study
 from ..theories.loading import load_model
@@ -207,12 +208,36 @@ def _varies(value: Any) -> bool:
 def check(
     model: Any, *, options: Mapping[str, Any] | None = None, reliability: bool = False, **parameters: Any
 ) -> dict[str, Any]:
-    """One beam: every mode's utilisation, the governing one, flags, and the steps that lead there.
+    """Check one beam, and give every step of the calculation.
 
-    With `reliability`: its β, design point and α under the usual variables, and its own results under `nominal`.
+    Parameters
+    ----------
+    model : str or theory
+        A name from `list_models`, the file of a theory, or a function under `@sweep.theory`.
+    options : dict, optional
+        The model's choices, such as an annex. They may be given as keywords too.
+    reliability : bool
+        Give the reliability index β under the usual random variables.
+    **parameters
+        The beam and its loads. A bare number is in mm, mm², MPa, kN or kN·m, and text may carry any unit.
+
+    Returns
+    -------
+    dict
+        `utilisation`, `mode`, `utilisation_by_mode`, `flags` and `verdict`; each output of the model; and the `checks`,
+        `detailing` and `steps` of the sheet. With `reliability` it has `beta` and the `variables`, and those under
+        `nominal`.
+
+    Examples
+    --------
+    >>> result = sweep.check("ec2_2004", **beam, torque=20, moment=100)
+    >>> result["utilisation"] < 1
+    True
     """
     if not reliability:
-        return worked_sheet(one_beam(model, parameters, options, confined=False), {}).facts
+        facts = worked_sheet(one_beam(model, parameters, options, confined=False), {}).facts
+        return Record(facts, "utilisation_by_mode", ["model", "utilisation", "mode", "description", "ductile", "flags"])
     values, own, imposed_share = split_random(model, parameters)
     nominal = one_beam(model, values, options, confined=False)
-    return under_usual_variables(nominal, own, imposed_share) | {"nominal": worked_sheet(nominal, {}).facts}
+    found = under_usual_variables(nominal, own, imposed_share)
+    return Record(found | {"nominal": worked_sheet(nominal, {}).facts}, "variables")

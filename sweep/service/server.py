@@ -90,9 +90,51 @@ def serve(
     max_upload: float | None = None,
     models: Sequence[Any] = (),
 ) -> BackgroundServer | None:
-    """Serve the cubes in a folder, with the dashboard, until Ctrl-C. In a notebook it serves in the background.
+    """Serve the cubes in a folder, with the dashboard, until Ctrl-C.
 
-    `models` are users' theories, as files or functions. They are loaded now, and requests may then name them.
+    Parameters
+    ----------
+    folder : path
+        A folder or an s3:// address that holds cubes.
+    host : str
+        Any but loopback needs a token.
+    port : int
+        0 takes a free one.
+    token : str, optional
+        A secret that every request must carry.
+    allow_hosts : list of str
+        Other names by which this server is reached.
+    read_only : bool
+        Take no jobs, and write nothing.
+    scheduler : str, optional
+        The address of a running Dask scheduler, as in "tcp://host:8786".
+    workers : int, optional
+        How many cores of this machine to use. The default is all.
+    max_points : float, optional
+        The most points of a job.
+    max_gigabytes : float, optional
+        The largest cube of a job, before compression.
+    max_queue : int, optional
+        The most jobs that wait or run.
+    max_upload : float, optional
+        The largest uploaded table, in MB.
+    models : list
+        Theories to offer, as files or functions. They are loaded now, and requests may then name them.
+
+    Returns
+    -------
+    server or None
+        In a notebook it serves in the background, and returns an object with `url` and `stop()`.
+
+    Examples
+    --------
+    >>> import asyncio
+    >>> async def notebook_cell():
+    ...     return sweep.serve(".", port=0, read_only=True)
+    >>> server = asyncio.run(notebook_cell())
+    >>> server.url.startswith("http://127.0.0.1")
+    True
+    >>> server.stop()
     """
     offered = [*installed_models(), *map(load_model, models)]
     chosen = {

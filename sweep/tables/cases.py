@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError, about, listed, notify
 from . import headers
+from .ambiguous_columns import refuse_doubtful
 from .columns import SIZE, Reading, Vocabulary, find_column
-from .doubts import refuse_doubtful
 from .files import inline_table, read_table
 from .joining import join
 from .peaks import peak_moments

@@ -169,7 +169,7 @@ def cell_unit(cells: Cells, mark: str = ",") -> str:
 def passenger(cells: Cells, bare: str, mark: str, rows: Array, measured: bool) -> tuple[Array, str | None]:
     """A column that no equation reads: numbers if all of it reads as numbers, else text.
 
-    Unless it is known to be `measured`, 007, 1/2 and a number too long for a float are labels, and 1.1 and 1.10 are two.
+    Unless it is known to be `measured`, 007, 1/2 and a number too long for a float are labels; 1.1 and 1.10 are two.
     """
     with suppress(InputError):
         if not any(re.match(r"\d+/\d+$" if measured else r"0\d|\d+/\d+$|\d{16,}$", word) for word in cells.words):

@@ -229,7 +229,7 @@ def in_yaml(text: str) -> str:
 
 
 def _unit_choices(column: Column, load: Parameter) -> list[tuple[str, str]]:
-    """If the unit of this column is in doubt as that load: each way to write it under `columns`, and when that holds."""
+    """If the unit of this column is in doubt as that load: each way to write it under `columns`, and when it holds."""
     found = stated_unit(column, load)
     if not found.word:
         return []

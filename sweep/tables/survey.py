@@ -5,9 +5,9 @@ from typing import Any
 
 from ..errors import InputError, collect_notices
 from . import headers, programs
+from .ambiguous_columns import doubt_of
 from .cases import Locate, open_tables, parameters_read
 from .columns import Reading, Vocabulary, in_yaml
-from .doubts import doubt_of
 from .values import values_of
 
 

@@ -15,9 +15,9 @@ from ..notation.numbers import own_unit
 from ..notation.spelling import fold
 from ..notation.units import conversion, with_unit
 from . import cells, programs
+from .ambiguous_columns import possible_loads
 from .cells import Cells
 from .columns import LOADS, SIZE, Column, Reading, Source, Vocabulary, ignoring, lines_reading, settle
-from .doubts import possible_loads
 from .table import UNNAMED
 
 _SIGNS = {"moment": ", sagging positive", "axial": ", tension positive"}

@@ -25,9 +25,28 @@ class _ChosenMode(dict[str, Term]):
 
 
 def modes(model: Any, **inputs: Any) -> dict[str, Term]:
-    """Each mode's demand over strength at these loads, from inputs in N, mm and radians. Options go among them.
+    """Call one of sweep's models from inside a theory of your own.
 
-    What is not given takes its default. Every mode is NaN for a beam that the model finds invalid.
+    Parameters
+    ----------
+    model : str or theory
+        A name from `list_models`, the file of a theory, or a function under `@sweep.theory`.
+    **inputs
+        The model's parameters and loads in N, mm and radians, and its options. What is left out takes its default.
+
+    Returns
+    -------
+    dict
+        Each mode's demand over strength at these loads. All are NaN for a beam that the model finds invalid.
+
+    Examples
+    --------
+    >>> @sweep.theory
+    ... def doubled(width, height, fc, torque):
+    ...     found = sweep.modes("cracking", width=width, height=height, fc=fc, torque=2 * torque)
+    ...     return {name + "_twice": value for name, value in found.items()}
+    >>> sweep.check(doubled, width=300, height=600, fc=30, torque=10)["utilisation"] > 0
+    True
     """
     declared = load_model(model)
     options = {each.name: inputs.pop(each.name) for each in declared.options if each.name in inputs}

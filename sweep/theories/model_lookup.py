@@ -1,4 +1,4 @@
-"""Which names a model knows, its own and those of its sister models, and what its options mean."""
+"""Which names a model knows, its own and those of the models that share its parameters, and what its options mean."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -47,13 +47,15 @@ def find_model(name: Any) -> Model:
         return all_models()[read_choice(name, all_models())]
 
 
-def _sisters(model: Model) -> list[Model]:
+def _models_with_same_parameters(model: Model) -> list[Model]:
     return [other for other in MODELS.values() if other.rectangular and model.rectangular]
 
 
 def known_parameters(model: Model) -> dict[str, Parameter]:
-    """A config keeps its meaning when `model` changes, so a sister's parameter keeps its unit here."""
-    return {name: p for sister in _sisters(model) for name, p in sister.inputs.items()} | model.inputs
+    """A config keeps its meaning when `model` changes, so a related's parameter keeps its unit here."""
+    return {
+        name: p for related in _models_with_same_parameters(model) for name, p in related.inputs.items()
+    } | model.inputs
 
 
 def models_taking(name: str) -> list[str]:
@@ -78,7 +80,7 @@ def read_options(model: Model, given: Any) -> dict[str, Any]:
                 value = _ROMAN.get(str(value), value) if "II" in own[name].choices else value
                 as_data = not own[name].choices or (own[name].or_file and isinstance(value, Mapping))
                 options[name] = value if as_data else read_choice(value, own[name].choices)
-        elif any(name == option.name for sister in _sisters(model) for option in sister.options):
+        elif any(name == option.name for related in _models_with_same_parameters(model) for option in related.options):
             notify(f"{model.name} has no option {name}; it has no effect.")
         else:
             hint = "It is a parameter: move it under `parameters`." if name in model.inputs else suggestion(key, own)

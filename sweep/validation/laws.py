@@ -12,6 +12,7 @@ from ..equations.expressions import read_expression
 from ..errors import about
 from ..notation.numbers import convert, whole_number
 from ..notation.spelling import read_choice
+from ..results import Record
 from ..theories.loading import load_model, read_model
 from .seeded_beams import Beams, seeded_beams
 from .trials import LAWS, STRENGTHS, Subject, Trial
@@ -119,7 +120,29 @@ def _try(subject: Subject, law: str, beams: Beams, held: Mapping[str, float], se
 
 
 def laws(model: Any, *, count: int = 2000, seed: int = 1, **settings: Any) -> dict[str, Any]:
-    """Each law on seeded beams, with the smallest beam that breaks it. Keywords give options, and values to hold."""
+    """Try the laws of mechanics on a model, with seeded beams.
+
+    Parameters
+    ----------
+    model : str or theory
+        A name from `list_models`, the file of a theory, or a function under `@sweep.theory`.
+    count : int
+        How many beams to try each law on.
+    seed : int
+        Of those beams.
+    **settings
+        Options, and values that all the beams share.
+
+    Returns
+    -------
+    dict
+        Whether the model `holds`; and under `laws`, each law with the smallest beam that breaks it.
+
+    Examples
+    --------
+    >>> sweep.laws("space_truss", count=100)["holds"]
+    True
+    """
     declared = load_model(model)
     options = {each.name: settings.pop(each.name) for each in declared.options if each.name in settings}
     found, held = read_model({"model": declared, "options": options}, Path(), confined=False).model, {}
@@ -134,4 +157,4 @@ def laws(model: Any, *, count: int = 2000, seed: int = 1, **settings: Any) -> di
     beams, subject = seeded_beams(found, count, seed, held), Subject(found)
     with np.errstate(all="ignore"):
         results = [_try(subject, law, beams, held, seed) for law in LAWS]
-    return {"model": found.name, "holds": all(each["holds"] for each in results), "laws": results}
+    return Record({"model": found.name, "holds": all(each["holds"] for each in results), "laws": results}, "laws")

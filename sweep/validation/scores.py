@@ -17,6 +17,7 @@ from ..errors import InputError, listed, notify
 from ..models import MODELS
 from ..models.best_estimate.declaration import FITTED
 from ..queries.beams import restate
+from ..results import Records
 from ..study.study import Study
 from ..tables.request import read_request
 from ..theories.loading import load_model
@@ -95,7 +96,7 @@ def _compare(study: Study, names: Array, observed: Array | None) -> dict[str, An
 
 
 def _for_a_shear_formula(study: Study, theory: Model) -> Study:
-    """Shear tests as a formula in `shear_span` sees them. Such a formula has the moment and the depth in its own way."""
+    """Shear tests as a formula in `shear_span` sees them. Such a formula has the moment and depth in its own way."""
     formulas = {**study.formulas, "shear_span": "a"}
     constants, units = dict(study.constants), dict(study.given_units)
     if "moment" not in theory.inputs:
@@ -182,11 +183,30 @@ def validate(
     options: Mapping[str, Any] | None = None,
     **parameters: Any,
 ) -> list[dict[str, Any]]:
-    """Count, mean and CoV of test/predicted, for the shipped tests or for a table of the user's own.
+    """Compare the models with lab tests: those that ship, or your own.
 
-    The table has a row for each test, with its loads at failure. Keywords give values that all rows share.
+    Parameters
+    ----------
+    file : path or dict, optional
+        A table with a row for each test, and its loads at failure. The default is the tests that ship.
+    model : str or theory
+        A name from `list_models`, the file of a theory, or a function under `@sweep.theory`.
+    options : dict, optional
+        The model's choices, such as an annex. They may be given as keywords too.
+    **parameters
+        Values that all rows share.
+
+    Returns
+    -------
+    list of dict
+        For each set of tests and each model: the `count`, `mean` and `cov` of test/predicted, and the `tests`.
+
+    Examples
+    --------
+    >>> all(0.5 < each["mean"] < 2 for each in sweep.validate(model="rahal_2013"))
+    True
     """
-    return compare(file, model, parameters, options)
+    return Records(compare(file, model, parameters, options), ["title", "model", "count", "mean", "cov"])
 
 
 def compare(

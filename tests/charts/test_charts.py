@@ -9,7 +9,8 @@ from pytest import approx
 import sweep
 from benchmarks import numpy_yousif
 from sweep.charts import palette
-from sweep.charts.api import Options, build
+from sweep.charts.building import build
+from sweep.charts.options import Options
 from sweep.config.loading import load_study
 from sweep.models import MODELS
 from sweep.shipped import templates
@@ -59,7 +60,8 @@ def test_each_region_is_drawn_where_its_mode_governs(cube):
 def test_invalid_and_out_of_range_regions_are_marked():
     config = study(width=[60, 400], stirrup_spacing=[100, 300], height=600, torque=20, moment=50)
     panel = scene("mode-map", config, {}, x="width", y="stirrup_spacing").panels[0]
-    invalid, outside = (next(area for area in panel.areas if area.hatch == hatch) for hatch in "x/")
+    invalid = next(area for area in panel.areas if area.hatch == "x")
+    outside = next(area for area in panel.areas if area.hatch and "spacing" in area.legend)
     assert invalid.legend.startswith("invalid") and np.vstack(invalid.rings)[:, 0].max() == approx(100)
     assert np.vstack(outside.rings)[:, 1].max() == 300
     assert any(line.legend == "torque capacity (kN·m)" for line in panel.lines)
@@ -73,7 +75,7 @@ def test_us_units_log_axes_and_the_caption(notices):
         "stirrup spacing (in)",
         approx((75 / 25.4, 300 / 25.4)),
     )
-    caption = " ".join(figure.subfigs[-1].texts[0].get_text().split())
+    caption = " ".join(" ".join(text.get_text() for text in figure.texts).lower().split())
     assert "width 11.81 in" in caption and "no safety factors" in caption
     assert "middle values: fc 5.076 ksi" in notices[0]
 
@@ -101,7 +103,7 @@ def test_an_envelope_is_at_utilisation_1_and_closed_to_the_axes(cube, x, y, held
 def test_overlaid_models_and_load_cases(cube):
     loads = [{"name": "support", "torque": -30, "moment": -50}]
     panel = scene("interaction", cube, models=["space_truss"], loads=loads).panels[0]
-    assert points(panel, "space_truss")[0].tolist() == approx([375, 0])
+    assert points(panel, "space truss")[0].tolist() == approx([375, 0])
     assert points(panel, "yousif")[-1].tolist() == approx([-159, 0])
     assert panel.lines[-1].points.tolist() == [[-50, 30]]
     with pytest.raises(sweep.InputError, match="space_truss cannot take shear"):
@@ -118,7 +120,7 @@ def test_the_surface_is_at_utilisation_1(cube):
 
 def test_the_sources_figures():
     fig6 = scene("interaction", templates()["lampert_fig6"], {}, by="steel_ratio", normalise=True).panels[0]
-    line = points(fig6, "steel ratio 3")
+    line = next(label.points for label in fig6.labels if label.text == "steel ratio 3")
     assert line[line[:, 1].argmax()].tolist() == approx([1 / 3, 2**0.5], abs=0.004)
     tan, volume = points(
         scene("curves", templates()["lampert_fig13"], {}, x="tan_strut", value="steel_volume / unit_volume").panels[0]

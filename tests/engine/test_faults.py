@@ -18,13 +18,16 @@ from sweep.engine.cluster_files import job_script
 from sweep.shipped import templates
 from tests.helpers import SWEEP, chunk_files, contents, free_port, long_study, process, save, study, wait_for
 
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="these need POSIX signals")
 DASK = [sys.executable, "-m", "dask"]
 
 
 @pytest.fixture
 def run(tmp_path):
     config, path = save(long_study(), tmp_path / "long.json"), tmp_path / "long.zarr"
-    return lambda *flags: process(*SWEEP, "run", config, "-o", path, *flags, stderr=subprocess.PIPE)
+    # Where pytest runs in the background, its children would inherit an ignored SIGINT.
+    options = {"stderr": subprocess.PIPE, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    return lambda *flags: process(*SWEEP, "run", config, "-o", path, *flags, **options)
 
 
 def has_progress(path, more_than=0):

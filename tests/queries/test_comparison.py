@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pypdf import PdfReader
 from pytest import approx
 
 import sweep
@@ -58,7 +59,7 @@ def test_curves_of_several_models_with_the_band_of_the_best_estimate():
 
 def test_a_contour_of_the_ratio_of_two_models():
     chart = built("contour", GRID, x="moment", y="torque", models=["best_estimate"], levels=[1.2])
-    moment, torque = next(line for line in chart.panels[0].lines if "by ec2_2004 / by" in line.legend).points[3]
+    moment, torque = next(line for line in chart.panels[0].lines if "/ by best estimate" in line.legend).points[3]
     code, best = (
         sweep.check(name, **BEAM, torque=torque, moment=moment)["utilisation"] for name in ("ec2_2004", "best_estimate")
     )
@@ -69,7 +70,8 @@ def test_charts_of_what_is_required_mark_where_nothing_serves_and_the_minimum():
     book, page = CONFIGS / "book_eurocode.yaml", {"height": 600, "fc": 30}
     lines = built("curves", book, page | {"shear": 0}, x="torque").panels[0].lines
     assert next(line for line in lines if "serves; strut" in line.legend).points[0, 0] == approx(105.6, abs=0.4)
-    assert np.nanmax(next(line for line in lines if line.legend == scene.MINIMUM).points[:, 0]) == approx(27, abs=0.4)
+    torque, least = next(line for line in lines if line.legend == scene.MINIMUM).points.T
+    assert torque[np.isfinite(least)].max() == approx(27, abs=0.4)
     legends = [area.legend for area in built("contour", book, page, x="torque", y="shear").panels[0].areas]
     assert scene.MINIMUM in legends and any("serves; strut" in legend for legend in legends)
 
@@ -85,7 +87,7 @@ def test_the_stirrups_that_aci_needs_stop_where_the_struts_crush():
     assert figure.panels[0].y.label.endswith("(in²/in)")
     drawn = api.render(figure)
     drawn.canvas.draw()
-    assert drawn.subfigs[0]._suptitle.get_window_extent().width < drawn.bbox.width
+    assert max(text.get_window_extent().width for text in drawn.texts) < drawn.bbox.width
 
 
 def test_a_book_has_a_page_for_each_value(cli):
@@ -100,7 +102,9 @@ def test_a_book_has_a_page_for_each_value(cli):
         "--pages",
         "height,fc",
     )
-    assert cli(*words, "-o", "a.pdf").status == 0 and Path("a.pdf").read_bytes().count(b"/Type /Page ") == 6
+    assert (
+        cli(*words, "-o", "a.pdf").status == 0 and len(PdfReader("a.pdf").pages) == 2 + 6
+    )  # with a title page and the contents
     assert "is a PDF" in cli(*words, "-o", "a.png").err
 
 

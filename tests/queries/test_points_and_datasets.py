@@ -61,7 +61,7 @@ def test_between_grid_points_each_chunk_is_read_once(cube, scattered, monkeypatc
     assert rows["mode"].tolist() == [data["mode"].flag_meanings.split()[code] for code in nearest["mode"].values]
     np.testing.assert_array_equal(sweep.query(cube, at=scattered, nearest=True).utilisation, nearest.utilisation)
     np.testing.assert_allclose(sweep.query(cube, at=scattered, exact=True).utilisation, by_hand(scattered))
-    with pytest.raises(sweep.InputError, match="row 1: width .* lies between"):
+    with pytest.raises(sweep.InputError, match=r"row 1: width .* lies between"):
         sweep.query(cube, at=scattered)
 
 

@@ -3,11 +3,10 @@
 import os
 import re
 import shutil
-from urllib.parse import urlsplit
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import sweep
 from benchmarks import reliability as peers
@@ -16,38 +15,7 @@ from tests.helpers import mode_names, plain, span, study
 
 FIXED = {"width": 300, "height": 600, "stirrup_spacing": 150}
 HOSTILE = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("SWEEP_BROWSER") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None:
-        reason = "no Chromium on PATH; install it, or set SWEEP_BROWSER"
-        pytest.fail(reason) if os.environ.get("SWEEP_REQUIRE_BROWSER") else pytest.skip(reason)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic", "--enable-unsafe-swiftshader"])
-
-
-@pytest.fixture
-def page(browser):
-    """Fails the test on a console error, a dialog, or a request that leaves loopback."""
-    context, problems = browser.new_context(viewport={"width": 1300, "height": 900}), []
-    context.set_default_timeout(30_000)
-
-    def is_foreign(url):
-        return urlsplit(url).scheme not in ("file", "data", "blob") and urlsplit(url).hostname != "127.0.0.1"
-
-    context.route(is_foreign, lambda route: (problems.append(route.request.url), route.abort()))
-    page = context.new_page()
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
-    yield page
-    context.close()
-    assert problems == []
+expect.set_options(timeout=15_000)
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +50,7 @@ def agrees(text, data):
 
 
 def test_slider_hover_click_and_reload_show_the_cubes_numbers(page, site, cube):
-    page.goto(f"{site[0]}/?cube=beams")
+    page.goto(f"{site[0]}/?cube=beams&page=explore")
     settled(page)
     page.get_by_role("slider", name="height").press("ArrowRight")
     expect(page.locator("#caption")).to_contain_text("height 700 mm")
@@ -100,14 +68,13 @@ def test_slider_hover_click_and_reload_show_the_cubes_numbers(page, site, cube):
         expect(page.locator("#bars tr")).to_have_count(12)
         expect(page.locator("#sheet")).to_contain_text("Eq 4.8")
         expect(page.locator("#interaction .annotation", has_text="this point")).to_be_visible()
-        expect(page.locator("#sensitivity")).to_contain_text("stirrup spacing")
         assert page.locator("#section").evaluate("image => image.decode().then(() => image.naturalWidth)") > 100
         page.reload()
 
 
 def test_other_charts_and_downloads_in_a_narrow_window(page, site, cube):
     page.set_viewport_size({"width": 380, "height": 800})
-    page.goto(f"{site[0]}/?cube=beams")
+    page.goto(f"{site[0]}/?cube=beams&page=explore")
     for kind, title in (("contour", "Utilisation"), ("curves", "for each torque")):
         page.locator("#kind").select_option(kind)
         expect(page.locator("#chart .gtitle")).to_contain_text(title)
@@ -266,7 +233,7 @@ def test_solving_from_the_form_and_its_book(page, site):
 
 
 def test_design_search_with_the_sliders_in_view(page, site, cube):
-    page.goto(f"{site[0]}/?cube=beams&units=us")
+    page.goto(f"{site[0]}/?cube=beams&page=explore&units=us")
     settled(page)
     expect(page.locator("#sliders output").first).to_have_text("11.811 in")
     page.locator('#design [name="moment"]').fill("250")
@@ -292,5 +259,32 @@ def test_a_map_of_beta_and_the_shares_of_its_point(page, site):
     expect(page.locator("#beta")).to_contain_text(f"β {beta:.3g}")
     expect(page.locator("#shares tr")).to_have_count(8)
     expect(page.locator("#chart")).to_contain_text("target β 3.8")
-    expect(page.locator("#sensitivity")).to_contain_text("Tk")
     picture(page, "reliability")
+
+
+def test_a_cube_opens_on_its_overview_and_a_pair_leads_to_its_map(page, site, cube):
+    page.goto(f"{site[0]}/?cube=beams")
+    expect(page.locator("#mode-shares tr").first).to_contain_text(
+        sweep.rules(cube)[0]["text"].split(" / ")[0].replace("_", " ")
+    )
+    expect(page.locator("#sensitivity")).to_contain_text("stirrup spacing")
+    with page.expect_download() as download:
+        page.locator("#get-page").click()
+    assert b"window.sweep" in download.value.path().read_bytes()
+    page.locator("#pairs .nsewdrag").last.click(force=True)
+    expect(page).to_have_url(re.compile("kind=mode-map&x=torque&y=moment"))
+    settled(page)
+    expect(page.locator("#verdict")).to_be_in_viewport()
+    page.select_option("#style", "print")
+    with page.expect_download() as download:
+        page.locator("#get-table").click()
+    assert pd.read_csv(download.value.path()).shape == (11, 13)
+
+
+def test_one_beam_keeps_its_inputs_in_the_address(page, site):
+    page.goto(f"{site[0]}/?page=beam")
+    page.locator("#beam-fields [name=height]").fill("750")
+    expect(page).to_have_url(re.compile("at.height=750"))
+    page.check("#us")
+    page.reload()
+    expect(page.locator("#beam-fields [name=height]")).to_have_value("29.5276")

@@ -3,6 +3,9 @@
 The web carries torque and shear, with its stirrups and its struts. Both actions also stretch the beam as a truss
 does, and that tension joins the moment and the axial force in a plastic hinge, which is tried both ways up. Whatever
 its steel, a beam carries at least the load that first cracks or crushes it, so that caps every mode.
+
+Read from `equations`, at the end. It works out `ratios_of` the beam, names the governing one in `modes_of`, and adds
+the model's error. Throughout, `s` is the beam with its loads, and `c` holds the fitted constants.
 """
 
 from functools import reduce
@@ -52,7 +55,7 @@ def hinges(s: Beam, c: Constants) -> list[Hinge]:
     return [Hinge(s, hogging, moment_gain(s, c)) for hogging in (False, True)]
 
 
-def with_truss(hinge: Hinge, of_shear: Term, of_torque: Term) -> Term:
+def utilisation_with_truss(hinge: Hinge, of_shear: Term, of_torque: Term) -> Term:
     """Their tension adds to the axial force. Moment and shear together ask no more than the peak moment alone."""
     s = hinge.s
     peak = (-1 if hinge.hogging else 1) * s.p.peak_moment
@@ -62,10 +65,12 @@ def with_truss(hinge: Hinge, of_shear: Term, of_torque: Term) -> Term:
     return where((peak > 0) & (s.p.shear_span <= 0), capped, both)
 
 
-def weakened(hinge: Hinge, t_crush: Term) -> Term:
+def bending_beside_torque(hinge: Hinge, torque_crushing: Term) -> Term:
     """Bending with axial force, of which the torque leaves the share 1 − (T/Tmax)²."""
-    s, left = hinge.s, larger(1 - t_crush**2, 1e-6)
-    with_axial = where(s.T > 0, left * hinge.utilisation(hinge.M / left, s.N / left), hinge.utilisation(hinge.M, s.N))
+    s, remaining = hinge.s, larger(1 - torque_crushing**2, 1e-6)
+    with_axial = where(
+        s.T > 0, remaining * hinge.utilisation(hinge.M / remaining, s.N / remaining), hinge.utilisation(hinge.M, s.N)
+    )
     return where(s.N == 0, hinge.utilisation(hinge.M, 0.0), with_axial)
 
 
@@ -76,7 +81,7 @@ def steel_yields(hinge: Hinge) -> Term:
     return ~(unbonded | ((s.N < 0) & (hinge.depth(s.N) > 0.6 * s.h)))
 
 
-def use_of(s: Beam, c: Constants) -> Use:
+def shares_of_strength(s: Beam, c: Constants) -> Use:
     torsion, shear = torsion_of(s, c), shear_of(s, c)
     bending = [larger(positive(each.M / each.pure_strength), each.crushing()) for each in hinges(s, c)]
     return Use(
@@ -113,11 +118,11 @@ def chord_ratios(s: Beam, c: Constants, torque_tension: Term, torque_crushing: T
     ratios, zones, struts = {}, [], []
     sagging, squared = sagging_share(s), torque_crushing**2
     for face, hinge, share in zip(("bottom", "top"), hinges(s, c), (sagging, 1 - sagging), strict=True):
-        bent = weakened(hinge, torque_crushing)
-        stretched = with_truss(hinge, share * chord_tension(s), torque_tension)
-        chord = larger(stretched, where(bent > squared, squared + bent, 0.0))
+        bending = bending_beside_torque(hinge, torque_crushing)
+        stretched = utilisation_with_truss(hinge, share * chord_tension(s), torque_tension)
+        chord = larger(stretched, where(bending > squared, squared + bending, 0.0))
         ratios[face], crushed = where(steel_yields(hinge), (chord, 0.0), (0.0, chord))
-        struts.append(where(bent > squared, 0.0, squared + bent))
+        struts.append(where(bending > squared, 0.0, squared + bending))
         zones += [crushed, where(hinge.crushing() > 0, squared + hinge.crushing(), 0.0)]
     return ratios | {"compression_zone": larger(*zones), "strut": larger(*struts)}
 
@@ -152,8 +157,8 @@ def modes_of(web: Ratios, chords: Ratios) -> tuple[dict[str, Term], Governing]:
     # In pure torsion the stirrups tie with both chords, and the weaker steel is named.
     mode = renamed("stirrups", web.bars_are_weaker & ties(chords.reinforced["bottom"], highest), "bottom")
     mode = renamed("strut", web.cover_spalls, "spalling")
-    at_once = where(chords.cracks > chords.crushes, NAMED.index("cracking"), NAMED.index("compression_zone"))
-    mode = where(larger(web.uncracked, chords.uncracked) <= highest, at_once, mode)
+    as_it_cracks = where(chords.cracks > chords.crushes, NAMED.index("cracking"), NAMED.index("compression_zone"))
+    mode = where(larger(web.uncracked, chords.uncracked) <= highest, as_it_cracks, mode)
     limited = {name: smaller(each.reinforced[name], each.uncracked) for name, each in sources.items()}
     return limited, Governing(larger(*limited.values()), mode)
 
@@ -183,7 +188,7 @@ def error_outputs(modes: dict[str, Term], of_web: Error, of_chords: Error) -> di
 
 def equations(p: Inputs, constants: Constants, kinds: Kinds) -> Verdict:
     given = Beam(p)
-    use = use_of(given, constants)
+    use = shares_of_strength(given, constants)
     chord_shares = chord_kinds(given, use)
     of_web, of_chords = (error_of(given, use, shares, kinds) for shares in (web_kinds(given, use), chord_shares))
     # Under torque alone the bars yield with the stirrups, in one failure with one error.

@@ -201,7 +201,8 @@ def check(s: Beam) -> Check:
     # Al is reckoned at up to 420 MPa, and so takes a larger share of stronger bars.
     twist = step("Ht", "22.7.6.1(b)", q * ph * m.fy / smaller(p.fy, 420), "kN", "tension that the torque causes at 45°")
     with_bars = larger(
-        chords.meeting(q / n, twist, twist, held), chords.meeting(q / both, twist, twist, held, shear / both)
+        chords.balanced_cot_theta(q / n, twist, twist, held),
+        chords.balanced_cot_theta(q / both, twist, twist, held, shear / both),
     )
     low, high = where(s.T > 0, (3**-0.5, 3**0.5), (1.0, 1.0))
     angle = strut_angle(

@@ -1,4 +1,13 @@
-"""The bottom and top steel, as a truss adds a tension H at mid-depth to the moment and the axial force."""
+"""The bottom and top steel of a code's truss.
+
+Shear and torsion stretch a cracked beam, by a tension H at mid-depth that grows with cotθ of the struts. The steel
+must hold H as well as the moment and the axial force. Every limit on that is linear in H, so a chord is a few
+`Line`s, and its utilisation is the highest of them. A code's free angle can then be found in closed form: see
+`equations/balance.py`.
+
+The *stretched* chord is the one that the moment puts in tension, whichever face that is. `Beam.turned` converts between
+(stretched, other) and (bottom, top).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +15,7 @@ from math import inf
 from typing import NamedTuple
 
 from ...equations import Term, Value, larger, positive, smaller, stated, step, where, within
-from ...equations.balance import Line, meeting_lines
+from ...equations.balance import Line, cot_theta_at_chord
 from ..beam import Beam, Layers
 from ..bending import Bending
 
@@ -24,8 +33,8 @@ class Chord(NamedTuple):
         return Chord(tuple(line._replace(force=line.force + rate * moment) for line, rate in each), self.per_moment)
 
     def at(self, H: Value) -> Term:
-        own, *sides = (line.at(H) for line in self.lines)
-        return positive(larger(own, stated("uMN", "plane sections", larger(*sides), "1", _BY_PLANES)) if sides else own)
+        own, *curve = (line.at(H) for line in self.lines)
+        return positive(larger(own, stated("uMN", "plane sections", larger(*curve), "1", _BY_PLANES)) if curve else own)
 
 
 @dataclass(frozen=True)
@@ -68,11 +77,15 @@ class Chords:
         other = where((s.At_s > 0) & (s.N > 0), self.other.at(smaller(H, 2 * s.N)), 0.0)
         return self.by_face(self._capped(chord, 0.0), other)
 
-    def meeting(self, stirrups: Term, H: Value, of_torsion: Value, held: Value = 0.0, offset: Value = 0.0) -> Term:
+    def balanced_cot_theta(
+        self, stirrups: Term, H: Value, of_torsion: Value, held: Value = 0.0, offset: Value = 0.0
+    ) -> Term:
         """The cotθ at which stirrups/cotθ + offset reaches the first chord, under a tension of held + H·cotθ."""
         known = self.beam.beyond_moment[0]
-        stretched, other = (meeting_lines(stirrups, c.lines, H, held, offset) for c in (self.stretched, self.other))
-        at_peak = where(of_torsion > 0, meeting_lines(stirrups, self._at_peak.lines, of_torsion), inf)
+        stretched, other = (
+            cot_theta_at_chord(stirrups, c.lines, H, held, offset) for c in (self.stretched, self.other)
+        )
+        at_peak = where(of_torsion > 0, cot_theta_at_chord(stirrups, self._at_peak.lines, of_torsion), inf)
         return smaller(where(known, larger(stretched, at_peak), stretched), other)
 
 
@@ -95,8 +108,22 @@ def chords_as_printed(
 ) -> Chords:
     """For a code with an inequality of its own: each chord takes its force and H/2."""
     each = zip(_forces(clause, *forces), s.turned(*strengths), strict=True)
-    stretched, other = (Chord((Line(force, 0.5, F),), (per_moment,)) for force, F in each)
+    stretched, other = (Chord((Line(force, 0.5, strength),), (per_moment,)) for force, strength in each)
     return Chords(s, stretched, other, strengths)
+
+
+def _chord_strength(bending: Bending, own: Layers, far: Layers, tendons: Callable[[Layers], Term] | None) -> Term:
+    """Of one face's bars, half the side bars, and its share of each face's tendons by the lever rule."""
+    s, m = bending.beam, bending.materials
+    lever = s.h - s.named[0].c - s.named[1].c
+
+    def share_at(distance: Value) -> Term:
+        return within((s.h - far.c - distance) / lever, 0, 1)
+
+    own_force, far_force = (tendons(each) if tendons else each.tendons * m.fp for each in (own, far))
+    own_share = where(own.cp == own.c, 1.0, share_at(own.cp))
+    far_share = where(far.cp == far.c, 0.0, share_at(s.h - far.cp))
+    return (own.bars + s.side / 2) * m.fy + own_force * own_share + far_force * far_share
 
 
 def chords_by_planes(
@@ -107,33 +134,28 @@ def chords_by_planes(
     Each chord must also hold M/z + (N + H)/2, where M and N count for no more than they do in bending. The chords lie
     at the bottom and top bars, and steel between them is shared by the lever rule.
     """
-    s, m, phi, flexure = bending.beam, bending.materials, bending.greatest_phi, bending.utilisation
+    s, phi, flexure = bending.beam, bending.greatest_phi, bending.utilisation
     bottom, top = s.named
     lever = s.h - bottom.c - top.c
-
-    def strength(own: Layers, far: Layers) -> Term:
-        def near(c: Value) -> Term:
-            return within((s.h - far.c - c) / lever, 0, 1)
-
-        own_force, far_force = (tendons(each) if tendons else each.tendons * m.fp for each in (own, far))
-        own_share = where(own.cp == own.c, 1.0, near(own.cp))
-        far_share = where(far.cp == far.c, 0.0, near(s.h - far.cp))
-        return (own.bars + s.side / 2) * m.fy + own_force * own_share + far_force * far_share
-
-    strengths = chord_strengths(clause, symbols, strength(bottom, top), strength(top, bottom))
-    F = s.turned(*strengths)
-    # Half each, and more for the chord that lies nearer to mid-depth.
+    strengths = chord_strengths(
+        clause, symbols, _chord_strength(bending, bottom, top, tendons), _chord_strength(bending, top, bottom, tendons)
+    )
+    by_role = s.turned(*strengths)
+    # Each chord takes half of an axial tension, and more if it lies nearer to mid-depth than the other.
     shares = s.turned(
         *(where(own.c <= far.c, 0.5, (s.h / 2 - far.c) / lever) for own, far in ((bottom, top), (top, bottom)))
     )
     M = s.stretching(s.M_mid)
-    plain = [
+    truss_forces = [
         where(moment > 0, moment / phi, moment) / z + where(s.N > 0, share * s.N / phi, s.N / 2)
         for moment, share in zip((M, -M), shares, strict=True)
     ]
-    forces = _forces(clause, *(smaller(positive(flexure * Fd), force) for Fd, force in zip(F, plain, strict=True)))
-    own, other = (Line(*each) for each in zip(forces, shares, F, strict=True))
-    sides = bending.sides()
-    lines = [Line(smaller(flexure, a * M + where(s.N == 0, 0.0, b * s.N)), phi * b) for a, b in sides]
-    rates = smaller(F[0] / s.turned(bending.sagging_strength, bending.hogging_strength)[0], 1 / (phi * z))
-    return Chords(s, Chord((own, *lines), (rates, *(a for a, _ in sides))), Chord((other,), (0.0,)), strengths)
+    in_bending = [positive(flexure * strength) for strength in by_role]
+    forces = _forces(clause, *map(smaller, in_bending, truss_forces))
+    stretched, other = (Line(*each) for each in zip(forces, shares, by_role, strict=True))
+
+    curve = bending.mn_curve_lines()
+    of_curve = [Line(smaller(flexure, a * M + where(s.N == 0, 0.0, b * s.N)), phi * b) for a, b in curve]
+    moment_strength = s.turned(bending.sagging_strength, bending.hogging_strength)[0]
+    per_moment = (smaller(by_role[0] / moment_strength, 1 / (phi * z)), *(a for a, _ in curve))
+    return Chords(s, Chord((stretched, *of_curve), per_moment), Chord((other,), (0.0,)), strengths)

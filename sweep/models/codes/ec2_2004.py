@@ -27,7 +27,7 @@ from ...equations import (
     where,
     within,
 )  # fmt: skip
-from ...equations.balance import Strut, flattest_cot, meeting_struts
+from ...equations.balance import Strut, cot_theta_at_struts, flattest_cot
 from .. import parameters as shared
 from ..beam import Beam, Layers, Tube, tube_of
 from ..bending import Bending, with_least_eccentricity
@@ -249,7 +249,12 @@ def check(s: Beam) -> Check:
     stirrups, struts = leg_force(s, z, tube, 1.0) / nd, [Strut(strut(s, f, z, tube, 1.0) / 2)]
     low, high = p.cot_theta_min, cot_limit(s, f, z, tube)
     angle = strut_angle(
-        "Eq 6.7N", p.theta, low, high, chords.meeting(stirrups, V + twist, twist), meeting_struts(stirrups, struts)
+        "Eq 6.7N",
+        p.theta,
+        low,
+        high,
+        chords.balanced_cot_theta(stirrups, V + twist, twist),
+        cot_theta_at_struts(stirrups, struts),
     )
     H = step("H", "Eq 6.18, 6.28", (V + twist) * angle.cot, "kN", "tension that the truss adds")
     truss = {"strut": strut(s, f, z, tube, angle.cot), "stirrups": leg_force(s, z, tube, angle.cot) / nd}

@@ -24,7 +24,7 @@ from ...equations import (
     where,
     within,
 )  # fmt: skip
-from ...equations.balance import Strut, flattest_cot, meeting_struts
+from ...equations.balance import Strut, cot_theta_at_struts, flattest_cot
 from .. import parameters as shared
 from ..beam import STEEL_MODULUS, Beam, Layers, Tube, tube_of
 from ..bending import Bending, with_least_eccentricity
@@ -189,7 +189,10 @@ def check(s: Beam) -> Check:
     nd = step("nd", "Eq 8.42", s.At_s * fywd, "N/mm", "design force of one leg for each unit of length")
     twist = step("Ht", "Eq 8.83", T * tube.uk / (2 * tube.Ak), "kN", "tension that the torque causes at 45°")
     stirrups, struts, high = leg_force(s, z, tube, 1.0) / nd, strut_forms(s, m, z, tube), cot_limit(s, m, d)
-    with_bars, with_struts = chords.meeting(stirrups, V + twist, twist), meeting_struts(stirrups, struts)
+    with_bars, with_struts = (
+        chords.balanced_cot_theta(stirrups, V + twist, twist),
+        cot_theta_at_struts(stirrups, struts),
+    )
     low = where(V > 0, 1.0, larger(where(p.theta > 0, 0.0, steepest(s, m, tube, chords, twist)), 1 / high))
     angle = strut_angle("Eq 8.41, 8.85", p.theta, low, high, with_bars, with_struts)
     H = step("H", "Eq 8.50, 8.83", (V + twist) * angle.cot, "kN", "tension that the truss adds")

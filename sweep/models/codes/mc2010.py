@@ -26,7 +26,7 @@ from ...equations import (
     where,
     within,
 )  # fmt: skip
-from ...equations.balance import Strut, flattest_cot, meeting_struts
+from ...equations.balance import Strut, cot_theta_at_struts, flattest_cot
 from .. import parameters as shared
 from ..beam import STEEL_MODULUS, TENDON_MODULUS, Beam, Tube, tube_of
 from ..bending import Bending
@@ -133,8 +133,10 @@ def truss_of(s: Beam, web: Web, chords: Chords, nd: Term, cot_max: Term, share: 
     V, Ak, Vc = s.net_shear, web.tube.Ak, 0.0 if share is None else smaller(share, s.net_shear)
     twist = step("Ht", "7.3.4", s.T * web.tube.uk / (2 * Ak), "kN", "tension that the torque causes at 45°")
     leg, pull = s.T / (2 * Ak) + (V - Vc) / (s.legs * web.z), V + Vc + twist
-    with_struts = meeting_struts(leg / nd, strut_forms(s, web)) if share is None else inf
-    angle = strut_angle("7.3.3.3", s.p.theta, 1.0, cot_max, chords.meeting(leg / nd, pull, twist), with_struts)
+    with_struts = cot_theta_at_struts(leg / nd, strut_forms(s, web)) if share is None else inf
+    angle = strut_angle(
+        "7.3.3.3", s.p.theta, 1.0, cot_max, chords.balanced_cot_theta(leg / nd, pull, twist), with_struts
+    )
     force = step("nEd", "Eq 7.3-29, 7.3-53", leg / angle.cot, "N/mm", "force in an outer leg for each unit of length")
     H = step("H", "7.3.3.3, 7.3.4", pull * angle.cot, "kN", "tension that the truss adds")
     struts = strut(s, web, efficiency(s, web, angle.cot if share is None else cot_max))

@@ -63,7 +63,7 @@ def _load_lines(load: Parameter, columns: list[Column], reading: Reading) -> lis
 
 def _doubt_of_a_force(column: Column, reading: Reading, vocabulary: Vocabulary) -> None:
     """Under a program, a header that starts with the name of one of its forces is that force, whatever follows."""
-    load = programs.load_of(reading, column)
+    load = programs.load_of(reading, column) or ""
     if not reading.program or load not in vocabulary.known or load in vocabulary.swept or not column.holds_a_value:
         return
     columns = [*(source.column for source in reading.sources.get(load, ())), column]

@@ -1,0 +1,82 @@
+"""The page of `sweep publish`, in Chromium, against sweep.evaluate."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from playwright.sync_api import expect
+
+import sweep
+from sweep.config.loading import load_study
+from sweep.models import MODELS
+from sweep.shipped import templates
+from tests.helpers import BEAM, mode_names, span, study
+
+EXTRA = {
+    "where": study(
+        "best_estimate", {"where": "height > 1.5 * width"}, area_top={"expr": "ceil(0.003 * width * height)"}
+    ),
+    "solve": study("aashto_lrfd", {"solve": {"for": "stirrup_area", "within": [0, 400], "limits": True}}),
+}
+
+
+def opened(page, source, path, **options):
+    page.goto(sweep.publish(source, output=path / "page.html", **options).as_uri())
+    expect(page.locator("#about")).to_contain_text("Revision")
+
+
+@pytest.mark.parametrize("name", [*MODELS, "omega", "shear_crack", *EXTRA])
+def test_the_page_gives_the_values_of_sweep_evaluate(page, tmp_path, name):
+    source, random = EXTRA.get(name) or templates()[name], np.random.default_rng(29)
+    loaded, points, given = load_study(source), {}, {}
+    for each in loaded.dimensions:
+        if each.is_axis and list(each.columns) == [each.name]:
+            points[each.name] = random.uniform(each.labels.min(), each.labels.max(), 60)
+            given[each.name] = points[each.name]
+        else:
+            rows = random.integers(len(each), size=60)
+            points[each.name] = each.labels[rows]
+            given |= {key: column[rows] for key, column in each.columns.items() if key in loaded.given_units}
+    opened(page, source, tmp_path)
+    asked = [{key: column.tolist()[at] for key, column in points.items()} for at in range(60)]
+    found = page.evaluate("points => points.map(point => window.sweep.evaluate(point))", asked)
+    expected = loaded.compute(given, loaded.outputs, (60,))
+    np.testing.assert_allclose(
+        [each["utilisation"] for each in found], expected["utilisation"], rtol=1e-6 if loaded.solve else 1e-9
+    )
+    assert [each["mode"] for each in found] == [loaded.model.mode_names[code] for code in expected["mode"]]
+
+
+def test_a_reader_moves_clicks_and_shares_the_view(page, tmp_path):
+    cases = [{"name": "</script><img src=x onerror=alert(1)>", "shear": 50}, {"name": "end", "shear": 150}]
+    opened(page, study(extra={"cases": cases}, shear=None), tmp_path, x="moment", y="torque")
+    expect(page.locator("#picture")).to_have_attribute("data-finished", "true")
+    expect(page.locator("#caption")).to_contain_text("<img src=x")
+    box = page.locator("input[name=height][inputmode]")
+    box.fill("655")
+    box.press("Enter")
+    page.locator("#picture svg").click(position={"x": 400, "y": 200})
+    at = page.evaluate("Object.fromEntries(new URLSearchParams(location.hash.slice(1)))")
+    beam = BEAM | {name: xr.DataArray(float(at[f"at.{name}"])) for name in ("height", "torque", "moment")}
+    expected = sweep.evaluate("yousif", **beam, shear=50)
+    page.reload()
+    expect(page.locator("#verdict")).to_contain_text(f"Utilisation {float(expected.utilisation):.3f}")
+    expect(page.locator("#bars .governs th")).to_have_text(str(mode_names(expected)))
+    box.fill("2000")
+    box.press("Enter")
+    expect(page.locator("#trouble")).to_contain_text("outside the study's range")
+    assert "outside" in page.evaluate(
+        "() => { try { window.sweep.evaluate({height: 2000}) } catch (e) { return e.message } }"
+    )
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.check("#us")
+    page.select_option("#kind", "curves")
+    expect(page.locator("#picture")).to_contain_text("kip")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_what_no_page_can_hold_is_refused(tmp_path):
+    with pytest.raises(sweep.InputError, match="samples"):
+        sweep.publish(
+            study(extra={"samples": {"count": 8}}, fc={"uniform": [20, 40]}, moment=span(0, 9, 2)),
+            output=tmp_path / "a.html",
+        )
