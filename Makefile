@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test lint bench docs site
 
 demo: .venv/.base
 	$(BIN)/sweep demo
@@ -21,6 +21,9 @@ bench: .venv/.bench
 
 docs: .venv/.base
 	$(BIN)/python docs/refresh.py --gallery
+
+site: .venv/.site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --keep-going docs site
 
 .venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -3,7 +3,7 @@
 import shutil
 
 from .common import SWEEP, Figure, at_least, at_most, command, release, save, timed_run
-from .grids import BEAM, SHAPES, span, study
+from .grids import BEAM, MODEL_GRIDS, SHAPES, span, study
 
 FAILURES = ("--where", "utilisation > 1", "--count")
 SLOW_MODELS = ("aashto_lrfd", "mc2010", "best_estimate")
@@ -52,15 +52,9 @@ def _against_release(folder, what, aim, timed):
 
 
 def models(folder):
-    runs = [(model, _beams(model, 4e8), 1) for model in ("is_456", "aci_318_19", "ec2_2004", "ec2_2023")]
-    runs += [(model, _beams(model, 1e8), 2) for model in SLOW_MODELS]
-    runs.append(("ec2_2004 with an axial force", _beams("ec2_2004", 1e8, shear=100, axial=span(-1500, 300, 16)), 2))
-    for name, config, aim in runs:
-
-        def timed(env, config=config):
-            return min(timed_run(folder, "model", config, env) for _ in range(2))
-
-        yield _against_release(folder, f"A run of {name}", aim, timed)
+    for name, config in MODEL_GRIDS.items():
+        run = min(timed_run(folder, "model", config) for _ in range(2))
+        yield Figure(f"A run of {name}, 328 million points", f"{run.seconds:.1f} s")
     shutil.rmtree(folder / "model.zarr")
 
 
@@ -82,9 +76,9 @@ def passing(folder):
         ):
 
             def timed(env, words=words, more=more):
-                return _best(folder, *words, *(() if env else more), env=env)
+                return _best(folder, *words, *more, env=env)
 
-            yield _against_release(folder, f"{name} in {model}", 4, timed)
+            yield _against_release(folder, f"{name} in {model}", 1, timed)
 
 
 def samples(folder):

@@ -5,17 +5,17 @@ import math
 import sys
 import time
 
-from sweep.config.loading import load_study
 from sweep.cube.layout import Blocks, choose_chunks
 from sweep.engine import tasks
+from sweep.engine.api import study_for
 from sweep.engine.blocks import compute_part
 
 if __name__ == "__main__":
-    (getattr(tasks, "keep_buffers", None) or tasks._keep_buffers)()
+    tasks.keep_buffers()
     studies = {}
     for line in sys.stdin:
         if line not in studies:
-            studies[line] = load_study(json.loads(line))
+            studies[line] = study_for(json.loads(line), "")
         study = studies[line]
         blocks = Blocks(study.shape, choose_chunks(study))
         index, started = blocks.index(blocks.count // 3), time.perf_counter()

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .grids import three_loads
 
-RELEASE = "1bb3b7f"
+RELEASE = "9baa4ff"
 SWEEP = [sys.executable, "-m", "sweep"]
 
 

@@ -45,3 +45,25 @@ SHAPES = {
     "beam axes of 6": short_axes(6, 6, 6, 6, 6, 6),
     "beam axes of 7": short_axes(7, 7, 7, 7, 7, 7),
 }
+
+
+def on_eight_axes(model, torque=32, moment=32, shear=64, **constants):
+    """5,000 beams, under so many loads. That is 328 million points by default."""
+    config = study(
+        model, width=8, height=5, fc=5, stirrup_spacing=5, area_bottom=5, torque=torque, moment=moment, shear=shear
+    )
+    return config | {"parameters": config["parameters"] | constants}
+
+
+_UNDER_THREE_LOADS = (
+    "yousif",
+    "is_456",
+    "aci_318_19",
+    "ec2_2023",
+    "ec2_2004",
+    "mc2010",
+    "aashto_lrfd",
+    "best_estimate",
+)
+MODEL_GRIDS = {model: on_eight_axes(model) for model in _UNDER_THREE_LOADS}
+MODEL_GRIDS["ec2_2004 with an axial force"] = on_eight_axes("ec2_2004", axial=200)

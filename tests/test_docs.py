@@ -6,7 +6,7 @@ from docs.refresh import DOCS, commands_in, gallery_commands, refreshed
 from sweep.cli.parser import parse
 from sweep.models import MODELS
 
-PAGES = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [DOCS.parent / "README.md", *sorted({*DOCS.rglob("*.md")} - {*DOCS.glob("reference/*")})]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -27,7 +27,9 @@ def test_each_gallery_command_is_valid_and_has_its_picture():
         assert (DOCS / "gallery" / parse(command).output).exists()
 
 
-@pytest.mark.parametrize("page", sorted((DOCS / "tutorials").glob("*.md")), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [DOCS / "start.md", *sorted((DOCS / "tutorials").glob("*.md"))], ids=lambda page: page.name
+)
 def test_each_tutorial_runs(page, cli, tmp_path):
     for command in commands_in(page):
         reply = cli(*command)

@@ -18,7 +18,7 @@ let view, drawing;
 
 // Fills in whatever is left open, or is given wrongly.
 function settle({ kind, x, y, value, at }) {
-  const kinds = [...(ranges.length > 1 ? [["map", "Mode map and contours"]] : []), ["curves", "Curves"]];
+  const kinds = [...(ranges.length > 1 ? [["map", "Mode map"]] : []), ["curves", "Curves"]];
   const likely = ["moment", "torque", ...ranges.map((each) => each.name).reverse(), ...varying.map((each) => each.name)];
   const first = (wanted, choices) => [wanted, ...likely].find((name) => choices.some((each) => each.name === name));
   kind = kinds.some(([each]) => each === kind) ? kind : dimension(y)?.choices ? "curves" : kinds[0][0];

@@ -44,10 +44,19 @@ from .with_tables import fill_empty_cells, refuse_conflicts, swept_names, vocabu
 from .written_bars import with_written_bars, written
 
 Config = str | os.PathLike[str] | Mapping[str, Any] | Study
-KEYS = (
-    "model", "options", "parameters", "cases", "samples", "reliability", "designed_by", "where", "solve", "outputs",
-    "precision",
-)  # fmt: skip
+KEYS = {
+    "model": "a model's name, or the file of a theory",
+    "options": "the model's choices",
+    "parameters": "the beam and its loads: constants, lists, ranges, expressions and distributions",
+    "cases": "a table of load cases or of members",
+    "samples": "how many draws to make from the distributions, and how",
+    "reliability": "gives the reliability index at each point",
+    "designed_by": "a code that first sizes the beam at each point",
+    "where": "a condition; other points are excluded",
+    "solve": "a parameter to find at each point",
+    "outputs": "the results to store",
+    "precision": "of the stored results",
+}
 
 
 def locate(folder: Path, confined: bool, name: str) -> Path:
@@ -126,7 +135,7 @@ def _read_uncertainty(config: Mapping[str, Any], drawn: Mapping[str, Distributio
 def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mapping[str, Any]) -> Study:
     if config is None:
         raise InputError("The config is empty. `sweep init` writes one to start from.")
-    keys = read_keys(config, KEYS, ["model"]).items()
+    keys = read_keys(config, list(KEYS), ["model"]).items()
     config = {key: value for key, value in keys if (value is not False if key == "reliability" else value is not None)}
     model, options, theory = read_model(config, folder, confined)
     given, mild = with_stirrups(config.get("parameters", {}), known_parameters(model))

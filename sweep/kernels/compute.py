@@ -61,7 +61,7 @@ class _Results:
         return found
 
 
-def _contiguous_piece(shape: Sequence[int], points: int) -> tuple[int, ...]:
+def contiguous_piece(shape: Sequence[int], points: int) -> tuple[int, ...]:
     """The largest shape of at most so many points that is one stretch of the array's memory."""
     piece = []
     for size in reversed(shape):
@@ -70,7 +70,7 @@ def _contiguous_piece(shape: Sequence[int], points: int) -> tuple[int, ...]:
     return tuple(reversed(piece))
 
 
-def _pieces(
+def pieces(
     arrays: Mapping[str, Array], shape: Sequence[int], piece: Sequence[int]
 ) -> Iterator[tuple[dict[str, Array], tuple[int, ...]]]:
     """The inputs of each piece, and its shape."""
@@ -104,13 +104,13 @@ def _fill(
     blocks_in_job = among / math.prod(block) if among else 1
     is_compiled = rank > 0 and program.work(block) * blocks_in_job > NUMPY_OPERATIONS
     if is_compiled:
-        piece = grid.block if grid else _contiguous_piece(shape, _KERNEL_POINTS)
+        piece = grid.block if grid else contiguous_piece(shape, _KERNEL_POINTS)
     else:
-        piece = _contiguous_piece(shape, _NUMPY_POINTS)
+        piece = contiguous_piece(shape, _NUMPY_POINTS)
 
     arrays = {name: np.array(values[name], np.float64, copy=None, ndmin=rank) for name in axes if axes[name]}
     start = 0
-    for given, own_shape in _pieces(arrays, shape, piece):
+    for given, own_shape in pieces(arrays, shape, piece):
         targets, size = [flat[start:] for flat in results.flat], math.prod(own_shape)
         if is_compiled:
             program.kernel(piece, results.dtypes)(given, own_shape, targets)
