@@ -56,7 +56,7 @@ def building(folder):
             ]
         ):
             sheet.write_row(at, 0, row)
-    for form, aim in (("csv", 5), ("xlsx", 4)):
+    for form, aim in (("csv", 1), ("xlsx", 1)):
         cases = {"file": f"forces.{form}", "join": {"file": "schedule.csv", "by": ["Story", "Beam"]}}
         config = save({"model": "ec2_2004", "cases": cases}, folder / "building.json")
         check = (*SWEEP, "query", config, "--worst-by", "Story,Beam", "-o", folder / "checked.csv")

@@ -5,6 +5,7 @@ import shutil
 import sys
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -48,7 +49,7 @@ def rules(folder):
         inputs = pd.DataFrame({name: random.choice(cube[name].values, 15_000) for name in NINE})
         rows = sweep.query(cube, at=inputs)
         for each in (each for each in found if each["share"] > 0.05):
-            f1, taken = _timed(lambda x=inputs, y=rows.eval(each["condition"]).to_numpy(): _prim_f1(x, y))
+            f1, taken = _timed(partial(_prim_f1, inputs, rows.eval(each["condition"]).to_numpy()))
             ours, theirs, seconds[1] = [*ours, each["f1"]], [*theirs, f1], seconds[1] + taken
     yield Figure(
         f"Mean F1 of {len(ours)} rules", f"{np.mean(ours):.3f} in {seconds[0]:.0f} s", "≥ 0.83", np.mean(ours) >= 0.83
@@ -84,7 +85,8 @@ def insight(folder):
 
 _INTERP = """
 import sys, pandas, xarray
-points = {name: xarray.DataArray(column.to_numpy(), dims="row") for name, column in pandas.read_csv(sys.argv[2]).items()}
+table = pandas.read_csv(sys.argv[2])
+points = {name: xarray.DataArray(column.to_numpy(), dims="row") for name, column in table.items()}
 xarray.open_zarr(sys.argv[1], consolidated=False).utilisation.interp(points).compute()
 """
 

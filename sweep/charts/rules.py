@@ -17,7 +17,7 @@ from . import palette
 from .look import Look
 from .output import Target, format_of, render
 from .scene import INK, Axis, Line, Panel, Scene, axis_around
-from .wording import spoken
+from .wording import notation, spoken
 
 _DRAWN = 1500
 
@@ -34,7 +34,10 @@ def _directions(found: Explained) -> Iterator[tuple[Axis, Array, float | None]]:
     for law in found.rule.laws:
         product, sign = vocabulary.upright(law)
         values = np.exp(sign * (law.exponents @ np.array([factor.logs[:_DRAWN] for factor in vocabulary.factors])))
-        yield axis_around(in_words(product.words), values, log=True), values, np.exp(sign * law.log_threshold)
+        label = re.sub(
+            r"\^(−?[\d.]+)", lambda power: notation(f"^{{{power[1].replace('−', '-')}}}"), in_words(product.words)
+        )
+        yield axis_around(label, values, log=True), values, np.exp(sign * law.log_threshold)
     ranged = [each.input for each in found.rule.ranges]
     for at in dict.fromkeys([*ranged, *range(len(vocabulary.inputs))]):
         given = vocabulary.inputs[at]

@@ -31,6 +31,12 @@ def for_files() -> Iterator[None]:
 class ChartFigure(Figure):
     """A figure that embeds TrueType fonts, and that a notebook shows without pyplot."""
 
+    def draw(self, renderer: Any) -> None:
+        # matplotlib lists what it will draw before it runs the layout, which writes the texts anew after a resizing.
+        if isinstance(layout := self.get_layout_engine(), ChartLayout):
+            layout.execute(self)
+        super().draw(renderer)
+
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with for_files():
             super().savefig(*arguments, **options)

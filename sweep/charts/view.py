@@ -15,6 +15,7 @@ from ..arrays import Array
 from ..equations.declaration import FIRST_MODE
 from ..equations.expressions import Expression, split_label
 from ..errors import CubeError, InputError, about, listed, notify, suggestion
+from ..models import MODELS
 from ..notation.spelling import fold, read_choice
 from ..notation.units import display_unit
 from ..queries.beams import under
@@ -151,10 +152,13 @@ class View:
 
     def label(self, name: str, position: int) -> str:
         value = self.study.dimension(name).labels[position]
-        return self.naming.quantity(value, self.study.units[name], 5) if name in self.study.units else str(value)
+        if name in self.study.units:
+            return self.naming.quantity(value, self.study.units[name], 5)
+        return model_words(MODELS[value]) if name == "code" and value in MODELS else str(value)
 
     def setting(self, name: str, position: int) -> str:
-        return self.naming.setting(name, self.label(name, position))
+        label = self.label(name, position)
+        return label if name == "code" and self.study.designed_by else self.naming.setting(name, label)
 
     def labels_at(self, at: Mapping[str, int]) -> dict[str, Any]:
         return {name: self.study.dimension(name).labels[[position]].tolist()[0] for name, position in at.items()}

@@ -88,7 +88,7 @@ class Folder(ABC):
                     raise CubeError(f"Could not {verb} {self.location}: {reason}. {fix}, then try again.") from None
                 time.sleep(pauses.pop(0))
                 if isinstance(error, TimeoutError):  # each of those has been a long wait already
-                    del pauses[:2]
+                    del pauses[:1]
 
     def read(self, key: str) -> bytes | None:
         try:

@@ -25,7 +25,7 @@ CAUTION = "A rule describes this cube. It is no design check, and it says nothin
 _SAMPLED = 200_000
 _FITTED = 7500  # points where the condition holds, and as many where it does not
 _LEAST_SHARE = 0.01  # of a mode
-_LEAST_F1 = 0.65
+_LEAST_SCORE = 0.6  # of both precision and recall
 _FEWEST_EXAMPLES = 30
 
 
@@ -114,7 +114,7 @@ def _record(condition: str, text: Any, counts: Sequence[int], examples: int) -> 
         remark = f"The condition holds {'everywhere' if holding else 'nowhere'} in this selection."
     elif examples < min(_FEWEST_EXAMPLES, holding):
         remark = "The condition is too rare for a good rule. Select the part of the cube where it holds."
-    elif f1 < _LEAST_F1 or (within == points and f1 < 0.99):
+    elif min(record["precision"], record["recall"]) < _LEAST_SCORE or (within == points and f1 < 0.99):
         remark = "No short rule fits. This is the best that was found, and it is often wrong."
     else:
         remark = ""

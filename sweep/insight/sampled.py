@@ -103,7 +103,8 @@ def sobol_indices(
     from SALib.sample.sobol import sample
 
     problem, inputs = _problem(names, groups)
-    if len(inputs) == 1 and groups:  # which SALib would take for no grouping
+    if len(inputs) == 1 < len(names):  # which SALib would take for no grouping
+        function(np.random.default_rng(seed).random((count, len(names))))  # it refuses a constant, or gaps
         return {"indices": {inputs[0]: dict(zip(_SOBOL_KEYS, (1.0, 1.0, 0.0, 0.0), strict=True))}}
     settings = {"calc_second_order": order == 2, "seed": seed + 1}  # SALib takes 0 as unseeded
     values = function(sample(problem, 2 ** math.ceil(math.log2(count)), **settings))

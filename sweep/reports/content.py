@@ -153,7 +153,8 @@ def _checks(facts: Mapping[str, Any], work: Working, system: str) -> Table:
         name, line = mode["name"], work.modes.get(mode["name"])
         ratio = line.value if line else 0.0
         sides = _sides(work.checks[name], system) if line and ratio else ("not reached", "")
-        rows.append((mode["description"], mode["source"], *sides, f"{ratio:.3f}", "OK" if ratio <= 1 else "FAILS"))
+        against = "GOVERNS: " * mode["governs"] + mode["description"] + f" ({name})" * (not name.islower())
+        rows.append((against, mode["source"], *sides, f"{ratio:.3f}", "OK" if ratio <= 1 else "FAILS"))
     return Table("Checks at the given loads", ("against", "source", "demand ≤ resistance", "values", "ratio", ""), rows)
 
 

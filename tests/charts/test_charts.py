@@ -77,7 +77,7 @@ def test_us_units_log_axes_and_the_caption(notices):
     )
     caption = " ".join(" ".join(text.get_text() for text in figure.texts).lower().split())
     assert "width 11.81 in" in caption and "no safety factors" in caption
-    assert "middle values: fc 5.076 ksi" in notices[0]
+    assert "middle values: fc 5.0763 ksi" in notices[0]
 
 
 def test_curves_and_small_multiples(cube):
@@ -103,8 +103,9 @@ def test_an_envelope_is_at_utilisation_1_and_closed_to_the_axes(cube, x, y, held
 def test_overlaid_models_and_load_cases(cube):
     loads = [{"name": "support", "torque": -30, "moment": -50}]
     panel = scene("interaction", cube, models=["space_truss"], loads=loads).panels[0]
-    assert points(panel, "space truss")[0].tolist() == approx([375, 0])
-    assert points(panel, "yousif")[-1].tolist() == approx([-159, 0])
+    envelopes = {label.text: label.points for label in panel.labels}
+    assert envelopes["space truss"][0].tolist() == approx([375, 0])
+    assert envelopes["yousif"][-1].tolist() == approx([-159, 0])
     assert panel.lines[-1].points.tolist() == [[-50, 30]]
     with pytest.raises(sweep.InputError, match="space_truss cannot take shear"):
         scene("interaction", cube, x="shear", models=["space_truss"])

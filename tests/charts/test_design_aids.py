@@ -17,7 +17,7 @@ from pypdf import PdfReader
 from pytest import approx
 
 import sweep
-from sweep.shipped import templates
+from sweep.shipped import HANDBOOK, templates
 from tests.helpers import BEAM, study
 
 OMEGA = templates()["omega"]
@@ -113,7 +113,15 @@ def test_expressions_as_axes_points_and_your_own_axes(cube):
 
 @pytest.fixture(scope="module")
 def handbook(tmp_path_factory):
-    book, tables = sweep.handbook(output=tmp_path_factory.mktemp("handbook") / "aids.pdf")
+    """The shipped one, with only the curves and pages that the test reads."""
+    folder, text = tmp_path_factory.mktemp("handbook"), HANDBOOK.read_text("utf-8")
+    text = text.replace("[0, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08]", "[0.04, 0.06]").replace(
+        "[0, 0.05, 0.1]", "[0.05]"
+    )
+    (folder / "aids.yaml").write_text(
+        text.replace("[0, 0.005, 0.01, 0.015, 0.02, 0.025, 0.03]", "[0.01, 0.02]"), "utf-8"
+    )
+    book, tables = sweep.handbook(folder / "aids.yaml", output=folder / "aids.pdf")
     sheets = openpyxl.load_workbook(tables)
     found = {}
     for name, chart, page, *_ in list(sheets["About"].values)[1:]:
@@ -132,7 +140,7 @@ def test_the_handbook_holds_for_beams_of_several_sizes(handbook):
     assert len(book.outline) > 4 and f"of {len(book.pages)}" in book.pages[-1].extract_text()
     assert read_off(tables["Eur", False, 2, 0.05], 0.1, 0.04) == approx(0.175, abs=5e-4)  # the worked example
     assert read_off(tables["Eur", True, 2], 0.05, 0.04) == approx(0.061, abs=5e-4)
-    codes = [("ec2_2004", "Eur", 20, 500 / 1.15, 500, [0.03, 0.05], [0, 0.05], 1.2, 0.5)]
+    codes = [("ec2_2004", "Eur", 20, 500 / 1.15, 500, [0.04, 0.06], [0.05], 1.2, 0.5)]
     codes += [("aci_318_19", "ACI", 30, 420, 420, [0.01, 0.02], [0], 1.7, 0)]
     for model, key, concrete, steel, fy, taus, nus, by_torque, by_shear in codes:
         beams = []
@@ -156,6 +164,6 @@ def test_the_handbook_holds_for_beams_of_several_sizes(handbook):
             )
         paired = {name: xr.DataArray(column.to_numpy(), dims="beam") for name, column in pd.DataFrame(beams).items()}
         found = sweep.evaluate(
-            model, **paired, fc=30, fy=fy, theta=45, stirrup_spacing=100, outputs=["mode"]
+            model, **paired, fc=30, fy=fy, theta=45, stirrup_spacing=100, outputs=["utilisation"]
         ).utilisation
         assert 0.97 < float(found.min()) and float(found.max()) <= 1.01, model

@@ -86,7 +86,7 @@ def test_demo(cli, tmp_path):
 
 def test_the_calculation_sheet(cli):
     text = cli("check", "yousif", *WORDS, "moment=300", "torque=5", "fy=60 ksi").out
-    governing = next(line for line in text.splitlines() if "governs" in line.lower() and "Y1" in line)
+    governing = next(line for line in text.splitlines() if "GOVERNS" in line)
     assert all(words in governing for words in ("Y1", "stirrups and bottom bars yield", "Eq 4.8"))
     assert all(
         words in text

@@ -122,7 +122,7 @@ def test_workers_with_other_equations_or_their_own_disk_are_refused(tmp_path):
     equations = other / "models" / "research" / "yousif.py"
     equations.write_text(equations.read_text("utf-8").replace("0.4 * cbrt", "0.5 * cbrt"), "utf-8")
     # This worker finds another folder under one of the paths, as it would on a disk of its own.
-    with (other / "cube" / "folder.py").open("a") as file:
+    with (other / "cube" / "locations.py").open("a") as file:
         file.write(
             "\n_at = folder_at\nfolder_at = lambda location: _at(str(location).replace('private', 'elsewhere'))\n"
         )

@@ -8,6 +8,7 @@ import pytest
 import sweep
 from sweep.config.loading import load_study
 from sweep.cube import folder, staging
+from sweep.cube.locations import folder_at
 from sweep.cube.lock import exclusive
 from sweep.engine import tasks
 from sweep.engine.clusters import Compute, connect
@@ -145,7 +146,7 @@ def test_other_equations_cannot_resume_a_cube(copy):
 
 
 def test_a_second_run_is_refused_while_the_first_lives(copy):
-    with exclusive(folder.folder_at(copy)), pytest.raises(sweep.InputError, match="Another run"):
+    with exclusive(folder_at(copy)), pytest.raises(sweep.InputError, match="Another run"):
         run(study(), copy, overwrite=True)
     assert run(study(), copy).computed == 0
     assert [path.name for path in copy.parent.iterdir()] == ["copy.zarr"]

@@ -14,6 +14,7 @@ from moto.server import ThreadedMotoServer
 import sweep
 from sweep.config.loading import load_study
 from sweep.cube import folder, receipts
+from sweep.cube.locations import folder_at
 from sweep.engine.clusters import Compute
 from sweep.engine.runner import Run
 from sweep.service.app import create_app
@@ -136,7 +137,7 @@ def test_folder_markers_are_no_content(files, cube):
 
 
 def test_receipts_are_merged_during_a_run_and_read_in_one_batch(files, monkeypatch):
-    place, kind = folder.folder_at("s3://bucket/r.zarr"), receipts.receipt_type(2, 1)
+    place, kind = folder_at("s3://bucket/r.zarr"), receipts.receipt_type(2, 1)
     monkeypatch.setattr(receipts, "_SAVE_SECONDS", -1)
     ledger = receipts.Ledger(place, np.empty(0, kind))
     for block in range(30):

@@ -78,7 +78,7 @@ def test_numpy_and_the_kernel_give_the_same_bits(model, monkeypatch):
 def test_a_damaged_or_unwritable_cache_of_graphs_only_costs_time(tmp_path, monkeypatch):
     def utilisation():
         program.program_for.cache_clear()
-        return sweep.evaluate("mc2010", **BEAM, torque=[20, 40], shear=100, outputs=["mode"]).utilisation.values
+        return sweep.evaluate("mc2010", **BEAM, torque=[20, 40], shear=100, outputs=["utilisation"]).utilisation.values
 
     monkeypatch.setenv("SWEEP_CACHE_DIR", str(tmp_path))
     first = utilisation()
@@ -94,6 +94,8 @@ def test_a_damaged_or_unwritable_cache_of_graphs_only_costs_time(tmp_path, monke
 
 def test_each_annex_and_constant_has_its_own_graph():
     def utilisation(**changes):
-        return sweep.check("ec2_2004", **BEAM | {"shear": 700, "stirrup_spacing": 40} | changes)["utilisation"]
+        return sweep.check(
+            "ec2_2004", **BEAM | {"shear": 700, "stirrup_spacing": 40, "area_bottom": 6000, "area_top": 3000} | changes
+        )["utilisation"]
 
     assert len({utilisation(), utilisation(fc=31), utilisation(annex="de"), utilisation(annex={"alpha_cc": 0.8})}) == 4

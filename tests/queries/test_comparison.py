@@ -73,7 +73,7 @@ def test_charts_of_what_is_required_mark_where_nothing_serves_and_the_minimum():
     torque, least = next(line for line in lines if line.legend == scene.MINIMUM).points.T
     assert torque[np.isfinite(least)].max() == approx(27, abs=0.4)
     legends = [area.legend for area in built("contour", book, page, x="torque", y="shear").panels[0].areas]
-    assert scene.MINIMUM in legends and any("serves; strut" in legend for legend in legends)
+    assert f"{scene.MINIMUM}: it asks for 19.7 mm²" in legends and any("serves; strut" in legend for legend in legends)
 
 
 def test_the_stirrups_that_aci_needs_stop_where_the_struts_crush():
