@@ -8,7 +8,7 @@ one. For a chord that is the root of a quadratic in cotθ, and for a strut of on
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .operations import larger, positive, smaller, sqrt
+from .operations import larger, positive, smaller, sqrt, where
 from .roots import root, root_plus, solve
 from .terms import Term, Value
 
@@ -31,7 +31,12 @@ class Line(NamedTuple):
 
 
 def cot_theta_at_chord(
-    stirrups: Term, lines: Sequence[Line], pull: Value, held: Value = 0.0, offset: Value = 0.0
+    stirrups: Term,
+    lines: Sequence[Line],
+    pull: Value,
+    held: Value = 0.0,
+    offset: Value = 0.0,
+    compressed: Term | bool = False,
 ) -> Term:
     """Where stirrups/cotθ + offset reaches the highest of the lines, under H = held + pull·cotθ."""
     of_own_lines, meeting_utilisations = [], []
@@ -39,7 +44,10 @@ def cot_theta_at_chord(
         force = _plus_share(force, share, held)
         if strength is None:
             half = (force - offset) / 2
-            meeting_utilisations.append(half + sqrt(half * half + share * (stirrups * pull)))
+            product = share * (stirrups * pull)
+            radical = sqrt(half * half + product)
+            # Under compression `half` may be negative, and the usual form would then cancel. The other costs a division.
+            meeting_utilisations.append(where(compressed & (half < 0), product / (radical - half), half + radical))
         else:
             # A little low, so that a line with no strength is left with no force.
             of_own_lines.append(

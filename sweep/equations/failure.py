@@ -75,8 +75,18 @@ def search_in_single(bit: int, active: Term | bool, u: Term, carried: Sequence[V
     narrow = high < low * (1 + _SINGLE_TOLERANCE / 8)
     following = where((guess > low) & (guess < high) & (count < _FAST_STEPS), guess, _halved(narrow, low, high))
     at_step, is_sound = narrow & ~passes, (u > 0) & (u < _FARTHEST)
+    is_a_leap = u * x > 1.001  # or else it is rounding that has kept the search from closing
     done = close | at_step | ~is_sound | ~term_of(active)
-    states = [count + 1, following, x, u, low, high, where(close, found, where(at_step & is_sound, low, 0.0)), *carried]
+    states = [
+        count + 1,
+        following,
+        x,
+        u,
+        low,
+        high,
+        where(close, found, where(at_step & is_sound & is_a_leap, low, 0.0)),
+        *carried,
+    ]
     return loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, 0.0, *[0.0] * len(carried)], states, done, _SINGLE_STEPS, True)[
         6:
     ]

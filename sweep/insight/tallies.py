@@ -80,13 +80,13 @@ def block_tables(
         return sums.reshape((*outer, *inner))
 
     def table(axes: Axes, run: range) -> Array:
-        if axes not in known:
-            others = [axis for axis in range(len(shape)) if axis not in run and axis not in axes]
-            if others:
-                wider = tuple(sorted((*axes, others[-1])))
-                known[axes] = table(wider, run).sum(axis=wider.index(others[-1]))
-            else:
-                known[axes] = without(run)
+        kept = tuple(axis for axis in range(len(shape)) if axis not in run)
+        if kept not in known:
+            known[kept] = without(run)
+        for axis in [axis for axis in kept if axis not in axes]:
+            wider, kept = kept, tuple(each for each in kept if each != axis)
+            if kept not in known:
+                known[kept] = known[wider].sum(axis=wider.index(axis))
         return known[axes]
 
     by_size = sorted(thirds, key=lambda run: -math.prod(shape[run.start : run.stop]))

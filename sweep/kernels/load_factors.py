@@ -12,7 +12,7 @@ from ..equations.failure import FACTOR_STATE, search_factor
 from ..equations.operations import smaller, state, where
 from ..equations.terms import Term, has_loop_within, in_order
 from .folding import Graph
-from .single_precision import quick_search
+from .single_precision import Precision, quick_search
 
 _LIKE_DEGREES = ("add", "subtract", "larger", "smaller", "highest", "negate", "abs")
 _COMPARED = ("less", "at_most", "equal", "first_highest", "all_sound")
@@ -64,7 +64,7 @@ class _Solution(NamedTuple):
     trusted: Term | None = None  # where the search in double precision is needless, but for the modes
 
 
-def _solved(graph: Graph, point: Term, arguments: list[Term], in_single: bool) -> _Solution:
+def _solved(graph: Graph, point: Term, arguments: list[Term], precision: Precision) -> _Solution:
     factor, active, *values = arguments
     split, mode_count = _Splitter(graph, factor), point.detail
     # A ratio over λ sets the given loads against the strength at λ.
@@ -76,8 +76,8 @@ def _solved(graph: Graph, point: Term, arguments: list[Term], in_single: bool) -
     # A mode far from governing may be a small difference of large forces, so these always keep double precision.
     modes = [smaller(1 / found, mode) for mode in carried[:mode_count]]
     others, trusted, folded = carried[mode_count:], [], [highest, active, *rest]
-    if in_single and not is_one_users_mode and not has_loop_within(folded, split.bit):
-        is_trusted, quick = quick_search(split.bit, active, highest, rest[:mode_count], rest[mode_count:])
+    if precision != "double" and not is_one_users_mode and not has_loop_within(folded, split.bit):
+        is_trusted, quick = quick_search(split.bit, active, highest, rest[:mode_count], rest[mode_count:], precision)
         found, *others = [where(is_trusted, *pair) for pair in zip(quick, (found, *others), strict=True)]
         trusted = [is_trusted]
     kept = in_order(folded, lambda term: term.arguments if term.axes & split.bit else ())
@@ -85,12 +85,12 @@ def _solved(graph: Graph, point: Term, arguments: list[Term], in_single: bool) -
     return _Solution(items[: len(values)], *items[len(values) :])
 
 
-def find_load_factors(graph: Graph, roots: Sequence[Term], in_single: bool = False) -> list[Term]:
+def find_load_factors(graph: Graph, roots: Sequence[Term], precision: Precision = "double") -> list[Term]:
     solutions: dict[Term, _Solution] = {}
 
     def make(term: Term, arguments: list[Term]) -> Term:
         if term.operation == "failure":
-            solutions[term] = _solved(graph, term, arguments, in_single)
+            solutions[term] = _solved(graph, term, arguments, precision)
             return term
         if term.operation == "item" and arguments[0] in solutions:
             return solutions[arguments[0]].items[term.detail]

@@ -21,6 +21,7 @@ from .graph_cache import as_data, from_data, remembered
 from .interpreter import Interpreter
 from .load_factors import find_load_factors
 from .signs import allowed_signs
+from .single_precision import precision_for_float32
 from .stages import schedule
 from .tracing import Key, Results, trace, wants_own
 
@@ -51,13 +52,11 @@ def result_keys(model: Model, outputs: tuple[str, ...]) -> tuple[Key, ...]:
 def folded_results(
     graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, Term], for_float32: bool = False
 ) -> list[Term]:
-    """These results, with a term of the graph in the place of each input.
-
-    Only our own models search in single precision, since only they have been tested for what that loses.
-    """
+    """These results, with a term of the graph in the place of each input."""
+    precision = precision_for_float32(model) if for_float32 else "double"
     results, terms = _traced(model, wants_own(model, [name for name, _ in keys]))
     graph.folded |= {term: inputs[term.detail] for term in terms}
-    return find_load_factors(graph, graph.fold(*(results[key] for key in keys)), for_float32 and not model.graph)
+    return find_load_factors(graph, graph.fold(*(results[key] for key in keys)), precision)
 
 
 def input_terms(graph: Graph, model: Model, inputs: Inputs) -> dict[str, Term]:

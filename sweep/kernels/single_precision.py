@@ -7,14 +7,22 @@ searched again in double precision: that choice depends on the point alone, so n
 from collections import defaultdict
 from collections.abc import Sequence
 from math import inf, nan
+from typing import Literal
 
+from ..equations.declaration import Model
 from ..equations.failure import search_in_single
 from ..equations.operations import larger, where
-from ..equations.terms import Term, apply, loop_parts
+from ..equations.terms import Term, apply, loop_parts, term_of
 
+Precision = Literal["double", "single", "watched single"]
 _LARGEST_NUMBER = 1e18  # float32 holds its square
 _FARTHEST_FACTOR, _NEAR_ONE = 1e4, 3e-5
 _ROUNDING, _ALLOWED = 1e-6, 6e-6  # a sum's error, as a share of its parts; and a mode's, as a share of the highest
+
+
+def precision_for_float32(model: Model) -> Precision:
+    """Only our own models have been tested for what single precision loses. A code's chords lose the most."""
+    return "double" if model.graph else "watched single" if model.factored else "single"
 
 
 def _size_of_parts(term: Term, bit: int) -> Term | None:
@@ -54,7 +62,7 @@ def _takes_only_small_numbers(loop: Term) -> Term:
 
 
 def quick_search(
-    bit: int, active: Term, highest: Term, modes: Sequence[Term], others: Sequence[Term]
+    bit: int, active: Term, highest: Term, modes: Sequence[Term], others: Sequence[Term], precision: Precision
 ) -> tuple[Term, list[Term]]:
     """Where the search can be trusted, and its λ with the other values there.
 
@@ -62,7 +70,8 @@ def quick_search(
     numbers are extreme.
     """
     checked = where(apply("all_sound", *modes), highest, nan)
-    carried = [where(_is_well_conditioned(highest, modes, bit), 1.0, 0.0), *others]
+    keeps_digits = _is_well_conditioned(highest, modes, bit) if precision == "watched single" else term_of(True)
+    carried = [where(keeps_digits, 1.0, 0.0), *others]
     factor, is_exact, *found = search_in_single(bit, active, checked, carried)
     is_ordinary = (factor > 1 / _FARTHEST_FACTOR) & (factor < _FARTHEST_FACTOR) & (abs(factor - 1) > _NEAR_ONE)
     return is_ordinary & (is_exact > 0) & _takes_only_small_numbers(factor.arguments[0]), [factor, *found]

@@ -58,10 +58,10 @@ def drawn_inputs(model):
 
 
 def results(model, inputs):
-    """The steel needed is slow to find, so only a code's first choice has it."""
+    """The steel needed is slow to find, so an annex goes without it."""
     found = {}
     for number, options in enumerate(every_choice(model)):
-        outputs = COMMON if number and model.factored else "all"
+        outputs = "all" if options.get("annex", "recommended") == "recommended" else COMMON
         data = sweep.evaluate(model.name, options=options, outputs=outputs, **paired(**inputs))
         found |= {f"{number}.{name}": values.values for name, values in data.data_vars.items()}
     return found

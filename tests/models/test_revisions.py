@@ -32,7 +32,7 @@ def test_results_are_those_of_the_declared_revision(model):
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_numba_gives_the_bits_that_numpy_gives(model, monkeypatch):
-    slow = model.factored and model.name != "is_456"  # the codes share the search for the steel needed
+    slow = model.factored and model.name != "ec2_2023"  # the codes share the search for the steel needed
     asked = {"options": every_choice(model)[-1], "outputs": COMMON if slow else "all"} | paired(**stored(model)[0])
     by_numpy = sweep.evaluate(model.name, **asked)
     monkeypatch.setattr(compute, "NUMPY_OPERATIONS", 0)

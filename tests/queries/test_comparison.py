@@ -11,7 +11,9 @@ from pytest import approx
 
 import sweep
 from sweep.charts import api, scene
+from sweep.config.loading import load_study
 from sweep.models import MODELS
+from sweep.reports.sheet import worked_sheet
 from sweep.shipped import CONFIGS
 from tests.helpers import BEAM, span
 
@@ -122,3 +124,9 @@ def test_sheets_to_print(cli):
     )
     assert Path("a.pdf").read_bytes().startswith(b"%PDF")
     assert cli("check", "yousif", *WORDS, "-o", "a.doc").status == 2
+
+
+def test_the_sheet_of_a_point_of_a_study_that_solves():
+    loaded = load_study(CONFIGS / "book_eurocode.yaml")
+    facts = worked_sheet(loaded, {"height": 600.0, "fc": 30.0, "torque": 40.0, "shear": 200.0}).facts
+    assert (facts["required"], facts["utilisation"]) == approx((138.7, 1), rel=2e-3)  # by hand, in the tutorial

@@ -21,9 +21,8 @@ CALCULATOR |= {"cot": lambda x: 1 / math.tan(x), "min": min, "max": max, "abs": 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_every_printed_line_holds(model):
     choices, checked = every_choice(model), 0
-    count = 8 if "centroid_bottom" in model.inputs else 17
-    beams = seeded_beams(configured_model(model, choices[0]), count, 3, {})
-    for at in range(count):
+    beams = seeded_beams(configured_model(model, choices[0]), 16, 3, {})
+    for at in range(16):
         beam = {name: float(column[at]) for name, column in beams.items() if name != "fcu" or "fc" not in beams}
         sheet = sweep.check(model.name, options=choices[at % len(choices)], **beam)
         for line in sheet["steps"]:

@@ -11,9 +11,6 @@ from tests.models.revisions import every_choice
 # An annex changes only numbers, except the German one, which changes the rule for the strut's angle.
 CASES = [(model, options) for model in MODELS.values() for options in every_choice(model)]
 CASES = [(model, options) for model, options in CASES if options.get("annex", "de") in ("recommended", "de")]
-# Each of these is tried beside another choice, or changes only a number.
-REPEATS = ({"6.10N", "recommended"}, {"omitted", "detailed"}, {"included", "simple"})
-CASES = [(model, options) for model, options in CASES if set(map(str, options.values())) not in REPEATS]
 
 
 @pytest.mark.parametrize(

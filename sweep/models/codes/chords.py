@@ -81,11 +81,13 @@ class Chords:
         self, stirrups: Term, H: Value, of_torsion: Value, held: Value = 0.0, offset: Value = 0.0
     ) -> Term:
         """The cotθ at which stirrups/cotθ + offset reaches the first chord, under a tension of held + H·cotθ."""
-        known = self.beam.beyond_moment[0]
+        known, compressed = self.beam.beyond_moment[0], self.beam.N < 0
         stretched, other = (
-            cot_theta_at_chord(stirrups, c.lines, H, held, offset) for c in (self.stretched, self.other)
+            cot_theta_at_chord(stirrups, c.lines, H, held, offset, compressed) for c in (self.stretched, self.other)
         )
-        at_peak = where(of_torsion > 0, cot_theta_at_chord(stirrups, self._at_peak.lines, of_torsion), inf)
+        at_peak = where(
+            of_torsion > 0, cot_theta_at_chord(stirrups, self._at_peak.lines, of_torsion, compressed=compressed), inf
+        )
         return smaller(where(known, larger(stretched, at_peak), stretched), other)
 
 
