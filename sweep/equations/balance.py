@@ -46,7 +46,7 @@ def cot_theta_at_chord(
             half = (force - offset) / 2
             product = share * (stirrups * pull)
             radical = sqrt(half * half + product)
-            # Under compression `half` may be negative, and the usual form would then cancel. The other costs a division.
+            # Under compression `half` may be negative, so that the usual form would cancel.
             meeting_utilisations.append(where(compressed & (half < 0), product / (radical - half), half + radical))
         else:
             # A little low, so that a line with no strength is left with no force.
