@@ -35,7 +35,7 @@ def _prim_f1(inputs, holds):
     with warnings.catch_warnings(action="ignore"):
         from ema_workbench.analysis import prim
 
-        steps = prim.Prim(inputs, holds.astype(int), threshold=0).find_box().peeling_trajectory
+        steps = prim.Prim(inputs, holds.astype(int), threshold=0.1).find_box().peeling_trajectory
     return (2 * steps.coverage * steps.density / (steps.coverage + steps.density)).max()
 
 

@@ -7,14 +7,9 @@ import numpy as np
 
 from ..models import MODELS
 from . import palette
-from .naming import model_words
 from .scene import INK, Line, Panel, Scene, axis_around
-from .sensitivity import with_unit
+from .sensitivity import model_name, with_unit
 from .wording import spoken
-
-
-def _model_name(name: str) -> str:
-    return model_words(MODELS[name]) if name in MODELS else spoken(name)
 
 
 def front_scene(result: Mapping[str, Any]) -> Scene:
@@ -42,7 +37,7 @@ def _tests(result: Mapping[str, Any], tests: Sequence[Mapping[str, Any]], x: str
     colour = palette.MANY[order.index(result["model"]) % len(palette.MANY)] if own else "#6b4c9a"
     points = np.array([[test[x], test[y]] for test in tests]).reshape(-1, 2)
     hover = [f"{t['name']}, {result['model']} {t['mode']}\ntest/predicted {t['ratio']:.2f}" for t in tests]
-    legend = _model_name(result["model"]) if own or result["model"] not in MODELS else "dowel and other models"
+    legend = model_name(result["model"]) if own or result["model"] not in MODELS else "dowel and other models"
     return Line(points, colour, 0.6 if len(tests) > 50 else 0.9, legend=legend, hover=hover, markers=True)
 
 
@@ -79,7 +74,7 @@ def error_scene(results: Sequence[Mapping[str, Any]]) -> Scene | None:
             across, up = axis_around(label, points[:, 0]), axis_around("test / predicted", [1, *points[:, 1]])
             exact = Line(np.array([[across.low, 1], [across.high, 1]]), INK, 0.8)
             name = (
-                _model_name(model)
+                model_name(model)
                 + ", fitted" * any(r["fitted"] for r in group)
                 + ", with safety factors" * group[0]["factored"]
             )

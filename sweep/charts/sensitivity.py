@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..models import MODELS
 from . import palette
+from .naming import model_words
 from .scene import INK, Area, Axis, DesignTable, Label, Line, Panel, Scene, axis_around, bar
 from .wording import spoken
 
@@ -30,8 +32,12 @@ _LEGENDS = {
     "below": "just below the input's value",
     "above": "just above it",
 }
-_COLOURS = {"first": 5, "mu_star": 5, "high": 1, "above": 1, "second": 2}
+_COLOURS = {"first": 5, "mu_star": 5, "high": 1, "below": 5, "above": 1, "second": 2}
 _MOST_PAIRS = 10
+
+
+def model_name(name: str) -> str:
+    return model_words(MODELS[name]) if name in MODELS else spoken(name)
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -94,5 +100,5 @@ def sensitivity_scene(result: Mapping[str, Any]) -> Scene:
     if "along" in result:
         panels.append(replace(_along(result["along"]), title=f"Along {spoken(result['along']['dimension'])}"))
     table = _table({**result["indices"], **{name: {"second": pair["second"]} for name, pair in pairs.items()}})
-    caption = f"{_CAPTIONS[method]} Model {spoken(result['model'])}."
+    caption = f"{_CAPTIONS[method]} Model: {model_name(result['model'])}."
     return Scene(f"What drives {spoken(result['output'])}", caption, panels, len(panels), lambda: [table])

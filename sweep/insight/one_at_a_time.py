@@ -69,6 +69,8 @@ def _elasticity(results: Array, modes: list[str], base: float, own_mode: str) ->
     """From the results at two steps below and two above. Each side's slope leaves out the beam itself."""
     with np.errstate(all="ignore"):
         below, across, above = np.diff(np.log(results / base)) / np.diff(_STEPS)
+    if "invalid" in (modes[1], modes[2]):  # the input stands at an end of its range
+        return {"elasticity": round(float(above if modes[1] == "invalid" else below), 6) + 0.0}
     is_smooth = modes[1] == modes[2] and abs(above - below) <= _KINK * max(1, abs(across))
     if is_smooth and abs(across - (above + below) / 2) <= _KINK * max(1, abs(across)):
         return {"elasticity": round(float(across), 6) + 0.0}
@@ -85,6 +87,7 @@ def elasticities(source: Source, index: list[Array], value: str, chosen: set[str
     beam = study.resolve(columns)
     plain_defaults = [name for name, default in study.defaults.items() if not isinstance(default, str)]
     fixed = {*study.solved_names, *(study.random_names if study.reliability else ())}
+    fixed |= {name for name, parameter in study.model.inputs.items() if parameter.whole}  # a count has no 1 % more
     names = [name for name in dict.fromkeys([*study.given_units, *plain_defaults]) if name not in fixed]
     names = [name for name in names if name in study.given_units or 0 < abs(beam[name]) < np.inf]
     given = dict(columns)

@@ -1,9 +1,7 @@
 import json
 import os
-import pty
 import subprocess
 import sys
-import termios
 
 import pytest
 
@@ -49,6 +47,7 @@ def test_init_plan_run_and_info(cli, tmp_path):
 
 
 def test_a_terminal_gets_a_bar(tmp_path):
+    pty, termios = (pytest.importorskip(name, reason="it needs a POSIX terminal") for name in ("pty", "termios"))
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
     subprocess.run(

@@ -1,7 +1,6 @@
 """Cubes that change while they are open, or that something else has written in."""
 
 import errno
-import fcntl
 import shutil
 import zipfile
 
@@ -128,6 +127,8 @@ def test_a_folder_that_a_file_manager_has_opened_is_empty(cube, tmp_path):
 
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
 def test_a_file_system_without_locks_takes_a_lease(cube, tmp_path, monkeypatch, code):
+    fcntl = pytest.importorskip("fcntl", reason="it needs POSIX locks")
+
     def refuse(*_):
         raise OSError(code, "no locks")
 

@@ -1,10 +1,12 @@
 """Cubes as zips, and on a static server that the tests start on loopback."""
 
+import os
 import shutil
 import threading
 import time
 import warnings
 import zipfile
+from contextlib import nullcontext
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -12,8 +14,12 @@ from pathlib import Path
 import pytest
 import xarray as xr
 import zarr
+from fastapi.testclient import TestClient
 
 import sweep
+from sweep.service.app import create_app
+from sweep.service.library import Library
+from sweep.service.settings import Limits, Settings
 from tests.helpers import DATA, chunk_files, plain, save, study
 
 POINT = {"width": 300, "height": 600, "stirrup_spacing": 150, "torque": 40, "moment": 100}
@@ -119,3 +125,22 @@ def test_the_sample_of_format_3_opens_with_its_labels():
     sample = sweep.open(DATA / "cube_version_3.zip")
     assert sample.attrs["format_version"] == 3 and sample.mu.attrs["long_name"] == "Moment ratio"
     assert float(sample.required.sel(mu=0.2, tau=0, method="nearest")) == pytest.approx(1 - 0.6**0.5, abs=2e-4)
+
+
+def test_a_folder_of_zips_is_served_and_no_request_names_an_address(cube, tmp_path):
+    sweep.pack(cube, tmp_path / "packed.zip")
+    (tmp_path / "photos.zip").write_bytes(b"not a zip")
+    app = create_app(Library(tmp_path, Limits()), Settings(), None)
+    with TestClient(app, base_url="http://127.0.0.1") as client:
+        assert [each["name"] for each in client.get("/api/cubes").json() if each["complete"]] == ["packed"]
+        found = client.get("/api/cubes/packed/point", params=POINT).json()
+        assert found["utilisation"] == pytest.approx(float(plain(cube).utilisation.sel(POINT)))
+        assert client.get("/api/cubes/http:%2F%2F127.0.0.1:1%2Fa").status_code == 404
+
+
+def test_a_name_that_windows_reserves_is_pointed_out(tmp_path, notices):
+    config = study(aux=[1, 2], shear={"expr": "50 * aux"})
+    with pytest.raises(sweep.InputError, match="Rename it") if os.name == "nt" else nullcontext():
+        sweep.run(config, tmp_path / "a.zarr", progress=False)
+        assert "Windows allows no folder" in notices[-1]
+    assert not list(tmp_path.glob(".*.lock"))
