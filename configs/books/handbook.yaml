@@ -27,7 +27,7 @@ text:
     are light. For a wider beam or other materials, edit this handbook's config and draw it again.
 
     The charts include the least bars and stirrups. They do not cover the spacing of stirrups, side bars or anchorage.
-    Check the finished beam with `sweep check`, and against the code itself.
+    Check the finished beam with the command "sweep check", and against the code itself.
 
 shared:
   beam: &beam

@@ -147,14 +147,14 @@ def _with_bookmarks(content: bytes, title: str, contents_page: int, first_chart:
     """Pages count from 0."""
     from pypdf import PdfWriter
 
-    writer: Any = PdfWriter(clone_from=io.BytesIO(content))
+    writer = PdfWriter(clone_from=io.BytesIO(content))
     page = first_chart
-    writer.add_outline_item("Title page", 0)
-    writer.add_outline_item("Contents", contents_page)
+    writer.add_outline_item(title="Title page", page_number=0)
+    writer.add_outline_item(title="Contents", page_number=contents_page)
     for part in parts:
-        parent = writer.add_outline_item(as_plain(part.title), page) if len(parts) > 1 else None
+        parent = writer.add_outline_item(title=as_plain(part.title), page_number=page) if len(parts) > 1 else None
         for scene in part.pages.scenes:
-            writer.add_outline_item(as_plain(scene.page or part.title), page, parent)
+            writer.add_outline_item(title=as_plain(scene.page or part.title), page_number=page, parent=parent)
             page += 1
     writer.add_metadata({"/Title": as_plain(title)})
     writer.page_mode = "/UseOutlines"

@@ -62,7 +62,7 @@ class Lettering:
 
     def _line_extent(self, line: str, size: float, bold: bool) -> tuple[float, float]:
         if (line, size, bold) not in self._extents:
-            font = font_manager.FontProperties(self.families, weight="bold" if bold else "normal", size=size)
+            font = font_manager.FontProperties(family=self.families, weight="bold" if bold else "normal", size=size)
             self._renderer = self._renderer or RendererAgg(1, 1, _MEASURING_DPI)
             text, is_math = for_matplotlib(line)
             with quiet_about_glyphs():
