@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 import xarray as xr
 
 DATA = Path(__file__).parent / "data"
@@ -18,6 +19,7 @@ KIP_FT, INCH, PSI = 1.3558179483, 25.4, 0.00689475729
 WIGHT = {"width": "14 in", "height": "24 in", "fc": "4000 psi", "fy": "60 ksi", "cover": "1.5 in"}
 WIGHT |= {"stirrup_diameter": "0.5 in", "bar_diameter": "1 in", "stirrup_spacing": "6 in"}
 WIGHT |= {"area_bottom": "4 in2", "area_top": "1.2 in2"}
+needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX links, signals or permissions")
 
 
 def span(start, stop, count):
@@ -61,7 +63,7 @@ def chunk_files(cube, variable="*"):
 def contents(cube):
     """Every array's files, byte for byte."""
     files = (path for path in Path(cube).rglob("*") if path.is_file() and "_sweep" not in path.parts)
-    return {str(path.relative_to(cube)): hash(path.read_bytes()) for path in files}
+    return {path.relative_to(cube).as_posix(): hash(path.read_bytes()) for path in files}
 
 
 def mode_names(dataset):

@@ -20,7 +20,7 @@ from sweep.engine.runner import Cancelled, Run
 from sweep.service.app import create_app
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
-from tests.helpers import DATA, chunk_files, contents, plain, study
+from tests.helpers import DATA, chunk_files, contents, needs_posix, plain, study
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
@@ -106,6 +106,7 @@ def test_the_users_array_is_never_deleted(copy):
     assert plain(copy).mine.equals(added.mine) and "margin" not in plain(copy)
 
 
+@needs_posix
 def test_strays_among_the_receipts_are_passed_over_and_kept(copy):
     receipts = copy / "_sweep" / "receipts"
     for name in ("backup", "12"):

@@ -140,7 +140,7 @@ def test_a_damaged_chunk_is_an_error_until_just_it_is_repaired(cli, cube, copy, 
     DAMAGE[damage](victim, others[-1])
     written = [path.stat().st_mtime_ns for path in others]
     found = cli("verify", copy)
-    assert found.status == 1 and str(victim.relative_to(copy)) in found.out
+    assert found.status == 1 and victim.relative_to(copy).as_posix() in found.out
     for words in (
         ["query", copy],
         ["sensitivity", copy],

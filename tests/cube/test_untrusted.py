@@ -17,7 +17,7 @@ from sweep.cube.locations import folder_at
 from sweep.service.app import create_app
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
-from tests.helpers import contents, plain, study
+from tests.helpers import contents, needs_posix, plain, study
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 ROOT, SPARE, STUDY, RECEIPTS = "zarr.json", "_sweep/attributes", "_sweep/study", "_sweep/receipts/0"
@@ -75,6 +75,7 @@ def test_a_folder_touches_nothing_outside_itself(copy, key):
 
 @pytest.mark.skipif(os.name == "nt", reason="links need a privilege on Windows")
 @pytest.mark.parametrize("linked", ["utilisation", "utilisation/c", "_sweep", "_sweep/receipts"])
+@needs_posix
 def test_a_link_is_not_followed_out_of_the_cube(copy, tmp_path, linked):
     outside = shutil.move(copy / linked, tmp_path / "outside")
     (copy / linked).symlink_to(outside)

@@ -17,7 +17,7 @@ from sweep.engine.cluster_files import read_cluster_file
 from sweep.engine.queues import open_queue
 from sweep.engine.runner import _batches
 from tests.engine.slurm import running_slurm
-from tests.helpers import SWEEP, chunk_files, contents, long_study, process, save, study, wait_for
+from tests.helpers import SWEEP, chunk_files, contents, long_study, needs_posix, process, save, study, wait_for
 
 QUEUE = {"system": "slurm", "cores": 1, "memory": "2 GB", "scheduler_options": {"host": "127.0.0.1"}}
 QUEUE["worker_extra_args"] = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -41,6 +41,7 @@ def run(slurm, tmp_path):
     wait_for(lambda: not slurm.jobs(), 20)
 
 
+@needs_posix
 def test_jobs_are_submitted_replaced_and_refused_before_submit_returns(tmp_path, monkeypatch):
     """What we rely on in Dask's SpecCluster, with a stand-in for SLURM that only keeps a list."""
     scripts = {"sbatch": "[ -e full ] && exit 1; echo x >> sent; wc -l < sent", "scancel": "echo $1 >> cancelled"}
@@ -91,6 +92,7 @@ def test_a_job_that_runs_out_of_walltime_is_replaced(run, slurm, tmp_path):
         assert "Another takes its place" in running.stderr.read() and sweep.verify(tmp_path / "a.zarr")["ok"]
 
 
+@needs_posix
 def test_a_closed_terminal_leaves_no_job_queued(run, slurm):
     with run(jobs=3, job_extra_directives=["--hold"]) as running:
         assert "no workers yet" in running.stderr.readline() and len(slurm.jobs()) == 3
@@ -137,6 +139,7 @@ def test_an_adaptive_cluster_grows(tmp_path, small_blocks, monkeypatch):
         assert max(step.get("n", 0) for _, step in adaptive.log) == 4
 
 
+@needs_posix
 def test_a_local_run_outlives_a_sleep(tmp_path, undisturbed):
     words = ["run", save(long_study(), tmp_path / "a.json"), "-o", tmp_path / "a.zarr", "--workers", 1]
     with process(*SWEEP, *words, env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL": "1s"}) as running:

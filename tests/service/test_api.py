@@ -13,7 +13,7 @@ from sweep.service.app import create_app
 from sweep.service.jobs import Jobs
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
-from tests.helpers import BEAM, chunk_files, contents, long_study, mode_names, plain, span, study, wait_for
+from tests.helpers import BEAM, chunk_files, contents, long_study, mode_names, needs_posix, plain, span, study, wait_for
 
 FIXED = {"width": 300, "height": 600, "stirrup_spacing": 150}
 POINT = FIXED | {"torque": 50, "moment": 200}
@@ -191,6 +191,7 @@ def test_a_foreign_page_cannot_start_a_job(client, headers):
     assert client.get("/api/jobs").json() == []
 
 
+@needs_posix
 def test_nothing_outside_the_folder_is_read_or_written(client, served, cube, tmp_path):
     (tmp_path / "secret.csv").write_text("name,shear\nsecret,1\n")
     (served / "inside.csv").write_text("name,shear\nfine,1\n")

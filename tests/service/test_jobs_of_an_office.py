@@ -12,7 +12,7 @@ from sweep.service.app import create_app
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
 from sweep.shipped import CONFIGS
-from tests.helpers import BEAM
+from tests.helpers import BEAM, needs_posix
 
 
 @pytest.fixture
@@ -47,6 +47,7 @@ def test_an_upload_stays_in_the_served_folder(serve, tmp_path, name):
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == [tmp_path / "served" / stored]
 
 
+@needs_posix
 def test_uploads_that_are_refused(serve, tmp_path):
     def status(client, name="a.csv", size=10):
         return client.put(f"/api/uploads/{name}", content=b"1" * size).status_code
