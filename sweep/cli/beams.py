@@ -70,7 +70,7 @@ def _check_reliability(arguments: Namespace, model: Any, parameters: dict[str, A
         return
     print("\n".join([headline(found), *flags]))
     print(f"As given, its utilisation by {nominal['model']} is {nominal['utilisation']:.3f}: {nominal['verdict']}")
-    print_table(*variables_table(found, arguments.units))
+    print_table(table.title, table.header, table.rows)
     print("\nAssumptions\n" + "\n".join(f"  {text}" for text in found["assumptions"]))
 
 

@@ -130,11 +130,16 @@ def _json_at(folder: Folder, key: str, *path: str) -> Any:
     return parsed(folder.read(key), *path)
 
 
+def root_document(attributes: dict[str, Any]) -> bytes:
+    """The content of a cube's zarr.json, and of its spare copy."""
+    return json.dumps({"zarr_format": 3, "node_type": "group", "attributes": attributes}, indent=1).encode()
+
+
 def write_attributes(folder: Folder, attributes: dict[str, Any]) -> None:
     """Those that the user has added are kept."""
     found = _json_at(folder, ROOT, "attributes")
     attributes = (found if isinstance(found, dict) else {}) | attributes
-    document = json.dumps({"zarr_format": 3, "node_type": "group", "attributes": attributes}, indent=1).encode()
+    document = root_document(attributes)
     folder.write(ROOT, document)
     folder.write(SPARE, document)
 

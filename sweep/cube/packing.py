@@ -27,7 +27,7 @@ def _descriptions(cube: Cube) -> dict[str, bytes]:
     if any(codec.crc(data or b"") != cube.file_checksums[key] for key, data in files.items()):
         files |= metadata.zarr_files(cube.study, cube.blocks.chunks, cube.revision)
     attributes = cube.attributes | {"file_checksums": json.dumps({key: codec.crc(data) for key, data in files.items()})}
-    root = json.dumps({"zarr_format": 3, "node_type": "group", "attributes": attributes}, indent=1).encode()
+    root = metadata.root_document(attributes)
     return {ROOT: root, metadata.SPARE: root, **files, f"{RECEIPTS}/{MERGED}": codec.sealed(cube.receipts.tobytes())}
 
 
@@ -72,11 +72,6 @@ def pack(cube: Any, output: str | os.PathLike[str]) -> Path:
     return Path(output)
 
 
-def _remove(folder: LocalFolder) -> None:
-    staging.erase(folder)
-    folder.remove_if_empty()
-
-
 def _unpack(packed: ZipFolder, folder: LocalFolder) -> None:
     """The root goes last, so that a folder with a root holds all that the zip did."""
     own = {*metadata.own_entries(packed), ROOT}
@@ -103,7 +98,10 @@ def unpacked(packed: ZipFolder, overwrite: bool) -> Iterator[str]:
             yield folder.location
         except InputError:
             with suppress(SweepError):
-                _remove(folder) if is_copy else folder.remove_if_empty()
+                if is_copy:  # the zip still holds all of it
+                    staging.erase(folder)
+                folder.remove_if_empty()
             raise
         pack(folder.location, packed.path)
-        _remove(folder)
+        staging.erase(folder)
+        folder.remove_if_empty()

@@ -1,8 +1,8 @@
 """The inputs of a rule as factors and levels, and a rule as text: an expression for `where`, and words for people."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -125,7 +125,11 @@ class Vocabulary:
         return Sample(logs, levels, [not each.cases for each in self.inputs], is_special, holds, weights)
 
     def upright(self, law: Law) -> tuple[Text, float]:
-        """The product, with its most telling factor first and to a positive power; and -1 if that inverts it, or 1."""
+        """The law's product as text, and a sign.
+
+        The factor that matters most comes first, with a positive exponent. If all exponents had to change their signs
+        for that, the sign is -1. Otherwise it is 1.
+        """
         used = sorted(
             np.flatnonzero(law.exponents), key=lambda at: -abs(law.exponents[at]) * self.factors[at].logs.std()
         )
@@ -168,13 +172,9 @@ class Vocabulary:
         """All of which must hold."""
         laws = list(map(self.law_text, rule.laws))
         if rule.either:
-            either, bracket = _joined(laws, " or ", "\nor "), _bracket_if(bool(rule.ranges))
-            laws = [Text(bracket(either.expression), bracket(either.words))]
+            either = _joined(laws, " or ", "\nor ")
+            laws = [Text(f"({either.expression})", f"({either.words})") if rule.ranges else either]
         return laws + [self.inputs[each.input].range_text(each.allowed) for each in rule.ranges]
 
     def text(self, rule: Rule) -> Text:
         return _joined(self.clauses(rule) or [Text("1 > 0", "everywhere")], " and ", "\nand ")
-
-
-def _bracket_if(needed: bool) -> Callable[[Any], str]:
-    return ("({})" if needed else "{}").format

@@ -26,7 +26,7 @@ class Factors:
     def __init__(self, source: Source, index: list[Array], value: str, correlated: bool = True) -> None:
         self.source, self.output, study = source, value, source.study
         self.positions = {
-            dimension.name: part[np.argsort(dimension.labels[part])] if dimension.is_axis else part
+            dimension.name: dimension.in_rising_order(part)
             for dimension, part in zip(study.dimensions, index, strict=True)
             if dimension.name != "sample"
         }

@@ -56,11 +56,6 @@ def _with_correlated_together(counts_as: dict[str, str], pairs: Sequence[Any]) -
     return counts_as
 
 
-def _in_rising_order(source: Source, index: list[Array], axis: int) -> Array:
-    dimension, positions = source.study.dimensions[axis], np.asarray(index[axis])
-    return positions[np.argsort(dimension.labels[positions])] if dimension.is_axis else positions
-
-
 def _on_grid(
     source: Source, index: list[Array], value: str, group: Any, order: int, along: int | None, client: Any
 ) -> dict[str, Any]:
@@ -106,7 +101,7 @@ def _sampled(
     found |= _from_samples(factors, method, counts_as, question["order"], count, seed)
     if along is not None:
         slices = []
-        for position in _in_rising_order(source, index, along):
+        for position in source.study.dimensions[along].in_rising_order(np.asarray(index[along])):
             fixed = [np.array([position]) if axis == along else part for axis, part in enumerate(index)]
             with collect_notices(), about(f"along {source.study.dimensions[along].labels[position]}"):
                 slices.append(
@@ -239,7 +234,7 @@ def sensitivity(
         found["pairs"].sort(key=lambda pair: -pair["second"])
     if axis is not None:
         dimension = study.dimensions[axis]
-        labels = dimension.labels[_in_rising_order(narrowed, index, axis)].tolist()
+        labels = dimension.labels[dimension.in_rising_order(np.asarray(index[axis]))].tolist()
         ranked = {name: found["along"][name] for name in found["indices"] if name in found["along"]}
         found["along"] = {
             "dimension": dimension.name,

@@ -178,8 +178,7 @@ def cells_of(source: Source, index: list[Array], most: int | None = None) -> lis
     """
     found = []
     for dimension, positions in zip(source.study.dimensions, index, strict=True):
-        order = np.asarray(positions)
-        order = order[np.argsort(dimension.labels[order])] if dimension.is_axis else order
+        order = dimension.in_rising_order(np.asarray(positions))
         cells = np.zeros(len(dimension), np.int64)
         cells[order] = np.arange(len(order)) * min(most or len(order), len(order)) // len(order)
         found.append(cells)

@@ -51,6 +51,10 @@ class Dimension:
         """More samples than this are drawn again from their seed, and have no coordinates."""
         return self.name != "sample" or len(self) * max(len(self.columns), 10) <= limits.POINTS_IN_MEMORY
 
+    def in_rising_order(self, positions: Array) -> Array:
+        """These positions, sorted by their values. Cases have no order, and stay as they are."""
+        return positions[np.argsort(self.labels[positions])] if self.is_axis else positions
+
     def __len__(self) -> int:
         return len(self.labels)
 
