@@ -2,30 +2,17 @@
 
 import math
 import threading
-from collections.abc import Mapping, Sequence
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numba
 import numpy as np
 
 from ..arrays import Array
 from ..equations.terms import in_order
-from .cache import compiled
-from .graph_cache import digest
-from .loop_nest import LoopNest
+from .machine_code import compiled, has_avx_512
 from .stages import Schedule, Stage
-from .vectors import AVX_512
 
-intrinsic: Any = numba.extending.intrinsic
-WIDEST = 32 if AVX_512 else 16
-
-
-@cache
-def _generator() -> str:
-    files = ("branches.py", "compiled.py", "loop_nest.py", "stages.py", "vectors.py")
-    return digest(*(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in files))
+WIDEST = 32 if has_avx_512() else 16
 
 
 def _described(schedule: Schedule, dtypes: Sequence[np.dtype]) -> str:
@@ -46,21 +33,31 @@ def _aligned(count: int) -> Array:
     return spare[-spare.ctypes.data % 64 // 8 :]
 
 
+def _for_numba(schedule: Schedule, dtypes: Sequence[np.dtype]) -> Callable[[Any], None]:
+    import numba
+
+    from .loop_nest import LoopNest
+
+    def stages(typing_context: Any, table: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            LoopNest(builder, arguments[0], schedule, dtypes).write()
+            return context.get_dummy_value()
+
+        return numba.void(table), generate
+
+    run_stages: Any = numba.extending.intrinsic(stages)
+
+    def kernel(table: Any) -> None:
+        run_stages(table)
+
+    return kernel
+
+
 class Kernel:
     """For blocks of up to the given shape."""
 
     def __init__(self, schedule: Schedule, block: Sequence[int], dtypes: Sequence[np.dtype]) -> None:
-        @intrinsic
-        def stages(typing_context: Any, table: Any) -> Any:
-            def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-                entries = context.make_array(table)(context, builder, arguments[0]).data
-                LoopNest(builder, entries, schedule, dtypes).write()
-                return context.get_dummy_value()
-
-            return numba.void(table), generate
-
-        behind = _generator() + _described(schedule, dtypes)
-        self.function = compiled("def kernel(table):\n    stages(table)\n", "void(i8[::1])", {"stages": stages}, behind)
+        self.function = compiled(lambda: _for_numba(schedule, dtypes), ["int64*"], _described(schedule, dtypes))
         self.schedule, self.block = schedule, block
         self.constants = np.array([term.value for term in schedule.constants], dtype=np.float64)
         self._of_thread = threading.local()

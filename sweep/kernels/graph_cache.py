@@ -1,15 +1,11 @@
 """Keeps folded graphs on disk, beside the compiled kernels, so that a command need not trace a model again.
 
 An entry's name is a digest of all that it depends on: sweep's own source, the recipe of the model, and the request.
-An entry is JSON under a checksum. One that is damaged, or cannot be written, only costs the time to make it again.
 """
 
 import hashlib
 import json
-import os
-import uuid
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,21 +15,11 @@ import numpy as np
 
 from ..equations.declaration import Model
 from ..equations.terms import Loop, SingleLoop, Term, in_order
+from .disk_cache import cache_folder, digest, read_entry, write_entry
 
-_MOST_ENTRIES = 2000
 _SOURCES = ("equations", "kernels", "models", "notation", "study", "theories")
 # Only a model whose whole making is known has a recipe. A copy made by `replace` has none until it is given one.
 _recipes: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("SWEEP_CACHE_DIR"):
-        return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "torsion-sweep"
-
-
-def digest(*texts: str) -> str:
-    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:20]
 
 
 def made_by(model: Model, recipe: str, base: Model | None = None) -> Model:
@@ -50,27 +36,15 @@ def _source_digest() -> str:
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in files if path.is_file())).hexdigest()
 
 
-def _make_room(folder: Path) -> None:
-    if len(names := os.listdir(folder)) > _MOST_ENTRIES:
-        for path in sorted((folder / name for name in names), key=os.path.getmtime)[: _MOST_ENTRIES // 2]:
-            path.unlink()
-
-
 def remembered(model: Model, request: Any, make: Callable[[], Any]) -> Any:
     """What `make` gives, which must be plain data, as the request must be."""
     if model not in _recipes:
         return make()
     path = cache_folder() / "graphs" / digest(_source_digest(), _recipes[model], json.dumps(request))
-    with suppress(OSError, ValueError):
-        checksum, text = path.read_text("ascii").split("\n")
-        if checksum == digest(path.name, text):
-            return json.loads(text)
-    text = json.dumps(made := make())
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        _make_room(path.parent)
-        (scratch := path.with_suffix(f".{uuid.uuid4().hex}")).write_text(f"{digest(path.name, text)}\n{text}", "ascii")
-        scratch.replace(path)
+    if (entry := read_entry(path)) is not None:
+        return json.loads(entry)
+    made = make()
+    write_entry(path, json.dumps(made).encode())
     return made
 
 

@@ -1,7 +1,7 @@
 """The sums that a variance needs, of one block and in float64. A large job has them compiled."""
 
 import math
-from functools import cache
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,45 +10,40 @@ from ..arrays import Array
 from ..errors import CubeError
 
 COMPILED_FROM = 30_000_000  # points of the whole job
-_LINES = """
-def kernel(values, shift, lines):
-    outer, length, inner = values.shape
-    for at in range(outer):
-        if inner == 1:
-            total = 0.0
+_SHAPE = ["int64"] * 3  # the axes before the one that is summed along, that one, and those after it
+
+
+def _line_adder(is_squared: bool) -> Callable[..., None]:
+    def kernel(values: Any, outer: int, length: int, inner: int, mean: float, lines: Any) -> None:
+        for at in range(outer):
+            if inner == 1:  # a loop of its own, so that the vectors run along the line
+                total = 0.0
+                for along in range(length):
+                    value = values[at * length + along]
+                    total += (value - mean) * (value - mean) if is_squared else value
+                lines[at] += total
+                continue
             for along in range(length):
-                total += {first}
-            lines[at, 0] += total
-        else:
-            line = lines[at]
-            for along in range(length):
-                row = values[at, along]
+                row = (at * length + along) * inner
                 for column in range(inner):
-                    line[column] += {second}
-"""
-_COUNTS = """
-def kernel(codes, counts):
-    outer, length, inner = codes.shape
+                    value = values[row + column]
+                    lines[at * inner + column] += (value - mean) * (value - mean) if is_squared else value
+
+    return kernel
+
+
+def _count_codes(codes: Any, outer: int, length: int, inner: int, kinds: int, counts: Any) -> None:
     for at in range(outer):
-        own = counts[at]
         for along in range(length):
-            row = codes[at, along]
+            row = (at * length + along) * inner
             for column in range(inner):
-                own[column, row[column]] += 1
-"""
+                counts[(at * inner + column) * kinds + codes[row + column]] += 1
 
 
-@cache
-def _kernel(source: str, signature: str) -> Any:
-    from .cache import compiled
+def _compiled(define: Callable[[], Callable[..., None]], arguments: Sequence[str], name: str) -> Callable[..., None]:
+    from .machine_code import compiled
 
-    return compiled(source, signature, {}, "", sums=True)
-
-
-def _for_kernel(values: Array, kind: Any) -> tuple[Array, str]:
-    view = np.ascontiguousarray(values, kind).view()
-    view.flags.writeable = False
-    return view, f"Array({view.dtype.name}, {view.ndim}, 'C', True)"
+    return compiled(define, arguments, name, in_any_order=True)
 
 
 def add_lines(values: Array, axis: int, lines: Array, among: int, squares_about: float | None = None) -> None:
@@ -58,10 +53,12 @@ def add_lines(values: Array, axis: int, lines: Array, among: int, squares_about:
         terms = values if squares_about is None else np.square(values - np.float64(squares_about))
         lines += terms.sum(axis=1, dtype=np.float64).ravel()
         return
-    term = "{}" if squares_about is None else "({0} - shift) * ({0} - shift)"
-    source = _LINES.format(first=term.format("values[at, along, 0]"), second=term.format("row[column]"))
-    values, kind = _for_kernel(values, np.float32 if values.dtype == np.float32 else np.float64)
-    _kernel(source, f"void({kind}, f8, f8[:, ::1])")(values, squares_about or 0.0, lines.reshape(len(values), -1))
+    values = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else np.float64)
+    outer, _, inner = values.shape
+    assert lines.dtype == np.float64 and lines.flags.c_contiguous and lines.size == outer * inner
+    is_squared, arguments = squares_about is not None, [f"{values.dtype}*", *_SHAPE, "float64", "float64*"]
+    add = _compiled(lambda: _line_adder(is_squared), arguments, "squares" if is_squared else "sums")
+    add(values, *values.shape, squares_about or 0.0, lines)
 
 
 def count_lines(codes: Array, kinds: int, among: int) -> Array:
@@ -72,7 +69,7 @@ def count_lines(codes: Array, kinds: int, among: int) -> Array:
     if among < COMPILED_FROM:
         lines = np.arange(outer * inner).reshape(outer, 1, inner) * kinds
         return np.bincount((lines + codes).ravel(), minlength=outer * inner * kinds).reshape(outer, inner, kinds)
-    codes, kind = _for_kernel(codes, np.uint8)
     counts = np.zeros((outer, inner, kinds), np.int32)
-    _kernel(_COUNTS, f"void({kind}, i4[:, :, ::1])")(codes, counts)
+    count = _compiled(lambda: _count_codes, ["uint8*", *_SHAPE, "int64", "int32*"], "counts")
+    count(np.ascontiguousarray(codes, np.uint8), *codes.shape, kinds, counts)
     return counts

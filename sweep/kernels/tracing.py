@@ -14,7 +14,8 @@ from ..equations.governing import margin
 from ..equations.operations import tolerant
 from ..equations.terms import apply, in_order, term_of
 from ..notation.units import parse_unit
-from .graph_cache import digest, made_by, remembered
+from .disk_cache import digest
+from .graph_cache import made_by, remembered
 
 # A result's name, and for utilisation_by_mode the mode's position.
 Key = tuple[str, int | None]

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from typing import Any
 
-import numba
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 
 from ..equations.terms import SingleLoop, Term, in_order, loop_parts, needs
 from .branches import Path, paths_to, side_of
+from .machine_code import has_avx_512
 from .stages import cycles
 
 DOUBLE, INDEX, LANE, TRUTH = ir.DoubleType(), ir.IntType(64), ir.IntType(32), ir.IntType(1)
@@ -21,7 +21,7 @@ _COMPARISONS = {"less": "<", "at_most": "<=", "equal": "=="}
 _INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor"}
 _WORTH_A_BRANCH = 18  # processor cycles
 # Without it a processor has no registers for masks, and too few for vectors of 16.
-AVX_512 = "+avx512f" in (numba.config.CPU_FEATURES or binding.get_host_cpu_features().flatten())  # type: ignore[attr-defined]
+AVX_512 = has_avx_512()
 
 
 class Vectors:

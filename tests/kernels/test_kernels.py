@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -12,7 +13,8 @@ from benchmarks import numpy_yousif
 from sweep.config.loading import load_study
 from sweep.equations import Verdict, where
 from sweep.equations.declaration import FIRST_MODE, INVALID
-from sweep.kernels import cache, compute
+from sweep.kernels import compute, machine_code, sums
+from sweep.kernels.disk_cache import cache_folder
 from sweep.kernels.tally import tally
 from sweep.kernels.tracing import trace
 from tests.helpers import BEAM, random_beams, span, study
@@ -95,9 +97,9 @@ def test_zero_times_infinity_is_not_folded(engine):
 
 def test_editing_a_number_needs_no_new_kernel(monkeypatch):
     monkeypatch.setattr(compute, "NUMPY_OPERATIONS", 0)
-    first, kernels = whole(study())["utilisation"], len(cache._kernels)
+    first, kernels = whole(study())["utilisation"], len(machine_code._kernels)
     second = whole(study(fc=41, cover=33, area_top=1500, shear=75))["utilisation"]
-    assert len(cache._kernels) == kernels and (first != second).any()
+    assert len(machine_code._kernels) == kernels and (first != second).any()
 
 
 def test_the_compiled_tally_counts_as_numpy_does():
@@ -128,17 +130,24 @@ def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):
     assert in_new_process(tmp_path / "file" / "cache", COMPILING)
 
 
-@pytest.mark.parametrize("elsewhere", [False, True])
-def test_a_damaged_cache_heals(tmp_path, monkeypatch, elsewhere):
-    if elsewhere:
-        monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "numba"))
-    in_new_process(tmp_path, COMPILING)
-    (code,) = tmp_path.rglob("*.nbc")
-    code.write_bytes(damaged := code.read_bytes()[:-700] + bytes(700))
-    in_new_process(tmp_path, COMPILING)
-    healed = code.stat().st_mtime_ns
-    in_new_process(tmp_path, COMPILING)
-    assert code.read_bytes() != damaged and code.stat().st_mtime_ns == healed
+def test_stored_code_runs_without_numba_and_is_made_again_if_damaged(tmp_path):
+    assert in_new_process(tmp_path, COMPILING)
+    assert not in_new_process(tmp_path, COMPILING)
+    (code,) = (path for path in (tmp_path / "kernels").iterdir() if not path.suffix)
+    code.write_bytes(code.read_bytes()[:-700] + bytes(700))
+    assert in_new_process(tmp_path, COMPILING)
+    assert not in_new_process(tmp_path, COMPILING)
+
+
+def test_no_kernel_needs_a_symbol_of_numba():
+    """LLVM would abort the process that loads it."""
+    values, lines = np.ones((2, 3, 4), np.float32), np.zeros(8)
+    sums.add_lines(values, 1, lines, among=10**9, squares_about=3.0)
+    sums.count_lines(values.astype(np.uint8), 2, among=10**9)
+    tally(values.astype(np.uint8), values, 2, among=10**9)
+    stored = [path.read_bytes() for path in (cache_folder() / "kernels").iterdir() if not path.suffix]
+    assert lines.tolist() == [12.0] * 8 and len(stored) >= 3
+    assert not [symbol for code in stored for symbol in re.findall(rb"\0(?:NRT_|numba_|_?Py[A-Z_])\w+", code)]
 
 
 def test_evaluate_crosses_arrays_and_pairs_data_arrays():

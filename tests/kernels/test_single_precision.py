@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import sweep
-from sweep.kernels import graph_cache, program
+from sweep.kernels import disk_cache, program
 from tests.helpers import BEAM
 
 SEARCHING = ["best_estimate", "aashto_lrfd", "mc2010", "ec2_2004", "ec2_2023", "aci_318_19"]
@@ -85,7 +85,7 @@ def test_a_damaged_or_unwritable_cache_of_graphs_only_costs_time(tmp_path, monke
     with monkeypatch.context() as patch:
         patch.setattr(program, "_optimised", None)  # so that tracing again would fail
         assert (utilisation() == first).all()
-    for entry in (graph_cache.cache_folder() / "graphs").iterdir():
+    for entry in (disk_cache.cache_folder() / "graphs").iterdir():
         entry.write_text(entry.read_text().replace('"multiply"', '"add"'))
     assert (utilisation() == first).all()
     monkeypatch.setenv("SWEEP_CACHE_DIR", str(entry))

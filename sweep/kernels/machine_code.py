@@ -1,0 +1,148 @@
+"""Compiles each kernel once with numba, and keeps its machine code on disk for the next process.
+
+Importing numba and readying it takes longer than computing ten million points. A later process therefore loads the
+code with llvmlite alone, which is the part of numba that talks to LLVM. That works because a kernel takes only numbers
+and addresses, returns nothing, and calls nothing of numba's.
+"""
+
+import ctypes
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import llvmlite
+import numpy as np
+from llvmlite import binding
+
+from ..file_lock import try_lock
+from .disk_cache import cache_folder, digest, read_entry, write_entry
+
+_WAIT_SECONDS, _PATIENCE_SECONDS = 120, 1.0
+_COMPILING = "Compiling the equations for this kind of study. The next one will start at once."
+_NUMBERS = {"int64": ctypes.c_int64, "float64": ctypes.c_double}
+_kernels: dict[str, Callable[..., None]] = {}
+_engines: list[Any] = []  # each owns the memory of a kernel's code
+_lock = threading.Lock()
+
+
+class Code(NamedTuple):
+    symbol: str
+    object_file: bytes
+
+
+@cache
+def _processor_features() -> str:
+    """Those that numba compiles for, such as "+avx2,-avx512f"."""
+    with suppress(RuntimeError):  # LLVM cannot list them on every kind of processor
+        return os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten()
+    return ""
+
+
+def has_avx_512() -> bool:
+    return "+avx512f" in _processor_features()
+
+
+@cache
+def _compiler_digest() -> str:
+    """Of all that decides what code comes of a function. Machines of several kinds may share one cache."""
+    settings = sorted((name, value) for name, value in os.environ.items() if name.startswith("NUMBA_"))
+    processor = (binding.get_process_triple(), binding.get_host_cpu_name(), _processor_features())
+    sources = [path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))]
+    return digest(llvmlite.__version__, repr(settings), *processor, *sources)
+
+
+def _compile(function: Callable[..., None], arguments: Sequence[str], in_any_order: bool) -> Code:
+    import numba
+
+    def numba_type(name: str) -> Any:
+        number = getattr(numba.types, name.removesuffix("*"))
+        return numba.types.CPointer(number) if name.endswith("*") else number
+
+    compiler: Any = numba.njit
+    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    signature = tuple(map(numba_type, arguments))
+    kernel = compiler(signature, fastmath={"reassoc"} if in_any_order else False, **options)(function)
+    result = kernel.overloads[signature]
+    _, _, (object_file, _) = result.library.serialize_using_object_code()
+    return Code(result.fndesc.mangled_name, object_file)
+
+
+@contextmanager
+def _one_process_at_a_time(path: Path) -> Iterator[None]:
+    """Workers that start together then compile once. A cache that is read-only or has no locks only costs time."""
+    lock = None
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = path.with_suffix(".lock").open("a")
+        deadline = time.monotonic() + _WAIT_SECONDS
+        while not try_lock(lock) and time.monotonic() < deadline:
+            time.sleep(0.05)
+    try:
+        yield
+    finally:
+        if lock:
+            lock.close()
+
+
+def _stored(path: Path) -> Code | None:
+    if (entry := read_entry(path)) is None:
+        return None
+    symbol, object_file = entry.split(b"\n", 1)
+    return Code(symbol.decode(), object_file)
+
+
+def _code_at(path: Path, compile_it: Callable[[], Code]) -> Code:
+    if code := _stored(path):
+        return code
+    notice = threading.Timer(_PATIENCE_SECONDS, logging.getLogger("sweep").warning, [_COMPILING])
+    notice.start()
+    try:
+        with _one_process_at_a_time(path):
+            if (code := _stored(path)) is None:
+                code = compile_it()
+                write_entry(path, code.symbol.encode() + b"\n" + code.object_file)
+            return code
+    finally:
+        notice.cancel()
+
+
+def _load(code: Code, arguments: Sequence[str]) -> Callable[..., None]:
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(jit=True)
+    _engines.append(engine := binding.create_mcjit_compiler(binding.parse_assembly(""), machine))
+    engine.add_object_file(binding.ObjectFileRef.from_data(code.object_file))
+    engine.finalize_object()
+    # numba's functions first take the addresses at which to put a result and an exception.
+    kinds = [ctypes.c_void_p, ctypes.c_void_p, *(_NUMBERS.get(name, ctypes.c_void_p) for name in arguments)]
+    function = ctypes.CFUNCTYPE(ctypes.c_int, *kinds)(engine.get_function_address(code.symbol))
+
+    def call(*given: Any) -> None:
+        """ctypes lets go of the GIL meanwhile, so that Dask's threads run side by side."""
+        unused = ctypes.byref(ctypes.c_void_p())
+        function(unused, unused, *(each.ctypes.data if isinstance(each, np.ndarray) else each for each in given))
+
+    return call
+
+
+def compiled(
+    define: Callable[[], Callable[..., None]], arguments: Sequence[str], described: str, in_any_order: bool = False
+) -> Callable[..., None]:
+    """The function that `define` gives, as machine code. `define` is called only if there is something to compile.
+
+    `arguments` names their types: "int64" or "float64" for a number, and as in "float32*" for a contiguous array.
+    `described` says all that the code depends on, besides the source of this package. With `in_any_order` it may add
+    in any order, and so in vectors.
+    """
+    name = digest(_compiler_digest(), described, *arguments)
+    with _lock:
+        if name not in _kernels:
+            code = _code_at(cache_folder() / "kernels" / name, lambda: _compile(define(), arguments, in_any_order))
+            _kernels[name] = _load(code, arguments)
+        return _kernels[name]
