@@ -141,6 +141,19 @@ def loop_parts(loop: Term) -> tuple[list[Term], list[Term]]:
     return loop.parts
 
 
+def loop_phases(loop: Term) -> tuple[list[Term], list[Term]]:
+    """The body in two parts: what a step needs in order to go on, and what only the loop's results need.
+
+    A point that is done keeps the states with which it began its last step, so that any later step repeats that one.
+    Its results then do not depend on its neighbours, and the second part can wait until all of them are done.
+    """
+    body, following = loop_parts(loop)[1], loop.arguments[loop.detail.states :]
+    read = [following[term.detail[1]] for term in body if term.operation == "state"]
+    needed = set(in_order([*read, following[-1]], lambda term: needs(term) if term.axes & loop.detail.bit else ()))
+    needed.update(term for term in body if term.operation == "state")
+    return [term for term in body if term in needed], [term for term in body if term not in needed]
+
+
 def needs(term: Term) -> Sequence[Term]:
     """The terms that must be worked out first."""
     return loop_parts(term)[0] if term.operation == "loop" else term.arguments

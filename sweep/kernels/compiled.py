@@ -60,12 +60,14 @@ class Kernel:
         self.function = compiled(lambda: _for_numba(schedule, dtypes), ["int64*"], _described(schedule, dtypes))
         self.schedule, self.block = schedule, block
         self.constants = np.array([term.value for term in schedule.constants], dtype=np.float64)
+        with np.errstate(over="ignore"):
+            self.constants_in_single = self.constants.astype(np.float32)
         self._of_thread = threading.local()
 
     def _buffer(self, stage: Stage) -> Array:
         sizes, last = self.schedule.sizes(self.block), stage.axes[-1]
         rows = math.prod(sizes[axis] for axis in stage.axes[stage.depth : -1])
-        return _aligned(rows * (sizes[last] + self.schedule.widths[last]) * len(stage.kept))
+        return _aligned(rows * (sizes[last] + self.schedule.widths[last]) * stage.bytes_a_point // 8 + 1)
 
     def __call__(self, inputs: Mapping[str, Array], shape: tuple[int, ...], results: Sequence[Array]) -> None:
         """Each of `results` is flat, with room for WIDEST more values."""
@@ -83,5 +85,6 @@ class Kernel:
             packed.append(np.empty(math.prod(own) + WIDEST))
             packed[-1][:-WIDEST].reshape(own)[...] = inputs[term.detail]
             packed[-1][-WIDEST:] = packed[-1][0]
-        table = [*schedule.sizes(shape), *(each.ctypes.data for each in (self.constants, *packed)), *local.addresses]
+        given = [each.ctypes.data for each in (self.constants, self.constants_in_single, *packed)]
+        table = [*schedule.sizes(shape), *given, *local.addresses]
         self.function(np.array([*table, *(result.ctypes.data for result in results)], dtype=np.int64))

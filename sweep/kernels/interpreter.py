@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..equations.governing import TIE
-from ..equations.terms import SingleLoop, Term, in_order, loop_parts, needs
+from ..equations.terms import SingleLoop, Term, in_order, loop_parts, loop_phases, needs
 
 
 def _where(condition: Any, yes: Any, no: Any) -> Any:
@@ -84,23 +84,24 @@ def _as_number(value: Any, kind: Any) -> Any:
 
 
 def _loop(loop: Term) -> Callable[[Values], list[Any]]:
-    (outside, body), (_, count, steps) = loop_parts(loop), loop.detail
+    (_, count, steps), (at_each_step, at_the_end) = loop.detail, loop_phases(loop)
+    first, following, condition = loop.arguments[:count], loop.arguments[count:-1], loop.arguments[-1]
     kind = np.float32 if isinstance(loop.detail, SingleLoop) else np.float64
-    workers = [(term, _worker(term)) for term in body if term.operation != "state"]
-    read = [(term, term.detail[1]) for term in body if term.operation == "state"]
+    states = {term: term.detail[1] for term in at_each_step if term.operation == "state"}
+    stepping, ending = ([(t, _worker(t)) for t in terms if t not in states] for terms in (at_each_step, at_the_end))
 
     def run(values: Values) -> list[Any]:
-        inner = {term: _as_number(values[term], kind) for term in outside}
-        states, done = [inner[term] for term in loop.arguments[:count]], np.False_
-        for _ in range(steps):
-            inner.update((term, states[position]) for term, position in read)
-            for term, work in workers:
+        inner = {term: _as_number(values[term], kind) for term in loop_parts(loop)[0]}
+        inner |= {term: inner[first[at]] for term, at in states.items()}
+        for step in range(1, steps + 1):
+            for term, work in stepping:
                 inner[term] = work(inner)
-            # A point that is done keeps its states, so that its result does not depend on its neighbours.
-            states = [_where(done, old, inner[new]) for old, new in zip(states, loop.arguments[count:], strict=False)]
-            if (done := done | inner[loop.arguments[-1]]).all():
+            if (done := inner[condition]).all() or step == steps:
                 break
-        return [each.astype(np.float64, copy=False) for each in states]
+            inner |= {term: _where(done, inner[term], inner[following[at]]) for term, at in states.items()}
+        for term, work in ending:
+            inner[term] = work(inner)
+        return [inner[term].astype(np.float64, copy=False) for term in following]
 
     return run
 

@@ -13,25 +13,36 @@ from llvmlite import ir
 
 from ..equations.terms import Term
 from .stages import Axes, Schedule, Stage
-from .vectors import AVX_512, DOUBLE, INDEX, LANE, TRUTH, Vectors
+from .vectors import AVX_512, DOUBLE, INDEX, LANE, SINGLE, TRUTH, Vectors
 
-_TYPES = {"float64": DOUBLE, "float32": ir.FloatType(), "uint8": ir.IntType(8), "uint16": ir.IntType(16)}
+_BYTE = ir.IntType(8)
+_TYPES = {"float64": DOUBLE, "float32": SINGLE, "uint8": _BYTE, "uint16": ir.IntType(16)}
+_BITS = {DOUBLE: INDEX, SINGLE: LANE}  # whole numbers of the same size
+
+
+def _slots(stage: Stage) -> dict[tuple[Term, Any], int]:
+    """Each term that it keeps, with its kind of number, and how many bytes of a point come before it."""
+    doubles = {(term, DOUBLE): 8 * at for at, term in enumerate(stage.kept)}
+    return doubles | {(term, SINGLE): 8 * len(doubles) + 4 * at for at, term in enumerate(stage.kept_in_single)}
 
 
 class LoopNest:
     def __init__(self, builder: Any, table: Any, schedule: Schedule, dtypes: Sequence[np.dtype]) -> None:
         self.builder, self.schedule = builder, schedule
+        # Vectors that find no register lie on the stack. Unaligned, each would straddle two lines of the cache.
+        builder.function.attributes.add("nounwind")  # llvmlite writes out no empty set of attributes
+        builder.function.attributes.alignstack = 64
         entries = (builder.load(builder.gep(table, [INDEX(at)])) for at in range(1 << 20))
 
         def array(kind: Any = DOUBLE) -> Any:
             return builder.inttoptr(next(entries), kind.as_pointer())
 
         self.sizes = [next(entries) for _ in schedule.groups]
-        self.constants = array()
+        self.constants = {DOUBLE: array(), SINGLE: array(SINGLE)}
         self.inputs = {term: array() for term in schedule.inputs}
-        self.buffers = {stage: array() for stage in schedule.stages[:-1]}
+        self.buffers = {stage: array(_BYTE) for stage in schedule.stages[:-1]}
         self.results = [(array(_TYPES[dtype.name]), _TYPES[dtype.name]) for dtype in dtypes]
-        self.slots = {term: (stage, at) for stage in schedule.stages for at, term in enumerate(stage.kept)}
+        self.slots = {key: (stage, at) for stage in schedule.stages for key, at in _slots(stage).items()}
         self.places = {term: at for at, term in enumerate(schedule.constants)}
         self.position: dict[int, Any] = {}
 
@@ -55,43 +66,46 @@ class LoopNest:
             offset = self.builder.add(self.builder.mul(offset, self.sizes[axis]), self.position[axis])
         return offset
 
-    def _record(self, stage: Stage, vector_axis: int) -> Any:
+    def _in_buffer(self, term: Term, number: Any, vector_axis: int) -> Any:
         """A buffer holds a vector of each kept term, then the next vector of each: one address serves them all."""
-        build, last = self.builder, stage.axes[-1]
+        build, (stage, slot) = self.builder, self.slots[term, number]
+        last = stage.axes[-1]
         width, at = self.schedule.widths[last], self.position[last]
         padded = build.and_(build.add(self.sizes[last], INDEX(width - 1)), INDEX(-width))
         start = at if last == vector_axis else build.and_(at, INDEX(-width))
         row = build.mul(self._offset(stage.axes[stage.depth : -1]), padded)
-        offset = build.add(build.mul(build.add(row, start), INDEX(len(stage.kept))), build.sub(at, start))
-        return build.gep(self.buffers[stage], [offset])
+        vectors = build.gep(self.buffers[stage], [build.mul(build.add(row, start), INDEX(stage.bytes_a_point))])
+        lane = build.gep(build.bitcast(vectors, number.as_pointer()), [build.sub(at, start)])
+        return build.gep(lane, [INDEX(slot * width * 8 // _BITS[number].width)])
+
+    def _address(self, term: Term, number: Any, axis: int) -> tuple[Any, Any, bool]:
+        """Where a term from outside the stage lies, its kind of number there, and whether it varies along the axis."""
+        if term in self.places:
+            return self.builder.gep(self.constants[number], [INDEX(self.places[term])]), number, False
+        if term in self.inputs:
+            axes = self.schedule.inputs[term]
+            return self.builder.gep(self.inputs[term], [self._offset(axes)]), DOUBLE, axis in axes
+        number = number if (term, number) in self.slots else DOUBLE
+        return self._in_buffer(term, number, axis), number, axis in self.slots[term, number][0].axes
 
     def _stage(self, stage: Stage) -> None:
         build, axis = self.builder, stage.axes[-1]
         width = self.schedule.widths[axis]
-        vector, bits = ir.VectorType(DOUBLE, width), ir.VectorType(INDEX, width)
 
-        def fetch(term: Term) -> Any:
-            if term in self.places:
-                address, along = build.gep(self.constants, [INDEX(self.places[term])]), False
-            elif term in self.inputs:
-                axes = self.schedule.inputs[term]
-                address, along = build.gep(self.inputs[term], [self._offset(axes)]), axis in axes
-            else:
-                source, slot = self.slots[term]
-                step = INDEX(slot * self.schedule.widths[source.axes[-1]])
-                address, along = build.gep(self._record(source, axis), [step]), axis in source.axes
+        def fetch(term: Term, wanted: Any) -> Any:
+            address, number, along = self._address(term, wanted, axis)
+            vector, bits = ir.VectorType(number, width), ir.VectorType(_BITS[number], width)
+            if term.is_truth and not along and term not in self.places and AVX_512:
+                # A stored truth has all its bits set, so a few of them are its mask. Elsewhere its sign is.
+                mask = build.load(build.bitcast(address, ir.IntType(max(width, 8)).as_pointer()))
+                return build.bitcast(build.trunc(mask, ir.IntType(width)), ir.VectorType(TRUTH, width))
             if along:
-                value = build.load(build.bitcast(address, vector.as_pointer()), align=8)
-                return build.icmp_signed("<", build.bitcast(value, bits), bits(None)) if term.is_truth else value
-            if not term.is_truth:
-                return vectors.spread(build.load(address))
-            if term in self.places:
-                return build.fcmp_ordered(">", vectors.spread(build.load(address)), vector(None))
-            # A stored truth has all its bits set, so its sign, or a few of them, are its mask.
-            if not AVX_512:
-                return build.icmp_signed("<", build.bitcast(vectors.spread(build.load(address)), bits), bits(None))
-            mask = build.trunc(build.load(build.bitcast(address, INDEX.as_pointer())), ir.IntType(width))
-            return build.bitcast(mask, ir.VectorType(TRUTH, width))
+                value = build.load(build.bitcast(address, vector.as_pointer()), align=4)
+            else:
+                value = vectors.spread(build.load(address))
+            if term.is_truth and term in self.places:
+                return build.fcmp_ordered(">", value, vector(None))
+            return build.icmp_signed("<", build.bitcast(value, bits), bits(None)) if term.is_truth else value
 
         def store(value: Any, address: Any) -> None:
             build.store(value, build.bitcast(address, value.type.as_pointer()), align=1)
@@ -100,10 +114,13 @@ class LoopNest:
             for each in stage.axes[stage.depth :]:
                 loops.enter_context(self._along(each, width if each == axis else 1))
             vectors = Vectors(build, width, fetch)
-            vectors.work_out(stage.terms, [*stage.kept, *self.schedule.roots])
-            for slot, term in enumerate(stage.kept):
-                value = build.sext(vectors[term], bits) if term.is_truth else vectors[term]
-                store(value, build.gep(self._record(stage, axis), [INDEX(slot * width)]))
+            vectors.work_out(stage.terms, [*stage.kept, *stage.kept_in_single, *self.schedule.roots])
+            for term, number in _slots(stage):
+                if term.is_truth:
+                    value = build.sext(vectors[term], ir.VectorType(_BITS[number], width))
+                else:
+                    value = self._narrowed(vectors[term], number, width)
+                store(value, self._in_buffer(term, number, axis))
             if stage is self.schedule.stages[-1]:
                 values = [vectors[root] for root in self.schedule.roots]
                 for value, (array, kind) in zip(values, self.results, strict=True):

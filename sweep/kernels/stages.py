@@ -31,6 +31,11 @@ class Stage:
     axes: Axes
     terms: list[Term] = field(default_factory=list)
     kept: list[Term] = field(default_factory=list)  # those that later stages read
+    kept_in_single: list[Term] = field(default_factory=list)  # those that a loop in single precision reads there
+
+    @property
+    def bytes_a_point(self) -> int:
+        return 8 * len(self.kept) + 4 * len(self.kept_in_single)
 
     @property
     def depth(self) -> int:
@@ -76,20 +81,22 @@ def _schedule(
         elif term.axes:
             home[term] = stages.setdefault(loops[term.axes], Stage(loops[term.axes]))
             home[term].terms.append(term)
-    readers = [(each, stage) for term, stage in home.items() for each in needs(term)]
-    crossing = [
-        each
-        for each, stage in [*readers, *((root, stages[everything]) for root in roots)]
-        if home.get(each, stage) is not stage
-    ]
+    readings = [(each, stage, term) for term, stage in home.items() for each in needs(term)]
+    readings += [(root, stages[everything], root) for root in roots]
+    crossing, in_single = list[Term](), list[Term]()
+    for term, stage, reader in readings:
+        if home.get(term, stage) is not stage:
+            (in_single if isinstance(reader.detail, SingleLoop) else crossing).append(term)
     for term in dict.fromkeys(crossing):
         home[term].kept.append(term)
+    for term in dict.fromkeys(in_single):
+        home[term].kept_in_single.append(term)
 
     costs = [{width: 0.0 for width in _SINGLE_WIDTH_COST if width <= widest} for _ in groups]
     for stage in stages.values():
         last, shares = stage.axes[-1], _width_costs(stage, widest)
         rows = math.prod(sizes[at] for at in stage.axes[:-1])
-        work = sum(map(cycles, stage.terms)) + len(stage.kept) + 2 * len(roots) * (stage.axes == everything)
+        work = sum(map(cycles, stage.terms)) + stage.bytes_a_point / 8 + 2 * len(roots) * (stage.axes == everything)
         for width in costs[last]:
             costs[last][width] += rows * (math.ceil(sizes[last] / width) * work * shares[width] + _ROW_CYCLES)
     return Schedule(

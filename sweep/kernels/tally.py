@@ -21,7 +21,9 @@ def _for_numba() -> Callable[..., None]:
         """How many of its bytes hold the code. A pass for each code is several times quicker than a histogram."""
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            wanted = Vectors(builder, _VECTOR, lambda term: None).spread(builder.trunc(arguments[2], ir.IntType(8)))
+            wanted = Vectors(builder, _VECTOR, lambda term, number: None).spread(
+                builder.trunc(arguments[2], ir.IntType(8))
+            )
             place = builder.gep(arguments[0], [arguments[1]])
             held = builder.load(builder.bitcast(place, wanted.type.as_pointer()), align=1)
             return builder.ctpop(builder.bitcast(builder.icmp_unsigned("==", held, wanted), ir.IntType(_VECTOR)))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from ..equations.terms import SingleLoop, Term, in_order, loop_parts, needs
+from ..equations.terms import SingleLoop, Term, in_order, loop_parts, loop_phases, needs
 from .branches import Path, paths_to, side_of
 from .machine_code import has_avx_512
 from .stages import cycles
@@ -25,11 +25,11 @@ AVX_512 = has_avx_512()
 
 
 class Vectors:
-    """Works out terms in vectors of one width. `fetch` gives the value of a term from outside."""
+    """Works out terms in vectors of one width. `fetch` gives a term from outside, if it can as this kind of number."""
 
-    def __init__(self, builder: Any, width: int, fetch: Callable[[Term], Any]) -> None:
+    def __init__(self, builder: Any, width: int, fetch: Callable[[Term, Any], Any]) -> None:
         self.builder, self.width, self.fetch = builder, width, fetch
-        self.values = ChainMap[Term, Any]()
+        self.values, self.fetched = ChainMap[Term, Any](), ChainMap[Term, Any]()
         self.number = DOUBLE  # or SINGLE, within a loop of that precision
         self.paths: dict[Term, Path] = {}
         self.wanted = self.filled(TRUTH, True)  # the lanes whose values will be used
@@ -48,9 +48,11 @@ class Vectors:
             with np.errstate(over="ignore"):
                 number = float(np.float32(term.detail)) if self.number == SINGLE else term.detail
             return self.filled(TRUTH, term.detail) if term.is_truth else self.filled(self.number, number)
-        if term not in self.values:
-            self.values[term] = self._as(self.number, self.fetch(term))
-        return self.values[term]
+        if term in self.values:
+            return self.values[term]
+        if term not in self.fetched:
+            self.fetched[term] = self._as(self.number, self.fetch(term, self.number))
+        return self.fetched[term]
 
     def _as(self, number: Any, value: Any) -> Any:
         if isinstance(value, list) or value.type.element in (number, TRUTH):
@@ -137,9 +139,10 @@ class Vectors:
         return self.builder.icmp_signed("!=", self.builder.bitcast(truths, lanes), lanes(0))
 
     def _nested(self, wanted: Any) -> "Vectors":
-        """For a branch or a loop. What it works out or fetches is not at hand after it."""
+        """For a branch. What it works out or fetches is not at hand after it."""
         inner = copy(self)
-        inner.values, inner.wanted = self.values.new_child(), self.builder.and_(self.wanted, wanted)
+        inner.values, inner.fetched = self.values.new_child(), self.fetched.new_child()
+        inner.wanted = self.builder.and_(self.wanted, wanted)
         return inner
 
     def _first_unless(self, doubt: Term, usual: Term, threshold: Term, *modes: Term) -> Any:
@@ -157,32 +160,34 @@ class Vectors:
         return chosen
 
     def _loop(self, loop: Term) -> list[Any]:
-        build, (outside, body), (_, count, steps) = self.builder, loop_parts(loop), loop.detail
-        number = SINGLE if isinstance(loop.detail, SingleLoop) else self.number
-        # What changes its precision does so once, before the loop. All else is fetched where it is used.
-        at_hand = [
-            term for term in outside if term in self.values or (number != self.number and term.operation != "literal")
-        ]
-        taken = {term: self._as(number, self[term]) for term in at_hand}
-        first = [self._as(number, self[term]) for term in loop.arguments[:count]]
-        first += [self._operation("not", self.wanted), INDEX(0)]
+        build, (_, count, steps), (at_each_step, at_the_end) = self.builder, loop.detail, loop_phases(loop)
+        first, following, condition = loop.arguments[:count], loop.arguments[count:-1], loop.arguments[-1]
+        inner = copy(self)
+        inner.number, inner.fetched = SINGLE if isinstance(loop.detail, SingleLoop) else self.number, ChainMap()
+        # What changes its precision does so once, before the loop.
+        at_hand = [term for term in loop_parts(loop)[0] if term in self.values]
+        inner.values = ChainMap({term: self._as(inner.number, self.values[term]) for term in at_hand})
+        starts = {term: inner[first[term.detail[1]]] for term in at_each_step if term.operation == "state"}
+        inner.fetched.clear()
+
         before, top, after = build.block, build.append_basic_block(), build.append_basic_block()
         build.branch(top)
         build.position_at_end(top)
-        *states, done, step = carried = [build.phi(value.type) for value in first]
+        step = build.phi(INDEX)
+        states = {term: build.phi(value.type) for term, value in starts.items()}
+        # This keeps LLVM from loading all the inputs before the loop, only to put them on the stack for want of registers.
+        build.fence("seq_cst", "singlethread")
+        inner.values.update(states)
+        still_needed = [each for term in at_the_end for each in needs(term)]
+        inner.work_out(at_each_step, [*following, condition, *still_needed])
+        goes_on = build.and_(self.wanted, self._operation("not", inner[condition]))
+        for term, phi in states.items():
+            phi.add_incoming(starts[term], before)
+            phi.add_incoming(build.select(goes_on, inner[following[term.detail[1]]], phi), build.block)
+        step.add_incoming(INDEX(1), before)
+        step.add_incoming(build.add(step, INDEX(1)), build.block)
+        build.cbranch(build.and_(self._any(goes_on), build.icmp_signed("<", step, INDEX(steps))), top, after)
 
-        inner = self._nested(self._operation("not", done))
-        inner.values.update({term: states[term.detail[1]] for term in body if term.operation == "state"})
-        inner.values.maps[1:], inner.number = [taken], number
-        inner.work_out(body, loop.arguments[count:])
-        following = [
-            build.select(done, old, inner[new]) for old, new in zip(states, loop.arguments[count:], strict=False)
-        ]
-        following += [build.or_(done, inner[loop.arguments[-1]]), build.add(step, INDEX(1))]
-        for phi, start, later in zip(carried, first, following, strict=True):
-            phi.add_incoming(start, before)
-            phi.add_incoming(later, build.block)
-        unfinished = self._any(self._operation("not", following[-2]))
-        build.cbranch(build.and_(unfinished, build.icmp_signed("<", following[-1], INDEX(steps))), top, after)
         build.position_at_end(after)
-        return [self._as(self.number, state) for state in following[:count]]
+        inner.work_out(at_the_end, following)
+        return [self._as(self.number, inner[term]) for term in following]
