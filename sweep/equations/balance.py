@@ -8,7 +8,7 @@ one. For a chord that is the root of a quadratic in cotθ, and for a strut of on
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .operations import larger, positive, smaller, sqrt, where
+from .operations import larger, positive, smaller, sqrt, where, within
 from .roots import root, root_plus, solve
 from .terms import Term, Value
 
@@ -76,6 +76,9 @@ def cot_theta_at_struts(stirrups: Term, struts: Sequence[Strut]) -> Term:
 
 def flattest_cot(struts: Sequence[Strut], low: Value, high: Value) -> Term:
     """The greatest cotθ within the limits at which the struts hold; `low` if they never do."""
+    if all(softening is None for _, softening in struts):  # then plain·(cotθ + tanθ) = 1 is a quadratic
+        half = 0.5 / larger(*(plain for plain, _ in struts), 0.0)
+        return within((half + sqrt(positive(half * half - 1))) * (1 - 1e-12), low, high)
 
     def excess(cot_theta: Term) -> Term:
         stresses = (plain if softening is None else plain + softening * cot_theta**2 for plain, softening in struts)

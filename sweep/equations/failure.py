@@ -59,10 +59,12 @@ def search_factor(
     return [ended[2], *ended[6 : 6 + len(carried)]]
 
 
-def search_in_single(bit: int, active: Term | bool, u: Term, carried: Sequence[Value]) -> list[Term]:
+def search_in_single(
+    bit: int, active: Term | bool, u: Term, results_at: Callable[[Term], Sequence[Value]]
+) -> list[Term]:
     """As `search_factor`, but in single precision and only as closely as a float32 cube can hold.
 
-    It takes the same steps. λ is 0 where it gave up, so that the caller can turn to `search_factor`.
+    It takes the same steps, and ends with the `results_at` that λ. Where it gives up, λ is 0.
     """
     count, x, before, u_before, low, high = (state(bit, at) for at in range(6))
     passes = u * x <= 1
@@ -77,19 +79,9 @@ def search_in_single(bit: int, active: Term | bool, u: Term, carried: Sequence[V
     at_step, is_sound = narrow & ~passes, (u > 0) & (u < _FARTHEST)
     is_a_leap = u * x > 1.001  # or else it is rounding that has kept the search from closing
     done = close | at_step | ~is_sound | ~term_of(active)
-    states = [
-        count + 1,
-        following,
-        x,
-        u,
-        low,
-        high,
-        where(close, found, where(at_step & is_sound & is_a_leap, low, 0.0)),
-        *carried,
-    ]
-    return loop_of(bit, [0.0, 1.0, 0.0, 0.0, 0.0, inf, 0.0, *[0.0] * len(carried)], states, done, _SINGLE_STEPS, True)[
-        6:
-    ]
+    results = results_at(where(close, found, where(at_step & is_sound & is_a_leap, low, 0.0)))
+    first, states = [0.0, 1.0, 0.0, 0.0, 0.0, inf], [count + 1, following, x, u, low, high]
+    return loop_of(bit, first + [0.0] * len(results), [*states, *results], done, _SINGLE_STEPS, single=True)[6:]
 
 
 @contextmanager

@@ -107,11 +107,13 @@ def loop_of(
     return [Term("item", [loop], at) for at in range(len(start))]
 
 
-def repeat(step: Callable[..., tuple[Sequence[Value], Term]], start: Sequence[Value], steps: int) -> list[Term]:
+def repeat(
+    step: Callable[..., tuple[Sequence[Value], Term]], start: Sequence[Value], steps: int, single: bool = False
+) -> list[Term]:
     """The states after at most so many steps. `step` gives the next states, and whether those are final."""
     with loop_level() as bit:
         following, done = step(*(state(bit, at) for at in range(len(start))))
-    return loop_of(bit, start, following, done, steps)
+    return loop_of(bit, start, following, done, steps, single)
 
 
 def tolerant(condition: Term | bool) -> Any:

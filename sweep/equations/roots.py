@@ -46,7 +46,13 @@ def solve(
 
 
 def narrowed_bracket(
-    function: Callable[[Term], Value], low: Value, high: Value, tolerance: float, steps: int, at_ends: Sequence[Value]
+    function: Callable[[Term], Value],
+    low: Value,
+    high: Value,
+    tolerance: float,
+    steps: int,
+    at_ends: Sequence[Value],
+    single: bool = False,
 ) -> list[Term]:
     """The last bracket of `solve`: one end and the function there, then the other end and the function there."""
 
@@ -68,4 +74,4 @@ def narrowed_bracket(
     start: list[Value] = [0.0, low, low, 0.0, low, 0.0]
     for known in at_ends:
         start = step(known, *map(term_of, start))[0]
-    return repeat(lambda count, x, *rest: step(function(x), count, x, *rest), start, steps)[2:]
+    return repeat(lambda count, x, *rest: step(function(x), count, x, *rest), start, steps, single)[2:]

@@ -1,39 +1,90 @@
-"""The first value along a range at which a beam passes."""
+"""The first value along a range at which a beam passes.
+
+A scan in equal steps finds the first stretch that passes, so strength need not be monotonic. The edge of that stretch
+is then found between two of the steps. Both are done first in single precision, which is several times quicker, and the
+answer is checked in double. Where the check fails, the search is made again in double precision.
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
-from .operations import loop_level, loop_of, positive, smaller, state, where
-from .roots import solve
+from .operations import positive, repeat, smaller, where
+from .roots import narrowed_bracket, solve
 from .terms import Term, Value
 
 # A stretch that passes, and is shorter than one step of the scan, can be missed.
 SCAN_STEPS = 24
-_FLOAT32_ROUNDING = 3e-7
+_TOLERANCE, _FLOAT32_ROUNDING = 1e-6, 3e-7
+_CLEARLY = 1.0001  # times the limit: a utilisation above that fails in either precision
+
+
+@dataclass(frozen=True)
+class _Search:
+    utilisation_at: Callable[[Term], Term]
+    start: float
+    end: float
+    limit: float
+
+    def value_at(self, count: Value) -> Term:
+        return where(count >= SCAN_STEPS, self.end, self.start + (self.end - self.start) * count / SCAN_STEPS)
+
+    def excess(self, utilisation: Term) -> Term:
+        """From -1 to 1. A beam that cannot be built fails."""
+        return smaller((utilisation - self.limit) / (utilisation + self.limit), 1.0)
+
+    def excess_at(self, value: Term) -> Term:
+        return self.excess(self.utilisation_at(value))
+
+    def quick_scan(self) -> list[Term]:
+        """How many values it tried until one did not clearly fail, and the utilisations at the last two."""
+
+        def step(count: Term, before: Term, last: Term) -> tuple[list[Value], Term]:
+            utilisation = self.utilisation_at(self.value_at(count))
+            return [count + 1, last, utilisation], (utilisation <= _CLEARLY * self.limit) | (count >= SCAN_STEPS)
+
+        return repeat(step, [0.0, 0.0, 0.0], SCAN_STEPS + 1, single=True)
+
+    def quick_edge(self, tried: Term, before: Term, last: Term) -> tuple[Term, Term]:
+        """A value, and whether it is the answer in double precision too."""
+        passing, failing, passes = self.value_at(tried - 1), self.value_at(tried - 2), last <= self.limit
+        crossed, ends = passes & (tried > 1), (self.excess(last), self.excess(before))
+        a, at_a, b, at_b = narrowed_bracket(self.excess_at, passing, failing, _TOLERANCE, 12, ends, single=True)
+        root = a + (b - a) * at_a / (at_a - at_b)
+        margin = _TOLERANCE * abs(root) * (1 if self.end > self.start else -1)
+        edge, just_short = where(crossed, (root + margin, root - margin), (passing, passing))
+
+        def check(count: Term, verdict: Term) -> tuple[list[Value], Term]:
+            """First at the edge, and then just short of it."""
+            is_passed = self.utilisation_at(where(count > 0, just_short, edge)) <= self.limit
+            is_right = where(passes & (count == 0), is_passed, ~is_passed)
+            return [count + 1, where(is_right, 1.0, 0.0)], ~is_right | ~crossed | (count > 0)
+
+        is_between = (edge - passing) * (edge - failing) <= 0
+        is_decided = (tried > 0) & is_between & (passes | (tried > SCAN_STEPS))
+        return edge, is_decided & (repeat(check, [0.0, 0.0], 2)[1] > 0)
+
+    def careful_edge(self, first: Term) -> tuple[Term, Term]:
+        """From the scan's value of that number on. With the edge comes the scan's value that lies beyond it."""
+
+        def step(count: Term, before: Term, last: Term) -> tuple[list[Value], Term]:
+            utilisation = self.utilisation_at(self.value_at(count))
+            passes = utilisation <= self.limit
+            began_too_late = passes & (count > 0) & (last < 0)  # then it starts again from the beginning
+            following = [where(began_too_late, 0.0, count + 1), last, utilisation]
+            return following, (passes | (count >= SCAN_STEPS)) & ~began_too_late
+
+        tried, before, last = repeat(step, [first, 0.0, -1.0], SCAN_STEPS + 2)
+        passing, crossed = self.value_at(tried - 1), (last <= self.limit) & (tried > 1)
+        failing, ends = where(crossed, self.value_at(tried - 2), passing), (self.excess(last), self.excess(before))
+        return where(crossed, solve(self.excess_at, passing, failing, _TOLERANCE, at_ends=ends), passing), passing
 
 
 def first_passing(utilisation_at: Callable[[Term], Term], start: float, end: float, limit: float) -> Term:
-    """`end` if none passes. The scan finds the first stretch that does, so strength need not be monotonic."""
-
-    def value_at(count: Value) -> Term:
-        return where(count >= SCAN_STEPS, end, start + (end - start) * count / SCAN_STEPS)
-
-    def excess(utilisation: Term) -> Term:
-        """From -1 to 1. A beam that cannot be built fails."""
-        return smaller((utilisation - limit) / (utilisation + limit), 1.0)
-
-    with loop_level() as bit:
-        count, last = state(bit, 0), state(bit, 2)
-        utilisation = utilisation_at(value_at(count))
-    at_end, passes = count >= SCAN_STEPS, utilisation <= limit
-    # A quick scan in single precision skips the values that clearly fail. The true scan starts at the last of those.
-    (tried,) = loop_of(bit, [0.0], [count + 1], (utilisation <= 1.001 * limit) | at_end, SCAN_STEPS + 1, single=True)
-    first = positive(tried - 2)
-    is_misled = passes & (count > 0) & (last < 0)  # then it starts again from the beginning
-    following = [where(is_misled, 0.0, count + 1), last, utilisation]
-    tried, before, last = loop_of(bit, [first, 0.0, -1.0], following, (passes | at_end) & ~is_misled, SCAN_STEPS + 2)
-    passing, crossed = value_at(tried - 1), (last <= limit) & (tried > 1)
-    failing, ends = where(crossed, value_at(tried - 2), passing), (excess(last), excess(before))
-    edge = where(crossed, solve(lambda x: excess(utilisation_at(x)), passing, failing, 1e-6, at_ends=ends), passing)
+    """`end` if none passes."""
+    search = _Search(utilisation_at, start, end, limit)
+    tried, before, last = search.quick_scan()
+    quick, is_right = search.quick_edge(tried, before, last)
+    edge, passing = where(is_right, (quick, search.value_at(tried - 1)), search.careful_edge(positive(tried - 2)))
     # A little towards the passing side, so that the stored value passes too.
     rounding_margin = smaller(_FLOAT32_ROUNDING * abs(edge), abs(passing - edge))
     return edge + rounding_margin if end > start else edge - rounding_margin

@@ -41,7 +41,7 @@ class Graph:
                 return yes if condition.value else no
             return yes if yes is no or (_is(yes, 0) and _is(no, 0)) else None
         if operation in EXPANSIONS:
-            return self.rebuild([EXPANSIONS[operation](*arguments)], {each: each for each in arguments})[0]
+            return self.adopt([EXPANSIONS[operation](*arguments)], made_of=arguments)[0]
         if operation == "all_sound" and len(
             open_ := [a for a in arguments if not signs_of(a, self.signs) <= SOUND]
         ) < len(arguments):
@@ -95,6 +95,10 @@ class Graph:
     ) -> list[Term]:
         """The roots with some terms replaced, and each other one made from its new arguments."""
         return self._rebuild(roots, dict(replaced), make)
+
+    def adopt(self, roots: Sequence[Term], made_of: Sequence[Term]) -> list[Term]:
+        """Takes in terms that were written with plain operators, on top of these that it already has."""
+        return self.rebuild(roots, {each: each for each in made_of})
 
     def fold(self, *roots: Term) -> list[Term]:
         """As `rebuild`, going on from `folded`."""

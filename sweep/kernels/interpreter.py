@@ -56,6 +56,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "or": operator.or_,
     "not": operator.invert,
     "where": _where,
+    "inside": lambda value, state: value,  # it only puts the value into the loop that has this state
     "all_sound": lambda *values: reduce(operator.and_, [value >= 0 for value in values]),
     "highest": _highest,
     "first_highest": _first_highest,

@@ -9,10 +9,9 @@ from math import inf
 from typing import NamedTuple
 
 from ..equations.failure import FACTOR_STATE, search_factor
-from ..equations.operations import smaller, state, where
-from ..equations.terms import Term, has_loop_within, in_order
+from ..equations.operations import smaller, state
+from ..equations.terms import Term, in_order
 from .folding import Graph
-from .single_precision import Precision, quick_search
 
 _LIKE_DEGREES = ("add", "subtract", "larger", "smaller", "highest", "negate", "abs")
 _COMPARED = ("less", "at_most", "equal", "first_highest", "all_sound")
@@ -59,48 +58,42 @@ class _Splitter:
         return self.known[root]
 
 
-class _Solution(NamedTuple):
-    items: list[Term]  # the utilisation, the modes' utilisations, and the other values
-    trusted: Term | None = None  # where the search in double precision is needless, but for the modes
+class Check(NamedTuple):
+    """A `failure`, taken apart. Each list has the highest ratio, then those of the modes, and then any other values."""
+
+    bit: int
+    active: Term
+    at_factor: list[Term]  # in terms of λ, as a state of the loop with that bit. A proportional check has no λ
+    at_failure: list[Term]
 
 
-def _solved(graph: Graph, point: Term, arguments: list[Term], precision: Precision) -> _Solution:
+def _solved(graph: Graph, point: Term, arguments: list[Term]) -> Check:
     factor, active, *values = arguments
     split, mode_count = _Splitter(graph, factor), point.detail
     # A ratio over λ sets the given loads against the strength at λ.
-    highest, *rest = [split.at_degree(split(value), int(at <= mode_count)) for at, value in enumerate(values)]
-    if not any(each.axes & split.bit for each in (highest, *rest)):
-        return _Solution([highest, *rest])
+    at_factor = [split.at_degree(split(value), int(at <= mode_count)) for at, value in enumerate(values)]
+    if not any(each.axes & split.bit for each in at_factor):
+        return Check(split.bit, active, at_factor, at_factor)
     is_one_users_mode = not mode_count
-    found, *carried = search_factor(split.bit, active, highest, rest, may_start_late=is_one_users_mode)
-    # A mode far from governing may be a small difference of large forces, so these always keep double precision.
+    found, *carried = search_factor(split.bit, active, at_factor[0], at_factor[1:], may_start_late=is_one_users_mode)
     modes = [smaller(1 / found, mode) for mode in carried[:mode_count]]
-    others, trusted, folded = carried[mode_count:], [], [highest, active, *rest]
-    if precision != "double" and not is_one_users_mode and not has_loop_within(folded, split.bit):
-        is_trusted, quick = quick_search(split.bit, active, highest, rest[:mode_count], rest[mode_count:], precision)
-        found, *others = [where(is_trusted, *pair) for pair in zip(quick, (found, *others), strict=True)]
-        trusted = [is_trusted]
-    kept = in_order(folded, lambda term: term.arguments if term.axes & split.bit else ())
-    items = graph.rebuild([1 / found, *modes, *others, *trusted], {each: each for each in kept})
-    return _Solution(items[: len(values)], *items[len(values) :])
+    at_failure = graph.adopt([1 / found, *modes, *carried[mode_count:]], made_of=[active, *at_factor])
+    return Check(split.bit, active, at_factor, at_failure)
 
 
-def find_load_factors(graph: Graph, roots: Sequence[Term], precision: Precision = "double") -> list[Term]:
-    solutions: dict[Term, _Solution] = {}
+def find_load_factors(graph: Graph, roots: Sequence[Term]) -> tuple[list[Term], list[Check]]:
+    """The roots with every `failure` written out, and those failures."""
+    checks: dict[Term, Check] = {}
 
     def make(term: Term, arguments: list[Term]) -> Term:
         if term.operation == "failure":
-            solutions[term] = _solved(graph, term, arguments, precision)
+            checks[term] = _solved(graph, term, arguments)
             return term
-        if term.operation == "item" and arguments[0] in solutions:
-            return solutions[arguments[0]].items[term.detail]
-        made = graph.make(term.operation, *arguments, detail=term.detail)
-        if term.operation == "all_sound" and term.arguments[0].operation == "item":
-            trusted = solutions.get(term.arguments[0].arguments[0], _Solution([])).trusted
-            if trusted is not None:  # as a choice, so that a kernel can skip the modes
-                is_sound = where(trusted, 1.0, where(made, 1.0, 0.0)) > 0
-                return graph.rebuild([is_sound], {trusted: trusted, made: made})[0]
-        return made
+        if term.operation == "item" and arguments[0] in checks:
+            return checks[arguments[0]].at_failure[term.detail]
+        return graph.make(term.operation, *arguments, detail=term.detail)
 
     terms = in_order(roots, lambda term: term.arguments if term.axes else ())
-    return graph.rebuild(roots, {}, make) if any(term.operation == "failure" for term in terms) else list(roots)
+    if any(term.operation == "failure" for term in terms):
+        roots = graph.rebuild(roots, {}, make)
+    return list(roots), list(checks.values())

@@ -14,16 +14,18 @@ from typing import Any
 import numpy as np
 
 from ..equations.declaration import Model
+from ..equations.operations import larger, where
 from ..equations.terms import Term, in_order, loop_parts
 from . import hoisting
 from .folding import Graph
 from .graph_cache import as_data, from_data, remembered
 from .interpreter import Interpreter
 from .load_factors import find_load_factors
+from .needless_loops import end_needless_loops
 from .signs import allowed_signs
-from .single_precision import precision_for_float32
+from .single_precision import with_quick_results, write_out_single
 from .stages import schedule
-from .tracing import Key, Results, trace, wants_own
+from .tracing import IN_RANGE, Key, Results, trace, wants_own
 
 # For each input: its value, or else a whole number with a bit for each axis that it varies along.
 Inputs = Mapping[str, int | float]
@@ -49,14 +51,15 @@ def result_keys(model: Model, outputs: tuple[str, ...]) -> tuple[Key, ...]:
     return tuple((name, at) for name in names for at in (modes if name == "utilisation_by_mode" else [None]))
 
 
-def folded_results(
-    graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, Term], for_float32: bool = False
-) -> list[Term]:
-    """These results, with a term of the graph in the place of each input."""
-    precision = precision_for_float32(model) if for_float32 else "double"
+def _folded(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, Term]) -> list[Term]:
     results, terms = _traced(model, wants_own(model, [name for name, _ in keys]))
     graph.folded |= {term: inputs[term.detail] for term in terms}
-    return find_load_factors(graph, graph.fold(*(results[key] for key in keys)), precision)
+    return graph.fold(*(results[key] for key in keys))
+
+
+def folded_results(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, Term]) -> list[Term]:
+    """These results, with a term of the graph in the place of each input."""
+    return find_load_factors(graph, _folded(graph, model, keys, inputs))[0]
 
 
 def input_terms(graph: Graph, model: Model, inputs: Inputs) -> dict[str, Term]:
@@ -72,8 +75,20 @@ def input_terms(graph: Graph, model: Model, inputs: Inputs) -> dict[str, Term]:
 
 def _still_failing_in_float32(graph: Graph, utilisation: Term) -> Term:
     """Rounding must not turn a utilisation just above 1 into 1."""
-    fails = graph.make("less", graph.literal(1.0), utilisation)
-    return graph.make("where", fails, graph.make("larger", utilisation, graph.literal(_JUST_ABOVE_ONE)), utilisation)
+    least = where(utilisation > 1, _JUST_ABOVE_ONE, 0.0)
+    return graph.adopt([larger(least, utilisation)], made_of=[utilisation])[0]
+
+
+def _float32_results(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, Term]) -> list[Term]:
+    wanted = [("utilisation", None), ("mode", None), *keys]
+    (in_range, *roots), checks = find_load_factors(graph, _folded(graph, model, [IN_RANGE, *wanted], inputs))
+    results = dict(zip(wanted, roots, strict=True))
+    exact = results["utilisation", None]
+    results["utilisation", None] = _still_failing_in_float32(graph, exact)
+    # Only our own models have been tested for what single precision loses. A `solve` ends where it cannot be trusted.
+    if model.load_factor == "together" and checks and not model.graph and not model.search:
+        results = with_quick_results(graph, checks[0], in_range, exact, results)
+    return [results[key] for key in keys]
 
 
 @np.errstate(all="ignore")
@@ -84,11 +99,10 @@ def _optimised(model: Model, keys: Sequence[Key], inputs: Inputs, for_float32: b
     own = [key for key in every if wants_own(model, [key[0]])]
     for kind in ([key for key in every if key not in own], own):
         if set(kind) & set(keys):
-            roots = hoisting.postpone_choices(graph, folded_results(graph, model, kind, terms, for_float32))
-            found |= zip(kind, roots, strict=True)
-    if for_float32:
-        found["utilisation", None] = _still_failing_in_float32(graph, found["utilisation", None])
-    return hoisting.regroup_products(graph, [found[key] for key in keys])
+            roots = (_float32_results if for_float32 else folded_results)(graph, model, kind, terms)
+            found |= zip(kind, hoisting.postpone_choices(graph, roots), strict=True)
+    roots = hoisting.regroup_products(graph, [found[key] for key in keys])
+    return end_needless_loops(graph, write_out_single(graph, model, roots) if for_float32 else roots)
 
 
 def _operations(term: Term) -> int:

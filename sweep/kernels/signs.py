@@ -16,7 +16,7 @@ Signs = frozenset[str]
 _SAMPLES: dict[str, list[float]] = {"-inf": [-inf], "-": [-2, -1], "0": [0], "+": [1, 2], "inf": [inf], "nan": [nan]}
 FINITE, NOT_ZERO = frozenset({"-", "0", "+"}), frozenset({"-inf", "-", "+", "inf"})
 SOUND = frozenset({"0", "+", "inf"})  # of a utilisation
-_FOLLOWED = frozenset({"add", "subtract", "multiply", "divide", "negate", "abs", "sqrt", "larger", "smaller", "where"})
+_FOLLOWED = {"add", "subtract", "multiply", "divide", "negate", "abs", "sqrt", "larger", "smaller", "where", "inside"}
 
 
 def _sign(value: Any) -> str:

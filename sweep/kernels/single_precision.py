@@ -1,28 +1,63 @@
-"""The search for λ in single precision, and where it can be trusted.
+"""The utilisation in single precision, and where it can be trusted.
 
-It runs on vectors twice as wide, and stops at what a float32 cube can hold. Each point that it cannot vouch for is
-searched again in double precision: that choice depends on the point alone, so no result depends on its neighbours.
+It runs on vectors twice as wide, and a search stops at what a float32 cube can hold. Each point that it cannot vouch
+for is worked out again in double precision: that choice depends on the point alone, so no result depends on its
+neighbours.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from math import inf, nan
-from typing import Literal
+from operator import and_
 
-from ..equations.declaration import Model
+from ..equations.declaration import FIRST_MODE, INVALID, Model
 from ..equations.failure import search_in_single
-from ..equations.operations import larger, where
-from ..equations.terms import Term, apply, loop_parts, term_of
+from ..equations.operations import larger, loop_of, where
+from ..equations.terms import Loop, Term, Value, apply, has_loop_within, in_order, term_of
+from .crossed_loads import crossed_terms, moved_into_loop
+from .folding import Graph
+from .load_factors import Check
+from .stages import cycles
+from .tracing import Key
 
-Precision = Literal["double", "single", "watched single"]
+_WORTH_IT = 150  # processor cycles of a check that needs no search. Below that the guards cost what is gained
 _LARGEST_NUMBER = 1e18  # float32 holds its square
-_FARTHEST_FACTOR, _NEAR_ONE = 1e4, 3e-5
+_FARTHEST, _NEAR_ONE = 1e4, 3e-5
 _ROUNDING, _ALLOWED = 1e-6, 6e-6  # a sum's error, as a share of its parts; and a mode's, as a share of the highest
+_NO_LARGER_THAN_ITS_PARTS = ("where", "larger", "smaller", "abs", "negate")
 
 
-def precision_for_float32(model: Model) -> Precision:
-    """Only our own models have been tested for what single precision loses. A code's chords lose the most."""
-    return "double" if model.graph else "watched single" if model.factored else "single"
+class _Placeholder(Loop):
+    """Holds a check while the other passes rewrite it. Only after them does it show which terms have every axis."""
+
+
+def with_quick_results(
+    graph: Graph, check: Check, in_range: Term, exact: Term, results: Mapping[Key, Term]
+) -> dict[Key, Term]:
+    """The results, each from single precision where that can be trusted. `write_out_single` must follow.
+
+    `exact` is the utilisation in double precision, from which other results may be made.
+    """
+    highest, *modes, mode = check.at_factor
+    held = [highest, mode, *modes, in_range]
+    if not highest.axes & ~check.bit or has_loop_within([check.active, *held], check.bit):
+        return dict(results)
+    placeholder = Term(
+        "loop", [*(graph.literal(0.0) for _ in held), *held, check.active], _Placeholder(check.bit, len(held), 0)
+    )
+    verdict, utilisation, code = (graph.make("item", placeholder, detail=at) for at in range(3))
+    is_trusted = graph.make("less", graph.literal(0.0), verdict)
+    has_an_answer = graph.make("all_sound", *check.at_failure[1:-1])
+    known = {exact: utilisation, results["utilisation", None]: utilisation, results["mode", None]: code}
+    known[has_an_answer] = graph.literal(True)
+    # A mode far from governing may be a small difference of large forces, so the modes keep double precision.
+    keys = [key for key in results if key[0] not in ("utilisation_by_mode", "margin")]
+    quick = dict(zip(keys, graph.rebuild([results[key] for key in keys], known), strict=True))
+    return {
+        key: graph.make("where", is_trusted, quick[key], term) if key in quick else term
+        for key, term in results.items()
+    }
 
 
 def _size_of_parts(term: Term, bit: int) -> Term | None:
@@ -53,25 +88,59 @@ def _is_well_conditioned(highest: Term, modes: Sequence[Term], bit: int) -> Term
     return at_most <= highest * (1 + _ALLOWED)
 
 
-def _takes_only_small_numbers(loop: Term) -> Term:
+def _takes_only_small_numbers(roots: Sequence[Term], bit: int) -> Term:
+    """Of all that the loop takes from outside. An infinity is no harm, since float32 holds it too."""
+
+    def parts(term: Term) -> Sequence[Term]:
+        if term.axes & bit:
+            return term.arguments
+        is_a_choice = term.axes and term.operation in _NO_LARGER_THAN_ITS_PARTS
+        return [each for each in term.arguments if is_a_choice and not each.is_truth]
+
     by_axes = defaultdict[int, list[Term]](list)  # each group is then compared over its own axes only
-    for term in sorted(loop_parts(loop)[0], key=lambda term: term.axes.bit_count()):
-        if not term.is_truth and term.operation != "literal":
+    for term in in_order(roots, parts):
+        if not (parts(term) or term.is_truth or term.operation in ("literal", "state")):
             by_axes[term.axes].append(where(abs(term) < inf, abs(term), 0.0))
-    return larger(*(larger(*group) for group in by_axes.values())) < _LARGEST_NUMBER
+    return reduce(and_, (larger(*by_axes[axes]) < _LARGEST_NUMBER for axes in sorted(by_axes, key=int.bit_count)))
 
 
-def quick_search(
-    bit: int, active: Term, highest: Term, modes: Sequence[Term], others: Sequence[Term], precision: Precision
-) -> tuple[Term, list[Term]]:
-    """Where the search can be trusted, and its λ with the other values there.
-
-    It cannot where it gave up, where a mode has no value or has lost its digits, near a utilisation of 1, or where
-    numbers are extreme.
-    """
+def _written_out(graph: Graph, model: Model, bit: int, active: Term, held: Sequence[Term]) -> list[Term]:
+    """1 where it can be trusted and else 0; the utilisation; and the mode's code."""
+    *check, in_range = held
+    crossed = crossed_terms(check, model.load_names)
+    needs_search = any(each.axes & bit for each in check)
+    if not needs_search and sum(map(cycles, crossed)) < _WORTH_IT:
+        return [graph.literal(0.0)] * 3
+    highest, mode, *modes = check
+    (highest, *modes), mode = moved_into_loop(graph, bit, crossed, [highest, *modes], mode, not needs_search)
     checked = where(apply("all_sound", *modes), highest, nan)
-    keeps_digits = _is_well_conditioned(highest, modes, bit) if precision == "watched single" else term_of(True)
-    carried = [where(keeps_digits, 1.0, 0.0), *others]
-    factor, is_exact, *found = search_in_single(bit, active, checked, carried)
-    is_ordinary = (factor > 1 / _FARTHEST_FACTOR) & (factor < _FARTHEST_FACTOR) & (abs(factor - 1) > _NEAR_ONE)
-    return is_ordinary & (is_exact > 0) & _takes_only_small_numbers(factor.arguments[0]), [factor, *found]
+    keeps_digits = _takes_only_small_numbers([highest, mode, *modes], bit)
+    if model.factored:  # it is a code's chords that cancel
+        keeps_digits &= _is_well_conditioned(highest, modes, bit)
+
+    def results(utilisation: Term) -> list[Value]:
+        """The utilisation is NaN where a mode has no value, and infinite where the search gave up."""
+        is_ordinary = (utilisation > 1 / _FARTHEST) & (utilisation < _FARTHEST) & (abs(utilisation - 1) > _NEAR_ONE)
+        is_trusted = (is_ordinary & keeps_digits & active) | ~in_range
+        return [where(is_trusted, 1.0, 0.0), *where(in_range, (utilisation, mode + FIRST_MODE), (nan, INVALID))]
+
+    if needs_search:
+        found = search_in_single(bit, active & in_range, checked, lambda factor: results(1 / factor))
+    else:  # a loop of one step, whose first state only marks what lies inside it
+        found = loop_of(bit, [0.0] * 4, [0.0, *results(checked)], term_of(True), 1, single=True)[1:]
+    return graph.adopt(found, made_of=[active, in_range, highest, mode, *modes])
+
+
+def write_out_single(graph: Graph, model: Model, roots: Sequence[Term]) -> list[Term]:
+    written: dict[Term, list[Term]] = {}
+
+    def make(term: Term, arguments: list[Term]) -> Term:
+        if isinstance(term.detail, _Placeholder):
+            *held, active = arguments[term.detail.states :]
+            written[term] = _written_out(graph, model, term.detail.bit, active, held)
+            return term
+        if term.operation == "item" and arguments[0] in written:
+            return written[arguments[0]][term.detail]
+        return graph.make(term.operation, *arguments, detail=term.detail)
+
+    return graph.rebuild(roots, {}, make)

@@ -5,10 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..equations.terms import SingleLoop, Term, loop_parts, needs
+from .branches import only_for_fallbacks
 from .interpreter import varying_terms
 from .mode_choice import lower_choices
 
-_CYCLES = {"divide": 10.0, "sqrt": 16.0, "input": 0.0, "item": 0.0, "state": 0.0}  # of the processor, for eight values
+_CYCLES = {
+    "divide": 10.0,
+    "sqrt": 16.0,
+    "input": 0.0,
+    "item": 0.0,
+    "inside": 0.0,
+    "state": 0.0,
+}  # of the processor, for eight values
 # What a vector of each width costs, against one of eight. Wide ones pay in loops, where they hide the wait for results.
 _WIDTH_COST = {2: 0.5, 4: 0.6, 8: 1.0, 16: 2.05}
 _LOOP_WIDTH_COST = {2: 0.8, 4: 0.85, 8: 1.0, 16: 1.45}
@@ -67,7 +75,12 @@ def _width_costs(stage: Stage, widest: int) -> dict[int, float]:
 
 
 def _schedule(
-    roots: Sequence[Term], terms: list[Term], shape: Sequence[int], groups: list[Axes], widest: int
+    roots: Sequence[Term],
+    terms: list[Term],
+    seldom_needed: set[Term],
+    shape: Sequence[int],
+    groups: list[Axes],
+    widest: int,
 ) -> Schedule:
     masks = [sum(1 << axis for axis in group) for group in groups]
     sizes = [math.prod(shape[axis] for axis in group) for group in groups]
@@ -79,7 +92,8 @@ def _schedule(
         if term.operation == "input" and term.axes:
             inputs[term] = loops[term.axes]
         elif term.axes:
-            home[term] = stages.setdefault(loops[term.axes], Stage(loops[term.axes]))
+            axes = everything if term in seldom_needed else loops[term.axes]
+            home[term] = stages.setdefault(axes, Stage(axes))
             home[term].terms.append(term)
     readings = [(each, stage, term) for term, stage in home.items() for each in needs(term)]
     readings += [(root, stages[everything], root) for root in roots]
@@ -117,4 +131,7 @@ def schedule(roots: Sequence[Term], shape: Sequence[int], widest: int) -> Schedu
     terms = varying_terms(roots)
     axes = list(range(len(shape)))
     ways = [[*((axis,) for axis in axes[:first]), tuple(axes[first:])] for first in reversed(axes)]
-    return min((_schedule(roots, terms, shape, groups, widest) for groups in ways), key=lambda each: each.cycles)
+    # These go into the last stage, which skips them for most vectors.
+    seldom_needed = only_for_fallbacks(terms, roots)
+    schedules = (_schedule(roots, terms, seldom_needed, shape, groups, widest) for groups in ways)
+    return min(schedules, key=lambda each: each.cycles)

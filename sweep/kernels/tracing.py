@@ -21,6 +21,7 @@ from .graph_cache import made_by, remembered
 Key = tuple[str, int | None]
 Results = Mapping[Key, Term]
 RAISED = "raised"  # with a bit, the key of that one flag as a condition. Only a search reads these
+IN_RANGE = ("in range", None)  # the key of the condition that the beam can be built, and that its loads are possible
 
 
 def in_range(value: Term, parameter: Parameter) -> Term:
@@ -88,6 +89,7 @@ def results_of(model: Model, given: Mapping[str, Term], own: bool = False) -> Re
     results: dict[Key, Term] = {key: where(valid, value, nan) for key, value in found.items()}
     results.update(((RAISED, bit), each) for bit, each in enumerate(raised))
     return results | {
+        IN_RANGE: built & possible,
         ("utilisation", None): utilisation,
         ("mode", None): where(answered, smaller(governing.mode + FIRST_MODE, last_code), INVALID),
         ("flags", None): term_of(where(valid, flags, 0.0)),

@@ -116,6 +116,8 @@ class Vectors:
             return build.fcmp_ordered(_COMPARISONS[name], *given)
         if name in ("larger", "smaller"):
             return build.select(build.fcmp_ordered(">" if name == "larger" else "<", *given), *given)
+        if name == "inside":
+            return first
         if name == "not":
             return build.xor(first, self.filled(TRUTH, True))
         if name in _INTRINSICS:
@@ -175,7 +177,7 @@ class Vectors:
         build.position_at_end(top)
         step = build.phi(INDEX)
         states = {term: build.phi(value.type) for term, value in starts.items()}
-        # This keeps LLVM from loading all the inputs before the loop, only to put them on the stack for want of registers.
+        # Or else LLVM would load all the inputs before the loop, only to put them on the stack for want of registers.
         build.fence("seq_cst", "singlethread")
         inner.values.update(states)
         still_needed = [each for term in at_the_end for each in needs(term)]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import inf
 
-from ...equations import Term, Value, atan, larger, positive, repeat, smaller, where
+from ...equations import Term, Value, atan, larger, positive, repeat, smaller, term_of, where
 from ..beam import STEEL_MODULUS, Beam
 from ..plane_sections import Materials, Plane
 from .checks import Check
@@ -90,8 +90,10 @@ def steel_needed(check: Callable[[Beam], Check], given: Check) -> dict[str, Term
         done = settled | (passes & (stirrups <= following[0] * (1 + _BEYOND)))
         return [*following, *where(passes, (stirrups, bottom, top, used), kept)], done
 
+    # The first try is made outside the loop. Its bars depend on the moment alone, so the compiler shares its bending.
     first = [0.0, *(larger(area, _SEED) for area in start), wanted, inf, inf, inf, wanted]
-    stirrups, bottom, top, cot_theta = repeat(tried, first, _STEPS)[4:]
+    second, is_done = tried(*map(term_of, first))
+    stirrups, bottom, top, cot_theta = where(is_done, tuple(second[4:]), tuple(repeat(tried, second, _STEPS - 1)[4:]))
     design = stirrups, *(where(area > _SEED, area, 0.0) for area in (bottom, top)), cot_theta
     own = s.At_s, p.area_bottom, p.area_top, given.angle.cot if given.angle else 1.0
     # The search is not sure to find the least steel, and a beam that passes needs no more than it has.
