@@ -19,6 +19,7 @@ _CYCLES = {
 }  # of the processor, for eight values
 # What a vector of each width costs, against one of eight. Wide ones pay in loops, where they hide the wait for results.
 _WIDTH_COST = {2: 0.5, 4: 0.6, 8: 1.0, 16: 2.05}
+_WIDTH_COST_WITHOUT_AVX_512 = {2: 0.4, 4: 0.47, 8: 1.0}
 _LOOP_WIDTH_COST = {2: 0.8, 4: 0.85, 8: 1.0, 16: 1.45}
 _SINGLE_WIDTH_COST = {2: 0.85, 4: 0.9, 8: 1.0, 16: 1.3, 32: 2.1}
 _USUAL_STEPS = 8
@@ -70,7 +71,7 @@ def _width_costs(stage: Stage, widest: int) -> dict[int, float]:
     loops = [term.detail for term in stage.terms if term.operation == "loop"]
     if any(isinstance(loop, SingleLoop) for loop in loops):
         return _SINGLE_WIDTH_COST
-    costs = _LOOP_WIDTH_COST if loops else _WIDTH_COST
+    costs = _LOOP_WIDTH_COST if loops else _WIDTH_COST if widest > 16 else _WIDTH_COST_WITHOUT_AVX_512
     return costs | {widest: 2.1 * costs[widest // 2]}
 
 
