@@ -1,6 +1,6 @@
 """The graph of operations that a theory records when it is called on symbolic inputs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 # A term or a plain number. A union would lose its type in abs() and sum(), which equations use freely.
@@ -9,6 +9,8 @@ Value = Any
 # Bits below this stand for a grid's axes; each depth of nested loops has one above it.
 FIRST_LOOP_BIT = 1 << 64
 TRUTHS = frozenset({"less", "at_most", "equal", "and", "or", "not", "test", "all_sound"})
+# These only tell a sheet how to print their first argument.
+LABELS = ("step", "test", "printed_as")
 # NumPy's functions on terms. numpy_names.py fills it.
 NUMPY: dict[Any, Callable[..., Any]] = {}
 
@@ -39,7 +41,7 @@ def _binary(operation: str, swapped: bool = False) -> Callable[["Term", Value], 
 class Term:
     """A number or a condition. `axes` has a bit for each axis, and each enclosing loop, that it depends on."""
 
-    __slots__ = ("arguments", "axes", "detail", "operation", "parts", "value")
+    __slots__ = ("arguments", "axes", "detail", "is_truth", "operation", "parts", "value")
     __hash__ = object.__hash__
 
     def __init__(self, operation: str, arguments: Sequence["Term"] = (), detail: Any = None, axes: int = 0) -> None:
@@ -47,12 +49,9 @@ class Term:
             axes |= argument.axes
         self.operation, self.arguments, self.detail = operation, tuple(arguments), detail
         self.axes: int = axes & ~detail.bit if operation == "loop" else axes
+        self.is_truth = operation in TRUTHS or (operation == "literal" and isinstance(detail, bool))
         self.value: Any = None  # set once a term is known to be the same everywhere
         self.parts: tuple[list[Term], list[Term]] | None = None
-
-    @property
-    def is_truth(self) -> bool:
-        return self.operation in TRUTHS or (self.operation == "literal" and isinstance(self.detail, bool))
 
     def __bool__(self) -> bool:
         raise NoValue("An equation cannot branch on a value. Use where(), & and |.")
@@ -108,6 +107,8 @@ class Term:
 def term_of(value: Value) -> Term:
     if isinstance(value, Term):
         return value
+    if type(value) in (float, int):
+        return Term("literal", (), float(value))
     if getattr(value, "size", 1) != 1:
         raise NoValue("An equation takes one value at a time. For a fixed table, use np.interp.")
     value = value.item() if hasattr(value, "item") else value
@@ -118,12 +119,13 @@ def term_of(value: Value) -> Term:
 
 def apply(operation: str, *arguments: Value) -> Term:
     """In arithmetic a condition counts as 1 or 0, as in NumPy."""
-    terms = [term_of(argument) for argument in arguments]
+    terms = list(map(term_of, arguments))
     for at, term in enumerate(terms):
-        if term.is_truth and not takes_truth(operation, at):
-            terms[at] = Term("where", (term, term_of(1.0), term_of(0.0)))
-        elif takes_truth(operation, at) and not term.is_truth:
+        if term.is_truth == takes_truth(operation, at):
+            continue
+        if not term.is_truth:
             raise TypeError(f"'{operation}' was given a number for a condition. Put each comparison in brackets.")
+        terms[at] = Term("where", (term, term_of(1.0), term_of(0.0)))
     return Term(operation, terms)
 
 
@@ -159,22 +161,44 @@ def needs(term: Term) -> Sequence[Term]:
     return loop_parts(term)[0] if term.operation == "loop" else term.arguments
 
 
-def in_order(roots: Iterable[Term], before: Callable[[Term], Sequence[Term]] = needs) -> list[Term]:
+def walk(roots: Iterable[Term], before: Callable[[Term], Iterable[Term]]) -> Iterator[Term]:
     """Each term that the roots reach, once, after all that come before it."""
-    ordered, seen = [], set()
-    pending = [(root, False) for root in reversed(list(roots))]
+    seen = set()
+    # A graph is too deep for recursion. Each entry is a term, and those before it that are still to be looked at.
+    pending: list[tuple[Term | None, Iterator[Term]]] = [(None, iter(roots))]
     while pending:
-        term, ready = pending.pop()
-        if ready:
-            ordered.append(term)
-        elif term not in seen:
-            seen.add(term)
-            pending.append((term, True))
-            pending += [(each, False) for each in reversed(before(term)) if each not in seen]
-    return ordered
+        for term in pending[-1][1]:
+            if term not in seen:
+                seen.add(term)
+                pending.append((term, iter(before(term))))
+                break
+        else:
+            if (finished := pending.pop()[0]) is not None:
+                yield finished
+
+
+def in_order(roots: Iterable[Term], before: Callable[[Term], Sequence[Term]] = needs) -> list[Term]:
+    """As `walk`, in a list."""
+    return list(walk(roots, before))
 
 
 def has_loop_within(roots: Iterable[Term], bit: int) -> bool:
     """Whether a loop with this bit would have to run another loop, or a search for λ, at each of its steps."""
     reached = in_order(roots, lambda term: term.arguments if term.axes & bit else ())
     return any(term.operation in ("loop", "failure") and term.axes & bit for term in reached)
+
+
+def without_repeats(roots: Sequence[Term]) -> list[Term]:
+    """The same graph with no labels, and each operation only once. Equations repeat more than half of their terms."""
+    kept: dict[tuple[Any, ...], Term] = {}
+    new: dict[Term, Term] = {}
+    for term in in_order(roots, lambda term: term.arguments[:1] if term.operation in LABELS else term.arguments):
+        if term.operation in LABELS:
+            new[term] = new[term.arguments[0]]
+            continue
+        arguments = [new[each] for each in term.arguments]
+        key = (term.operation, repr(term.detail), *map(id, arguments))  # as text, since 0.0 == -0.0 == False
+        if key not in kept:
+            kept[key] = Term(term.operation, arguments, term.detail) if arguments else term
+        new[term] = kept[key]
+    return [new[root] for root in roots]

@@ -1,17 +1,14 @@
 """Builds a graph anew, merging repeated operations and folding what is constant."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..equations.elementary import EXPANSIONS
-from ..equations.terms import Loop, SingleLoop, Term, has_loop_within, needs
+from ..equations.terms import LABELS, Loop, SingleLoop, Term, has_loop_within, needs, walk
 from .interpreter import work_out
 from .signs import FINITE, NOT_ZERO, SOUND, Signs, signs_of
-
-# These only tell a sheet how to print their first argument.
-_LABELS = ("step", "test", "printed_as")
 
 
 def _is(term: Term, number: float) -> bool:
@@ -27,6 +24,8 @@ class Graph:
         self.folded: dict[Term, Term] = {}  # what `fold` has made of each term so far
 
     def literal(self, number: float | bool) -> Term:
+        if (known := self._terms.get(("literal", repr(number)))) is not None:
+            return known
         return self.leaf("literal", number, 0, np.bool_(number) if isinstance(number, bool) else np.float64(number))
 
     def leaf(self, operation: str, detail: Any, axes: int, value: Any = None) -> Term:
@@ -107,35 +106,32 @@ class Graph:
     def _rebuild(
         self, roots: Sequence[Term], new: dict[Term, Term], make: Callable[[Term, list[Term]], Term] | None
     ) -> list[Term]:
-        pending = list(roots)
-        while pending:
-            if (term := pending[-1]) in new:
-                pending.pop()
-                continue
-            arguments = term.arguments
-            if term.operation in _LABELS:
-                if arguments[0] in new:
-                    new[term] = new[arguments[0]]
-                else:
-                    pending.append(arguments[0])
-                continue
-            if term.operation == "where":
-                # The branch that a constant condition rules out is never looked at.
-                if (condition := new.get(arguments[0])) is None:
-                    pending.append(arguments[0])
-                    continue
-                if not condition.axes:
-                    arguments = (arguments[0], *[arguments[1 if condition.value else 2]] * 2)
-            if not term.axes and term.value is not None and term.operation != "literal":
-                new[term] = term
-            elif waiting := [argument for argument in arguments if argument not in new]:
-                pending += waiting
-            elif term.operation == "literal":
-                new[term] = self.literal(term.detail)
-            elif not arguments:
-                new[term] = self.leaf(term.operation, term.detail, term.axes, term.value)
-            elif make:
-                new[term] = make(term, [new[argument] for argument in arguments])
-            else:
-                new[term] = self.make(term.operation, *[new[each] for each in arguments], detail=term.detail)
+        def parts(term: Term) -> Iterator[Term]:
+            """Those that it is made from. Each is rebuilt before the next one is asked for."""
+            if term in new or (not term.axes and term.value is not None):
+                return
+            yield from term.arguments[:1]
+            if term.operation == "where" and not (condition := new[term.arguments[0]]).axes:
+                yield term.arguments[1 if condition.value else 2]  # the other side is never looked at
+            elif term.operation not in LABELS:
+                yield from term.arguments[1:]
+
+        for term in walk(roots, parts):
+            if term not in new:
+                new[term] = self._remade(term, new, make)
         return [new[root] for root in roots]
+
+    def _remade(self, term: Term, new: Mapping[Term, Term], make: Callable[[Term, list[Term]], Term] | None) -> Term:
+        operation, arguments = term.operation, term.arguments
+        if operation == "literal":
+            return self.literal(term.detail)
+        if not term.axes and term.value is not None:
+            return term
+        if not arguments:
+            return self.leaf(operation, term.detail, term.axes, term.value)
+        if operation in LABELS:
+            return new[arguments[0]]
+        if operation == "where" and not (condition := new[arguments[0]]).axes:
+            return new[arguments[1 if condition.value else 2]]
+        arguments = tuple(map(new.__getitem__, arguments))
+        return make(term, list(arguments)) if make else self.make(operation, *arguments, detail=term.detail)

@@ -38,9 +38,12 @@ class Working(NamedTuple):
     derived: list[tuple[Step, float]]  # what the model reports besides, at the given loads and in N, mm and radians
 
 
-def _inputs(model: Model) -> tuple[dict[str, Term], dict[str, Input]]:
+@lru_cache(maxsize=32)
+def _traced(model: Model) -> tuple[dict[str, Term], dict[str, Input], Verdict]:
+    """Each input's term, how each is printed, and the equations of those terms."""
     terms = {name: Term("input", detail=name, axes=1) for name in model.inputs}
-    return terms, {name: Input(name, each.symbol or name, each.unit) for name, each in model.inputs.items()}
+    printed = {name: Input(name, each.symbol or name, each.unit) for name, each in model.inputs.items()}
+    return terms, printed, verdict_of(model, terms)
 
 
 def _mode_steps(model: Model, verdict: Verdict, sources: Mapping[str, str]) -> dict[str, Term]:
@@ -55,9 +58,9 @@ def _mode_steps(model: Model, verdict: Verdict, sources: Mapping[str, str]) -> d
 
 @lru_cache(maxsize=32)
 def general_lines(model: Model) -> list[Line]:
-    terms, inputs = _inputs(model)
+    _, inputs, verdict = _traced(model)
     formulas = Formulas(inputs)
-    steps = _mode_steps(model, verdict_of(model, terms), {})
+    steps = _mode_steps(model, verdict, {})
     return lines_behind([formulas.of(each).named for each in steps.values()])[0]
 
 
@@ -119,9 +122,9 @@ def _under_headings(model: Model, modes: Mapping[str, Line], details: list[Line]
 
 def working(model: Model, values: Mapping[str, Any], utilisation: float, sources: Mapping[str, str]) -> Working:
     """Of one valid beam, at its given loads."""
-    terms, inputs = _inputs(model)
+    terms, inputs, verdict = _traced(model)
     value_of = point_evaluator({terms[n]: values[n] * parse_unit(each.unit).factor for n, each in model.inputs.items()})
-    verdict, formulas = verdict_of(model, terms), Formulas(inputs, value_of)
+    formulas = Formulas(inputs, value_of)
     steps = _mode_steps(model, verdict, sources)
     modes = {name: line for name, each in steps.items() if (line := formulas.of(each).named)}
     highest = _highest_mode(verdict, steps)

@@ -43,6 +43,8 @@ def allowed_signs(parameter: Parameter) -> Signs:
 
 def signs_of(root: Term, known: dict[Term, Signs]) -> Signs:
     """`known` starts with the inputs, and keeps what is found."""
+    if root in known:
+        return known[root]
 
     def followed(term: Term) -> bool:
         return bool(term.axes) and term not in known and term.operation in _FOLLOWED

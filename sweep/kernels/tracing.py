@@ -12,7 +12,7 @@ from ..equations.declaration import FIRST_MODE, INVALID, UNLOADED, Model, Parame
 from ..equations.failure import failure_point, load_factor
 from ..equations.governing import margin
 from ..equations.operations import tolerant
-from ..equations.terms import apply, in_order, term_of
+from ..equations.terms import apply, in_order, term_of, without_repeats
 from ..notation.units import parse_unit
 from .disk_cache import digest
 from .graph_cache import made_by, remembered
@@ -113,7 +113,8 @@ def trace(model: Model, own: bool) -> Results:
     given = {name: Term("input", detail=name, axes=1) for name in model.inputs}
     results = partial(results_of, model)
     found = model.search(given, results, own) if model.search else results(given, own)
-    return {key: term for key, term in found.items() if key[0] != RAISED}
+    keys = [key for key in found if key[0] != RAISED]
+    return dict(zip(keys, without_repeats([found[key] for key in keys]), strict=True))
 
 
 def listing(roots: list[Term]) -> str:
