@@ -26,12 +26,18 @@ from tests.helpers import plain, study, wait_for
 SMALL = study(height=[400, 600], stirrup_spacing=150)
 
 
-@pytest.fixture
-def files():
+@pytest.fixture(scope="module")
+def port():
     server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
     server.start()
+    yield server.get_host_and_port()[1]
+    server.stop()
+
+
+@pytest.fixture
+def files(port):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server.get_host_and_port()[1]}")
+        patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{port}")
         for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"):
             patch.setenv(name, "dummy")
         patch.setenv("AWS_DEFAULT_REGION", "us-east-1")
@@ -39,9 +45,7 @@ def files():
         patch.setenv("NO_PROXY", "127.0.0.1")
         folder.s3_files().mkdir("bucket")
         yield folder.s3_files()
-        # moto keeps its buckets in the process, beyond the life of a server.
         folder.s3_files().rm("bucket", recursive=True)
-    server.stop()
 
 
 def run(config, location):

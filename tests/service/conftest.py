@@ -31,8 +31,10 @@ def browser():
     if path is None:
         reason = "no Chromium on PATH; install it, or set SWEEP_BROWSER"
         pytest.fail(reason) if os.environ.get("SWEEP_REQUIRE_BROWSER") else pytest.skip(reason)
+    # With no graphics card, composing each frame through WebGL's stand-in would take a third of these tests' time.
+    flags = ["--disable-quic", "--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic", "--enable-unsafe-swiftshader"])
+        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 @pytest.fixture
