@@ -12,7 +12,7 @@ from .building import build, build_pages
 from .keywords import documented
 from .maps import boundary_rows
 from .options import Options
-from .output import TABLES, Target, as_table, format_of, render, write_file
+from .output import TABLES, Target, format_of, render, write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,14 +29,12 @@ def _split(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], Options]:
 
 
 def _book(kind: str, cube: Any, selection: Mapping[str, Any], options: Options, output: Target) -> list[Any]:
-    from .books import Part, as_book, chart_pages, title_of
+    from .books import book_of, chart_pages
 
     pages = build_pages(kind, cube, selection, options)
-    parts = [Part(title_of(pages), pages)]
-    figures = chart_pages(parts)
+    figures = chart_pages([pages])
     if output is not None:
-        form = format_of(output)
-        write_file(as_table(pages.scenes, form) if form in TABLES else as_book(parts[0].title, parts, figures), output)
+        write_file(book_of(pages, format_of(output), figures), output)
     return figures
 
 

@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from .. import __version__
 from ..reports.drawing import Dot, Drawing, Text, has_drawing, section_drawing
 from .building import Pages
 from .lettering import Lettering
+from .output import TABLES, as_table
 from .static import POINTS_A_MM, ChartFigure, for_files, static_figure
 from .wording import as_plain, capitalised
 
@@ -162,8 +163,8 @@ def _with_bookmarks(content: bytes, title: str, contents_page: int, first_chart:
     return file.getvalue()
 
 
-def chart_pages(parts: Sequence[Part]) -> list[Any]:
-    scenes = [scene for part in parts for scene in part.pages.scenes]
+def chart_pages(charts: Iterable[Pages]) -> list[Any]:
+    scenes = [scene for pages in charts for scene in pages.scenes]
     return [static_figure(replace(scene, size=scene.size or A4), 16.0 if scene.size else _MARGIN) for scene in scenes]
 
 
@@ -187,3 +188,11 @@ def as_book(
 
 def title_of(pages: Pages) -> str:
     return pages.scenes[0].title.removesuffix(pages.scenes[0].page).strip() or "Design charts"
+
+
+def book_of(pages: Pages, form: str, charts: Sequence[Any] | None = None) -> bytes:
+    """One chart's pages as a PDF, or their numbers as a table. `charts` are their figures, if those are drawn already."""
+    if form in TABLES:
+        return as_table(pages.scenes, form)
+    part = Part(title_of(pages), pages)
+    return as_book(part.title, [part], chart_pages([pages]) if charts is None else charts)

@@ -74,7 +74,8 @@ def handbook(
         if not isinstance(keys["parts"], list) or not keys["parts"]:
             raise InputError("parts: give a list of them, each with a `title`, a `study` and a `chart`.")
         sections, parts = _sections(keys.get("text", {})), [_part(each, path.parent) for each in keys["parts"]]
-    write_file(as_book(str(keys["title"]), parts, chart_pages(parts), sections), book)
+    charts = chart_pages(part.pages for part in parts)
+    write_file(as_book(str(keys["title"]), parts, charts, sections), book)
     scenes = [replace(scene, title=part.title) for part in parts for scene in part.pages.scenes]
     write_file(as_table(scenes, "xlsx"), book.with_suffix(".xlsx"))
     return book, book.with_suffix(".xlsx")

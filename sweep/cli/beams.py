@@ -13,25 +13,25 @@ from ..notation.config_files import parse_config
 from ..notation.units import display_unit
 from ..reports import comparison
 from ..reports.as_text import as_text
-from ..reports.catalogue import describe_model, model_tables
+from ..reports.catalogue import describe_model, list_models, model_tables
 from ..reports.content import Table, TitleBlock
 from ..reports.files import beam_sheet, save_sheet
 from ..reports.reliability import headline, split_random, variables_table
 from ..reports.sheet import check as beam_facts
 from ..reports.sheet import one_beam, worked_sheet
 from ..reports.shown_units import validation_in, value_in
-from ..theories.loading import installed_models, load_model
+from ..theories.loading import load_model
 from ..validation import scores as validation
 from .common import percent, print_json, print_table, read_settings, table_argument, title_block
 
 
 def models(arguments: Namespace) -> None:
     if arguments.name is None:
-        every = [*MODELS.values(), *installed_models()]
+        every = list_models()
         if arguments.json:
-            print_json([describe_model(model) for model in every])
+            print_json(every)
             return
-        print_table("", ["model", "what it gives", "source"], [[m.name, m.title, m.source] for m in every])
+        print_table("", ["model", "what it gives", "source"], [[m["name"], m["title"], m["source"]] for m in every])
         print("\n`sweep models NAME` lists a model's parameters and modes.")
         return
     model = load_model(arguments.name)

@@ -78,9 +78,8 @@ class Folder(ABC):
                 code = getattr(error, "errno", None)
                 # On Windows that error also means that another program holds the file for a moment.
                 is_passing = SHARING_IS_REFUSED and isinstance(self, LocalFolder)
-                refused = (isinstance(error, PermissionError) and not is_passing) or "Credentials" in type(
-                    error
-                ).__name__
+                lacks_credentials = "Credentials" in type(error).__name__
+                refused = (isinstance(error, PermissionError) and not is_passing) or lacks_credentials
                 if code in _LASTING or refused or not pauses:
                     full = code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
                     fix = "Free some disk space" if full else "Check the location and your access to it"
@@ -162,6 +161,14 @@ def replace_file(source: Location, target: Location) -> None:
     patiently(os.replace, source, target)
 
 
+def _delete_patiently(action: Callable[..., Any], path: str, failure: Any) -> None:
+    """For `shutil.rmtree`, so that each file that is held gets its own tries."""
+    error = failure[1]
+    if not (SHARING_IS_REFUSED and isinstance(error, PermissionError) and action in (os.unlink, os.rmdir)):
+        raise error
+    patiently(action, path)
+
+
 def _in_folder(path: str, action: Callable[[], Result]) -> Result:
     try:
         return action()
@@ -232,7 +239,7 @@ class LocalFolder(Folder):
     def _delete(self, key: str) -> None:
         target = Path(self._entry(key))
         if target.is_dir() and not target.is_symlink():
-            shutil.rmtree(target)
+            shutil.rmtree(target, onerror=_delete_patiently)
         else:
             target.unlink()
 

@@ -76,7 +76,8 @@ def effects(
     axes = [(axis,) for axis in inputs]
     with about("value"):
         shift = typical_value(source, index, source.expression(value).text)
-    whole = tally(source, index, Wanted(value, axes, axes, axes, "mode", axes, shift), cells, client)
+    wanted = Wanted(value, sums=axes, squares=axes, extremes=axes, modes=axes, shift=shift)
+    whole = tally(source, index, wanted, cells, client)
     _tell_of_gaps(value, whole, source.points)
     found = []
     for key, each in zip(axes, inputs.values(), strict=True):
@@ -97,12 +98,12 @@ def pairs(
     cells = cells_of(source, index, _MOST_ALONG_A_PAIR)
     inputs = _inputs(source, index, cells, 2)
     axes = list(combinations(inputs, 2))
-    if value.rpartition(".")[2] == "mode":
+    if source.is_mode(value):
         tables = tally(source, index, Wanted(mode=value, modes=axes), cells, client).modes
     else:
         with about("value"):
             shift = typical_value(source, index, source.expression(value).text)
-        whole = tally(source, index, Wanted(value, axes, shift=shift), cells, client)
+        whole = tally(source, index, Wanted(value, sums=axes, shift=shift), cells, client)
         _tell_of_gaps(value, whole, source.points)
         tables = {key: shift + whole.sums[key] / whole.counts[key] for key in axes}
     return [Pair(inputs[first], inputs[second], tables[first, second]) for first, second in axes]

@@ -202,7 +202,7 @@ def sensitivity(
     value = next((each for each in (value, output) if each is not None), study.model.main_result)
     value = "mode" if fold(value) == "mode" else value
     with about("value"):
-        is_mode = str(value).rpartition(".")[2] == "mode" and narrowed.labels_of(value) is not None
+        is_mode = narrowed.is_mode(str(value)) and narrowed.labels_of(value) is not None
         unit = "1" if is_mode else narrowed.expression(value).unit or "1"
     asks_more = {"order 2": order == 2, "along": along is not None, "the mode": is_mode, "group": bool(group)}
     if method is None:

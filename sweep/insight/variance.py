@@ -114,7 +114,7 @@ def grid_indices(
     tables |= {with_axis(axes, along) for axes in ((), *others.values())}
     if source.labels_of(value) is None:
         squared = list({(), with_axis((), along)})
-        wanted = Wanted(value, sorted(tables), squared, shift=typical_value(source, index, value))
+        wanted = Wanted(value, sums=sorted(tables), squares=squared, shift=typical_value(source, index, value))
     else:
         wanted = Wanted(mode=value, modes=sorted(tables))
     totals = Totals(source, wanted, cells_of(source, index))

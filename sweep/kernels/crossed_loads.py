@@ -16,18 +16,20 @@ from .folding import Graph
 _GRID = FIRST_LOOP_BIT - 1
 
 
+def _numbers_behind(term: Term) -> list[Term]:
+    """What a loop has solved for, such as the depth of the neutral axis, no longer counts as made of loads."""
+    if not term.axes or term.operation == "loop":
+        return []
+    return [each for each in term.arguments if not each.is_truth]
+
+
 def crossed_terms(roots: Sequence[Term], loads: Collection[str]) -> set[Term]:
     """Those that vary along every axis, and are made of loads of different axes by arithmetic alone."""
     every_axis = reduce(or_, (root.axes for root in roots)) & _GRID
-    load_axes: dict[Term, frozenset[int]] = {}
+    load_axes: dict[Term, set[int]] = {}
     for term in in_order(roots, lambda term: term.arguments if term.axes and term.operation != "loop" else ()):
-        if term.operation == "input" and term.detail in loads and term.axes:
-            load_axes[term] = frozenset([term.axes])
-        else:
-            numbers = [each for each in term.arguments if not each.is_truth]
-            load_axes[term] = frozenset().union(
-                *(load_axes.get(each, ()) for each in numbers if term.operation != "loop")
-            )
+        is_a_load = term.operation == "input" and term.detail in loads and term.axes
+        load_axes[term] = {term.axes} if is_a_load else set().union(*map(load_axes.__getitem__, _numbers_behind(term)))
     return {term for term, axes in load_axes.items() if len(axes) > 1 and term.axes & _GRID == every_axis}
 
 
@@ -43,8 +45,11 @@ def moved_into_loop(
     moved: dict[Term, Term] = {}
 
     def belongs_inside(term: Term) -> bool:
-        if with_choices and term.operation == "where" and term.axes != term.arguments[1].axes | term.arguments[2].axes:
-            return term.axes.bit_count() + 1 >= ratios[0].axes.bit_count()
+        if with_choices and term.operation == "where":
+            _, yes, no = term.arguments
+            lacks_at_most_one_axis = term.axes.bit_count() + 1 >= ratios[0].axes.bit_count()
+            if lacks_at_most_one_axis and term.axes != yes.axes | no.axes:
+                return True
         return term in crossed
 
     def move(roots: Sequence[Term], with_conditions: bool) -> list[Term]:

@@ -25,7 +25,7 @@ from .needless_loops import end_needless_loops
 from .signs import allowed_signs
 from .single_precision import with_quick_results, write_out_single
 from .stages import schedule
-from .tracing import IN_RANGE, Key, Results, trace, wants_own
+from .tracing import IN_RANGE, MODE, UTILISATION, Key, Results, trace, wants_own
 
 # For each input: its value, or else a whole number with a bit for each axis that it varies along.
 Inputs = Mapping[str, int | float]
@@ -80,14 +80,15 @@ def _still_failing_in_float32(graph: Graph, utilisation: Term) -> Term:
 
 
 def _float32_results(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, Term]) -> list[Term]:
-    wanted = [("utilisation", None), ("mode", None), *keys]
+    wanted = [UTILISATION, MODE, *keys]
     (in_range, *roots), checks = find_load_factors(graph, _folded(graph, model, [IN_RANGE, *wanted], inputs))
     results = dict(zip(wanted, roots, strict=True))
-    exact = results["utilisation", None]
-    results["utilisation", None] = _still_failing_in_float32(graph, exact)
-    # Only our own models have been tested for what single precision loses. A `solve` ends where it cannot be trusted.
+    unrounded = results[UTILISATION]
+    results[UTILISATION] = _still_failing_in_float32(graph, unrounded)
+    # Only our own models have been tested for what single precision loses. A `solve` ends at its limit, where
+    # rounding would decide.
     if model.load_factor == "together" and checks and not model.graph and not model.search:
-        results = with_quick_results(graph, checks[0], in_range, exact, results)
+        results = with_quick_results(graph, checks[0], in_range, unrounded, results)
     return [results[key] for key in keys]
 
 

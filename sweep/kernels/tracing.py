@@ -20,6 +20,7 @@ from .graph_cache import made_by, remembered
 # A result's name, and for utilisation_by_mode the mode's position.
 Key = tuple[str, int | None]
 Results = Mapping[Key, Term]
+UTILISATION, MODE = ("utilisation", None), ("mode", None)
 RAISED = "raised"  # with a bit, the key of that one flag as a condition. Only a search reads these
 IN_RANGE = ("in range", None)  # the key of the condition that the beam can be built, and that its loads are possible
 
@@ -90,8 +91,8 @@ def results_of(model: Model, given: Mapping[str, Term], own: bool = False) -> Re
     results.update(((RAISED, bit), each) for bit, each in enumerate(raised))
     return results | {
         IN_RANGE: built & possible,
-        ("utilisation", None): utilisation,
-        ("mode", None): where(answered, smaller(governing.mode + FIRST_MODE, last_code), INVALID),
+        UTILISATION: utilisation,
+        MODE: where(answered, smaller(governing.mode + FIRST_MODE, last_code), INVALID),
         ("flags", None): term_of(where(valid, flags, 0.0)),
     }
 

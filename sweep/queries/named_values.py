@@ -144,6 +144,10 @@ class Source(FieldsOnly):
             return self.expression(self.formulas[name]).unit
         return self.units.get(name, "")
 
+    def is_mode(self, value: str) -> bool:
+        """Whether it is the governing mode: this model's, or another's as in `ec2_2004.mode`."""
+        return re.fullmatch(r"(\w+\.)?mode", value) is not None
+
     def labels_of(self, name: str) -> Any:
         """The names that the values of a column stand for, or None if they are numbers."""
         name = self.formulas.get(name, name)

@@ -62,14 +62,11 @@ def chart_reply(
     if options.pages and form not in ("pdf", *TABLES):
         raise InputError("pages: a book of charts is a PDF. Ask for the format pdf, or xlsx for its numbers.")
     if options.pages:
-        from ..charts.books import Part, as_book, chart_pages, title_of
+        from ..charts.books import book_of
 
         pages = build_pages(kind, source, selection, options)
-        parts = [Part(title_of(pages), pages)]
         with drawing:
-            book = (
-                as_table(pages.scenes, form) if form in TABLES else as_book(parts[0].title, parts, chart_pages(parts))
-            )
+            book = book_of(pages, form)
         return as_download(book, f"{name}-{kind}.{form}", MEDIA[form])
     hover = {"json": "grid", "html": "fine"}.get(form)
     built = build(kind, source, selection, options, hover)

@@ -1,8 +1,10 @@
 """Cubes that change while they are open, or that something else has written in."""
 
 import errno
+import os
 import shutil
 import zipfile
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -157,6 +159,35 @@ def test_a_replace_that_windows_refuses_is_tried_again(tmp_path, monkeypatch):
     (tmp_path / "a").write_text("new")
     replace_file(tmp_path / "a", tmp_path / "b")
     assert (tmp_path / "b").read_text() == "new"
+
+
+@pytest.mark.parametrize("call", ["builtins.open", "os.rename", "os.unlink"])
+def test_an_extension_outlasts_a_virus_scanner(cube, tmp_path, monkeypatch, call):
+    """Windows refuses a call while another program holds the file. Here each file is held the first time."""
+    run(study(height=[400]), path := tmp_path / "a.zarr")
+    original, held = {"builtins.open": open, "os.rename": os.rename, "os.unlink": os.unlink}[call], set()
+
+    def refused_once(file, *more, **options):
+        is_of_the_cube = "a.zarr" in str(file) or "dir_fd" in options
+        if is_of_the_cube and str(file) not in held and "wb" not in more:
+            held.add(str(file))
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        return original(file, *more, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("sweep.cube.folder.SHARING_IS_REFUSED", True)
+        patch.setattr("sweep.cube.folder.RETRY_PAUSES", (0.0,) * 4)
+        patch.setattr(call, refused_once)
+        run(study(), path)
+    assert held and plain(path).equals(plain(cube)) and list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to move a folder in which a file is open")
+def test_an_extension_waits_for_a_reader(cube, tmp_path, monkeypatch):
+    run(study(height=[400]), path := tmp_path / "a.zarr")
+    with (path / "zarr.json").open("rb") as reader:
+        monkeypatch.setattr("sweep.cube.folder.time", SimpleNamespace(sleep=lambda seconds: reader.close()))
+        assert run(study(), path).load().equals(plain(cube)) and reader.closed
 
 
 def test_netcdf_codes_have_their_variables_type(cli, cube):

@@ -67,6 +67,43 @@ def test_float32_is_within_1e_5_and_agrees_on_every_verdict(model):
     assert (abs(double.utilisation - 1) < 1e-7).sum() > 300
 
 
+def on_crossed_loads(model, precision, outputs=("utilisation", "mode", "torque_capacity", "flags")):
+    """Each beam under a grid of its loads, where more of the check is done in single precision. A few are invalid."""
+    values = {name: xr.DataArray(column, dims="beam") for name, column in beams(7, 200).items()}
+    for name in ("axial", "prestress_bottom", "tendon_area_bottom"):
+        del values[name]
+    values["cover"][:5] = values["width"][:5]
+    for load in ("torque", "moment", "shear"):
+        values[load] = values[load] * xr.DataArray([0, 0.3, 1, 2.2], dims=f"share_of_{load}")
+    return sweep.evaluate(model, **values, precision=precision, outputs=list(outputs))
+
+
+@pytest.mark.parametrize("model", ["ec2_2004", "mc2010"])
+def test_a_grid_of_loads_keeps_the_accuracy_and_the_bits(model, monkeypatch):
+    single, double = (on_crossed_loads(model, precision) for precision in ("float32", "float64"))
+    for name in ("utilisation", "torque_capacity"):
+        np.testing.assert_allclose(single[name], double[name], rtol=1e-5)
+    assert (single.utilisation != double.utilisation.astype("float32")).mean() > 0.2  # so single precision was used
+    assert ((single.utilisation > 1) == (double.utilisation > 1)).all() and single["flags"].equals(double["flags"])
+    assert (single["mode"] != double["mode"]).mean() < 1e-3 and single.utilisation[:5].isnull().all()
+    monkeypatch.setattr("sweep.kernels.compute.NUMPY_OPERATIONS", 0)
+    xr.testing.assert_identical(on_crossed_loads(model, "float32"), single)
+
+
+@pytest.mark.parametrize("scale", [1.0, 1e30])
+def test_a_solve_is_exact_even_where_single_precision_overflows(scale):
+    @sweep.theory
+    def tie(area_bottom, axial):
+        return (axial * scale) ** 2 / (500 * area_bottom * scale) ** 2
+
+    forces = np.random.default_rng(4).uniform(1, 600, 300)
+    config = {"model": tie, "parameters": {"axial": forces.tolist()}, "precision": "float64"}
+    rows = sweep.query(config | {"solve": {"for": "area_bottom", "within": [10, 1000]}})
+    needed = np.maximum(rows["axial"] * 1000 / 500, 10)
+    np.testing.assert_allclose(rows["required"], np.where(needed <= 1000, needed, np.nan), rtol=3e-6)
+    assert not (rows["required"] < needed).any()
+
+
 @pytest.mark.parametrize("model", ["best_estimate", "mc2010"])
 def test_numpy_and_the_kernel_give_the_same_bits(model, monkeypatch):
     values = beams(5, 3001)
