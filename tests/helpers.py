@@ -1,6 +1,7 @@
 """Beams, studies and processes that many tests use."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
@@ -140,9 +141,16 @@ def wait_for(condition, seconds=90):
     return result
 
 
+def _heed_signals():
+    """Where pytest runs in the background or under nohup, its children would go on ignoring these."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @contextmanager
 def process(*words, **options):
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "text": True} | options
+    options |= {"preexec_fn": _heed_signals} if os.name == "posix" else {}
     with subprocess.Popen(list(map(str, words)), **options) as running:
         try:
             yield running

@@ -191,7 +191,7 @@ def title_of(pages: Pages) -> str:
 
 
 def book_of(pages: Pages, form: str, charts: Sequence[Any] | None = None) -> bytes:
-    """One chart's pages as a PDF, or their numbers as a table. `charts` are their figures, if those are drawn already."""
+    """One chart's pages as a PDF, or their numbers as a table. `charts` are their figures, if already drawn."""
     if form in TABLES:
         return as_table(pages.scenes, form)
     part = Part(title_of(pages), pages)

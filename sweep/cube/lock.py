@@ -51,7 +51,7 @@ def _remove(*paths: Path) -> None:
     """Files, and folders if they are empty."""
     for path in paths:
         with suppress(OSError):
-            (path.rmdir if path.is_dir() else path.unlink)()
+            patiently(path.rmdir if path.is_dir() else path.unlink)
 
 
 def _is_live(lease: bytes) -> bool:

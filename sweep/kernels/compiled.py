@@ -85,6 +85,6 @@ class Kernel:
             packed.append(np.empty(math.prod(own) + WIDEST))
             packed[-1][:-WIDEST].reshape(own)[...] = inputs[term.detail]
             packed[-1][-WIDEST:] = packed[-1][0]
-        given = [each.ctypes.data for each in (self.constants, self.constants_in_single, *packed)]
-        table = [*schedule.sizes(shape), *given, *local.addresses]
+        given: list[Array] = [self.constants, self.constants_in_single, *packed]
+        table = [*schedule.sizes(shape), *(each.ctypes.data for each in given), *local.addresses]
         self.function(np.array([*table, *(result.ctypes.data for result in results)], dtype=np.int64))

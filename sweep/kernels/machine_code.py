@@ -120,7 +120,7 @@ def _load(code: Code, arguments: Sequence[str]) -> Callable[..., None]:
     engine.add_object_file(binding.ObjectFileRef.from_data(code.object_file))
     engine.finalize_object()
     # numba's functions first take the addresses at which to put a result and an exception.
-    kinds = [ctypes.c_void_p, ctypes.c_void_p, *(_NUMBERS.get(name, ctypes.c_void_p) for name in arguments)]
+    kinds: list[Any] = [ctypes.c_void_p, ctypes.c_void_p, *(_NUMBERS.get(name, ctypes.c_void_p) for name in arguments)]
     function = ctypes.CFUNCTYPE(ctypes.c_int, *kinds)(engine.get_function_address(code.symbol))
 
     def call(*given: Any) -> None:

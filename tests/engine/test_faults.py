@@ -25,8 +25,7 @@ DASK = [sys.executable, "-m", "dask"]
 @pytest.fixture
 def run(tmp_path):
     config, path = save(long_study(), tmp_path / "long.json"), tmp_path / "long.zarr"
-    # Where pytest runs in the background, its children would inherit an ignored SIGINT.
-    options = {"stderr": subprocess.PIPE, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    options = {"stderr": subprocess.PIPE}
     return lambda *flags: process(*SWEEP, "run", config, "-o", path, *flags, **options)
 
 
