@@ -1,6 +1,7 @@
 """Beams, studies and processes that many tests use."""
 
 import json
+import os
 import signal
 import socket
 import subprocess

@@ -35,3 +35,10 @@ def test_each_tutorial_runs(page, cli, tmp_path):
         reply = cli(*command)
         assert reply.status == 0, reply.err
         assert "-o" not in command or (tmp_path / command[command.index("-o") + 1]).stat().st_size > 1000
+
+
+@pytest.mark.parametrize("page", sorted((DOCS / "theory").glob("*.md")), ids=lambda page: page.name)
+def test_each_example_of_a_model_gives_a_sheet(page, cli):
+    replies = [cli(*command) for command in commands_in(page)]
+    assert [reply.err for reply in replies if reply.status or "tilisation" not in reply.out] == []
+    assert replies or page.name == "codes.md"

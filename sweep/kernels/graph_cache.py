@@ -1,4 +1,4 @@
-"""Keeps folded graphs on disk, beside the compiled kernels, so that a command need not trace a model again.
+"""Keeps traced and folded graphs on disk, beside the compiled kernels, so that a command need not trace a model again.
 
 An entry's name is a digest of all that it depends on: sweep's own source, the recipe of the model, and the request.
 """
@@ -49,13 +49,13 @@ def remembered(model: Model, request: Any, make: Callable[[], Any]) -> Any:
 
 
 def as_data(roots: Sequence[Term]) -> Any:
-    """A constant is stored as its value, without what it was made from."""
-    terms = in_order(roots, lambda term: term.arguments if term.axes else ())
+    """A constant whose value is known is stored as that, without what it was made from."""
+    terms = in_order(roots, lambda term: term.arguments if term.value is None else ())
     place = {term: at for at, term in enumerate(terms)}
     nodes = []
     for term in terms:
         operation = "single loop" if isinstance(term.detail, SingleLoop) else term.operation
-        content = [place[each] for each in term.arguments] if term.axes else term.value.item()
+        content = [place[each] for each in term.arguments] if term.value is None else term.value.item()
         nodes.append([operation, term.detail, term.axes, content])
     return [nodes, [place[root] for root in roots]]
 
@@ -65,8 +65,9 @@ def from_data(data: Any) -> list[Term]:
     for operation, detail, axes, content in data[0]:
         if operation in ("loop", "single loop"):
             operation, detail = "loop", (Loop if operation == "loop" else SingleLoop)(*detail)
-        arguments = [terms[at] for at in content] if axes else []
+        is_known = not isinstance(content, list)
+        arguments = [] if is_known else [terms[at] for at in content]
         terms.append(Term(operation, arguments, tuple(detail) if operation == "state" else detail, axes))
-        if not axes:
+        if is_known:
             terms[-1].value = np.bool_(content) if isinstance(content, bool) else np.float64(content)
     return [terms[at] for at in data[1]]

@@ -6,16 +6,17 @@ from functools import lru_cache, partial, reduce
 from math import inf, nan
 from operator import and_, or_
 from types import SimpleNamespace
+from typing import Any
 
 from ..equations import Governing, Term, Value, Verdict, leading, positive, smaller, where
 from ..equations.declaration import FIRST_MODE, INVALID, UNLOADED, Model, Parameter
 from ..equations.failure import failure_point, load_factor
 from ..equations.governing import margin
 from ..equations.operations import tolerant
-from ..equations.terms import apply, in_order, term_of, without_repeats
+from ..equations.terms import apply, term_of, without_repeats
 from ..notation.units import parse_unit
 from .disk_cache import digest
-from .graph_cache import made_by, remembered
+from .graph_cache import as_data, from_data, made_by, remembered
 
 # A result's name, and for utilisation_by_mode the mode's position.
 Key = tuple[str, int | None]
@@ -109,25 +110,23 @@ def wants_own(model: Model, outputs: Collection[str]) -> bool:
     return any(output.name in outputs for output in model.outputs)
 
 
-@lru_cache(maxsize=64)
-def trace(model: Model, own: bool) -> Results:
+def _traced_as_data(model: Model, own: bool) -> list[Any]:
     given = {name: Term("input", detail=name, axes=1) for name in model.inputs}
     results = partial(results_of, model)
     found = model.search(given, results, own) if model.search else results(given, own)
     keys = [key for key in found if key[0] != RAISED]
-    return dict(zip(keys, without_repeats([found[key] for key in keys]), strict=True))
+    return [keys, as_data(without_repeats([found[key] for key in keys]))]
 
 
-def listing(roots: list[Term]) -> str:
-    """The graph as text, a line for each operation."""
-    terms = in_order(roots, lambda term: term.arguments)
-    number = {term: at for at, term in enumerate(terms)}
-    lines = [f"{t.operation} {t.detail} {[number[each] for each in t.arguments]} {t.axes:x}" for t in terms]
-    return "\n".join([*lines, str([number[root] for root in roots])])
+@lru_cache(maxsize=64)
+def trace(model: Model, own: bool) -> Results:
+    """The graph of every study of this model, with its own outputs if they are wanted."""
+    keys, graph = remembered(model, ("trace", own), lambda: _traced_as_data(model, own))
+    return dict(zip(map(tuple, keys), from_data(graph), strict=True))
 
 
 @lru_cache(maxsize=64)
 def fingerprint(model: Model, outputs: tuple[str, ...] = ()) -> str:
     """Changes with any operation or number in the equations of these outputs."""
     own = wants_own(model, outputs)
-    return str(remembered(model, ("fingerprint", own), lambda: digest(listing(list(trace(model, own).values())))))
+    return str(remembered(model, ("fingerprint", own), lambda: digest(repr(as_data(list(trace(model, own).values()))))))
