@@ -10,15 +10,26 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
 from distributed import Client
 
 import sweep
 from sweep.engine.cluster_files import job_script
 from sweep.shipped import templates
-from tests.helpers import SWEEP, chunk_files, contents, free_port, long_study, process, save, study, wait_for
+from tests.helpers import (
+    SWEEP,
+    chunk_files,
+    contents,
+    free_port,
+    long_study,
+    needs_posix,
+    process,
+    save,
+    study,
+    wait_for,
+)
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="these need POSIX signals")
 DASK = [sys.executable, "-m", "dask"]
 
 
@@ -33,18 +44,25 @@ def has_progress(path, more_than=0):
     return len(chunk_files(path, "utilisation")) > more_than
 
 
-def test_the_client_interrupted_and_killed_at_random_moments(run, tmp_path, undisturbed):
-    path, draw = tmp_path / "long.zarr", random.Random(1)
+@needs_posix
+def test_the_client_interrupted(run, tmp_path):
     with run("--workers", 1) as running:
-        wait_for(lambda: any(path.glob("_sweep/receipts/*")))
-        running.send_signal(signal.SIGSTOP)  # or it might finish meanwhile
-        with pytest.raises(sweep.InputError, match="Another run"):
-            sweep.run(long_study(), path)
-        running.send_signal(signal.SIGINT)
-        running.send_signal(signal.SIGCONT)
+        wait_for(lambda: has_progress(tmp_path / "long.zarr"))
+        for number in (signal.SIGSTOP, signal.SIGINT, signal.SIGCONT):  # so that it cannot finish meanwhile
+            running.send_signal(number)
         assert running.wait(60) == 1
         message = running.stderr.read()
     assert "same command" in message and "Traceback" not in message
+    assert not sweep.info(tmp_path / "long.zarr")["complete"]
+
+
+def test_the_client_killed_at_random_moments(run, tmp_path, undisturbed):
+    path, draw = tmp_path / "long.zarr", random.Random(1)
+    with run("--workers", 1) as running:
+        wait_for(lambda: any(path.glob("_sweep/receipts/*")))
+        psutil.Process(running.pid).suspend()  # or it might finish meanwhile
+        with pytest.raises(sweep.InputError, match="Another run"):
+            sweep.run(long_study(), path)
     kept = chunk_files(path, "utilisation")[0]
     written = kept.stat().st_mtime_ns
     for _ in range(3):
@@ -155,6 +173,7 @@ def test_job_scripts(system, lines):
     assert [line for line in (*lines, "--nthreads 16", sys.executable) if line not in script] == []
 
 
+@needs_posix
 def test_a_cluster_file_through_a_stand_in_for_sbatch(cli, tmp_path, monkeypatch):
     for name, body in (
         ("sbatch", 'setsid bash "$1" >/dev/null 2>&1 </dev/null & sleep 0.5; echo "job $!"'),
@@ -169,6 +188,7 @@ def test_a_cluster_file_through_a_stand_in_for_sbatch(cli, tmp_path, monkeypatch
     assert reply.status == 0 and sweep.verify("a.zarr")["ok"]
 
 
+@needs_posix
 def test_a_queue_that_refuses_the_jobs_is_an_error_and_no_wait(cli, tmp_path, monkeypatch):
     (tmp_path / "sbatch").write_text("#!/bin/sh\necho invalid partition >&2; exit 1\n")
     (tmp_path / "sbatch").chmod(0o755)

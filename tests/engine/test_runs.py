@@ -41,7 +41,10 @@ def test_the_embedded_cluster_uses_every_core_and_only_loopback():
 
     with connect(Compute()) as client:
         listening = {each.laddr.ip for each in psutil.Process().net_connections() if each.status == "LISTEN"}
-        assert listening == {"127.0.0.1"} and sum(client.nthreads().values()) == CPU_COUNT
+        assert sum(client.nthreads().values()) == CPU_COUNT
+    if not listening and os.name == "nt":
+        pytest.skip("Wine does not say which process owns a socket")
+    assert listening == {"127.0.0.1"}
 
 
 def test_a_given_client_is_used_and_left_open(cube, tmp_path):
