@@ -45,7 +45,7 @@ def create_app(library: Library, settings: Settings, jobs: Jobs | None) -> FastA
 
     @app.exception_handler(SweepError)
     def refuse(request: Request, error: SweepError) -> Response:
-        message = str(error).replace(f"{library.folder.location}/", "")
+        message = library.message_of(error)
         # The dashboard's side panels do not suit every cube or point, which is no failure of the page.
         if isinstance(error, InputError) and "sweep-optional" in request.headers:
             return as_json({"unavailable": message})

@@ -118,7 +118,7 @@ class Jobs:
                     return  # still on disk as unfinished, for the next start
                 state = "cancelled"
             except SweepError as error:
-                state, problem = "failed", str(error)
+                state, problem = "failed", self.library.message_of(error)
             except Exception as error:  # the queue must outlive any one job
                 logging.getLogger("sweep").exception("Job %s failed", job.id)
                 state, problem = "failed", f"{type(error).__name__}: {error}"

@@ -85,12 +85,16 @@ class Library:
         del facts["location"]
         return {"name": name} | facts
 
+    def message_of(self, error: Exception) -> str:
+        """Without the path of the served folder, which is no business of a visitor."""
+        return re.sub(re.escape(self.folder.location) + r"[/\\]", "", str(error))
+
     def _listed(self, name: str) -> dict[str, Any] | None:
         """None for a folder that is no cube of ours. One that cannot be used is listed with the reason."""
         try:
             return {key: value for key, value in self.describe(name).items() if key != "config"}
         except SweepError as error:
-            reason = str(error).replace(f"{self.folder.location}/", "")
+            reason = self.message_of(error)
         with suppress(InputError):  # of the name
             if holds_a_cube(self.stored_place(name)):
                 return {"name": name, "complete": False, "error": reason}
