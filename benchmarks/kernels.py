@@ -56,7 +56,7 @@ def timers(folder):
 
     with ExitStack() as stack:
         timers = [stack.enter_context(subprocess.Popen(words, env=env, **pipes)) for env in (None, release(folder))]
-        yield lambda config: np.max([[rate(timer, config) for timer in timers] for _ in range(8)], axis=0)
+        yield lambda config: np.max([[rate(timer, config) for timer in timers] for _ in range(25)], axis=0)
 
 
 def _peers(config):

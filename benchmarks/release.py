@@ -15,7 +15,7 @@ def release_kernels(folder):
     jobs |= {"ec2_2004": (MODEL_GRIDS["ec2_2004"], 1.4), "yousif": (MODEL_GRIDS["yousif"], 1)}
     for model in ("ec2_2004", "aashto_lrfd"):
         jobs[f"solve in {model}"] = MODEL_GRIDS[model] | _SOLVE, 2
-    jobs["all outputs of ec2_2004"] = MODEL_GRIDS["ec2_2004"] | {"outputs": "all"}, 2
+        jobs[f"all outputs of {model}"] = MODEL_GRIDS[model] | {"outputs": "all"}, 2
     with one_core(), timers(folder) as rates:
         for name, (config, aim) in jobs.items():
             ours, old = rates(config)
