@@ -143,17 +143,32 @@ def loop_parts(loop: Term) -> tuple[list[Term], list[Term]]:
     return loop.parts
 
 
-def loop_phases(loop: Term) -> tuple[list[Term], list[Term]]:
-    """The body in two parts: what a step needs in order to go on, and what only the loop's results need.
+class Phases(NamedTuple):
+    """A loop's body by when it is worked out.
 
     A point that is done keeps the states with which it began its last step, so that any later step repeats that one.
-    Its results then do not depend on its neighbours, and the second part can wait until all of them are done.
+    Its results then do not depend on its neighbours, and what only they need can wait until all of them are done.
     """
+
+    at_the_start: list[Term]  # what lies `inside` the loop for its precision alone, and reads no state
+    at_each_step: list[Term]
+    at_the_end: list[Term]
+
+
+def loop_phases(loop: Term) -> Phases:
     body, following = loop_parts(loop)[1], loop.arguments[loop.detail.states :]
-    read = [following[term.detail[1]] for term in body if term.operation == "state"]
-    needed = set(in_order([*read, following[-1]], lambda term: needs(term) if term.axes & loop.detail.bit else ()))
-    needed.update(term for term in body if term.operation == "state")
-    return [term for term in body if term in needed], [term for term in body if term not in needed]
+    states = [term for term in body if term.operation == "state"]
+    changing = set(states)
+    for term in body:
+        if term.operation != "inside" and not changing.isdisjoint(needs(term)):
+            changing.add(term)
+    to_go_on = [*states, *(following[term.detail[1]] for term in states), following[-1]]
+    stepping = set(in_order(to_go_on, lambda term: needs(term) if term.axes & loop.detail.bit else ()))
+    return Phases(
+        at_the_start=[term for term in body if term in stepping and term not in changing],
+        at_each_step=[term for term in body if term in stepping and term in changing],
+        at_the_end=[term for term in body if term not in stepping],
+    )
 
 
 def needs(term: Term) -> Sequence[Term]:

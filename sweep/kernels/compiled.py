@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..equations.terms import in_order
 from .machine_code import compiled, has_avx_512
+from .memory import aligned_empty
 from .stages import Schedule, Stage
 
 WIDEST = 32 if has_avx_512() else 16
@@ -26,11 +27,6 @@ def _described(schedule: Schedule, dtypes: Sequence[np.dtype]) -> str:
         for t in terms
     ]
     return repr((lines, [number[root] for root in schedule.roots], schedule.groups, schedule.widths, dtypes))
-
-
-def _aligned(count: int) -> Array:
-    spare = np.zeros(count + WIDEST + 8)
-    return spare[-spare.ctypes.data % 64 // 8 :]
 
 
 def _for_numba(schedule: Schedule, dtypes: Sequence[np.dtype]) -> Callable[[Any], None]:
@@ -67,7 +63,10 @@ class Kernel:
     def _buffer(self, stage: Stage) -> Array:
         sizes, last = self.schedule.sizes(self.block), stage.axes[-1]
         rows = math.prod(sizes[axis] for axis in stage.axes[stage.depth : -1])
-        return _aligned(rows * (sizes[last] + self.schedule.widths[last]) * stage.bytes_a_point // 8 + 1)
+        points = rows * (sizes[last] + self.schedule.widths[last]) + WIDEST
+        buffer = aligned_empty((points * stage.bytes_a_point,), np.uint8)
+        buffer[:] = 0  # the lanes beyond a row's end are worked out too, and some bit patterns are slow numbers
+        return buffer
 
     def __call__(self, inputs: Mapping[str, Array], shape: tuple[int, ...], results: Sequence[Array]) -> None:
         """Each of `results` is flat, with room for WIDEST more values."""
@@ -82,7 +81,7 @@ class Kernel:
         for term, loops in schedule.inputs.items():
             axes = [axis for loop in loops for axis in schedule.groups[loop]]
             own = [size if axis in axes else 1 for axis, size in enumerate(shape)]
-            packed.append(np.empty(math.prod(own) + WIDEST))
+            packed.append(aligned_empty((math.prod(own) + WIDEST,), np.float64))
             packed[-1][:-WIDEST].reshape(own)[...] = inputs[term.detail]
             packed[-1][-WIDEST:] = packed[-1][0]
         given: list[Array] = [self.constants, self.constants_in_single, *packed]

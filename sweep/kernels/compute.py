@@ -17,6 +17,7 @@ from ..equations.declaration import Model
 from ..equations.terms import Term
 from .folding import Graph
 from .graph_cache import remembered
+from .memory import aligned_empty
 from .program import folded_results, input_terms, program_for, result_keys
 from .tracing import Key
 
@@ -44,9 +45,10 @@ class _Results:
         self.keys, self.shape = keys, shape
         self.dtypes = tuple(dtype_of(name, precision) for name, _ in keys)
         room = math.prod(shape) + _OVERRUN
-        self.by_mode = np.empty((sum(mode is not None for _, mode in keys), room), precision)
+        self.by_mode = aligned_empty((sum(mode is not None for _, mode in keys), room), precision)
         self.flat = [
-            np.empty(room, dtype_of(name, precision)) if mode is None else self.by_mode[mode] for name, mode in keys
+            aligned_empty((room,), dtype_of(name, precision)) if mode is None else self.by_mode[mode]
+            for name, mode in keys
         ]
 
     def shaped(self) -> dict[str, Array]:

@@ -85,15 +85,17 @@ def _as_number(value: Any, kind: Any) -> Any:
 
 
 def _loop(loop: Term) -> Callable[[Values], list[Any]]:
-    (_, count, steps), (at_each_step, at_the_end) = loop.detail, loop_phases(loop)
+    (_, count, steps), phases = loop.detail, loop_phases(loop)
     first, following, condition = loop.arguments[:count], loop.arguments[count:-1], loop.arguments[-1]
     kind = np.float32 if isinstance(loop.detail, SingleLoop) else np.float64
-    states = {term: term.detail[1] for term in at_each_step if term.operation == "state"}
-    stepping, ending = ([(t, _worker(t)) for t in terms if t not in states] for terms in (at_each_step, at_the_end))
+    states = {term: term.detail[1] for term in phases.at_each_step if term.operation == "state"}
+    starting, stepping, ending = ([(term, _worker(term)) for term in terms if term not in states] for terms in phases)
 
     def run(values: Values) -> list[Any]:
         inner = {term: _as_number(values[term], kind) for term in loop_parts(loop)[0]}
         inner |= {term: inner[first[at]] for term, at in states.items()}
+        for term, work in starting:
+            inner[term] = work(inner)
         for step in range(1, steps + 1):
             for term, work in stepping:
                 inner[term] = work(inner)

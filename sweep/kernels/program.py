@@ -75,8 +75,8 @@ def input_terms(graph: Graph, model: Model, inputs: Inputs) -> dict[str, Term]:
 
 def _still_failing_in_float32(graph: Graph, utilisation: Term) -> Term:
     """Rounding must not turn a utilisation just above 1 into 1."""
-    least = where(utilisation > 1, _JUST_ABOVE_ONE, 0.0)
-    return graph.adopt([larger(least, utilisation)], made_of=[utilisation])[0]
+    raised = where(utilisation > 1, larger(utilisation, _JUST_ABOVE_ONE), utilisation)
+    return graph.adopt([raised], made_of=[utilisation])[0]
 
 
 def _float32_results(graph: Graph, model: Model, keys: Sequence[Key], inputs: Mapping[str, Term]) -> list[Term]:

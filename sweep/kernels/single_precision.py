@@ -65,19 +65,18 @@ def _written_out(graph: Graph, model: Model, bit: int, active: Term, held: Seque
     if not needs_search and sum(map(cycles, crossed)) < _WORTH_IT:
         return [graph.literal(0.0)] * 3
     (highest, *modes), mode = moved_into_loop(graph, bit, crossed, check[:-1], check[-1], not needs_search)
-    checked = where(apply("all_sound", *modes), highest, nan)
-    keeps_digits = trust.takes_only_small_numbers([highest, mode, *modes], bit)
+    is_reliable = apply("all_sound", *modes) & trust.takes_only_small_numbers([highest, mode, *modes], bit)
     if model.factored:  # it is a code's chords that cancel
-        keeps_digits &= trust.is_well_conditioned(highest, modes, bit)
+        is_reliable &= trust.is_well_conditioned(highest, modes, bit)
 
     def results(utilisation: Term) -> list[Value]:
-        is_trusted = (trust.is_ordinary(utilisation) & keeps_digits & active) | ~in_range
+        is_trusted = (trust.is_ordinary(utilisation) & is_reliable & active) | ~in_range
         return [where(is_trusted, 1.0, 0.0), *where(in_range, (utilisation, mode + FIRST_MODE), (nan, INVALID))]
 
     if needs_search:
-        found = search_in_single(bit, active & in_range, checked, lambda factor: results(1 / factor))
+        found = search_in_single(bit, active & in_range, highest, lambda factor: results(1 / factor))
     else:  # a loop of one step, whose first state only marks what lies inside it
-        found = loop_of(bit, [0.0] * 4, [0.0, *results(checked)], term_of(True), 1, single=True)[1:]
+        found = loop_of(bit, [0.0] * 4, [0.0, *results(highest)], term_of(True), 1, single=True)[1:]
     return graph.adopt(found, made_of=[active, in_range, highest, mode, *modes])
 
 

@@ -16,7 +16,7 @@ _NO_LARGER_THAN_ITS_PARTS = ("where", "larger", "smaller", "abs", "negate")
 
 
 def is_ordinary(utilisation: Term) -> Term:
-    """Neither extreme nor near 1. It is NaN where a mode has no value, and infinite where a search gave up."""
+    """Neither extreme nor near 1. It is infinite where a search gave up."""
     return (utilisation > 1 / _FARTHEST) & (utilisation < _FARTHEST) & (abs(utilisation - 1) > _NEAR_ONE)
 
 
@@ -61,4 +61,5 @@ def takes_only_small_numbers(roots: Sequence[Term], bit: int) -> Term:
     for term in in_order(roots, parts):
         if not (parts(term) or term.is_truth or term.operation in ("literal", "state")):
             by_axes[term.axes].append(where(abs(term) < inf, abs(term), 0.0))
-    return reduce(and_, (larger(*by_axes[axes]) < _LARGEST_NUMBER for axes in sorted(by_axes, key=int.bit_count)))
+    # In this order, the groups that lack the last axes are joined before those axes come in.
+    return reduce(and_, (larger(*by_axes[axes]) < _LARGEST_NUMBER for axes in sorted(by_axes)))

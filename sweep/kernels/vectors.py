@@ -75,6 +75,8 @@ class Vectors:
                 self.values[term] = self._loop(term)
             elif term.operation == "item":
                 self.values[term] = self.values[term.arguments[0]][term.detail]
+            elif term.operation == "inside":
+                self.values[term] = self[term.arguments[0]]
             elif term.operation == "first_unless":
                 self.values[term] = self._first_unless(*term.arguments)
             else:
@@ -116,8 +118,6 @@ class Vectors:
             return build.fcmp_ordered(_COMPARISONS[name], *given)
         if name in ("larger", "smaller"):
             return build.select(build.fcmp_ordered(">" if name == "larger" else "<", *given), *given)
-        if name == "inside":
-            return first
         if name == "not":
             return build.xor(first, self.filled(TRUTH, True))
         if name in _INTRINSICS:
@@ -162,7 +162,8 @@ class Vectors:
         return chosen
 
     def _loop(self, loop: Term) -> list[Any]:
-        build, (_, count, steps), (at_each_step, at_the_end) = self.builder, loop.detail, loop_phases(loop)
+        build, (_, count, steps) = self.builder, loop.detail
+        at_the_start, at_each_step, at_the_end = loop_phases(loop)
         first, following, condition = loop.arguments[:count], loop.arguments[count:-1], loop.arguments[-1]
         inner = copy(self)
         inner.number, inner.fetched = SINGLE if isinstance(loop.detail, SingleLoop) else self.number, ChainMap()
@@ -170,6 +171,8 @@ class Vectors:
         at_hand = [term for term in loop_parts(loop)[0] if term in self.values]
         inner.values = ChainMap({term: self._as(inner.number, self.values[term]) for term in at_hand})
         starts = {term: inner[first[term.detail[1]]] for term in at_each_step if term.operation == "state"}
+        used_later = [each for term in (*at_each_step, *at_the_end) for each in needs(term)]
+        inner.work_out(at_the_start, [*following, condition, *used_later])
         inner.fetched.clear()
 
         before, top, after = build.block, build.append_basic_block(), build.append_basic_block()
