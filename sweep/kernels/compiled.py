@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,6 +49,12 @@ def _for_numba(schedule: Schedule, dtypes: Sequence[np.dtype]) -> Callable[[Any]
     return kernel
 
 
+class _Workspace(NamedTuple):
+    inputs: dict[str, Array]
+    buffers: list[Array]
+    addresses: list[int]  # of the constants and of those arrays, as `LoopNest` reads them
+
+
 class Kernel:
     """For blocks of up to the given shape."""
 
@@ -58,6 +64,10 @@ class Kernel:
         self.constants = np.array([term.value for term in schedule.constants], dtype=np.float64)
         with np.errstate(over="ignore"):
             self.constants_in_single = self.constants.astype(np.float32)
+        self._varies_along: dict[str, list[bool]] = {}
+        for term, loops in schedule.inputs.items():
+            axes = {axis for loop in loops for axis in schedule.groups[loop]}
+            self._varies_along[term.detail] = [axis in axes for axis in range(len(block))]
         self._of_thread = threading.local()
 
     def _buffer(self, stage: Stage) -> Array:
@@ -68,22 +78,28 @@ class Kernel:
         buffer[:] = 0  # the lanes beyond a row's end are worked out too, and some bit patterns are slow numbers
         return buffer
 
+    def _input_shape(self, name: str, shape: Sequence[int]) -> list[int]:
+        return [size if varies else 1 for size, varies in zip(shape, self._varies_along[name], strict=True)]
+
+    def _workspace(self) -> _Workspace:
+        """Each thread makes its own, once."""
+        if not hasattr(self._of_thread, "workspace"):
+            sizes = {name: math.prod(self._input_shape(name, self.block)) for name in self._varies_along}
+            inputs = {name: aligned_empty((size + WIDEST,), np.float64) for name, size in sizes.items()}
+            buffers = [self._buffer(stage) for stage in self.schedule.stages[:-1]]
+            arrays: list[Array] = [self.constants, self.constants_in_single, *inputs.values(), *buffers]
+            self._of_thread.workspace = _Workspace(inputs, buffers, [each.ctypes.data for each in arrays])
+        return self._of_thread.workspace
+
     def __call__(self, inputs: Mapping[str, Array], shape: tuple[int, ...], results: Sequence[Array]) -> None:
         """Each of `results` is flat, with room for WIDEST more values."""
-        schedule, local = self.schedule, self._of_thread
         # The machine code checks no bounds.
         assert all(0 < size <= most for size, most in zip(shape, self.block, strict=True))
         assert all(result.size >= math.prod(shape) + WIDEST for result in results)
-        if not hasattr(local, "buffers"):
-            local.buffers = [self._buffer(stage) for stage in schedule.stages[:-1]]
-            local.addresses = [buffer.ctypes.data for buffer in local.buffers]
-        packed = []
-        for term, loops in schedule.inputs.items():
-            axes = [axis for loop in loops for axis in schedule.groups[loop]]
-            own = [size if axis in axes else 1 for axis, size in enumerate(shape)]
-            packed.append(aligned_empty((math.prod(own) + WIDEST,), np.float64))
-            packed[-1][:-WIDEST].reshape(own)[...] = inputs[term.detail]
-            packed[-1][-WIDEST:] = packed[-1][0]
-        given: list[Array] = [self.constants, self.constants_in_single, *packed]
-        table = [*schedule.sizes(shape), *(each.ctypes.data for each in given), *local.addresses]
-        self.function(np.array([*table, *(result.ctypes.data for result in results)], dtype=np.int64))
+        workspace = self._workspace()
+        for name, packed in workspace.inputs.items():
+            size = math.prod(own_shape := self._input_shape(name, shape))
+            packed[:size].reshape(own_shape)[...] = inputs[name]
+            packed[size : size + WIDEST] = packed[0]
+        table = [*self.schedule.sizes(shape), *workspace.addresses, *(result.ctypes.data for result in results)]
+        self.function(np.array(table, dtype=np.int64))

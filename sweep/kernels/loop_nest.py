@@ -29,9 +29,11 @@ def _slots(stage: Stage) -> dict[tuple[Term, Any], int]:
 class LoopNest:
     def __init__(self, builder: Any, table: Any, schedule: Schedule, dtypes: Sequence[np.dtype]) -> None:
         self.builder, self.schedule = builder, schedule
-        # Vectors that find no register lie on the stack. Unaligned, each would straddle two lines of the cache.
-        builder.function.attributes.add("nounwind")  # llvmlite writes out no empty set of attributes
-        builder.function.attributes.alignstack = 64
+        # Wide vectors that find no register lie on the stack, where each would straddle two lines of the cache.
+        # Aligning the stack takes up a register, which a kernel of narrow vectors has a better use for.
+        if schedule.widths[-1] > 8:
+            builder.function.attributes.add("nounwind")  # llvmlite writes out no empty set of attributes
+            builder.function.attributes.alignstack = 64
         entries = (builder.load(builder.gep(table, [INDEX(at)])) for at in range(1 << 20))
 
         def array(kind: Any = DOUBLE) -> Any:
