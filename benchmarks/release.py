@@ -25,8 +25,9 @@ def release_kernels(folder):
 def release_runs(folder):
     """Of 300 million points."""
     for name in _SEARCHING:
-        config = MODEL_GRIDS[name]
-        ours, old = (timed_run(folder, "model", config, env).seconds for env in (None, release(folder)))
+        config, sides = MODEL_GRIDS[name], (None, release(folder))
+        turns = [[timed_run(folder, "model", config, env).seconds for env in sides] for _ in range(2)]
+        ours, old = map(min, zip(*turns, strict=True))
         yield at_least(f"A run of {name}: release", old / ours, 1.6, f"{ours:.1f} and {old:.1f} s")
     shutil.rmtree(folder / "model.zarr")
 
