@@ -34,6 +34,7 @@ _lock = threading.Lock()
 class Code(NamedTuple):
     symbol: str
     object_file: bytes
+    stands_alone: bool = True  # or else it calls a helper of numba's, and LLVM would abort a process that lacks it
 
 
 @cache
@@ -69,8 +70,9 @@ def _compile(function: Callable[..., None], arguments: Sequence[str], in_any_ord
     signature = tuple(map(numba_type, arguments))
     kernel = compiler(signature, fastmath={"reassoc"} if in_any_order else False, **options)(function)
     result = kernel.overloads[signature]
-    _, _, (object_file, _) = result.library.serialize_using_object_code()
-    return Code(result.fndesc.mangled_name, object_file)
+    _, _, (object_file, bitcode) = result.library.serialize_using_object_code()
+    called = [each.name for each in binding.parse_bitcode(bitcode).functions if each.is_declaration]
+    return Code(result.fndesc.mangled_name, object_file, all(name.startswith("llvm.") for name in called))
 
 
 @contextmanager
@@ -106,7 +108,8 @@ def _code_at(path: Path, compile_it: Callable[[], Code]) -> Code:
         with _one_process_at_a_time(path):
             if (code := _stored(path)) is None:
                 code = compile_it()
-                write_entry(path, code.symbol.encode() + b"\n" + code.object_file)
+                if code.stands_alone:
+                    write_entry(path, code.symbol.encode() + b"\n" + code.object_file)
             return code
     finally:
         notice.cancel()

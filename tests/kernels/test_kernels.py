@@ -1,5 +1,5 @@
+import math
 import os
-import re
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -13,8 +13,7 @@ from benchmarks import numpy_yousif
 from sweep.config.loading import load_study
 from sweep.equations import Verdict, where
 from sweep.equations.declaration import FIRST_MODE, INVALID
-from sweep.kernels import compute, machine_code, sums
-from sweep.kernels.disk_cache import cache_folder
+from sweep.kernels import compute, machine_code
 from sweep.kernels.tally import tally
 from sweep.kernels.tracing import trace
 from tests.helpers import BEAM, random_beams, span, study
@@ -139,15 +138,19 @@ def test_stored_code_runs_without_numba_and_is_made_again_if_damaged(tmp_path):
     assert not in_new_process(tmp_path, COMPILING)
 
 
-def test_no_kernel_needs_a_symbol_of_numba():
-    """LLVM would abort the process that loads it."""
-    values, lines = np.ones((2, 3, 4), np.float32), np.zeros(8)
-    sums.add_lines(values, 1, lines, among=10**9, squares_about=3.0)
-    sums.count_lines(values.astype(np.uint8), 2, among=10**9)
-    tally(values.astype(np.uint8), values, 2, among=10**9)
-    stored = [path.read_bytes() for path in (cache_folder() / "kernels").iterdir() if not path.suffix]
-    assert lines.tolist() == [12.0] * 8 and len(stored) >= 3
-    assert not [symbol for code in stored for symbol in re.findall(rb"\0(?:NRT_|numba_|_?Py[A-Z_])\w+", code)]
+def test_code_that_calls_numba_runs_but_is_not_stored(tmp_path, monkeypatch):
+    def with_numbas_help(out):
+        out[0] = math.gamma(out[0])
+
+    def plain(out):
+        out[0] *= 2
+
+    monkeypatch.setenv("SWEEP_CACHE_DIR", str(tmp_path))
+    value = np.array([5.0])
+    for function in (with_numbas_help, plain):
+        machine_code.compiled(lambda function=function: function, ["float64*"], function.__name__)(value)
+    stored = [path for path in (tmp_path / "kernels").iterdir() if not path.suffix]
+    assert value[0] == pytest.approx(2 * 24) and len(stored) == 1
 
 
 def test_evaluate_crosses_arrays_and_pairs_data_arrays():
