@@ -14,7 +14,7 @@ from tests import helpers
 # Kernels are compiled once for all test processes, and the user's own cache is left alone.
 os.environ.setdefault("SWEEP_CACHE_DIR", str(Path(__file__).parent.parent / ".pytest_cache" / "kernels"))
 # The models' graphs are many small objects, which the collector would visit again and again.
-gc.set_threshold(100_000)
+gc.set_threshold(200_000, 50, 100)
 
 
 class Reply(NamedTuple):
