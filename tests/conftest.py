@@ -13,6 +13,8 @@ from tests import helpers
 
 # Kernels are compiled once for all test processes, and the user's own cache is left alone.
 os.environ.setdefault("SWEEP_CACHE_DIR", str(Path(__file__).parent.parent / ".pytest_cache" / "kernels"))
+# For the processes that run the tests. They fill every core already, and BLAS's idle threads would spin there.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The models' graphs are many small objects, which the collector would visit again and again.
 gc.set_threshold(200_000, 50, 100)
 
