@@ -64,7 +64,7 @@ def search_in_single(
 ) -> list[Term]:
     """As `search_factor`, but in single precision and only as closely as a float32 cube can hold.
 
-    It takes the same steps, and ends with the `results_at` that λ. Where it gives up, λ is 0.
+    It takes the same steps, and gives `results_at(λ)` for the λ that it finds. Where it gives up, λ is 0.
     """
     count, x, before, u_before, low, high = (state(bit, at) for at in range(6))
     passes = u * x <= 1

@@ -15,7 +15,8 @@ from .terms import Term, Value
 # A stretch that passes, and is shorter than one step of the scan, can be missed.
 SCAN_STEPS = 24
 _TOLERANCE, _FLOAT32_ROUNDING = 1e-6, 3e-7
-_CLEARLY = 1.0001  # times the limit: a utilisation above that fails in either precision
+_CLEARLY = 1.0001  # the quick scan passes over a value whose utilisation is above the limit times this
+_QUICK_STEPS = 12  # for the edge in single precision
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class _Search:
         return self.excess(self.utilisation_at(value))
 
     def quick_scan(self) -> list[Term]:
-        """How many values it tried until one did not clearly fail, and the utilisations at the last two."""
+        """Scans until a value does not clearly fail. Gives the count of values tried, and the last two utilisations."""
 
         def step(count: Term, before: Term, last: Term) -> tuple[list[Value], Term]:
             utilisation = self.utilisation_at(self.value_at(count))
@@ -45,10 +46,12 @@ class _Search:
         return repeat(step, [0.0, 0.0, 0.0], SCAN_STEPS + 1, single=True)
 
     def quick_edge(self, tried: Term, before: Term, last: Term) -> tuple[Term, Term]:
-        """A value, and whether it is the answer in double precision too."""
+        """The edge by single precision, from the results of `quick_scan`; and whether double precision confirms it."""
         passing, failing, passes = self.value_at(tried - 1), self.value_at(tried - 2), last <= self.limit
         crossed, ends = passes & (tried > 1), (self.excess(last), self.excess(before))
-        a, at_a, b, at_b = narrowed_bracket(self.excess_at, passing, failing, _TOLERANCE, 12, ends, single=True)
+        a, at_a, b, at_b = narrowed_bracket(
+            self.excess_at, passing, failing, _TOLERANCE, _QUICK_STEPS, ends, single=True
+        )
         root = a + (b - a) * at_a / (at_a - at_b)
         margin = _TOLERANCE * abs(root) * (1 if self.end > self.start else -1)
         edge, just_short = where(crossed, (root + margin, root - margin), (passing, passing))
@@ -64,7 +67,7 @@ class _Search:
         return edge, is_decided & (repeat(check, [0.0, 0.0], 2)[1] > 0)
 
     def careful_edge(self, first: Term) -> tuple[Term, Term]:
-        """From the scan's value of that number on. With the edge comes the scan's value that lies beyond it."""
+        """Scans in double precision, from step `first` on. Gives the edge, and the value at which the scan stopped."""
 
         def step(count: Term, before: Term, last: Term) -> tuple[list[Value], Term]:
             utilisation = self.utilisation_at(self.value_at(count))

@@ -144,7 +144,7 @@ def loop_parts(loop: Term) -> tuple[list[Term], list[Term]]:
 
 
 class Phases(NamedTuple):
-    """A loop's body by when it is worked out.
+    """A loop's body, split by when each term is worked out.
 
     A point that is done keeps the states with which it began its last step, so that any later step repeats that one.
     Its results then do not depend on its neighbours, and what only they need can wait until all of them are done.
@@ -195,6 +195,11 @@ def walk(roots: Iterable[Term], before: Callable[[Term], Iterable[Term]]) -> Ite
 def in_order(roots: Iterable[Term], before: Callable[[Term], Sequence[Term]] = needs) -> list[Term]:
     """As `walk`, in a list."""
     return list(walk(roots, before))
+
+
+def arguments_if_varying(term: Term) -> Sequence[Term]:
+    """What a term that varies is made from. A folded constant has none, since its value is known."""
+    return term.arguments if term.axes else ()
 
 
 def has_loop_within(roots: Iterable[Term], bit: int) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..equations.terms import in_order
+from ..equations.terms import arguments_if_varying, in_order
 from .machine_code import compiled, has_avx_512
 from .memory import aligned_empty
 from .stages import Schedule, Stage
@@ -18,7 +18,7 @@ WIDEST = 32 if has_avx_512() else 16
 
 def _described(schedule: Schedule, dtypes: Sequence[np.dtype]) -> str:
     """All that the machine code depends on. Constants are arguments, so their values are no part of it."""
-    terms = in_order(schedule.roots, lambda term: term.arguments if term.axes else ())
+    terms = in_order(schedule.roots, arguments_if_varying)
     number = {term: at for at, term in enumerate(terms)}
     lines = [
         (t.operation, t.detail, t.axes, [number[each] for each in t.arguments])

@@ -96,7 +96,7 @@ class Graph:
         return self._rebuild(roots, dict(replaced), make)
 
     def adopt(self, roots: Sequence[Term], made_of: Sequence[Term]) -> list[Term]:
-        """Takes in terms that were written with plain operators, on top of these that it already has."""
+        """Folds in terms that were written with plain operators. `made_of` holds the graph's own terms among them."""
         return self.rebuild(roots, {each: each for each in made_of})
 
     def fold(self, *roots: Term) -> list[Term]:
@@ -133,5 +133,5 @@ class Graph:
             return new[arguments[0]]
         if operation == "where" and not (condition := new[arguments[0]]).axes:
             return new[arguments[1 if condition.value else 2]]
-        arguments = tuple(map(new.__getitem__, arguments))
-        return make(term, list(arguments)) if make else self.make(operation, *arguments, detail=term.detail)
+        remade = [new[each] for each in arguments]
+        return make(term, remade) if make else self.make(operation, *remade, detail=term.detail)

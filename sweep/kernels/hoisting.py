@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..equations.terms import FIRST_LOOP_BIT, Term, in_order
+from ..equations.terms import FIRST_LOOP_BIT, Term, arguments_if_varying, in_order
 from .folding import Graph
 
 
 def _all_terms(roots: Sequence[Term]) -> list[Term]:
-    return in_order(roots, lambda term: term.arguments if term.axes else ())
+    return in_order(roots, arguments_if_varying)
 
 
 def _choose_last(graph: Graph, roots: list[Term], condition: Term) -> list[Term]:
@@ -17,7 +17,7 @@ def _choose_last(graph: Graph, roots: list[Term], condition: Term) -> list[Term]
     for term in terms:
         if term is not condition:
             axes = 0 if term.arguments else term.axes
-            for argument in term.arguments if term.axes else ():
+            for argument in arguments_if_varying(term):
                 axes |= without[argument]
             without[term] = axes & term.axes
     gains = {t for t in terms if without[t] != t.axes < FIRST_LOOP_BIT and t.operation != "loop" and t is not condition}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..equations.failure import FACTOR_STATE, search_factor
 from ..equations.operations import smaller, state
-from ..equations.terms import Term, in_order
+from ..equations.terms import Term, arguments_if_varying, in_order
 from .folding import Graph
 
 _LIKE_DEGREES = ("add", "subtract", "larger", "smaller", "highest", "negate", "abs")
@@ -58,7 +58,7 @@ class _Splitter:
         return self.known[root]
 
 
-class Check(NamedTuple):
+class SolvedFailure(NamedTuple):
     """A `failure`, taken apart. Each list has the highest ratio, then those of the modes, and then any other values."""
 
     bit: int
@@ -67,23 +67,23 @@ class Check(NamedTuple):
     at_failure: list[Term]
 
 
-def _solved(graph: Graph, point: Term, arguments: list[Term]) -> Check:
+def _solved(graph: Graph, point: Term, arguments: list[Term]) -> SolvedFailure:
     factor, active, *values = arguments
     split, mode_count = _Splitter(graph, factor), point.detail
     # A ratio over λ sets the given loads against the strength at λ.
     at_factor = [split.at_degree(split(value), int(at <= mode_count)) for at, value in enumerate(values)]
     if not any(each.axes & split.bit for each in at_factor):
-        return Check(split.bit, active, at_factor, at_factor)
+        return SolvedFailure(split.bit, active, at_factor, at_factor)
     is_one_users_mode = not mode_count
     found, *carried = search_factor(split.bit, active, at_factor[0], at_factor[1:], may_start_late=is_one_users_mode)
     modes = [smaller(1 / found, mode) for mode in carried[:mode_count]]
     at_failure = graph.adopt([1 / found, *modes, *carried[mode_count:]], made_of=[active, *at_factor])
-    return Check(split.bit, active, at_factor, at_failure)
+    return SolvedFailure(split.bit, active, at_factor, at_failure)
 
 
-def find_load_factors(graph: Graph, roots: Sequence[Term]) -> tuple[list[Term], list[Check]]:
+def find_load_factors(graph: Graph, roots: Sequence[Term]) -> tuple[list[Term], list[SolvedFailure]]:
     """The roots with every `failure` written out, and those failures."""
-    checks: dict[Term, Check] = {}
+    checks: dict[Term, SolvedFailure] = {}
 
     def make(term: Term, arguments: list[Term]) -> Term:
         if term.operation == "failure":
@@ -93,7 +93,7 @@ def find_load_factors(graph: Graph, roots: Sequence[Term]) -> tuple[list[Term], 
             return checks[arguments[0]].at_failure[term.detail]
         return graph.make(term.operation, *arguments, detail=term.detail)
 
-    terms = in_order(roots, lambda term: term.arguments if term.axes else ())
+    terms = in_order(roots, arguments_if_varying)
     if any(term.operation == "failure" for term in terms):
         roots = graph.rebuild(roots, {}, make)
     return list(roots), list(checks.values())

@@ -11,7 +11,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -51,7 +51,7 @@ def has_avx_512() -> bool:
 
 @cache
 def _compiler_digest() -> str:
-    """Of all that decides what code comes of a function. Machines of several kinds may share one cache."""
+    """A digest of the compiler, its settings and the processor, since machines of several kinds may share a cache."""
     settings = sorted((name, value) for name, value in os.environ.items() if name.startswith("NUMBA_"))
     processor = (binding.get_process_triple(), binding.get_host_cpu_name(), _processor_features())
     sources = [path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))]
@@ -78,18 +78,14 @@ def _compile(function: Callable[..., None], arguments: Sequence[str], in_any_ord
 @contextmanager
 def _one_process_at_a_time(path: Path) -> Iterator[None]:
     """Workers that start together then compile once. A cache that is read-only or has no locks only costs time."""
-    lock = None
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock = path.with_suffix(".lock").open("a")
-        deadline = time.monotonic() + _WAIT_SECONDS
-        while not try_lock(lock) and time.monotonic() < deadline:
-            time.sleep(0.05)
-    try:
+    with ExitStack() as stack:
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            lock = stack.enter_context(path.with_suffix(".lock").open("a"))
+            deadline = time.monotonic() + _WAIT_SECONDS
+            while not try_lock(lock) and time.monotonic() < deadline:
+                time.sleep(0.05)
         yield
-    finally:
-        if lock:
-            lock.close()
 
 
 def _stored(path: Path) -> Code | None:

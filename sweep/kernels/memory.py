@@ -21,7 +21,7 @@ def keep_buffers() -> None:
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """It starts on a line of the processor's cache, so that no vector straddles two."""
+    """An empty array that starts on a line of the processor's cache, so that no vector straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     spare = np.empty(size + _CACHE_LINE, np.uint8)
     start = -spare.ctypes.data % _CACHE_LINE

@@ -18,7 +18,7 @@ from ..equations.terms import Loop, Term, Value, apply, has_loop_within, term_of
 from . import trust
 from .crossed_loads import crossed_terms, moved_into_loop
 from .folding import Graph
-from .load_factors import Check
+from .load_factors import SolvedFailure
 from .stages import cycles
 from .tracing import MODE, UTILISATION, Key
 
@@ -31,7 +31,7 @@ class _Placeholder(Loop):
     """Holds a check as a loop holds its body, so that the other passes rewrite it with the rest."""
 
 
-def _placeholder(graph: Graph, check: Check, in_range: Term) -> list[Term]:
+def _placeholder(graph: Graph, check: SolvedFailure, in_range: Term) -> list[Term]:
     """Its three results are 1 where it can be trusted and else 0, the utilisation, and the mode's code."""
     held = [in_range, *check.at_factor]
     first_states = [graph.literal(0.0)] * len(held)
@@ -40,7 +40,7 @@ def _placeholder(graph: Graph, check: Check, in_range: Term) -> list[Term]:
 
 
 def with_quick_results(
-    graph: Graph, check: Check, in_range: Term, unrounded: Term, results: Mapping[Key, Term]
+    graph: Graph, check: SolvedFailure, in_range: Term, unrounded: Term, results: Mapping[Key, Term]
 ) -> dict[Key, Term]:
     """`unrounded` is the utilisation from which other results, such as the capacities, are made."""
     is_constant = not check.at_factor[0].axes & ~check.bit

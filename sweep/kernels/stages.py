@@ -9,14 +9,8 @@ from .branches import only_for_fallbacks
 from .interpreter import varying_terms
 from .mode_choice import lower_choices
 
-_CYCLES = {
-    "divide": 10.0,
-    "sqrt": 16.0,
-    "input": 0.0,
-    "item": 0.0,
-    "inside": 0.0,
-    "state": 0.0,
-}  # of the processor, for eight values
+# Cycles of the processor, for eight values.
+_CYCLES = {"divide": 10.0, "sqrt": 16.0, "input": 0.0, "item": 0.0, "inside": 0.0, "state": 0.0}
 # What a vector of each width costs, against one of eight. Wide ones pay in loops, where they hide the wait for results.
 _WIDTH_COST = {2: 0.5, 4: 0.6, 8: 1.0, 16: 2.05}
 _WIDTH_COST_WITHOUT_AVX_512 = {2: 0.4, 4: 0.47, 8: 1.0}
@@ -71,7 +65,8 @@ def _width_costs(stage: Stage, widest: int) -> dict[int, float]:
     loops = [term.detail for term in stage.terms if term.operation == "loop"]
     if any(isinstance(loop, SingleLoop) for loop in loops):
         return _SINGLE_WIDTH_COST
-    costs = _LOOP_WIDTH_COST if loops else _WIDTH_COST if widest > 16 else _WIDTH_COST_WITHOUT_AVX_512
+    without_loops = _WIDTH_COST if widest > 16 else _WIDTH_COST_WITHOUT_AVX_512
+    costs = _LOOP_WIDTH_COST if loops else without_loops
     return costs | {widest: 2.1 * costs[widest // 2]}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..equations.terms import NoValue, Term, in_order, loop_parts, term_of
+from ..equations.terms import NoValue, Term, arguments_if_varying, in_order, loop_parts, term_of
 from ..errors import InputError
 from ..kernels.folding import Graph
 from ..kernels.program import folded_results
@@ -22,7 +22,7 @@ def _constant(term: Term) -> Any:
 
 def _nodes(roots: Sequence[Term]) -> tuple[list[Any], list[int]]:
     """Each node is its operation, its detail, and the positions of its arguments. They come before it."""
-    terms = in_order(roots, lambda term: term.arguments if term.axes else ())
+    terms = in_order(roots, arguments_if_varying)
     place = {term: at for at, term in enumerate(terms)}
     nodes = []
     for term in terms:

@@ -86,7 +86,7 @@ class Library:
         return {"name": name} | facts
 
     def message_of(self, error: Exception) -> str:
-        """Without the path of the served folder, which is no business of a visitor."""
+        """The error's text without the path of the served folder, which a visitor should not learn."""
         return re.sub(re.escape(self.folder.location) + r"[/\\]", "", str(error))
 
     def _listed(self, name: str) -> dict[str, Any] | None:
