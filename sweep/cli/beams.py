@@ -20,18 +20,18 @@ from ..reports.reliability import headline, split_random, variables_table
 from ..reports.sheet import check as beam_facts
 from ..reports.sheet import one_beam, worked_sheet
 from ..reports.shown_units import validation_in, value_in
-from ..theories.loading import load_model
+from ..theories.loading import installed_models, load_model
 from ..validation import scores as validation
 from .common import percent, print_json, print_table, read_settings, table_argument, title_block
 
 
 def models(arguments: Namespace) -> None:
     if arguments.name is None:
-        every = list_models()
         if arguments.json:
-            print_json(every)
+            print_json(list_models())
             return
-        print_table("", ["model", "what it gives", "source"], [[m["name"], m["title"], m["source"]] for m in every])
+        every = [*MODELS.values(), *installed_models()]  # `list_models` would trace each one for its equations
+        print_table("", ["model", "what it gives", "source"], [[m.name, m.title, m.source] for m in every])
         print("\n`sweep models NAME` lists a model's parameters and modes.")
         return
     model = load_model(arguments.name)
