@@ -4,9 +4,11 @@ import io
 import re
 import zipfile
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
 from .. import limits
 from ..errors import InputError, about, collect_notices, listed, notify, shown, suggestion
@@ -70,12 +72,32 @@ def _is_formula(cell: Any) -> bool:
     return cell.startswith("=") if isinstance(cell, str) else type(cell).__name__.endswith("Formula")
 
 
-def _results(written: Iterable[Row], results: Iterable[Row], never_calculated: bool) -> Iterator[Row]:
+def _saved_empty_texts(archive: zipfile.ZipFile, path: str) -> set[tuple[int, int]]:
+    """The row and column of each formula whose saved result is empty text. openpyxl reads that as no result."""
+    from openpyxl.utils import coordinate_to_tuple
+
+    found, number = set(), 0
+    with archive.open(path) as file:
+        for _, row in ElementTree.iterparse(file):
+            if not row.tag.endswith("}row"):
+                continue
+            number, column = int(row.get("r", number + 1)), 0
+            for cell in row:
+                column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
+                if cell.get("t") == "str" and cell.findtext("{*}v") == "":
+                    found.add((number, column))
+            row.clear()
+    return found
+
+
+def _results(
+    written: Iterable[Row], results: Iterable[Row], never_calculated: bool, empty_texts: Callable[[], Collection[Any]]
+) -> Iterator[Row]:
     """A program that cannot calculate saves no result, or 0 with the order to calculate on loading."""
     for (number, cells), (_, values) in zip(written, results, strict=True):
         for column, (cell, value) in enumerate(zip_longest(cells, values), 1):
-            missing = (value is None and '""' not in str(cell)) or (never_calculated and not value)
-            if missing and _is_formula(cell):
+            is_in_doubt = value is None or (never_calculated and value == 0)
+            if is_in_doubt and _is_formula(cell) and (number, column) not in empty_texts():
                 raise InputError(
                     f"row {number}, column {column}: the formula has no saved result: it was never calculated. "
                     "Open the file in a spreadsheet, recalculate it and save it."
@@ -155,7 +177,8 @@ class Workbook:
         if contents.formulas:
             values = openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=True)[title]
             never = re.search(rb"fullCalcOnLoad=[\"'](1|true)", self.archive.read("xl/workbook.xml"))
-            rows = list(_results(_rows(sheet), _rows(values), bool(never)))
+            empty_texts = cache(lambda: _saved_empty_texts(self.archive, path))  # looked for only when needed
+            rows = list(_results(_rows(sheet), _rows(values), bool(never), empty_texts))
         elif contents.compact and not contents.errors and self.archive.getinfo(path).file_size > QUICK_FROM:
             # calamine sets aside memory for the whole rectangle that holds the cells.
             rows = _plain_rows(self.data, title)

@@ -1,6 +1,7 @@
 """Tables as offices write them. Each must give what the same beam gives when it is typed as plain numbers."""
 
 import re
+import zipfile
 from math import pi
 from pathlib import Path
 
@@ -185,6 +186,31 @@ def test_a_formula_that_was_never_calculated_is_refused(tmp_path):
     with pytest.raises(sweep.InputError, match=r"row 2, column 2.*never calculated"):
         sweep.query(config())
     assert sweep.query(config(value=180)).moment[0] == 180
+
+
+@pytest.mark.parametrize(
+    ("cell", "is_empty"),
+    [
+        ('<c r="B2" t="str"><f>Z9</f><v></v></c>', True),  # as LibreOffice saves it
+        ('<c r="B2" t="str"><f>IFERROR(Z9,Z8)</f><v/></c>', True),  # as Excel does
+        ('<c r="B2" t="str"><f>Z9</f></c>', False),
+        ('<c r="B2"><f>IF(A2&gt;0,A2*3,"")</f><v/></c>', False),
+    ],
+)
+def test_a_formula_whose_saved_result_is_empty_text_is_an_empty_cell(tmp_path, cell, is_empty):
+    with xlsxwriter.Workbook(tmp_path / "plain.xlsx") as book:
+        (sheet := book.add_worksheet()).write_row(0, 0, ["shear", "area_side", "moment"])
+        sheet.write_row(1, 0, [60, 7, 80])
+        sheet.write_row(2, 0, [60, 400, 80])
+    with zipfile.ZipFile(tmp_path / "plain.xlsx") as plain, zipfile.ZipFile(tmp_path / "a.xlsx", "w") as edited:
+        for name in plain.namelist():
+            edited.writestr(name, plain.read(name).replace(b'<c r="B2"><v>7</v></c>', cell.encode()))
+    config = {"model": "ec2_2004", "parameters": BEAM, "cases": str(tmp_path / "a.xlsx")}
+    if is_empty:
+        assert sweep.query(config).area_side.tolist() == [0, 400]
+    else:
+        with pytest.raises(sweep.InputError, match=r"row 2, column 2.*never calculated"):
+            sweep.query(config)
 
 
 def test_unchecked_forces_and_idle_members_show_in_the_verdict(rows, cli):
