@@ -14,3 +14,5 @@ SAMPLES = 1 << 30  # all that SciPy's Sobol sequence has
 DIMENSIONS = 24
 POINTS = 10**15
 POINTS_IN_MEMORY = 100_000_000
+CUBE_DESCRIPTION_BYTES = 32_000_000  # a zarr.json, or any other of a cube's small files
+CUBE_STUDY_BYTES = 8_000_000_000  # the record of a study whose cube does not state its size

@@ -20,6 +20,19 @@ def _complain(message: object) -> None:
         print(f"sweep: {message}", file=sys.stderr)
 
 
+class _EachOnce(logging.Filter):
+    """Lets a notice through only once, since a command may open the same cube several times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_new = record.getMessage() not in self._shown
+        self._shown.add(record.getMessage())
+        return is_new
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         # Units and symbols must survive a console or pipe that is not set to UTF-8.
@@ -28,6 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse(sys.argv[1:] if argv is None else argv)
     logger, handler = logging.getLogger("sweep"), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("note: %(message)s"))
+    handler.addFilter(_EachOnce())
     logger.addHandler(handler)
     if argv is None and threading.current_thread() is threading.main_thread():
         # Imports make many objects and little garbage. Collecting less, and not at the exit, saves a fifth of start-up.

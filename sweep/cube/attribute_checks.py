@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from .. import limits
 from . import chunks as codec
 from . import stored_study as stored_form
 from .folder import PRIVATE, ROOT, Folder
@@ -23,6 +24,8 @@ OWN_ATTRIBUTES = {
     "study_checksum": str,
     "file_checksums": str,
 }
+# Cubes of the earlier releases lack these.
+OPTIONAL_ATTRIBUTES = {"receipt_stamp": "", "study_bytes": limits.CUBE_STUDY_BYTES}
 # An array's description, or the one chunk of a coordinate.
 _RECORDED_FILE = re.compile(rf"\w[\w.]*/(zarr\.json|c/0)|{STUDY}")
 
@@ -44,17 +47,35 @@ def revision_of(attributes: Mapping[str, Any]) -> int | None:
     return int(match[1] or 1) if match else None
 
 
+def stamp_of(attributes: Mapping[str, Any]) -> str:
+    """What the cube's files of receipts must carry. It is empty for a cube from a release without stamps."""
+    return attributes.get("receipt_stamp", "")
+
+
+def largest_record(attributes: Mapping[str, Any] | None) -> int:
+    """The most bytes that the study's record may have. No coordinate is larger, since the record holds them all."""
+    return (attributes or {}).get("study_bytes", limits.CUBE_STUDY_BYTES) + limits.CUBE_DESCRIPTION_BYTES
+
+
+def read_study(folder: Folder, attributes: Mapping[str, Any] | None = None) -> bytes:
+    """The cube's record of its study, which is empty if that file is lost."""
+    return folder.read(STUDY, largest_record(attributes)) or b""
+
+
 def is_well_formed(attributes: Any) -> bool:
     """Whether each of our attributes is there, and is of the kind that we write."""
     if not isinstance(attributes, dict):
         return False
     if any(type(attributes.get(name)) is not kind for name, kind in OWN_ATTRIBUTES.items()):
         return False
+    if any(type(attributes.get(name, usual)) is not type(usual) for name, usual in OPTIONAL_ATTRIBUTES.items()):
+        return False
     checksums = parsed(attributes["file_checksums"])
     return (
         attributes["format_version"] >= 1
         and attributes["state"] in (COMPLETE, UNFINISHED)
         and all(type(size) is int and size > 0 for size in attributes["chunks"])
+        and re.fullmatch(r"([0-9a-f]{16})?", stamp_of(attributes)) is not None
         and isinstance(checksums, dict)
         and STUDY in checksums
         and all(_RECORDED_FILE.fullmatch(key) and type(checksum) is int for key, checksum in checksums.items())
@@ -63,12 +84,12 @@ def is_well_formed(attributes: Any) -> bool:
 
 def say_the_same(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     """But for the state, which a run changes in one copy a moment before the other."""
-    return all(one[name] == other[name] for name in OWN_ATTRIBUTES if name != "state")
+    return all(one.get(name) == other.get(name) for name in OWN_ATTRIBUTES | OPTIONAL_ATTRIBUTES if name != "state")
 
 
 def altered_files(folder: Folder, attributes: Mapping[str, Any]) -> list[str]:
     expected = json.loads(attributes["file_checksums"])
-    files = zip(expected, folder.read_many(list(expected)), strict=True)
+    files = zip(expected, folder.read_many(list(expected), largest_record(attributes)), strict=True)
     return [key for key, data in files if codec.crc(data or b"") != expected[key]]
 
 
@@ -86,9 +107,10 @@ def chunk_shape(description: bytes | None) -> Any:
 
 def contradictions(folder: Folder, attributes: Mapping[str, Any]) -> int:
     """In how many ways the cube's other files gainsay well-formed attributes."""
-    stored = folder.read(STUDY) or b""
+    stored = read_study(folder, attributes)
     config = parsed(stored.partition(b"\n")[0], "config")
     count = len(altered_files(folder, attributes)) + (stored_form.checksum(stored) != attributes["study_checksum"])
+    count += attributes.get("study_bytes", len(stored)) != len(stored)
     if not isinstance(config, dict) or not isinstance(config.get("outputs"), list):
         return count
     count += parsed(attributes["config"]) != config

@@ -3,6 +3,7 @@
 These are standard Zarr v3 codecs, applied here directly: zarr's own pipeline would cost more than the arithmetic.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Final, NamedTuple
 
@@ -78,6 +79,11 @@ def encode(values: Array, chunks: tuple[int, ...], dtype: np.dtype, shuffle: boo
             flat, COMPRESSOR.encode(), LEVEL, int(shuffle), BLOSC_BLOCK, typesize=dtype.itemsize if shuffle else 1
         )
     )
+
+
+def largest_chunk(chunks: tuple[int, ...], dtypes: Sequence[np.dtype]) -> int:
+    """The most bytes in a chunk of any of these types. Blosc adds only a header to what it cannot shrink."""
+    return math.prod(chunks) * max(dtype.itemsize for dtype in dtypes) + 1024
 
 
 def unpacked_size(content: bytes) -> int:

@@ -21,12 +21,14 @@ from ..study.study import Index, Study
 from . import chunks as codec
 from . import metadata
 from . import stored_study as stored_form
-from .attribute_checks import is_well_formed, parsed
-from .folder import ROOT, Folder, Location
+from .attribute_checks import is_well_formed, largest_record, parsed, read_study, stamp_of
+from .folder import ROOT, Folder, Location, TooLarge
 from .layout import Blocks
+from .leftovers import see_to_leftovers
 from .locations import folder_at
-from .receipts import plausible, read_receipts, receipt_type
+from .receipts import read_receipts, receipt_type
 from .staging import readable_folder
+from .stand_ins import refuse_stand_in
 from .web_folder import WebFolder
 
 
@@ -66,8 +68,9 @@ class Cube:
             problem = "is not a cube" if folder.names() else "does not exist or is empty"
             raise InputError(f"{folder.location} {problem}. Give the folder that `sweep run CONFIG -o CUBE` wrote.")
         self.folder, self.attributes, self._opening = folder, attributes, uuid.uuid4().hex
-        stored = folder.read(metadata.STUDY) or b""
+        stored = read_study(folder, attributes)
         if stored_form.checksum(stored) != attributes["study_checksum"]:
+            refuse_stand_in(folder.location, metadata.STUDY, stored)
             raise CubeError(f"{folder.location} has lost its record of the study. Run its config again to restore it.")
         self.study: Study = stored_form.from_bytes(stored, folder.location)
         metadata.check_against_study(folder, attributes, self.study)
@@ -90,13 +93,17 @@ class Cube:
 
     def refresh(self) -> None:
         """Read the receipts, which a repair may have renewed."""
-        receipts = plausible(read_receipts(self.folder, self.receipt_type), self.blocks)
+        receipts, self.foreign_receipts = read_receipts(self.folder, self.receipt_type, self.blocks, self.stamp)
         self.check_unchanged()
         self._record = receipts, np.ascontiguousarray(receipts["block"], dtype=np.int64)
 
     @property
     def complete(self) -> bool:
         return self.attributes["state"] == metadata.COMPLETE
+
+    @property
+    def stamp(self) -> str:
+        return stamp_of(self.attributes)
 
     @property
     def same_equations(self) -> bool:
@@ -121,10 +128,12 @@ class Cube:
         """A chunk's content, or what is wrong with it."""
         receipt = self.receipt(block)
         if receipt is None:
-            return b"", "has no receipt"
+            return b"", "has only the receipt of another study" if self.foreign_receipts else "has no receipt"
         if data is None:
             return b"", "is missing"
         content = codec.unsealed(data)
+        if content is None:
+            refuse_stand_in(self.folder.location, self.chunk_key(layer, block), data)
         if content is None or codec.seal_of(data) != receipt["checksums"][layer]:
             return b"", "is cut short or altered"
         if codec.unpacked_size(content) != math.prod(self.blocks.chunks) * self.layers[layer].dtype.itemsize:
@@ -134,7 +143,13 @@ class Cube:
     def chunk_key(self, layer: int, block: int) -> str:
         return self.layers[layer].key(self.blocks.place(block))
 
-    def checked(self, layer: int, block: int, data: bytes | None) -> bytes:
+    def _fetch(self, layers: Sequence[int], block: int) -> list[bytes | None]:
+        """Some chunks of a block as they are stored, not yet checked."""
+        keys = [self.chunk_key(layer, block) for layer in layers]
+        most_bytes = codec.largest_chunk(self.blocks.chunks, [self.layers[layer].dtype for layer in layers])
+        return self.folder.read_many(keys, most_bytes) if len(keys) > 1 else [self.folder.read(keys[0], most_bytes)]
+
+    def _checked(self, layer: int, block: int, data: bytes | None) -> bytes:
         content, fault = self._inspect(layer, block, data)
         if fault:
             self.refresh()
@@ -143,10 +158,28 @@ class Cube:
             raise self.damage(self.chunk_key(layer, block), fault)
         return content
 
+    def stored_chunks(self, layers: Sequence[int], block: int) -> list[bytes]:
+        """Some chunks of a block as they are stored. Each has been checked against its receipt."""
+        chunks = self._fetch(layers, block)
+        for layer, data in zip(layers, chunks, strict=True):
+            self._checked(layer, block, data)
+        return [data or b"" for data in chunks]
+
     def faults(self, block: int) -> list[str]:
-        keys = [self.chunk_key(layer, block) for layer in range(len(self.layers))]
-        found = [self._inspect(layer, block, self.folder.read(key))[1] for layer, key in enumerate(keys)]
-        return [f"{key} {fault}" for key, fault in zip(keys, found, strict=True) if fault]
+        """What is wrong with each of the block's damaged chunks."""
+        found = []
+        for layer in range(len(self.layers)):
+            try:
+                _, fault = self._inspect(layer, block, *self._fetch([layer], block))
+            except TooLarge:
+                fault = "is too large to be a block"
+            if fault:
+                found.append(f"{self.chunk_key(layer, block)} {fault}")
+        return found
+
+    def recorded_file(self, key: str) -> bytes | None:
+        """One of the files in `file_checksums`, not yet checked."""
+        return self.folder.read(key) if key.endswith(ROOT) else self.folder.read(key, largest_record(self.attributes))
 
     def locate(self, key: str) -> tuple[int, int] | None:
         """The layer and block of a chunk's key; None for any other file."""
@@ -179,7 +212,7 @@ class Cube:
 
     def decoded(self, layer: int, block: int) -> Array:
         key = self.chunk_key(layer, block)
-        content = self.checked(layer, block, self.folder.read(key))
+        content = self._checked(layer, block, *self._fetch([layer], block))
         try:
             values = codec.decode(content, self.blocks.chunks, self.layers[layer].dtype)
         except (RuntimeError, ValueError):
@@ -191,11 +224,8 @@ class Cube:
     def check_chunks(self, variables: Collection[str], index: Index) -> None:
         """Raises if one that holds these values is damaged. Nothing is decoded."""
         layers = [at for at, layer in enumerate(self.layers) if layer.variable in variables]
-        for block in map(self.block_at, self.split(index)):
-            for layer, data in zip(
-                layers, self.folder.read_many([self.chunk_key(at, block) for at in layers]), strict=True
-            ):
-                self.checked(layer, block, data)
+        for block in map(self.block_at, self.split(index)) if layers else ():
+            self.stored_chunks(layers, block)
 
     def _whole_block(self, positions: list[Array]) -> int | None:
         """The block that these positions fill, as those of a scan do."""
@@ -285,7 +315,9 @@ def _warn_of_corrections(cube: Cube) -> None:
     if cube.study.theory and "shear_span" in cube.study.model.load_names:
         change = "Its theory's shear_span grew with the loads, which has been corrected since."
     if change:
-        notify(f"{cube.folder.location}: {change} Run its config again with --overwrite for today's values.")
+        is_older = (cube.revision or math.inf) <= cube.study.model.revision
+        advice = " Run its config again with --overwrite for today's values." if is_older else ""
+        notify(f"{cube.folder.location}: {change}{advice}")
 
 
 def open_cube(source: Any, partial: bool = False) -> Cube:
@@ -293,7 +325,9 @@ def open_cube(source: Any, partial: bool = False) -> Cube:
     if isinstance(source, Cube):
         return source
     is_location = isinstance(source, str | os.PathLike)
-    cube = Cube(readable_folder(folder_at(source if is_location else _location_of(source))))
+    folder = folder_at(source if is_location else _location_of(source))
+    see_to_leftovers(folder)
+    cube = Cube(readable_folder(folder))
     was_ours = not is_location and is_well_formed(dict(source.attrs))
     if was_ours and _identity(source.attrs) != _identity(cube.attributes):
         raise _changed(cube.folder.location)

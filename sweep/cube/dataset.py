@@ -2,11 +2,13 @@
 
 import asyncio
 import json
+import os
 from collections.abc import AsyncIterator, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
+import dask.threaded
 import xarray as xr
 from zarr.abc.store import Store
 
@@ -16,11 +18,23 @@ from . import chunks as codec
 from . import metadata
 from .attribute_checks import parsed
 from .cube import Cube, open_cube
-from .folder import PRIVATE, ROOT, Location
+from .folder import GET_ANOTHER, PRIVATE, ROOT, Location
+from .stand_ins import refuse_stand_in
 
 # Not Zarr's own threads: restoring a file calls Zarr, which would wait for those that are waiting for it.
 _READERS = ThreadPoolExecutor(thread_name_prefix="sweep-read")
 
+
+def _replace_thread_pools() -> None:
+    """A forked process inherits pools whose threads are gone, and would wait on them for ever."""
+    global _READERS
+    _READERS = ThreadPoolExecutor(thread_name_prefix="sweep-read")
+    dask.threaded.default_pool = None
+    dask.threaded.pools.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_replace_thread_pools)
 
 _CODECS = ("bytes", "vlen-utf8", "blosc", "zstd", "crc32c")
 
@@ -51,20 +65,19 @@ class CheckedStore(Store):
     def _read(self, key: str) -> bytes | None:
         cube = self.cube
         if found := cube.locate(key):
-            if not cube.complete and cube.receipt(found[1]) is None:
-                return None
-            data = cube.folder.read(key)
-            cube.checked(*found, data)
-            return data
+            layer, block = found
+            is_to_come = not cube.complete and cube.receipt(block) is None
+            return None if is_to_come else cube.stored_chunks([layer], block)[0]
         if key == ROOT:
             return json.dumps({"zarr_format": 3, "node_type": "group", "attributes": cube.attributes}).encode()
         if key not in cube.file_checksums:
             return None
-        data = cube.folder.read(key)
+        data = cube.recorded_file(key)
         if codec.crc(data or b"") == cube.file_checksums[key]:
             if key.endswith(ROOT) and not _has_our_codecs(data):
                 raise cube.damage(key, "names a codec that sweep does not write")
             return data
+        refuse_stand_in(cube.folder.location, key, data)
         cube.check_unchanged()
         if metadata.root_is_ours(cube.folder) and key not in metadata.damaged_files(cube.folder, self._attributes_now):
             return data  # a repair wrote it anew
@@ -142,10 +155,7 @@ def open_dataset(cube: Location, partial: bool = False) -> xr.Dataset:
     except SweepError:
         raise
     except Exception as error:  # Zarr and xarray refuse a bad description in many ways
-        raise CubeError(
-            f"{opened.folder.location} is damaged: its arrays cannot be opened ({error}). "
-            "Run its config again with --overwrite."
-        ) from None
+        raise CubeError(f"The arrays of {opened.folder.location} cannot be opened ({error}). {GET_ANOTHER}") from None
     dataset.encoding["source"] = opened.folder.location
     # An edit gives a lazy array another name, so these show which are still the cube's own.
     dataset.encoding["as_opened"] = {name: getattr(array.data, "name", None) for name, array in dataset.items()}

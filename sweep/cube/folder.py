@@ -1,7 +1,7 @@
-"""A cube's folder, with whole-file writes and retries, and its two kinds that can be written: on a disk and on S3.
+"""A cube's folder, with whole-file writes and retries, and its commonest kind: a folder on a disk.
 
-This is the one place that touches a store. A cube may come from anyone, so every name that reaches a `Folder` is
-checked here: no read, write or delete can leave the folder, by `..` or through a link.
+Only a `Folder` touches a store. A cube may come from anyone, so every name that reaches one is checked here: no read,
+write or delete can leave the folder, by `..` or through a link. Every read has a limit on its size.
 """
 
 import errno
@@ -17,7 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import CubeError, InputError, SweepError, require_extra, shown
+from ..errors import CubeError, InputError, SweepError, shown
+from ..limits import CUBE_DESCRIPTION_BYTES
 
 Result = TypeVar("Result")
 Location = str | os.PathLike[str]
@@ -25,11 +26,12 @@ Location = str | os.PathLike[str]
 ROOT = "zarr.json"
 PRIVATE = "_sweep"
 SCRATCH = f"{PRIVATE}/scratch"
+# The advice where the cause of a fault is not known. It costs nothing, as --overwrite might.
+GET_ANOTHER = "Copy the cube again from where it came, or run its config to a new name."
 RETRY_PAUSES = (0.1, 0.4, 1.6, 5.0)
 # What file managers and storage consoles leave in a folder.
 _LITTER = re.compile(r"|\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory|\.(?:git|s3)?keep|.*_\$folder\$")
 SHARING_IS_REFUSED = os.name == "nt"
-_S3_BATCH = 1000
 _NO_SUCH_FILE = {errno.ENOTDIR, errno.ELOOP, errno.ENAMETOOLONG}
 _LASTING = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.ENAMETOOLONG, errno.ENOTDIR, errno.EISDIR}
 
@@ -41,6 +43,15 @@ def is_inner_name(key: str) -> bool:
     return not has_drive and "\0" not in key and all(part.strip(". ") for part in parts)
 
 
+def is_litter(name: str) -> bool:
+    """Whether a file manager or a storage console left this file."""
+    return bool(_LITTER.fullmatch(name))
+
+
+class TooLarge(CubeError):
+    """A file is larger than any that sweep writes under its name, so it was not read."""
+
+
 class Folder(ABC):
     location: str  # absolute, so that it means the same to a worker
 
@@ -48,7 +59,7 @@ class Folder(ABC):
     def __init__(self, location: str) -> None: ...
 
     @abstractmethod
-    def _read(self, key: str) -> bytes: ...
+    def _read(self, key: str, most_bytes: int) -> bytes: ...
 
     @abstractmethod
     def _write(self, key: str, data: bytes) -> None: ...
@@ -62,10 +73,15 @@ class Folder(ABC):
     def _confined(self, key: str) -> str:
         """The key, if it names something inside this folder."""
         if not is_inner_name(key):
-            raise CubeError(
-                f"{self.location} names {shown(key)}, which is not inside it. Run its config again with --overwrite."
-            )
+            raise CubeError(f"{self.location} names {shown(key)}, which is not inside it. {GET_ANOTHER}")
         return key
+
+    def _check_size(self, key: str, size: int, most_bytes: int) -> None:
+        if size > most_bytes:
+            raise TooLarge(
+                f"{self.location} is refused: {key} is too large, at over the limit of {most_bytes:,} bytes for "
+                f"that file. {GET_ANOTHER}"
+            )
 
     def _attempt(self, verb: str, action: Callable[[], Result]) -> Result:
         pauses = list(RETRY_PAUSES)
@@ -89,14 +105,22 @@ class Folder(ABC):
                 if isinstance(error, TimeoutError):  # each of those has been a long wait already
                     del pauses[:1]
 
-    def read(self, key: str) -> bytes | None:
+    def read(self, key: str, most_bytes: int = CUBE_DESCRIPTION_BYTES) -> bytes | None:
+        """A file's content, or None if there is no such file. One of over `most_bytes` raises TooLarge."""
         try:
-            return self._attempt("read", lambda: self._read(self._confined(key)))
+            return self._attempt("read", lambda: self._read(self._confined(key), most_bytes))
         except FileNotFoundError:
             return None
 
-    def read_many(self, keys: Sequence[str]) -> list[bytes | None]:
-        return list(map(self.read, keys))
+    def read_many(self, keys: Sequence[str], most_bytes: int = CUBE_DESCRIPTION_BYTES) -> list[bytes | None]:
+        return [self.read(key, most_bytes) for key in keys]
+
+    def has(self, key: str) -> bool:
+        """Whether there is a file of this name."""
+        try:
+            return self.read(key) is not None
+        except TooLarge:
+            return True
 
     def write(self, key: str, data: bytes) -> None:
         """A reader sees the old file or the new one, never a part."""
@@ -110,7 +134,7 @@ class Folder(ABC):
             found = self._attempt("list", lambda: self._names(key and self._confined(key)))
         except FileNotFoundError:
             return []
-        return sorted(name for name in found if is_inner_name(name) and not _LITTER.fullmatch(name))
+        return sorted(name for name in found if is_inner_name(name) and not is_litter(name))
 
     def delete(self, key: str) -> None:
         """A file, or a folder with all in it."""
@@ -126,7 +150,7 @@ class Folder(ABC):
     def delete_files(self, keys: Sequence[str]) -> None:
         """A folder among them is left alone."""
         for key in keys:
-            if self.read(key) is not None:
+            if self.has(key):
                 self.delete(key)
 
     def sibling(self, suffix: str) -> "Folder":
@@ -207,14 +231,15 @@ class LocalFolder(Folder):
         parent, _, name = key.rpartition("/")
         return f"{self._unlinked(parent)}/{name}"
 
-    def _read(self, key: str) -> bytes:
+    def _read(self, key: str, most_bytes: int) -> bytes:
         path = self._unlinked(key)
         try:
-            # A pipe or a device would keep a reader waiting for ever.
-            if not stat.S_ISREG(os.stat(path).st_mode):
-                raise FileNotFoundError(key)
+            status = os.stat(path)
         except OSError as error:
             raise (FileNotFoundError(key) if error.errno in _NO_SUCH_FILE else error) from None
+        if not stat.S_ISREG(status.st_mode):  # a pipe or a device would keep a reader waiting for ever
+            raise FileNotFoundError(key)
+        self._check_size(key, status.st_size, most_bytes)
         with open(path, "rb", buffering=0) as file:
             return file.read()
 
@@ -245,76 +270,3 @@ class LocalFolder(Folder):
 
     def free_bytes(self) -> int:
         return shutil.disk_usage(next(path for path in (self.path, *self.path.parents) if path.exists())).free
-
-
-class S3Folder(Folder):
-    """Credentials and the endpoint come from the usual AWS variables and files, on each machine."""
-
-    def __init__(self, location: str) -> None:
-        self.location = location.rstrip("/")
-        self.files: Any = s3_files()
-        self._deletes_together = True
-
-    def _read(self, key: str) -> bytes:
-        return self.files.cat_file(f"{self.location}/{key}")
-
-    def _write(self, key: str, data: bytes) -> None:
-        self.files.pipe_file(f"{self.location}/{key}", data)
-
-    def _names(self, key: str) -> list[str]:
-        place = f"{self.location}/{key}".rstrip("/")
-        marker = place.removeprefix("s3://") + "/"
-        entries = [entry for entry in self.files.ls(place, detail=True) if entry["name"] != marker]
-        paths = [entry["name"] for entry in entries if entry["type"] != "directory" or self._holds_files(entry["name"])]
-        return list({path.rstrip("/").rsplit("/", 1)[-1] for path in paths})
-
-    def _holds_files(self, path: str) -> bool:
-        """Some stores, such as SeaweedFS, go on listing a prefix for minutes after its last object is gone."""
-        bucket, _, prefix = path.rstrip("/").partition("/")
-        request = {"Bucket": bucket, "Prefix": f"{prefix}/", "MaxKeys": 20}
-        while True:
-            page = self.files.call_s3("list_objects_v2", **request)
-            if any(not each["Key"].endswith("/") for each in page.get("Contents", ())):
-                return True
-            if not (page.get("IsTruncated") and page.get("NextContinuationToken")):
-                return False
-            request |= {"ContinuationToken": page["NextContinuationToken"], "MaxKeys": _S3_BATCH}
-
-    def _remove_together(self, bucket: str, keys: Sequence[str]) -> bool:
-        """Some stores lack DeleteObjects, or refuse the checksum that comes with it (s3fs issue 931)."""
-        batch = {"Objects": [{"Key": key} for key in keys], "Quiet": True}
-        try:
-            return not self.files.call_s3("delete_objects", Bucket=bucket, Delete=batch).get("Errors")
-        except Exception:  # each store says so in its own way; a fault of another kind shows again one by one
-            return False
-
-    def _remove(self, paths: Sequence[str]) -> None:
-        # Not `rm`, which would read brackets and stars in a name as a pattern.
-        for start in range(0, len(paths), _S3_BATCH):
-            buckets, keys = zip(*(path.split("/", 1) for path in paths[start : start + _S3_BATCH]), strict=True)
-            self._deletes_together = self._deletes_together and self._remove_together(buckets[0], keys)
-            for key in () if self._deletes_together else keys:
-                with suppress(FileNotFoundError):
-                    self.files.call_s3("delete_object", Bucket=buckets[0], Key=key)
-
-    def _delete(self, key: str) -> None:
-        self._remove(self.files.find(f"{self.location}/{key}".rstrip("/")))
-
-    def delete_files(self, keys: Sequence[str]) -> None:
-        paths = [f"{self.location.removeprefix('s3://')}/{self._confined(key)}" for key in keys]
-        self._attempt("delete from", lambda: self._remove(paths))
-
-    def read_many(self, keys: Sequence[str]) -> list[bytes | None]:
-        paths = [f"{self.location}/{self._confined(key)}" for key in keys]
-        found = self._attempt("read", lambda: self.files.cat_ranges(paths, None, None, on_error="return"))
-        return [data if isinstance(data, bytes) else self.read(key) for key, data in zip(keys, found, strict=True)]
-
-    def copy_from(self, other: Folder, key: str) -> None:
-        """Within the store: the data does not pass through this machine."""
-        self._confined(key)
-        self._attempt("write to", lambda: self.files.cp_file(f"{other.location}/{key}", f"{self.location}/{key}"))
-
-
-def s3_files() -> Any:
-    s3fs = require_extra("s3fs", "s3", "Storage on S3")
-    return s3fs.S3FileSystem(use_listings_cache=False, endpoint_url=os.environ.get("AWS_ENDPOINT_URL"))

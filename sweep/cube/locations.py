@@ -3,7 +3,8 @@
 import os
 
 from ..errors import InputError, shown
-from .folder import Folder, LocalFolder, Location, S3Folder
+from .folder import Folder, LocalFolder, Location
+from .s3_folder import S3Folder
 from .web_folder import WebFolder
 from .zip_folder import ZipFolder
 

@@ -54,12 +54,20 @@ def _remove(*paths: Path) -> None:
             patiently(path.rmdir if path.is_dir() else path.unlink)
 
 
-def _is_live(lease: bytes) -> bool:
+def is_running(process: int) -> bool:
+    """Whether the process of this number lives on this machine."""
     import psutil
 
     try:
+        return psutil.Process(process).status() != psutil.STATUS_ZOMBIE
+    except psutil.Error as error:
+        return not isinstance(error, psutil.NoSuchProcess)
+
+
+def _is_live(lease: bytes) -> bool:
+    try:
         holder = json.loads(lease)
-        died_here = holder["host"] == socket.gethostname() and not psutil.pid_exists(holder["pid"])
+        died_here = holder["host"] == socket.gethostname() and not is_running(holder["pid"])
         return not died_here and time.time() < holder["until"]
     except (ValueError, KeyError, TypeError):
         return False

@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -12,17 +12,18 @@ import numpy as np
 from .. import __version__
 from ..arrays import Array
 from ..equations.declaration import Mode, Model
-from ..errors import CubeError, InputError, SweepError, notify
+from ..errors import CubeError, InputError, SweepError, notify, shown
 from ..models import MODELS
 from ..study.study import Study
 from ..theories.model_lookup import known_parameters
 from . import attribute_checks
 from . import chunks as codec
 from . import stored_study as stored_form
-from .attribute_checks import COMPLETE, STUDY, UNFINISHED, is_well_formed, parsed, revision_of
-from .folder import PRIVATE, ROOT, SCRATCH, Folder
+from .attribute_checks import COMPLETE, STUDY, UNFINISHED, is_well_formed, parsed, read_study, revision_of, stamp_of
+from .folder import GET_ANOTHER, PRIVATE, ROOT, SCRATCH, Folder
 from .layout import Blocks, fits_grid
 from .receipts import read_receipts, receipt_type
+from .stand_ins import refuse_stand_in
 
 LATEST_FORMAT = 3
 # xarray replaces a group's attributes whenever it adds an array to it.
@@ -144,8 +145,15 @@ def write_attributes(folder: Folder, attributes: dict[str, Any]) -> None:
     folder.write(SPARE, document)
 
 
-def _attributes(study: Study, chunks: tuple[int, ...], files: dict[str, bytes], revision: int) -> dict[str, Any]:
-    return {
+def _new_stamp(stored: bytes, chunks: tuple[int, ...], revision: int) -> str:
+    """A short checksum of all that decides the content of the chunks."""
+    return stored_form.checksum(stored + json.dumps([revision, chunks]).encode())[:16]
+
+
+def _attributes(
+    study: Study, chunks: tuple[int, ...], files: dict[str, bytes], revision: int, stamp: str
+) -> dict[str, Any]:
+    attributes = {
         "format_version": stored_form.format_version(study),
         "sweep_version": __version__,
         "state": UNFINISHED,
@@ -157,21 +165,32 @@ def _attributes(study: Study, chunks: tuple[int, ...], files: dict[str, bytes], 
         "study_checksum": stored_form.checksum(files[STUDY]),
         "file_checksums": json.dumps({key: codec.crc(data) for key, data in files.items()}),
     }
+    return attributes | ({"receipt_stamp": stamp, "study_bytes": len(files[STUDY])} if stamp else {})
 
 
-def write_metadata(folder: Folder, study: Study, chunks: tuple[int, ...]) -> None:
-    """Start a cube, or restore these files of one. It is marked unfinished until a run has seen every block."""
+def _write_metadata(folder: Folder, study: Study, chunks: tuple[int, ...], stamp: str | None) -> None:
     files = {STUDY: stored_form.to_bytes(study), **zarr_files(study, chunks)}
+    revision = study.model.revision
+    if stamp is None:
+        stamp = _new_stamp(files[STUDY], chunks, revision)
     # The root goes first: whatever a crash leaves is then known to be a cube, and of which study.
-    write_attributes(folder, _attributes(study, chunks, files, study.model.revision))
+    write_attributes(folder, _attributes(study, chunks, files, revision, stamp))
     for key, data in files.items():
         folder.write(key, data)
 
 
+def start_cube(folder: Folder, study: Study, chunks: tuple[int, ...]) -> None:
+    """Write all the files of a new cube but its chunks and receipts. It is marked unfinished."""
+    _write_metadata(folder, study, chunks, None)
+
+
+def rewrite_metadata(folder: Folder, study: Study, attributes: dict[str, Any]) -> None:
+    """Write those files again, for the cube of these attributes. It is unfinished until a run has seen every block."""
+    _write_metadata(folder, study, tuple(attributes["chunks"]), stamp_of(attributes))
+
+
 def _lost_attributes(folder: Folder) -> CubeError:
-    return CubeError(
-        f"{folder.location} is a cube whose {ROOT} is lost or damaged. Run its config again with --overwrite."
-    )
+    return CubeError(f"{folder.location} is a cube whose {ROOT} is lost or damaged. {GET_ANOTHER}")
 
 
 def _rebuilt(folder: Folder, stored: bytes) -> dict[str, Any]:
@@ -182,10 +201,11 @@ def _rebuilt(folder: Folder, stored: bytes) -> dict[str, Any]:
     if not fits_grid(chunks, study.shape):
         raise _lost_attributes(folder)
     modes, blocks = study.model.modes_at(1), Blocks(study.shape, chunks)
-    receipts = read_receipts(folder, receipt_type(len(modes), len(codec.layers_of(study, modes))))
-    state = COMPLETE if len(receipts) == blocks.count else UNFINISHED
+    dtype = receipt_type(len(modes), len(codec.layers_of(study, modes)))
+    stamp = _new_stamp(stored, chunks, 1) if read_receipts(folder, dtype, blocks, "").foreign_files else ""
+    state = COMPLETE if len(read_receipts(folder, dtype, blocks, stamp).receipts) == blocks.count else UNFINISHED
     files = {STUDY: stored, **zarr_files(study, chunks, 1)}
-    return _attributes(study, chunks, files, 1) | {"state": state, "sweep_version": "0.1.0"}
+    return _attributes(study, chunks, files, 1, stamp) | {"state": state, "sweep_version": "0.1.0"}
 
 
 def root_is_ours(folder: Folder) -> bool:
@@ -194,6 +214,9 @@ def root_is_ours(folder: Folder) -> bool:
 
 def _more_believable(folder: Folder, root: dict[str, Any], spare: dict[str, Any]) -> dict[str, Any]:
     """Of two copies that differ, the one that the other files bear out."""
+    # A run that changes the labels marks the root as unfinished, so this is no crash between its two writes.
+    if root["state"] == COMPLETE and all(root[name] != spare[name] for name in ("config", "study_checksum")):
+        raise CubeError(f"{folder.location} mixes two studies: its {ROOT} and its {PRIVATE} differ. {GET_ANOTHER}")
 
     def doubts(copy: dict[str, Any]) -> tuple[int, bool, bool]:
         # No other file tells the revision. Where the copies dispute it, the cube must not pass for an up-to-date one.
@@ -226,10 +249,18 @@ def read_attributes(folder: Folder) -> dict[str, Any] | None:
         if not is_well_formed(spare) or attribute_checks.say_the_same(root, spare):
             return dict(root)
         return _more_believable(folder, root, spare)
-    if (stored := folder.read(STUDY)) is None:
-        return None
     if is_well_formed(spare):
-        return dict(spare)
+        return dict(spare) if folder.has(STUDY) else None
+    refuse_stand_in(folder.location, ROOT, root_file)
+    if not folder.has(STUDY):
+        return None
+    stored = read_study(folder)
+    if root_file and root is None and not stored_form.array_names(stored):
+        reply = shown(root_file[:100].decode(errors="replace"))
+        raise CubeError(
+            f"{folder.location} does not give a cube's files: in place of {ROOT} it gives {reply}. "
+            "Check the address, and that it can be read with no sign-in."
+        )
     if spare_file is not None:
         raise _lost_attributes(folder)
     return _rebuilt(folder, stored)
@@ -259,7 +290,7 @@ def check_against_study(folder: Folder, attributes: dict[str, Any], study: Study
     if not agrees:
         raise CubeError(
             f"{folder.location} is damaged: its {ROOT} does not describe the study and the arrays that it holds. "
-            "Run its config again with --overwrite."
+            f"{GET_ANOTHER}"
         )
 
 
@@ -267,11 +298,32 @@ def own_entries(folder: Folder) -> set[str]:
     """The names that sweep wrote in a cube's folder. Anything else there is the user's."""
     attributes, stored = None, b""
     with suppress(CubeError):
-        stored = folder.read(STUDY) or b""
+        stored = read_study(folder)
         attributes = read_attributes(folder)
     if attributes and attributes["study_checksum"] != stored_form.checksum(stored):
         return {PRIVATE, *attribute_checks.recorded_arrays(attributes)}
     return {PRIVATE, *stored_form.array_names(stored)}
+
+
+def users_files(folder: Folder, keys: Iterable[str]) -> list[str]:
+    """Of these files in a cube's folder, those that sweep did not write."""
+    arrays = "|".join(map(re.escape, own_entries(folder)))
+    own = re.compile(rf"{ROOT}|({arrays})/({ROOT}|c(/\d+)*)|{PRIVATE}/(study|attributes|run|receipts/\d+|scratch/\w+)")
+    return [key for key in keys if not own.fullmatch(key)]
+
+
+def holds_all_of(later: Folder, earlier: Folder) -> bool:
+    """Whether the first is a cube of the second's study, or of an extension of it, under the same equations."""
+    try:
+        new, old = (read_attributes(folder) for folder in (later, earlier))
+        if new and old and revision_of(new) != revision_of(old):
+            return False
+        if new and old and new["study_checksum"] == old["study_checksum"]:
+            return True
+        new_study, old_study = (stored_form.from_bytes(read_study(folder)) for folder in (later, earlier))
+    except SweepError:
+        return False
+    return not stored_form.differences(old_study, new_study)
 
 
 def users_arrays(folder: Folder) -> dict[str, list[str]]:

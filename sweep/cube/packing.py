@@ -9,26 +9,39 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, SweepError, listed, notify
+from ..study.study import Study
 from . import chunks as codec
 from . import metadata, staging
+from . import stored_study as stored_form
 from .cube import Cube, open_cube
-from .folder import ROOT, LocalFolder
+from .folder import ROOT, Folder, LocalFolder
+from .leftovers import UNPACKED
 from .lock import exclusive
-from .receipts import MERGED, RECEIPTS
+from .receipts import MERGED, RECEIPTS, receipts_file
 from .replacing import replacing
-from .zip_folder import ZipFolder, close_archives
-
-UNPACKED = ".unpacked"
+from .zip_folder import ZipFolder
 
 
 def _descriptions(cube: Cube) -> dict[str, bytes]:
     """All but the chunks. Where xarray has rewritten some of these files, they are made anew from the study."""
-    files: dict[str, Any] = {key: cube.folder.read(key) for key in cube.file_checksums}
+    files: dict[str, Any] = {key: cube.recorded_file(key) for key in cube.file_checksums}
     if any(codec.crc(data or b"") != cube.file_checksums[key] for key, data in files.items()):
         files |= metadata.zarr_files(cube.study, cube.blocks.chunks, cube.revision)
     attributes = cube.attributes | {"file_checksums": json.dumps({key: codec.crc(data) for key, data in files.items()})}
     root = metadata.root_document(attributes)
-    return {ROOT: root, metadata.SPARE: root, **files, f"{RECEIPTS}/{MERGED}": codec.sealed(cube.receipts.tobytes())}
+    receipts = receipts_file(cube.receipts, cube.stamp)
+    return {ROOT: root, metadata.SPARE: root, **files, f"{RECEIPTS}/{MERGED}": receipts}
+
+
+def _guard_other_files(packed: ZipFolder) -> None:
+    """Raise unless this zip can be written anew with no loss but that of its cube."""
+    if not metadata.holds_a_cube(packed):
+        raise InputError(f"{packed.location} exists and is not a cube. Choose another name.")
+    if others := packed.files_beside() + metadata.users_files(packed, packed.sizes()):
+        raise InputError(
+            f"{packed.location} also holds {listed(sorted(others))}, which would be lost. "
+            "Choose another name, or unzip it and work on the cube's folder."
+        )
 
 
 def pack(cube: Any, output: str | os.PathLike[str]) -> Path:
@@ -59,39 +72,54 @@ def pack(cube: Any, output: str | os.PathLike[str]) -> Path:
     opened = open_cube(cube)
     if added := metadata.users_arrays(opened.folder):
         notify(f"The zip holds only what sweep wrote, and so not {listed(added)}.")
-    with replacing(output) as scratch:
-        with zipfile.ZipFile(scratch, "w") as archive:
-            for key, data in _descriptions(opened).items():
-                archive.writestr(zipfile.ZipInfo(key), data)
-            for block in range(opened.blocks.count):
-                keys = [opened.chunk_key(layer, block) for layer in range(len(opened.layers))]
-                for layer, chunk in enumerate(opened.folder.read_many(keys)):
-                    opened.checked(layer, block, chunk)
-                    archive.writestr(zipfile.ZipInfo(keys[layer]), chunk or b"")
-        close_archives()
+    if zipfile.is_zipfile(output):
+        _guard_other_files(ZipFolder(output))
+    layers = range(len(opened.layers))
+    with replacing(output) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for key, data in _descriptions(opened).items():
+            archive.writestr(zipfile.ZipInfo(key), data)
+        for block in range(opened.blocks.count):
+            for layer, chunk in zip(layers, opened.stored_chunks(layers, block), strict=True):
+                archive.writestr(zipfile.ZipInfo(opened.chunk_key(layer, block)), chunk)
     return Path(output)
 
 
 def _unpack(packed: ZipFolder, folder: LocalFolder) -> None:
-    """The root goes last, so that a folder with a root holds all that the zip did."""
-    own = {*metadata.own_entries(packed), ROOT}
-    for key in sorted(packed.keys(), key=lambda key: key == ROOT):
-        if key.split("/")[0] in own:
-            folder.write(key, packed.read(key) or b"")
+    """The study goes first, so that what a crash leaves is known. The root goes last, to show that all is there."""
+    order = {metadata.SPARE: 0, metadata.STUDY: 1, ROOT: 3}
+    for key, size in sorted(packed.sizes().items(), key=lambda file: order.get(file[0], 2)):
+        folder.write(key, packed.read(key, size) or b"")
+
+
+def _is_run_of(folder: Folder, study: Study | None) -> bool:
+    """Whether the folder holds this very study, under today's equations."""
+    with suppress(SweepError):
+        cube = Cube(staging.readable_folder(folder))
+        if study is not None and cube.same_equations:
+            return cube.attributes["study_checksum"] == stored_form.checksum(stored_form.to_bytes(study))
+    return False
+
+
+def _check_work_belongs(folder: LocalFolder, packed: ZipFolder) -> None:
+    """Raise unless the folder is empty, or is a stopped run that started from this zip's cube."""
+    for place in (folder, folder.sibling(staging.STAGED)):
+        if not metadata.is_vacant(place) and not metadata.holds_all_of(place, packed):
+            raise InputError(
+                f"{place.location} holds other work than {packed.path.name}, and a run on that zip needs the name. "
+                "Move or delete it. If it is from a stopped run that was to replace the zip, give that command again."
+            )
 
 
 @contextmanager
-def unpacked(packed: ZipFolder, overwrite: bool) -> Iterator[str]:
+def unpacked(packed: ZipFolder, study: Study | None, overwrite: bool) -> Iterator[str]:
     """A folder beside the zip for a run to work in. It is packed when the run ends, and kept if that is cut short."""
     folder = LocalFolder(packed.location + UNPACKED)
     with exclusive(LocalFolder(packed.location)):
-        if packed.path.exists() and not metadata.holds_a_cube(packed):
-            raise InputError(f"{packed.location} exists and is not a cube. Choose another name.")
-        if packed.path.exists() and (others := set(packed.names()) - {ROOT, *metadata.own_entries(packed)}):
-            raise InputError(
-                f"{packed.location} also holds {listed(sorted(others))}, which would be lost. Unzip it first."
-            )
-        is_copy = packed.path.exists() and not overwrite and folder.read(ROOT) is None
+        if packed.path.exists():
+            _guard_other_files(packed)
+            if not (overwrite and _is_run_of(folder, study)):
+                _check_work_belongs(folder, packed)
+        is_copy = packed.path.exists() and not overwrite and not staging.readable_folder(folder).has(ROOT)
         if is_copy:
             _unpack(packed, folder)
         try:
@@ -102,6 +130,6 @@ def unpacked(packed: ZipFolder, overwrite: bool) -> Iterator[str]:
                     staging.erase(folder)
                 folder.remove_if_empty()
             raise
-        pack(folder.location, packed.path)
+        pack(Cube(folder), packed.path)
         staging.erase(folder)
         folder.remove_if_empty()

@@ -8,29 +8,49 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
-from ..errors import CubeError, SweepError
+from ..errors import CubeError, InputError, SweepError
 from . import metadata
-from .folder import PRIVATE, ROOT, Folder, LocalFolder, ReadOnlyFolder, S3Folder, patiently
+from .folder import PRIVATE, ROOT, Folder, LocalFolder, ReadOnlyFolder, patiently
 from .receipts import RECEIPTS
+from .s3_folder import S3Folder
 
 STAGED, RETIRED = ".extending", ".replaced"
 
 
 def _is_complete(folder: Folder) -> bool:
     with suppress(CubeError):
-        attributes = folder.read(ROOT) is not None and metadata.read_attributes(folder)
+        attributes = folder.has(ROOT) and metadata.read_attributes(folder)
         return bool(attributes and attributes["state"] == metadata.COMPLETE)
     return False
 
 
+def _may_replace(folder: Folder, staged: Folder) -> bool:
+    """Whether the staged cube is whole, and nothing is lost if it takes the folder's place."""
+    return _is_complete(staged) and (not folder.has(metadata.STUDY) or metadata.holds_all_of(staged, folder))
+
+
 def readable_folder(folder: Folder) -> Folder:
-    if (
-        not isinstance(folder, ReadOnlyFolder)
-        and folder.read(ROOT) is None
-        and _is_complete(staged := folder.sibling(STAGED))
-    ):
-        return staged
-    return folder
+    """The folder itself, or its staged cube if that was being moved into place when the run stopped."""
+    if isinstance(folder, ReadOnlyFolder) or folder.has(ROOT):
+        return folder
+    staged = folder.sibling(STAGED)
+    return staged if _may_replace(folder, staged) else folder
+
+
+def make_room(folder: Folder) -> Folder:
+    """The place for this cube's extension. Raises if something there, or beside it, would be lost."""
+    staged, retired = folder.sibling(STAGED), folder.sibling(RETIRED)
+    is_ours = metadata.is_vacant(staged) or (metadata.holds_a_cube(staged) and not _is_complete(staged))
+    for place, is_free in ((staged, is_ours), (retired, not isinstance(retired, LocalFolder) or not retired.names())):
+        if not is_free:
+            raise InputError(f"{place.location} is in the way of the extension. Move it elsewhere.")
+    return staged
+
+
+def discard_unfinished(staged: Folder) -> None:
+    """Remove an extension that was stopped, when the cube that it extends is replaced."""
+    if metadata.holds_a_cube(staged) and not _is_complete(staged):
+        erase(staged)
 
 
 def erase(folder: Folder) -> None:
@@ -71,12 +91,14 @@ def _copy_over(folder: S3Folder, staged: Folder) -> None:
 def settle(folder: Folder) -> None:
     """Put a complete staged cube in place, and clear up after any such move that was cut short."""
     staged, retired = folder.sibling(STAGED), folder.sibling(RETIRED)
-    if _is_complete(staged):
+    if _may_replace(folder, staged):
         if isinstance(folder, LocalFolder):
             _swap(folder, staged)
         elif isinstance(folder, S3Folder):
             _copy_over(folder, staged)
-    if isinstance(folder, LocalFolder) and retired.read(ROOT) is not None and _is_complete(folder):
+    if not (isinstance(folder, LocalFolder) and retired.has(ROOT) and _is_complete(folder)):
+        return
+    if not retired.has(metadata.STUDY) or metadata.holds_all_of(folder, retired):
         for name in set(retired.names()) - {ROOT, *metadata.own_entries(retired), *folder.names()}:
             patiently(os.rename, f"{retired.location}/{name}", folder.path / name)
         erase(retired)

@@ -77,6 +77,7 @@ def info(cube: Location | Cube) -> dict[str, Any]:
 def find_faults(cube: Cube) -> list[str]:
     """Reads every file. Blocks that an unfinished run has not reached are not faults."""
     faults = [f"{key} is missing or altered" for key in metadata.damaged_files(cube.folder, cube.attributes)]
+    faults += [f"{key} belongs to another study" for key in cube.foreign_receipts]
     done = cube.receipts["block"].tolist()
     blocks = range(cube.blocks.count) if cube.complete else done
     with ThreadPoolExecutor(min(2 * (os.cpu_count() or 1), 16)) as pool:

@@ -24,6 +24,7 @@ from ..study.samples import read_samples, with_samples
 from ..study.solving import Solve
 from ..study.study import Dimension, Study
 from ..theories.stored_theory import changes
+from .folder import GET_ANOTHER
 
 _LISTED_VALUES = 1000
 _ARRAY_NAME = re.compile(r"\w[\w.]{0,99}")
@@ -208,7 +209,7 @@ def from_bytes(data: bytes, location: str = "The cube") -> Study:
         fault = str(error).rstrip(".") if isinstance(error, InputError | BadGraph) else "it is not as sweep writes it"
         raise CubeError(
             f"{location} has a record of its study that cannot be used: {fault}. "
-            "If a later sweep wrote it, upgrade. Otherwise run its config again with --overwrite."
+            f"If a later sweep wrote it, upgrade. {GET_ANOTHER}"
         ) from None
     return study
 

@@ -1,62 +1,103 @@
-"""A cube in one zip file, to be read where it lies. Its names and sizes are untrusted, like all else in a cube."""
+"""A cube in one zip file, to be read where it lies. Its names and sizes are untrusted, like all else in a cube.
+
+Python's `zipfile` reads only the list of files. Each read then opens the zip for itself, because an open file has one
+position, which threads and forked processes would share.
+"""
 
 import os
+import struct
 import zipfile
 import zlib
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
-from ..errors import CubeError, InputError, shown
-from .folder import ROOT, Location, ReadOnlyFolder, is_inner_name
+from ..errors import CubeError, InputError, listed, shown
+from .folder import PRIVATE, ROOT, Location, ReadOnlyFolder, is_inner_name, is_litter
+from .stand_ins import refuse_stand_in
 
 # A cube's chunks are compressed already, so only its small descriptions shrink much in a zip.
-_MOST_GROWTH, _SPARE_BYTES, _LARGEST_FILE = 50, 64 << 20, 1 << 30
+_MOST_GROWTH, _SPARE_BYTES = 50, 64_000_000
+# The header before each file's data ends with the lengths of the two fields that follow it.
+_FILE_HEADER = struct.Struct("<26xHH")
 
 
-class _Archive(NamedTuple):
-    file: zipfile.ZipFile
+class _Contents(NamedTuple):
     entries: dict[str, zipfile.ZipInfo]  # by their names within the cube
+    beside: list[str]  # the files outside the cube's folder
 
 
-def _refuse_unsafe(location: str, entries: list[zipfile.ZipInfo], size: int) -> None:
+def _plain_name(written: str) -> str:
+    """PowerShell separates folders by backslashes, and some programs start each name with `./`."""
+    return "/".join(part for part in written.replace("\\", "/").split("/") if part != ".")
+
+
+def _files_by_name(location: str, entries: list[zipfile.ZipInfo], size: int) -> dict[str, zipfile.ZipInfo]:
     def refusal(fault: str) -> CubeError:
         return CubeError(f"{location} is refused: {fault}. Make it again with `sweep pack`.")
 
-    seen = set[str]()
+    def check_growth(what: str, packed: int, unpacked: int) -> None:
+        limit = _MOST_GROWTH * packed + _SPARE_BYTES
+        if unpacked > limit:
+            raise refusal(f"{what} is too large: it would unpack to {unpacked:,} bytes, and the limit is {limit:,}")
+
+    files: dict[str, zipfile.ZipInfo] = {}
     for entry in entries:
-        if not is_inner_name(entry.orig_filename):
+        name = _plain_name(entry.orig_filename)
+        if not name or name.endswith("/"):
+            continue
+        if not is_inner_name(name):
             raise refusal(f"the name {shown(entry.orig_filename)} leads outside it")
-        if entry.filename in seen:
-            raise refusal(f"it holds {shown(entry.filename)} twice")
-        # Python unpacks the other methods with no bound on their size.
+        if name in files:
+            raise refusal(f"it holds {shown(name)} twice")
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or entry.flag_bits & 1:
-            raise refusal(f"{shown(entry.filename)} is encrypted, or compressed in an unusual way")
-        seen.add(entry.filename)
-    sizes = [entry.file_size for entry in entries]
-    if sum(sizes) > _MOST_GROWTH * size + _SPARE_BYTES or max(sizes, default=0) > _LARGEST_FILE:
-        raise refusal(f"it would unpack to {sum(sizes):,} bytes, which is too large for a cube of its size")
+            raise refusal(f"{shown(name)} is encrypted, or compressed in an unusual way")
+        check_growth(shown(name), min(entry.compress_size, size), entry.file_size)
+        files[name] = entry
+    check_growth("it", size, sum(entry.file_size for entry in files.values()))
+    return files
+
+
+def _folder_of_the_cube(location: str, names: list[str]) -> str:
+    """A file manager zips the cube's folder itself, and `zip -r` the folders above it too."""
+    groups = [name.removesuffix(ROOT) for name in names if name.rpartition("/")[2] == ROOT]
+    least_depth = min((group.count("/") for group in groups), default=0)
+    outermost = [group for group in groups if group.count("/") == least_depth]
+    if any(name.startswith(f"{PRIVATE}/") for name in names) or not outermost:
+        return ""
+    if len(outermost) > 1:
+        raise InputError(f"{location} holds several cubes: {listed(sorted(outermost))}. Unzip it, and name one.")
+    return outermost[0]
 
 
 @lru_cache(maxsize=16)
-def _archive(location: str, size: int, version: tuple[int, int]) -> _Archive:
-    """`version` is in the key, so that a file which was replaced is opened afresh."""
+def _contents(location: str, size: int, version: tuple[int, int]) -> _Contents:
+    """`version` is in the key, so that a file which was replaced is listed afresh."""
     try:
-        file = zipfile.ZipFile(location)
+        with zipfile.ZipFile(location) as archive:
+            entries = archive.infolist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError):
+        with open(location, "rb") as file:
+            refuse_stand_in(location, "a zip", file.read(1000))
         raise InputError(f"{location} is not a zip file, or is cut short. Copy it again, or give a cube.") from None
-    entries = [entry for entry in file.infolist() if entry.filename and not entry.is_dir()]
-    _refuse_unsafe(location, entries, size)
-    # A file manager zips the cube's folder itself, so that all lies one level down.
-    names = {entry.filename for entry in entries}
-    tops = {name.removesuffix(ROOT) for name in names if name.count("/") == 1 and name.endswith(f"/{ROOT}")}
-    top = tops.pop() if ROOT not in names and len(tops) == 1 else ""
-    return _Archive(file, {each.filename.removeprefix(top): each for each in entries if each.filename.startswith(top)})
+    files = _files_by_name(location, entries, size)
+    names = [name for name in files if not is_litter(name.rpartition("/")[2])]
+    top = _folder_of_the_cube(location, names)
+    inside = {name.removeprefix(top): files[name] for name in names if name.startswith(top)}
+    return _Contents(inside, [name for name in names if not name.startswith(top)])
 
 
-def close_archives() -> None:
-    """Windows cannot replace a file that is open."""
-    _archive.cache_clear()
+def _extracted(file: BinaryIO, entry: zipfile.ZipInfo) -> bytes:
+    """One file's content, unpacked no further than its stated size. It is empty if the zip is damaged there."""
+    try:
+        file.seek(entry.header_offset)
+        file.seek(sum(_FILE_HEADER.unpack(file.read(_FILE_HEADER.size))), os.SEEK_CUR)
+        data = file.read(min(entry.compress_size, 2 * entry.file_size + 1000))
+        if entry.compress_type == zipfile.ZIP_DEFLATED:
+            data = zlib.decompressobj(-zlib.MAX_WBITS).decompress(data, entry.file_size + 1)
+    except (struct.error, zlib.error, ValueError, OverflowError):
+        return b""
+    return data if len(data) == entry.file_size and zlib.crc32(data) == entry.CRC else b""
 
 
 class ZipFolder(ReadOnlyFolder):
@@ -64,25 +105,29 @@ class ZipFolder(ReadOnlyFolder):
         self.path = Path(location).expanduser().resolve()
         self.location = str(self.path)
 
-    def _opened(self) -> _Archive:
+    def _listed(self) -> _Contents:
         if not self.path.is_file():
             raise FileNotFoundError(self.location)
         status = os.stat(self.location)
-        return _archive(self.location, status.st_size, (status.st_mtime_ns, status.st_ino))
+        return _contents(self.location, status.st_size, (status.st_mtime_ns, status.st_ino))
 
-    def keys(self) -> list[str]:
-        return list(self._opened().entries)
+    def sizes(self) -> dict[str, int]:
+        """The size of each file in the cube's folder, by its key."""
+        return {key: entry.file_size for key, entry in self._listed().entries.items()}
 
-    def _read(self, key: str) -> bytes:
-        file, entries = self._opened()
-        if key not in entries:
+    def files_beside(self) -> list[str]:
+        """The names of the zip's files that lie outside the cube's folder."""
+        return self._listed().beside
+
+    def _read(self, key: str, most_bytes: int) -> bytes:
+        entry = self._listed().entries.get(key)
+        if entry is None:
             raise FileNotFoundError(key)
-        try:
-            with file.open(entries[key]) as member:
-                return member.read(entries[key].file_size)
-        except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
-            return b""  # which no checksum of a cube accepts
+        self._check_size(key, entry.file_size, most_bytes)
+        with open(self.location, "rb") as file:
+            return _extracted(file, entry)
 
     def _names(self, key: str) -> list[str]:
         start = f"{key}/" if key else ""
-        return list({name.removeprefix(start).split("/")[0] for name in self.keys() if name.startswith(start)})
+        keys = self._listed().entries
+        return list({name.removeprefix(start).split("/")[0] for name in keys if name.startswith(start)})

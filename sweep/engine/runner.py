@@ -17,12 +17,13 @@ from ..cube import stored_study as stored_form
 from ..cube.cube import Cube
 from ..cube.folder import SCRATCH, Folder, Location
 from ..cube.layout import Blocks, choose_chunks
+from ..cube.leftovers import see_to_leftovers
 from ..cube.locations import folder_at
 from ..cube.lock import exclusive
 from ..cube.packing import unpacked
 from ..cube.receipts import Ledger
 from ..cube.zip_folder import ZipFolder
-from ..errors import InputError, RunError, SweepError, notify
+from ..errors import RunError, SweepError, notify
 from ..study.checks import warn_if_idle, warn_of_doubts
 from ..study.study import Study
 from . import tasks
@@ -85,8 +86,14 @@ class Run:
         """Make the cube hold this study, or with None, its own study whole."""
         folder = folder_at(location)
         if isinstance(folder, ZipFolder):
-            with unpacked(folder, overwrite) as beside:
-                return self.into(beside, study, overwrite)
+            with unpacked(folder, study, overwrite) as beside:
+                self._into_folder(folder_at(beside), study, overwrite)
+        else:
+            self._into_folder(folder, study, overwrite)
+        see_to_leftovers(folder)
+        return self.outcome
+
+    def _into_folder(self, folder: Folder, study: Study | None, overwrite: bool) -> None:
         with exclusive(folder), self._stack:
             staging.settle(folder)
             study = study or Cube(folder).study
@@ -94,18 +101,17 @@ class Run:
             old = existing_cube(folder, study, overwrite)
             if old is None:
                 self._start(folder, study)
-                return self.outcome
+                return
             study = study.ordered(old.study.dims)
             if _same_points(old.study, study):
                 self.outcome.action = "resumed"
                 if study.labels != old.study.labels:  # they change no result
-                    metadata.write_metadata(folder, replace(old.study, labels=study.labels), old.blocks.chunks)
+                    metadata.rewrite_metadata(folder, replace(old.study, labels=study.labels), old.attributes)
                     old = Cube(folder)
                 self._resume(old)
             else:
                 self.outcome.action = "extended"
                 self._extend(old, study)
-        return self.outcome
 
     def _start(self, folder: Folder, study: Study, old: Cube | None = None) -> None:
         blocks, freed = Blocks(study.shape, choose_chunks(study)), 0
@@ -116,28 +122,25 @@ class Run:
         self._connected()
         if folder.names():
             staging.erase(folder)
-        staged = folder.sibling(staging.STAGED)
-        if old is None and metadata.holds_a_cube(staged):
-            staging.erase(staged)
-        metadata.write_metadata(folder, study, blocks.chunks)
+        if old is None:
+            staging.discard_unfinished(folder.sibling(staging.STAGED))
+        metadata.start_cube(folder, study, blocks.chunks)
         self._fill(Cube(folder), old)
 
     def _resume(self, cube: Cube, old: Cube | None = None) -> None:
         if not cube.complete:
             check_space(cube.folder, cube.study, cube.blocks, int(cube.receipts["bytes"].sum()))
         if metadata.damaged_files(cube.folder, cube.attributes):
-            metadata.write_metadata(cube.folder, cube.study, cube.blocks.chunks)
+            metadata.rewrite_metadata(cube.folder, cube.study, cube.attributes)
         self._fill(Cube(cube.folder), old)
 
     def _extend(self, old: Cube, study: Study) -> None:
-        staged = old.folder.sibling(staging.STAGED)
+        staged = staging.make_room(old.folder)
         attributes = metadata.read_attributes(staged)
-        if attributes is None and not metadata.is_vacant(staged):
-            raise InputError(f"{staged.location} is in the way of the extension. Move it elsewhere.")
         self._resume(old)
         wanted = (stored_form.checksum(stored_form.to_bytes(study)), old.revision)
         if attributes and (attributes["study_checksum"], metadata.revision_of(attributes)) == wanted:
-            metadata.write_metadata(staged, study, tuple(attributes["chunks"]))
+            metadata.rewrite_metadata(staged, study, attributes)
             self._resume(Cube(staged), old)
         else:
             self._start(staged, study, old)
@@ -169,7 +172,7 @@ class Run:
         folder, total = cube.folder, cube.study.size
         equations, before = cube.study.equations, old.folder.location if old else None
         job = tasks.Job(folder.location, uuid.uuid4().hex, __version__, equations, before)
-        ledger, done, written = Ledger(folder, cube.receipts), 0, 0
+        ledger, done, written = Ledger(folder, cube.receipts, cube.stamp), 0, 0
         try:
             folder.write(tasks.TOKEN, job.token.encode())
             self._prepare(cube, job)

@@ -1,5 +1,6 @@
 """Guards whatever a run finds in its output folder."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ..cube import metadata
 from ..cube import stored_study as stored_form
 from ..cube.cube import Cube
-from ..cube.folder import Folder
+from ..cube.folder import PRIVATE, Folder
 from ..errors import CubeError, InputError, listed
 from ..study.study import Study
 
@@ -33,7 +34,7 @@ def existing_cube(folder: Folder, study: Study, overwrite: bool) -> Cube | None:
     try:
         attributes = metadata.read_attributes(folder)
     except CubeError:
-        if overwrite:
+        if overwrite and PRIVATE in folder.names():
             return None
         raise
     if attributes is None and not metadata.is_vacant(folder):
@@ -44,12 +45,14 @@ def existing_cube(folder: Folder, study: Study, overwrite: bool) -> Cube | None:
         return None
     keep = "Choose another name, or add --overwrite to replace it."
     if attributes["model"] == study.model_name and (change := metadata.corrections(study.model, attributes)):
-        raise InputError(f"{folder.location} cannot be added to or repaired. {change} {keep}")
+        is_older = (metadata.revision_of(attributes) or math.inf) < study.model.revision
+        advice = f" {keep}" if is_older else ""
+        raise InputError(f"{folder.location} cannot be added to or repaired. {change}{advice}")
     if metadata.STUDY in metadata.damaged_files(folder, attributes):
         if attributes["study_checksum"] != stored_form.checksum(stored_form.to_bytes(study)):
             raise InputError(f"{folder.location} holds a different study. {keep}")
         metadata.check_against_study(folder, attributes, study)
-        metadata.write_metadata(folder, study, tuple(attributes["chunks"]))
+        metadata.rewrite_metadata(folder, study, attributes)
     old = Cube(folder)
     if changes := stored_form.differences(old.study, study):
         lines = "".join(f"\n  {change}" for change in changes[:20])

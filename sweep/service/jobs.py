@@ -19,6 +19,7 @@ from ..engine.planning import check_space
 from ..engine.runner import Cancelled, Run
 from ..engine.target import existing_cube
 from ..errors import InputError, SweepError, shown
+from ..limits import CUBE_STUDY_BYTES
 from ..study.study import Study
 from .library import Library
 from .settings import Refusal
@@ -110,7 +111,7 @@ class Jobs:
         while job := self._next():
             state, problem = "done", None
             try:
-                study = stored_form.from_bytes(self.folder.read(f"{job.id}.study") or b"")
+                study = stored_form.from_bytes(self.folder.read(f"{job.id}.study", CUBE_STUDY_BYTES) or b"")
                 run = Run(self.compute, job.advance, self._cancel)
                 run.into(self.library.place(job.name).location, study)
             except Cancelled:

@@ -1,12 +1,13 @@
 """Cubes as zips, and on a static server that the tests start on loopback."""
 
+import multiprocessing
 import os
 import shutil
 import threading
 import time
 import warnings
 import zipfile
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -20,7 +21,7 @@ import sweep
 from sweep.service.app import create_app
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
-from tests.helpers import DATA, chunk_files, plain, save, study
+from tests.helpers import DATA, chunk_files, needs_posix, plain, save, study
 
 POINT = {"width": 300, "height": 600, "stirrup_spacing": 150, "torque": 40, "moment": 100}
 
@@ -85,6 +86,8 @@ def web(cube, tmp_path, monkeypatch):
             fault = server.faults.pop() if server.faults and "/c/" in self.path else None
             if fault == "silence":
                 return time.sleep(0.6)
+            if callable(fault := fault or server.answer):
+                return fault(self)
             return self.send_error(fault) if fault else super().do_GET()
 
         def log_message(self, *_):
@@ -92,6 +95,7 @@ def web(cube, tmp_path, monkeypatch):
 
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path)) as server:
         server.requests, server.faults, server.cube = [], [], shutil.copytree(cube, tmp_path / "a b.zarr")
+        server.answer = None
         server.url = f"http://127.0.0.1:{server.server_port}/a b.zarr"
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
@@ -119,6 +123,79 @@ def test_no_fault_of_a_server_becomes_a_fill_value(web):
         opened["mode"].load()
     with pytest.raises(sweep.InputError, match="can only be read"):
         sweep.run(study(), web.url)
+
+
+def replying(body):
+    def answer(request):
+        request.send_response(200)
+        request.end_headers()
+        request.wfile.write(body)
+
+    return answer
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (b"\n<!DOCTYPE html><title>Sign in</title>", "sign-in page"),
+        (b'{"error": "login required"}', "login required"),
+        (b"Please log in", "Please log in"),
+        (b"version https://git-lfs.github.com/spec/v1", "git lfs pull"),
+    ],
+)
+def test_what_comes_in_place_of_a_cube_is_named(web, cli, body, cause):
+    web.answer = replying(body)
+    for command in ("info", "query", "verify"):
+        error = cli(command, web.url).err
+        assert cause in error and "overwrite" not in error and "damaged" not in error
+
+
+def test_a_sign_in_that_lapses_or_was_downloaded_is_named(web, cli):
+    opened, page = sweep.open(web.url), b"<html>Sign in</html>"
+    web.answer = replying(page)
+    with pytest.raises(sweep.CubeError, match="sign-in page"):
+        opened.utilisation.load()
+    Path("saved.zip").write_bytes(page)
+    assert "sign-in page" in cli("info", "saved.zip").err
+
+
+def test_a_reply_that_is_too_long_is_not_read_to_its_end(web):
+    sent = []
+
+    def endless(request):
+        replying(b"")(request)
+        with suppress(OSError):
+            while len(sent) < 1000:
+                sent.append(request.wfile.write(bytes(1 << 20)))
+
+    web.faults = [endless]
+    with pytest.raises(sweep.CubeError, match=r"too large, at over the limit of [\d,]+ bytes"):
+        sweep.query(web.url, **POINT)
+    assert len(sent) < 100
+
+
+def _total(dataset, results):
+    results.put(float(dataset.utilisation.sum()))
+
+
+@needs_posix
+@pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.parametrize("kind", ["folder", "zip", "web"])
+def test_forked_processes_read_a_cube_that_is_open(web, cube, tmp_path, kind):
+    packed = shutil.make_archive(tmp_path / "packed", "zip", cube)
+    opened = sweep.open({"folder": cube, "zip": packed, "web": web.url}[kind])
+    opened.utilisation.sum().compute()  # starts the threads that a fork loses
+    context = multiprocessing.get_context("fork")
+    results = context.Queue()
+    children = [context.Process(target=_total, args=(opened, results), daemon=True) for _ in range(3)]
+    try:
+        for child in children:
+            child.start()
+        totals = [results.get(timeout=60) for _ in children]
+    finally:
+        for child in children:
+            child.kill()
+    assert totals == pytest.approx([float(plain(cube).utilisation.sum())] * 3, rel=1e-5)
 
 
 def test_the_sample_of_format_3_opens_with_its_labels():

@@ -13,7 +13,8 @@ from moto.server import ThreadedMotoServer
 
 import sweep
 from sweep.config.loading import load_study
-from sweep.cube import folder, receipts
+from sweep.cube import folder, receipts, s3_folder
+from sweep.cube.layout import Blocks
 from sweep.cube.locations import folder_at
 from sweep.engine.clusters import Compute
 from sweep.engine.runner import Run
@@ -43,9 +44,9 @@ def files(port):
         patch.setenv("AWS_DEFAULT_REGION", "us-east-1")
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
         patch.setenv("NO_PROXY", "127.0.0.1")
-        folder.s3_files().mkdir("bucket")
-        yield folder.s3_files()
-        folder.s3_files().rm("bucket", recursive=True)
+        s3_folder.s3_files().mkdir("bucket")
+        yield s3_folder.s3_files()
+        s3_folder.s3_files().rm("bucket", recursive=True)
 
 
 def run(config, location):
@@ -59,7 +60,7 @@ def same(location, cube):
 
 
 def test_run_resume_query_verify_and_extend(files, cube, small_blocks, monkeypatch):
-    location, write, chunks = "s3://bucket/studies/a.zarr", folder.S3Folder._write, []
+    location, write, chunks = "s3://bucket/studies/a.zarr", s3_folder.S3Folder._write, []
     monkeypatch.setattr(folder, "RETRY_PAUSES", (0.0,))
 
     def outage(self, key, data):
@@ -69,7 +70,7 @@ def test_run_resume_query_verify_and_extend(files, cube, small_blocks, monkeypat
         write(self, key, data)
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(sweep.CubeError, match="store is down"):
-        patch.setattr(folder.S3Folder, "_write", outage)
+        patch.setattr(s3_folder.S3Folder, "_write", outage)
         run(SMALL, location)
     missing = 792 - sweep.info(location)["points_done"]
     assert 0 < missing == run(SMALL, location).computed and same(location, cube)
@@ -81,14 +82,14 @@ def test_run_resume_query_verify_and_extend(files, cube, small_blocks, monkeypat
         sweep.query(location)
     assert len(sweep.verify(location, repair=True)["faults"]) == 1
 
-    def crash(self, other, key, copy=folder.S3Folder.copy_from):
+    def crash(self, other, key, copy=s3_folder.S3Folder.copy_from):
         if key.startswith("mode/c"):
             raise KeyboardInterrupt
         copy(self, other, key)
 
     grown = study(height=[400, 500, 600], stirrup_spacing=150)
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(folder.S3Folder, "copy_from", crash)
+        patch.setattr(s3_folder.S3Folder, "copy_from", crash)
         run(grown, location)
     assert same(location, cube)
     assert run(grown, location).computed == 0 and same(location, cube) and sweep.info(location)["points"] == 1188
@@ -140,16 +141,24 @@ def test_folder_markers_are_no_content(files, cube):
     assert sweep.verify("s3://bucket/m.zarr")["ok"] and same("s3://bucket/m.zarr", cube)
 
 
-def test_receipts_are_merged_during_a_run_and_read_in_one_batch(files, monkeypatch):
+def test_receipts_are_merged_during_a_run(files, monkeypatch):
     place, kind = folder_at("s3://bucket/r.zarr"), receipts.receipt_type(2, 1)
     monkeypatch.setattr(receipts, "_SAVE_SECONDS", -1)
-    ledger = receipts.Ledger(place, np.empty(0, kind))
+    ledger = receipts.Ledger(place, np.empty(0, kind), "")
     for block in range(30):
         (receipt := np.zeros(1, kind))["block"] = block
+        receipt["modes"][0, 0] = 1
         ledger.add([receipt])
     assert len(place.names(receipts.RECEIPTS)) < 10
-    monkeypatch.setattr(folder.S3Folder, "_read", None)
-    assert receipts.read_receipts(place, kind)["block"].tolist() == list(range(30))
+    assert receipts.read_receipts(place, kind, Blocks((30,), (1,)), "").receipts["block"].tolist() == list(range(30))
+
+
+def test_an_object_over_the_limit_is_refused(files):
+    files.pipe_file("bucket/a.zarr/big", bytes(2000))
+    place = folder_at("s3://bucket/a.zarr")
+    assert place.read("big", 2000) == bytes(2000) and place.read("absent") is None
+    with pytest.raises(sweep.CubeError, match="limit of 1,999 bytes"):
+        place.read("big", 1999)
 
 
 def test_a_store_that_deletes_one_object_at_a_time(files, cube, monkeypatch):
