@@ -11,7 +11,7 @@ import httpx
 import xarray as xr
 
 from sweep.cube.cube import open_cube
-from sweep.queries.named_values import stream
+from sweep.engine.dispatch import Threads, stream
 from sweep.queries.opening import open_source
 from sweep.queries.query import prepare
 from sweep.queries.selection import narrow
@@ -56,7 +56,8 @@ def scans(folder):
     cube = open_cube(billion(folder)[0])
 
     def decode():
-        return sum(stream(lambda block: len([cube.decoded(at, block) for at in (0, 1)]), range(cube.blocks.count)))
+        blocks = range(cube.blocks.count)
+        return sum(stream(lambda block: len([cube.decoded(at, block) for at in (0, 1)]), blocks, Threads()))
 
     conditions = ("utilisation < 1 and mode == 'Y1'", "mode == 'L2'")
     decoding, scan, rare = side_by_side(decode, *(prepare(cube, {}, where=each).count for each in conditions), rounds=3)

@@ -9,7 +9,8 @@ from distributed import Client, LocalCluster
 import sweep
 from sweep.config.loading import load_study
 from sweep.cube.cube import open_cube
-from sweep.engine.dispatch import ThreadCount, run_tasks
+from sweep.engine.admission import needs_of
+from sweep.engine.dispatch import Cluster, dispatch
 from sweep.engine.runner import TASK_POINTS
 
 from .common import SWEEP, Figure, at_least, at_most, billion, command, save, side_by_side, timed_run
@@ -34,8 +35,9 @@ def workers(folder):
         yield at_least("Two worker processes against one", alone / paired, 1.7, f"{paired:.1f} and {alone:.1f} s")
 
         # This process holds the scheduler and the client, so its processor time is all that a task costs them.
+        cluster = Cluster(two, needs_of(load_study(study())))
         tasks, started = 3000, time.process_time()
-        for _ in run_tasks(two, math.sqrt, ((number,) for number in range(tasks)), ThreadCount(two)):
+        for _ in dispatch(math.sqrt, range(tasks), cluster):
             pass
         cost = (time.process_time() - started) / tasks
     block = math.prod(open_cube(folder / "workers.zarr").blocks.chunks)

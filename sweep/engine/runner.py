@@ -7,11 +7,11 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .. import __version__
 from ..cube import metadata, staging
 from ..cube import stored_study as stored_form
 from ..cube.cube import Cube
@@ -27,9 +27,10 @@ from ..errors import RunError, SweepError, notify
 from ..study.checks import warn_if_idle, warn_of_doubts
 from ..study.study import Study
 from . import tasks
+from .admission import needs_of
 from .blocks import compute_part
 from .clusters import Compute, connect_with_queue
-from .dispatch import ThreadCount, explain, run_tasks, thread_count
+from .dispatch import Cluster, dispatch
 from .planning import check_space
 from .progress import Progress
 from .queues import Queue
@@ -151,35 +152,28 @@ class Run:
             self._client, self._queue = self._stack.enter_context(connect_with_queue(self.compute))
         return self._client
 
-    def _prepare(self, cube: Cube, job: tasks.Job) -> None:
-        client = self._connected()
-        thread_count(client)
-        try:
-            replies = client.run(tasks.admit, job, on_error="return")
-        except Exception as error:
-            raise explain(error) from None
-        # A worker that died while being asked is no reason to stop.
-        for reply in replies.values():
-            if isinstance(reply, Exception) and not isinstance(reply, OSError):
-                raise explain(reply)
+    def _prepare(self, cube: Cube) -> Cluster:
+        client, needs = self._connected(), needs_of(cube.study, cube.folder, tasks.TOKEN)
+        way_on = "Finished blocks are kept: run the same command to go on."
+        workers = Cluster(client, needs, way_on=way_on, tended=self._queue is not None)
         if len(cube.receipts) < cube.blocks.count:
             # Compiled once here, workers that share this machine's cache find it ready.
             corner = [slice(1)] * len(cube.study.dims)
             compute_part(cube.study, cube.blocks.chunks, corner, cube.study.outputs)
+        return workers
 
     def _fill(self, cube: Cube, old: Cube | None) -> None:
         """Write every block that is missing or damaged, then mark the cube complete."""
         folder, total = cube.folder, cube.study.size
-        equations, before = cube.study.equations, old.folder.location if old else None
-        job = tasks.Job(folder.location, uuid.uuid4().hex, __version__, equations, before)
+        job = tasks.Job(folder.location, uuid.uuid4().hex, old.folder.location if old else None)
         ledger, done, written = Ledger(folder, cube.receipts, cube.stamp), 0, 0
         try:
             folder.write(tasks.TOKEN, job.token.encode())
-            self._prepare(cube, job)
+            workers = self._prepare(cube)
             self.progress(0, total)
-            started, threads, shared = time.monotonic(), ThreadCount(self._client), not self.compute.embedded
-            batches = ((job, batch) for batch in _batches(cube.blocks, threads, shared, cube.study.cost))
-            with closing(run_tasks(self._client, tasks.run_blocks, batches, threads, shared)) as results:
+            started, shared = time.monotonic(), not self.compute.embedded
+            batches = _batches(cube.blocks, workers.threads, shared, cube.study.cost)
+            with closing(dispatch(partial(tasks.run_blocks, job), batches, workers, shared=shared)) as results:
                 for reports in results:
                     ledger.add([report.receipts for report in reports])
                     done += sum(report.points for report in reports)

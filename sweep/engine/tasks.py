@@ -1,6 +1,5 @@
 """What runs on a worker. A task carries only block numbers; the worker reads the study from the cube itself."""
 
-import socket
 import threading
 from collections.abc import Sequence
 from functools import lru_cache
@@ -8,14 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import __version__
 from ..arrays import Array
 from ..cube.cube import Cube
 from ..cube.folder import PRIVATE
 from ..cube.locations import folder_at
 from ..cube.stored_study import old_positions
 from ..errors import RunError
-from ..kernels.memory import keep_buffers
 from .blocks import compute_part, extend_block, write_block
 
 TOKEN = f"{PRIVATE}/run"
@@ -24,9 +21,7 @@ _opening = threading.Lock()
 
 class Job(NamedTuple):
     location: str
-    token: str  # also written in the cube: a worker that cannot read it there sees another disk
-    version: str
-    equations: str
+    token: str  # also written in the cube, for as long as this run holds it
     old_location: str | None = None
 
 
@@ -44,34 +39,16 @@ class _Opened(NamedTuple):
 
 @lru_cache(maxsize=2)
 def _open(job: Job) -> _Opened:
-    folder, worker = folder_at(job.location), f"A worker on {socket.gethostname()}"
-    if __version__ != job.version:
-        raise RunError(f"{worker} has sweep {__version__}, and this machine {job.version}. Install the same on both.")
-    if folder.read(TOKEN) != job.token.encode():
-        raise RunError(
-            f"{worker} does not see the same {job.location} as this machine, so its results would be lost. "
-            "Write the cube to a file system that all workers share, or to s3://."
-        )
-    cube = Cube(folder)
-    if cube.study.equations != job.equations or not cube.same_equations:
-        raise RunError(f"{worker} has other equations than this machine. Install the same sweep on both.")
-    _ = cube.receipts
-    keep_buffers()
+    cube = Cube(folder_at(job.location))
     if job.old_location is None:
         return _Opened(cube, None, [])
     old = Cube(folder_at(job.old_location))
     return _Opened(cube, old, list(map(old_positions, old.study.dimensions, cube.study.dimensions)))
 
 
-def admit(job: Job) -> None:
-    """Raises unless this worker is fit for the job. Every task does the same, which covers workers that join late."""
-    with _opening:
-        _open(job)
-
-
 def run_blocks(job: Job, blocks: Sequence[int]) -> Report:
-    admit(job)
-    cube, old, positions = _open(job)
+    with _opening:
+        cube, old, positions = _open(job)
     study = cube.study
     receipts, points, computed = [np.empty(0, cube.receipt_type)], 0, 0
     for block in blocks:

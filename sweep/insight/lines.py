@@ -16,7 +16,7 @@ import numpy as np
 from ..arrays import Array
 from ..cube import layout
 from ..kernels.sums import add_lines
-from ..queries.named_values import Source, in_runs, stream
+from ..queries.named_values import Source, in_runs
 from .tallies import Axes, Tally, Totals, Wanted, excluded_in, tally_block, values_of
 
 Runs = list[list[Array]]  # for each axis, its positions cut into the lengths of a block
@@ -162,7 +162,7 @@ def tables_and_line_squares(
         held = {axis for axes in taken for axis in axes}
         slabs = product(*([each] if axis in held else [[run] for run in each] for axis, each in enumerate(runs)))
         read = partial(_read_slab, reader, taken, totals.wanted, along, number == 0)
-        for slab in stream(read, map(list, slabs), client):
+        for slab in source.stream(read, map(list, slabs), client):
             for part, own in slab.tallies:
                 totals.add(part, own)
             for axes, positions, found in slab.squares:

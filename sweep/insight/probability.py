@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..equations.declaration import UNLOADED
 from ..errors import InputError, notify
-from ..queries.named_values import Source, stream
+from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import merged, narrow
 from ..results import Records
@@ -94,7 +94,7 @@ def probability(
     counts = np.zeros((*shape, len(names) + 1), dtype=np.int64)
     runs = narrowed.runs(index)
     for part, tally in zip(
-        product(*runs), stream(partial(_tally, narrowed, modes), product(*runs), client), strict=True
+        product(*runs), narrowed.stream(partial(_tally, narrowed, modes), product(*runs), client), strict=True
     ):
         counts[np.ix_(*([0] if at == axis else np.searchsorted(index[at], run) for at, run in enumerate(part)))] += (
             tally

@@ -16,7 +16,7 @@ from ..arrays import Array
 from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID
 from ..equations.expressions import TRUTH
 from ..errors import InputError, about
-from ..queries.named_values import Source, stream
+from ..queries.named_values import Source
 from ..queries.selection import narrow
 from .power_laws import Rule, best_rule
 from .rule_words import Vocabulary
@@ -77,7 +77,7 @@ def _read_sample(
         for points in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1)
     )
     found: dict[str, Array] = {}
-    for points, own in stream(partial(_read_points, source, names, where), tasks, client):
+    for points, own in source.stream(partial(_read_points, source, names, where), tasks, client):
         for name, values in own.items():
             found.setdefault(name, np.zeros(len(blocks), values.dtype))[points] = values
     return {name: values[_is_valid(found["mode"])] for name, values in found.items()}
@@ -149,7 +149,7 @@ def explain(
     rules = [_fit(vocabulary, holds) for holds in conditions.values()]
     texts = list(map(vocabulary.text, rules))
     questions = [(condition, text.expression) for condition, text in zip(conditions, texts, strict=True)]
-    counts: Any = sum(stream(partial(_count_block, source, questions), product(*source.runs(index)), client))
+    counts: Any = sum(source.stream(partial(_count_block, source, questions), product(*source.runs(index)), client))
     found = [
         Explained(_record(condition, text, own, int(holds.sum())), rule, vocabulary, holds)
         for (condition, holds), rule, text, own in zip(conditions.items(), rules, texts, counts, strict=True)

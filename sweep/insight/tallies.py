@@ -18,7 +18,7 @@ from ..arrays import Array
 from ..equations.declaration import EXCLUDED
 from ..errors import InputError
 from ..kernels.sums import add_lines, count_lines
-from ..queries.named_values import Source, stream
+from ..queries.named_values import Source
 
 Axes = tuple[int, ...]  # in rising order
 Tables = dict[Axes, Array]
@@ -220,7 +220,7 @@ class Totals:
 def tally(source: Source, index: list[Array], wanted: Wanted, cells: list[Array], client: Any = None) -> Tally:
     """One pass over the selected points."""
     totals = Totals(source, wanted, cells)
-    for part, own in stream(partial(_read_and_tally, source, wanted), product(*source.runs(index)), client):
+    for part, own in source.stream(partial(_read_and_tally, source, wanted), product(*source.runs(index)), client):
         totals.add(part, own)
     return totals.whole
 

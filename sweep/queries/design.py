@@ -21,7 +21,7 @@ from ..plain_data import plain
 from ..results import Record
 from ..study.study import Dimension, FieldsOnly, Study
 from .beams import LoadCases, read_loads
-from .named_values import Source, stream
+from .named_values import Source
 from .opening import open_source
 from .selection import merged, narrow
 
@@ -173,7 +173,8 @@ class _Search(FieldsOnly):
 
     def over_all(self, client: Any) -> tuple[Beams, Beams, dict[str, int]]:
         kept, strongest, counts = _NO_BEAMS, _NO_BEAMS, {"beams": 0, "strong_enough": 0, "qualifying": 0}
-        for good, strong, passed in stream(self.search, product(*(self.runs[a] for a in self.beam_axes)), client):
+        parts = product(*(self.runs[axis] for axis in self.beam_axes))
+        for good, strong, passed in self.source.stream(self.search, parts, client):
             kept = self.thin({name: np.concatenate([kept[name], good[name]]) for name in good})
             strongest = min(strongest, strong, key=lambda each: (not each["place"].size, each["utilisation"].sum()))
             counts = {name: counts[name] + passed.get(name, 0) for name in counts}

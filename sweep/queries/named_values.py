@@ -1,14 +1,10 @@
 """Named values over a study's grid: read from its cube where they are stored, else worked out."""
 
 import math
-import os
 import re
-from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from itertools import islice
+from functools import cached_property
 from operator import le
 from typing import Any, TypeVar
 
@@ -17,10 +13,11 @@ import numpy as np
 from ..arrays import LONG, Array, Span, counting
 from ..cube.cube import Cube
 from ..cube.layout import BLOCK_POINTS, pieces
+from ..engine.admission import needs_of
+from ..engine.dispatch import Cluster, Threads, stream
 from ..equations.declaration import FIRST_MODE, Model
 from ..equations.expressions import TRUTH, Expression, names_in, read_expression
 from ..errors import InputError, about
-from ..kernels.memory import keep_buffers
 from ..notation.spelling import read_choice
 from ..study.study import FieldsOnly, Index, Study
 from .beams import under
@@ -266,31 +263,15 @@ class Source(FieldsOnly):
             return self.cube.runs(index)
         return list(map(in_runs, index, _scan_block([len(part) for part in index], self.study.cost)))
 
+    def stream(self, function: Callable[[Any], Result], parts: Iterable[Any], client: Any = None) -> Iterator[Result]:
+        """Give the function of each part, in order. It runs on threads, or on workers that are fit for this source."""
+        if client is None:
+            return stream(function, parts, Threads())
+        return stream(function, parts, Cluster(client, needs_of(self.study, self.cube.folder if self.cube else None)))
+
 
 def in_runs(positions: Array, length: int) -> list[Array]:
     if isinstance(positions, Span):
         return positions.cut(length)
     ordered = np.sort(positions)
     return [ordered[start : start + length] for start in range(0, len(ordered), length)]
-
-
-def stream(function: Callable[[Any], Result], parts: Iterable[Any], client: Any = None) -> Iterator[Result]:
-    """The function of each part, in order, on threads or on a Dask client, with only a few in memory at a time."""
-    waiting = iter(parts)
-    threads = max(sum(client.nthreads().values()), 1) if client else os.cpu_count() or 1
-    # The first goes alone: a point query or an early limit then starts nothing.
-    for part in islice(waiting, 1):
-        yield function(part)
-    running: deque[Any] = deque()
-    keep_buffers()
-    with ThreadPoolExecutor(threads) as pool:
-        submit = partial(client.submit, pure=False) if client else pool.submit
-        try:
-            while True:
-                running.extend(submit(partial(function, part)) for part in islice(waiting, 3 * threads - len(running)))
-                if not running:
-                    return
-                yield running.popleft().result()
-        finally:
-            for future in running:
-                future.cancel()

@@ -17,7 +17,7 @@ from ..study.designs import CODE_NUMBER
 from ..study.study import Study
 from .gaps import Gaps, gaps_in
 from .look_ups import OUTSIDE, look_up
-from .named_values import Source, stream
+from .named_values import Source
 from .opening import open_source
 from .point_tables import as_dataset, paired_arrays
 from .rows import Query
@@ -102,7 +102,7 @@ def prepare(
     if source.results_behind(used) and not re.search(r"==\s*.invalid", where or ""):
         if not source.cube:  # counted on the way, so that the kernel runs once
             return replace(prepared, counts_gaps=True)
-        each = stream(partial(gaps_in, source), product(*source.runs(index)), client)
+        each = source.stream(partial(gaps_in, source), product(*source.runs(index)), client)
         reduce(Gaps.plus, each).warn(source.study)
     return prepared
 

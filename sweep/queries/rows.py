@@ -14,7 +14,7 @@ from ..equations.expressions import TRUTH, Expression
 from ..errors import InputError, about, notify
 from ..study.study import FieldsOnly
 from .gaps import Gaps, gaps_in
-from .named_values import Source, stream
+from .named_values import Source
 from .screening import only_asks_if_it_passes, screen_for
 
 Rows = dict[str, Array]
@@ -89,7 +89,7 @@ class Query(FieldsOnly):
         self, function: Callable[..., Any], names: Collection[str] = (), enough: Callable[[Part], bool] | None = None
     ) -> Iterator[Any]:
         """The function of each part, its values and its matches. `names` are fetched along with the condition's."""
-        gaps, results = Gaps(), stream(partial(self._visit, function, names), self._parts(), self.client)
+        gaps, results = Gaps(), self.source.stream(partial(self._visit, function, names), self._parts(), self.client)
         for part, (result, found) in zip(self._parts(), results, strict=True):
             gaps = gaps.plus(found)
             yield result

@@ -13,7 +13,6 @@ from sweep.cube.lock import exclusive
 from sweep.engine import tasks
 from sweep.engine.clusters import Compute, connect
 from sweep.engine.runner import Run
-from sweep.kernels.tracing import fingerprint
 from tests.helpers import chunk_files, contents, mode_names, plain, save, span, study
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
@@ -156,9 +155,7 @@ def test_a_second_run_is_refused_while_the_first_lives(copy):
 
 
 def test_a_task_that_outlives_its_run_writes_nothing(copy):
-    job = tasks.Job(str(copy), "old", sweep.__version__, fingerprint(load_study(study()).model))
-    (copy / tasks.TOKEN).write_text("old")
-    tasks.admit(job)
+    job = tasks.Job(str(copy), "old")
     (copy / tasks.TOKEN).write_text("new")
     (victim := chunk_files(copy, "mode")[0]).unlink()
     with pytest.raises(sweep.RunError, match="taken over"):
