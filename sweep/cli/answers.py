@@ -3,14 +3,17 @@
 import sys
 from argparse import Namespace
 from dataclasses import fields, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ..cube.replacing import replacing
 from ..errors import InputError, collect_notices, notify
 from ..queries.query import prepare
+from ..queries.rows import Query
 from ..queries.selection import read_between
-from ..reports.export import export
+from ..queries.sorting import length, taken
+from ..reports.export import export, write_table
 from ..reports.shown_units import in_units
 from ..reports.text_tables import csv_file, write_text
 from .common import client_for, draw, print_json, print_table, read_settings, table_argument, title_block
@@ -23,6 +26,18 @@ def _load_cases(arguments: Namespace) -> Any:
     if arguments.load and arguments.loads:
         raise InputError("Give the load cases with --load or with --loads, not both.")
     return table_argument(arguments.loads) or [read_settings(case.split(",")) for case in arguments.load or ()] or None
+
+
+def _show_rows(prepared: Query, system: str) -> None:
+    # One row more than is shown tells whether there are more.
+    asked = replace(prepared, limit=prepared.limit or _SCREEN_ROWS + 1)
+    batches, units = in_units(asked, system, label=False, whole=not prepared.limit)
+    first = next(batches)
+    write_table(chain([first], batches) if prepared.limit else [taken(first, slice(_SCREEN_ROWS))], units, sys.stdout)
+    if not prepared.limit and length(first) > _SCREEN_ROWS:
+        notify(f"Only the first {_SCREEN_ROWS} rows are shown. Use --limit, --count, --format csv or -o FILE.")
+    elif not length(first):
+        notify("No row matches.")
 
 
 def query(arguments: Namespace) -> None:
@@ -44,17 +59,7 @@ def query(arguments: Namespace) -> None:
         elif form in ("csv", "json"):
             write_text(*in_units(prepared, arguments.units, label=True), form, sys.stdout)
         else:
-            # One row more than is shown tells whether there are more.
-            batches, units = in_units(
-                replace(prepared, limit=prepared.limit or _SCREEN_ROWS + 1), arguments.units, False
-            )
-            rows, most = next(batches), prepared.limit or _SCREEN_ROWS
-            write_text([{name: column[:most] for name, column in rows.items()}], units, "table", sys.stdout)
-            count = len(next(iter(rows.values())))
-            if count > most:
-                notify(f"Only the first {most} rows are shown. Use --limit, --count, --format csv or -o FILE.")
-            elif not count:
-                notify("No row matches.")
+            _show_rows(prepared, arguments.units)
 
 
 def chart(arguments: Namespace) -> None:

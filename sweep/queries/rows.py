@@ -1,25 +1,28 @@
 """Rows of a study that meet a condition, streamed block by block."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..engine.dispatch import stop_if_abandoned
 from ..equations.expressions import TRUTH, Expression
 from ..errors import InputError, about, notify
 from ..study.study import FieldsOnly
 from .gaps import Gaps, gaps_in
 from .named_values import Source
 from .screening import only_asks_if_it_passes, screen_for
+from .sorting import Rows as Rows
+from .sorting import Sorter, joined, sliced
 
-Rows = dict[str, Array]
 Part = tuple[Array, ...]
 ROWS_IN_MEMORY = 20_000_000
+BATCH_ROWS = 1 << 14  # as text, a row takes a hundred times the room that it takes here
 _SAMPLE_STEP = 251  # a prime, so that it keeps step with no axis
 PLACE, _KEY = " place", " key"  # working columns: the position in the grid, and the value sorted on
 GROUP_FLAGS = " group flags"  # those that any row of a group raises
@@ -31,10 +34,6 @@ def _place(positions: Sequence[Any], shape: tuple[int, ...]) -> Any:
 
 def _count(part: Part, values: Mapping[str, Any], matches: Array) -> int:
     return int(np.count_nonzero(matches))
-
-
-def joined(batches: Sequence[Rows]) -> Rows:
-    return {name: np.concatenate([rows[name] for rows in batches]) for name in batches[0]}
 
 
 @dataclass(frozen=True)
@@ -79,6 +78,14 @@ class Query(FieldsOnly):
     def _shown(self) -> set[str]:
         sorted_on = self.order.names if self.order else [self.sort] if self.sort else []
         return {*self.columns, *sorted_on} - {PLACE, GROUP_FLAGS}
+
+    @cached_property
+    def _axes(self) -> dict[str, int]:
+        """The columns that are axes of the grid. A row's place gives them, so they are filled in last."""
+        study = self.source.study
+        inputs = study.given_units.keys() - {*study.solved_names, *study.model.variables}
+        named = {each.name: axis for axis, each in enumerate(study.dimensions) if each.is_axis}
+        return {name: axis for name, axis in named.items() if name in self.columns and name in inputs}
 
     def _visit(self, function: Callable[..., Any], names: Collection[str], part: Part) -> tuple[Any, Gaps]:
         values = self.source.fetch({*names, *(self.condition.names if self.condition else ())}, part)
@@ -132,23 +139,52 @@ class Query(FieldsOnly):
             return None
         values |= self.source.fetch(self._shown - values.keys(), part)
         kept = self._kept(part, values, matches)
-        at = np.unravel_index(kept, matches.shape) if part else ()
-        place = _place([side[inner] for side, inner in zip(part, at, strict=True)], self.source.study.shape)
-        found = {name: values[name] for name in self.columns if name != PLACE}
+        found = {name: values[name] for name in self.columns if name != PLACE and name not in self._axes}
         found |= {_KEY: self._sort_key(values)} if self.sort else {}
-        rows = {name: np.atleast_1d(np.broadcast_to(each, matches.shape)[at]) for name, each in found.items()}
-        if self.sort:
-            rows[_KEY] = rows[_KEY].astype(np.float64) * (-1 if self.descending else 1)
-        return rows | {PLACE: np.atleast_1d(place)} if kept.size else None
 
-    def _ordered(self, batches: Sequence[Rows]) -> Rows:
-        rows = joined(batches)
-        order = np.lexsort((rows[PLACE], rows[_KEY])) if self.sort else np.argsort(rows[PLACE], kind="stable")
-        return {name: column[order[: self.limit]] for name, column in rows.items()}
+        def rows_at(positions: Array) -> Rows:
+            at = np.unravel_index(positions, matches.shape) if part else ()
+            place = _place([side[inner] for side, inner in zip(part, at, strict=True)], self.source.study.shape)
+            rows = {name: np.atleast_1d(np.broadcast_to(each, matches.shape)[at]) for name, each in found.items()}
+            if self.sort:
+                rows[_KEY] = rows[_KEY].astype(np.float64) * (-1 if self.descending else 1)
+            return rows | {PLACE: np.atleast_1d(place)}
+
+        # In batches, since a row's positions on every axis take far more room than the row.
+        batches = [rows_at(kept[start : start + BATCH_ROWS]) for start in range(0, len(kept), BATCH_ROWS)]
+        return joined(batches) if batches else None
+
+    def _sorter(self, in_memory: bool) -> Sorter:
+        return Sorter([_KEY, PLACE] if self.sort else [PLACE], self.limit, in_memory)
+
+    def _in_order(self, in_memory: bool) -> Iterator[Rows]:
+        """Give the answer's rows in the order of the sort, and otherwise of the grid."""
+        too_many = InputError(
+            f"More than {ROWS_IN_MEMORY:,} rows match. Select fewer, give a limit, "
+            "or write them to a CSV, JSON or Parquet file."
+        )
+        if in_memory and not self.where and min(self.points, self.limit or self.points) > ROWS_IN_MEMORY:
+            raise too_many
+        sorter, shape = self._sorter(in_memory), self.source.study.shape
+
+        def enough(part: Part) -> bool:
+            """Parts start in the order of the grid, so none to come can hold an earlier row."""
+            return sorter.last is not None and _place([side[0] for side in part], shape) >= sorter.last[PLACE][0]
+
+        for rows in filter(None, self._all_rows(None if self.sort else enough)):
+            sorter.add(rows)
+            if in_memory and sorter.count > ROWS_IN_MEMORY:
+                raise too_many
+        return sorter.emptied()
 
     def _named(self, rows: Rows) -> Rows:
-        """Codes become names."""
-        named = {name: rows[name] for name in self.columns}
+        """Fill in the axes, and turn codes into names."""
+        study, named = self.source.study, dict(rows)
+        for name in self._axes.keys() - rows.keys():
+            axis = self._axes[name]
+            positions = rows[PLACE] // math.prod(study.shape[axis + 1 :]) % study.shape[axis]
+            named[name] = study.dimensions[axis].columns[name][positions]
+        named = {name: named[name] for name in self.columns}
         for name, labels in [(name, self.source.labels_of(name)) for name in named]:
             if labels is not None:
                 named[name] = (np.array(labels, object) if isinstance(labels, list) else labels)[
@@ -158,12 +194,23 @@ class Query(FieldsOnly):
             distinct, position = np.unique(named[name], return_inverse=True)
             words = [" ".join(self.source.study.model.flag_names(int(bits))) for bits in distinct]
             named[name] = np.array(words, dtype=object)[position]
-        if np.any(named.get("mode_change", False)):
-            notify(
-                "The governing mode changes between the grid values, so the interpolated numbers may be far off "
-                "(see the column mode_change). Use --exact for the true ones."
-            )
         return named
+
+    def _finished(self, batches: Iterable[Rows]) -> Iterator[Rows]:
+        """Name each batch. There is always at least one, which may be empty."""
+        found = warned = False
+        for rows in batches:
+            stop_if_abandoned()
+            if not warned and np.any(rows.get("mode_change", False)):
+                warned = True
+                notify(
+                    "The governing mode changes between the grid values, so the interpolated numbers may be far off "
+                    "(see the column mode_change). Use --exact for the true ones."
+                )
+            found = True
+            yield self._named(rows)
+        if not found:
+            yield self._named(dict.fromkeys(self.columns, np.empty(0)))
 
     def count(self) -> int:
         if not self.where:
@@ -172,37 +219,14 @@ class Query(FieldsOnly):
         return sum(replace(self, source=source)._scan(_count))
 
     def rows(self) -> Rows:
-        """All at once, in the order of the sort, and otherwise of the grid."""
-        too_many = InputError(
-            f"More than {ROWS_IN_MEMORY:,} rows match. Select fewer, give a limit, "
-            "or write them unsorted to a CSV, JSON or Parquet file."
-        )
-        if not self.where and min(self.points, self.limit or self.points) > ROWS_IN_MEMORY:
-            raise too_many
-        batches: list[Rows] = []
-        held, shape = 0, self.source.study.shape
+        """Give all the rows at once, in the order of the sort, and otherwise of the grid."""
+        return next(self._finished(self._in_order(in_memory=True)))
 
-        def enough(part: Part) -> bool:
-            """Parts start in the order of the grid, so none to come can hold an earlier row."""
-            return not self.sort and held == self.limit and _place([p[0] for p in part], shape) >= batches[0][PLACE][-1]
-
-        for rows in filter(None, self._all_rows(enough if self.limit else None)):
-            batches.append(rows)
-            held += len(rows[PLACE])
-            if self.limit and held >= self.limit:
-                batches, held = [self._ordered(batches)], self.limit
-            if held > ROWS_IN_MEMORY:
-                raise too_many
-        return self._named(self._ordered(batches) if batches else dict.fromkeys(self.columns, np.empty(0)))
+    @property
+    def _may_come_by_block(self) -> bool:
+        return not (self.sort or self.limit) and self.points > ROWS_IN_MEMORY // 10
 
     def batches(self) -> Iterator[Rows]:
-        """In bounded memory. A large unsorted result comes block by block, not in the order of the grid."""
-        if self.sort or self.limit or self.points <= ROWS_IN_MEMORY // 10:
-            yield self.rows()
-            return
-        found = False
-        for rows in filter(None, self._all_rows()):
-            found = True
-            yield self._named(rows)
-        if not found:
-            yield self._named(dict.fromkeys(self.columns, np.empty(0)))
+        """Give the rows in bounded memory. A large result with no sort or limit comes block by block."""
+        found = filter(None, self._all_rows()) if self._may_come_by_block else self._in_order(in_memory=False)
+        yield from self._finished(chain.from_iterable(sliced(rows, BATCH_ROWS) for rows in found))

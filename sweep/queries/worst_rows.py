@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ..arrays import Array, distinct_of
 from ..equations.declaration import INVALID
 from ..errors import InputError
 from .named_values import UNCHECKED
-from .rows import GROUP_FLAGS, PLACE, ROWS_IN_MEMORY, Part, Query, Rows, joined
+from .rows import GROUP_FLAGS, PLACE, ROWS_IN_MEMORY, Part, Query
+from .sorting import Rows, joined
 
 # Columns that speak for a whole group, and the value that each gathers from its rows.
 _POOLED = {GROUP_FLAGS: "flags", UNCHECKED: UNCHECKED}
@@ -75,6 +77,11 @@ class WorstQuery(Query):
     def _shown(self) -> set[str]:
         return super()._shown | {_POOLED[name] for name in _POOLED.keys() & self.columns}
 
+    @cached_property
+    def _axes(self) -> dict[str, int]:
+        """The groups are found from their columns, so none is left until last."""
+        return {}
+
     def _kept(self, part: Part, values: dict[str, Any], matches: Array) -> Array:
         shape = np.broadcast_shapes((1,) * len(part), *(np.shape(values[name]) for name in self.by))
         # First along the axes on which no group changes, which leaves few rows to sort.
@@ -118,9 +125,12 @@ class WorstQuery(Query):
     def count(self) -> int:
         return len(rows[PLACE]) if (rows := self._winners()) else 0
 
-    def rows(self) -> Rows:
-        rows = self._winners()
-        return self._named(self._ordered([rows]) if rows else dict.fromkeys(self.columns, np.empty(0)))
+    @property
+    def _may_come_by_block(self) -> bool:
+        return False
 
-    def batches(self) -> Iterator[Rows]:
-        yield self.rows()
+    def _in_order(self, in_memory: bool) -> Iterator[Rows]:
+        sorter = self._sorter(in_memory=True)
+        if rows := self._winners():
+            sorter.add(rows)
+        return sorter.emptied()

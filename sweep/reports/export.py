@@ -2,9 +2,13 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
-from itertools import chain
+import pickle
+import tempfile
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 
@@ -15,17 +19,42 @@ from ..errors import InputError, require_extra
 from ..queries.look_ups import ROW
 from ..queries.query import column_units
 from ..queries.rows import ROWS_IN_MEMORY, Query, Rows
+from ..queries.sorting import joined, length
 from ..queries.worst_rows import WorstQuery
 from .shown_units import in_units
-from .text_tables import csv_encoding, write_text
+from .text_tables import csv_encoding, format_table, write_text
 
 FORMATS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet", ".nc": "netcdf"}
 FORMATS |= {".pdf": "pdf", ".html": "html"}
+_BATCHES_IN_A_ROW_GROUP = 16  # a Parquet file's writer keeps a record of each group in memory
 
 
-def _write_parquet(batches: Iterable[Rows], units: Mapping[str, str], path: Path) -> None:
+def write_table(batches: Iterable[Rows], units: Mapping[str, str], file: IO[str]) -> None:
+    """Write one aligned table. The rows wait in a temporary file until the width of every column is known."""
+    widths: dict[str, int] = {}
+    with tempfile.SpooledTemporaryFile(1 << 20) as waiting:
+        count = 0
+        for rows in batches:
+            pickle.dump(rows, waiting)
+            count += 1
+            for name, column in rows.items():
+                distinct = set(column) if column.dtype == object else np.unique(column)
+                lines = format_table([name], zip(distinct), [units.get(name, "")]).split("\n")
+                widths[name] = max(widths.get(name, 0), *map(len, lines))
+        waiting.seek(0)
+        for number in range(count):
+            rows = pickle.load(waiting)
+            # A heading as wide as its column gives every batch the same layout.
+            header = [(name.ljust if rows[name].dtype == object else name.rjust)(widths[name]) for name in rows]
+            unit_line = [units.get(name, "") for name in rows] if number == 0 else ()
+            table = format_table(header if count > 1 else list(rows), zip(*rows.values(), strict=True), unit_line)
+            print(table if number == 0 else table.partition("\n")[2], file=file)
+
+
+def _write_parquet(batches: Iterator[Rows], units: Mapping[str, str], path: Path) -> None:
     arrow = require_extra("pyarrow", "parquet", "Parquet")
-    tables = (arrow.table(rows, metadata={"units": json.dumps(dict(units))}) for rows in batches)
+    groups = iter(lambda: list(islice(batches, _BATCHES_IN_A_ROW_GROUP)), [])
+    tables = (arrow.table(joined(group), metadata={"units": json.dumps(dict(units))}) for group in groups)
     first = next(tables)
     with require_extra("pyarrow.parquet", "parquet", "Parquet").ParquetWriter(path, first.schema) as writer:
         writer.write_table(first)
@@ -33,39 +62,69 @@ def _write_parquet(batches: Iterable[Rows], units: Mapping[str, str], path: Path
             writer.write_table(table)
 
 
+def _write_netcdf_rows(prepared: Query, path: Path) -> None:
+    """Write the rows along one dimension, which grows with each batch. xarray would need them all at once."""
+    import h5netcdf
+    import h5py
+
+    study, units = prepared.source.study, column_units(prepared)
+    with h5netcdf.File(path, "w") as file:
+        file.attrs.update(model=study.model_name, source=study.model.source)
+        file.dimensions["row"] = None
+        variables: dict[str, Any] = {}
+        end = 0
+        for rows in prepared.batches():
+            start, end = end, end + length(rows)
+            file.resize_dimension("row", end)
+            for name, column in rows.items():
+                if name not in variables:
+                    kind = {"O": h5py.string_dtype(), "b": np.int8}.get(column.dtype.kind, column.dtype)
+                    blank = np.nan if column.dtype.kind == "f" else None
+                    variables[name] = file.create_variable(_netcdf_name(name), ("row",), kind, fillvalue=blank)
+                    if name in units:
+                        variables[name].attrs["units"] = units[name]
+                    if column.dtype == bool:  # as xarray writes it, so that it reads it back as such
+                        variables[name].attrs["dtype"] = "bool"
+                variables[name][start:end] = column.astype(np.int8) if column.dtype == bool else column
+
+
+def _netcdf_name(name: str) -> str:
+    return name.replace("/", " over ")  # NetCDF reads a slash as a group
+
+
 def _write_netcdf(prepared: Query, path: Path) -> None:
     """A plain selection keeps its grid; rows that were filtered or sorted lie along one dimension."""
     import xarray as xr
 
     study, source = prepared.source.study, prepared.source
-    dataset = xr.Dataset(attrs={"model": study.model_name, "source": study.model.source})
     if prepared.where or prepared.sort or prepared.limit or isinstance(prepared, WorstQuery) or ROW in study.dims:
-        for name, column in prepared.rows().items():
-            dataset[name] = ("row", column, {"units": unit} if (unit := column_units(prepared).get(name)) else {})
-    elif prepared.points > 10 * ROWS_IN_MEMORY:
+        _write_netcdf_rows(prepared, path)
+        return
+    dataset = xr.Dataset(attrs={"model": study.model_name, "source": study.model.source})
+    if prepared.points > 10 * ROWS_IN_MEMORY:
         raise InputError(f"{prepared.points:,} points are too many for one NetCDF file. Select fewer.")
-    else:
-        index = dict(zip(study.dims, prepared.index, strict=True))
-        for name, (dim, values) in coordinates(study).items():
-            if dim in index:
-                dataset.coords[name] = (dim, values[index[dim]], coordinate_attributes(study, name))
-        names = [name for name in prepared.columns if name not in dataset.coords]
-        for name, values in source.fetch(names, prepared.index).items():
-            known = name in study.model.variables
-            attributes = variable_attributes(study, name) if known else {"units": column_units(prepared).get(name, "1")}
-            if name not in names:  # only a column's expression uses it
-                continue
-            name = name.replace("/", " over ")  # NetCDF reads a slash as a group
-            spread = np.broadcast_to(values, study.shape_of(prepared.index))
-            # CF wants these in the type of their variable.
-            codes = {
-                key: np.array(attributes[key], spread.dtype)
-                for key in ("flag_values", "flag_masks")
-                if attributes.get(key)
-            }
-            dataset[name] = (study.dims, spread, {key: value for key, value in attributes.items() if value} | codes)
-        if "mode_change" in dataset:
-            prepared.rows()  # for its notice
+    index = dict(zip(study.dims, prepared.index, strict=True))
+    for name, (dim, values) in coordinates(study).items():
+        if dim in index:
+            dataset.coords[name] = (dim, values[index[dim]], coordinate_attributes(study, name))
+    names = [name for name in prepared.columns if name not in dataset.coords]
+    for name, values in source.fetch(names, prepared.index).items():
+        known = name in study.model.variables
+        attributes = variable_attributes(study, name) if known else {"units": column_units(prepared).get(name, "1")}
+        if name not in names:  # only a column's expression uses it
+            continue
+        spread = np.broadcast_to(values, study.shape_of(prepared.index))
+        # CF wants these in the type of their variable.
+        codes = {
+            key: np.array(attributes[key], spread.dtype) for key in ("flag_values", "flag_masks") if attributes.get(key)
+        }
+        dataset[_netcdf_name(name)] = (
+            study.dims,
+            spread,
+            {key: value for key, value in attributes.items() if value} | codes,
+        )
+    if "mode_change" in dataset:
+        deque(prepared.batches(), maxlen=0)  # for its notice
     dataset.to_netcdf(path, engine="h5netcdf")
 
 
@@ -98,6 +157,10 @@ def export(
             write_workbook(prepared, system, path)
             return
         batches, units = in_units(prepared, system, label=form != "table")
+        if form == "table":
+            with path.open("w", encoding="utf-8", newline="") as file:
+                write_table(batches, units, file)
+            return
         if form == "parquet":
             _write_parquet(batches, units, path)
             return
