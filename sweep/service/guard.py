@@ -4,7 +4,7 @@ import ipaddress
 import secrets
 from collections.abc import Awaitable, Callable
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect, Request
@@ -37,6 +37,24 @@ def is_loopback(name: str) -> bool:
     return name == "localhost" or bool(address and address.is_loopback)
 
 
+def _is_same(offered: str, token: str) -> bool:
+    return secrets.compare_digest(offered.encode(), token.encode())
+
+
+def _without_token(query: str, token: str) -> str | None:
+    """Give the rest of an address's query if it holds the token, and otherwise None.
+
+    The token may be escaped, or pasted in as it is. A form's rules would then take its + for a space, and end it at &.
+    """
+    fields = query.split("&")
+    for start in (at for at, field in enumerate(fields) if field.startswith("token=")):
+        for end in (start + 1, start + 1 + token.count("&")):
+            offered = unquote("&".join(fields[start:end]).removeprefix("token="))
+            if _is_same(offered, token) or _is_same(offered, unquote(token)):
+                return "&".join(fields[:start] + fields[end:])
+    return None
+
+
 class Guard:
     def __init__(self, app: Callable[..., Awaitable[None]], settings: Settings) -> None:
         self.app, self.settings = app, settings
@@ -65,16 +83,14 @@ class Guard:
         if token is None:
             return None
         cookie = f"sweep_token_{request.url.port or 80}"
-
-        def matches(offered: str) -> bool:
-            return secrets.compare_digest(offered.encode(), token.encode())
-
-        if request.scope["path"] == "/" and matches(request.query_params.get("token", "")):
-            response = RedirectResponse(f"/?{request.url.remove_query_params('token').query}".rstrip("?"), 303)
-            response.set_cookie(cookie, token, httponly=True, samesite="lax")
-            return response
+        if request.scope["path"] == "/":
+            rest = _without_token(request.scope["query_string"].decode("latin-1"), token)
+            if rest is not None:
+                response = RedirectResponse(f"/?{rest}" if rest else "/", 303)
+                response.set_cookie(cookie, quote(token, safe=""), httponly=True, samesite="lax")
+                return response
         bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
-        if not (matches(bearer) or matches(request.cookies.get(cookie, ""))):
+        if not (_is_same(bearer, token) or _is_same(unquote(request.cookies.get(cookie, "")), token)):
             raise Refusal(
                 401, "This server needs its token. Send `Authorization: Bearer TOKEN`, or open /?token=TOKEN."
             )

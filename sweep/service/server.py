@@ -9,6 +9,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, nullcontext, suppress
 from typing import Any
+from urllib.parse import quote
 
 import uvicorn
 
@@ -32,8 +33,11 @@ def _settings(host: str, token: str | None, allow_hosts: Sequence[str], read_onl
             f"Serving on {host if not is_loopback(host) else allow_hosts[0]} lets other machines in, "
             "so it needs a token. Choose a long secret, and set SWEEP_TOKEN or give --token."
         )
-    if token is not None and not re.fullmatch(r"[A-Za-z0-9._~+/=-]+", token):
-        raise InputError("The token may hold only letters, digits and . _ ~ + / = -")
+    if token is not None and ("#" in token or not re.fullmatch("[!-~]+", token)):
+        raise InputError(
+            "The token may hold only unaccented letters, digits and punctuation, with no space and no #, "
+            "since an address or a header could not carry it. Choose another."
+        )
     own = () if is_loopback(host) else (host, socket.gethostname(), socket.getfqdn())
     return Settings(frozenset(map(str.lower, (*own, *allow_hosts))), not is_loopback(host), token, read_only, limits)
 
@@ -71,7 +75,7 @@ class BackgroundServer:
         self._thread.join()
 
     def __repr__(self) -> str:
-        return f"<sweep at {self.url}>"
+        return f"<sweep at {self.url.partition('?')[0]}>"  # a notebook keeps this, so it leaves out the token
 
 
 def serve(
@@ -166,7 +170,8 @@ def serve(
         ending = "the stop() of what this call returns ends it" if background else "Ctrl-C stops it"
         print(f"Serving {folder} at {address} ({ending})", file=sys.stderr, flush=True)
         if background:
-            return BackgroundServer(address, server, listener, stack.pop_all())
+            url = address.replace("YOUR_TOKEN", quote(settings.token or "", safe=""))
+            return BackgroundServer(url, server, listener, stack.pop_all())
         with suppress(KeyboardInterrupt):
             server.run([listener])
     return None

@@ -1,5 +1,8 @@
+import re
 import shutil
+import subprocess
 from contextlib import contextmanager, nullcontext
+from urllib.parse import quote
 
 import httpx
 import numpy as np
@@ -13,10 +16,24 @@ from sweep.service.app import create_app
 from sweep.service.jobs import Jobs
 from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
-from tests.helpers import BEAM, chunk_files, contents, long_study, mode_names, needs_posix, plain, span, study, wait_for
+from tests.helpers import (
+    BEAM,
+    SWEEP,
+    chunk_files,
+    contents,
+    long_study,
+    mode_names,
+    needs_posix,
+    plain,
+    process,
+    span,
+    study,
+    wait_for,
+)
 
 FIXED = {"width": 300, "height": 600, "stirrup_spacing": 150}
 POINT = FIXED | {"torque": 50, "moment": 200}
+TOKENS = ["a+b/c==", "a&b=c&", "100%41%", "a;b,c", "\"a\\b'<>", "?[]{}|^`@:$!*()~"]
 
 
 @pytest.fixture
@@ -234,6 +251,34 @@ def test_read_only(served):
         assert client.post("/api/jobs", json={"name": "a", "config": study()}).status_code == 403
         assert client.get("/api/cubes/beams/point", params=POINT).status_code == 200
     assert [path.name for path in served.iterdir()] == ["beams.zarr"]
+
+
+@pytest.mark.parametrize("token", TOKENS)
+def test_a_token_works_pasted_or_escaped(served, token):
+    with connected(served, token=token, read_only=True) as client:
+        for written in (token, quote(token, safe="")):
+            assert client.get(f"/?token={written}x").status_code == client.get("/api/cubes").status_code == 401
+            assert str(client.get(f"/?a=1&token={written}&cube=b+c").url).endswith("/?a=1&cube=b+c")
+            assert client.get("/api/cubes").status_code == 200
+            client.cookies.clear()
+        assert client.get("/api/cubes", headers={"Authorization": f"Bearer {token}"}).status_code == 200
+
+
+@pytest.mark.parametrize("token", ["a#b", "a b", "caf\u00e9", "a\n"])
+def test_a_token_that_could_not_work_is_refused_at_the_start(served, cli, token):
+    reply = cli("serve", served, "--token", token)
+    assert reply.status == 2 and "Choose another" in reply.err
+
+
+@pytest.mark.slow
+def test_the_printed_address_opens_the_dashboard_in_a_browser(served, page):
+    token = "".join(TOKENS)
+    with process(*SWEEP, "serve", served, "--port", 0, "--token", token, stderr=subprocess.PIPE) as running:
+        address = re.search(r"http://\S+", running.stderr.readline())[0]
+        assert page.goto(address.replace("YOUR_TOKEN", token)).status == 200
+        assert "token" not in page.url
+        assert page.evaluate("fetch('/api/cubes').then((reply) => reply.json())")[0]["name"] == "beams"
+        page.wait_for_load_state("networkidle")
 
 
 def test_tokens(served, cli, monkeypatch):
