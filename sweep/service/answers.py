@@ -1,8 +1,10 @@
 """Replies that the routes of a cube and those of a config share: charts, rows and design searches."""
 
+import math
 import tempfile
 import threading
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,7 +17,11 @@ from ..charts.options import Options
 from ..charts.output import TABLES, as_picture, as_table, render
 from ..charts.scene import Scene
 from ..errors import InputError
+from ..queries.opening import open_source
 from ..queries.query import prepare
+from ..queries.rows import BATCH_ROWS, Query
+from ..queries.selection import narrow
+from ..queries.sorting import sliced
 from ..reports.as_text import line_text
 from ..reports.content import shown_line
 from ..reports.export import export
@@ -25,7 +31,8 @@ from ..reports.text_tables import records
 from ..reports.verdicts import is_check, judged, with_verdicts
 from ..study.study import Study
 from .library import Library
-from .replies import as_download, as_json
+from .replies import PIECE_BYTES, as_download, as_json, as_long_json, as_stream
+from .turns import take_turn, take_turn_if_large
 
 System = Literal["si", "us"]
 Picture = Literal["json", "png", "svg", "pdf", "html", "csv", "xlsx"]
@@ -64,6 +71,7 @@ def chart_reply(
     if options.pages:
         from ..charts.books import book_of
 
+        take_turn()
         pages = build_pages(kind, source, selection, options)
         with drawing:
             book = book_of(pages, form)
@@ -82,21 +90,33 @@ def chart_reply(
     return as_download(content, f"{name}-{kind}.{form}", MEDIA[form])
 
 
+def file_reply(prepared: Query, form: str, system: str, name: str) -> Response:
+    """Give the rows as a download."""
+    with tempfile.TemporaryDirectory() as folder:
+        export(prepared, path := Path(folder) / f"rows.{form}", system=system)
+        with path.open("rb") as file:
+            return as_stream(iter(partial(file.read, PIECE_BYTES), b""), MEDIA[form], f"{name}.{form}")
+
+
 def query_reply(library: Library, source: Any, body: QueryRequest, name: str, notices: list[str]) -> Response:
+    # It is sized before it is prepared, since that may read all the selected points.
+    source, limits = open_source(source), library.limits
+    points = math.prod(map(len, narrow(source, body.select)[1]))
+    library.bounded(points * (1 if source.cube else source.study.cost))
+    take_turn_if_large(rows=min(points, body.limit or points))
     asked = body.model_dump(include={"where", "worst_by", "sort", "descending", "limit", "columns"})
-    prepared, limits = prepare(source, body.select, **asked), library.limits
-    library.bounded(prepared.points * (1 if prepared.source.cube else prepared.source.study.cost))
+    prepared = prepare(source, body.select, **asked)
     most = limits.rows if body.format == "json" else 5 * limits.slice_points
     if min(prepared.points, body.limit or prepared.points) > most and prepared.count() > most:
         raise InputError(f"Over {most:,} rows match. Select fewer, or give worst_by or a limit.")
     if body.format != "json":
-        with tempfile.TemporaryDirectory() as folder:
-            export(prepared, file := Path(folder) / f"rows.{body.format}", system=body.units)
-            return as_download(file.read_bytes(), f"{name}.{body.format}", MEDIA[body.format])
+        return file_reply(prepared, body.format, body.units, name)
     check, study = is_check(prepared), prepared.source.study
-    batches, units = in_units(with_verdicts(prepared) if check else prepared, body.units, label=False, whole=True)
-    rows = judged(study, next(batches), keep_order=bool(body.sort)) if check else next(batches)
-    return as_json({"rows": records(rows), "units": units, "readings": study.readings, "notices": notices})
+    batches, units = in_units(with_verdicts(prepared) if check else prepared, body.units, label=False, whole=check)
+    if check:  # the failures come first, so all the rows are needed
+        batches = sliced(judged(study, next(batches), keep_order=bool(body.sort)), BATCH_ROWS)
+    rows = map(records, batches)
+    return as_long_json({"rows": rows, "units": units, "readings": study.readings, "notices": notices})
 
 
 def page_sheet(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:

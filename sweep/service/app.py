@@ -23,6 +23,7 @@ from .jobs import Jobs
 from .library import Library
 from .replies import as_json
 from .settings import Refusal, Settings
+from .turns import Turns
 
 # Windows takes these from its registry, where .js is often text/plain, and a browser then refuses the scripts.
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
@@ -39,7 +40,8 @@ class JobRequest(ConfigRequest):
 def create_app(library: Library, settings: Settings, jobs: Jobs | None) -> FastAPI:
     # FastAPI's own documentation pages load from a CDN, so only /openapi.json is served.
     app = FastAPI(title="sweep", version=__version__, docs_url=None, redoc_url=None)
-    app.add_middleware(Guard, settings=settings)
+    app.add_middleware(Turns)
+    app.add_middleware(Guard, settings=settings)  # the last added is the first to see a request
     for router in (cube_routes(library), beam_routes(), config_routes(library, settings)):
         app.include_router(router)
 

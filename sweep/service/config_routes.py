@@ -19,6 +19,7 @@ from .answers import Picture, QueryRequest, Strict, System, chart_reply, query_r
 from .library import Library
 from .replies import as_json
 from .settings import Refusal, Settings
+from .turns import take_turn
 
 
 class ConfigRequest(Strict):
@@ -63,6 +64,7 @@ def config_routes(library: Library, settings: Settings) -> APIRouter:
     @router.post("/columns")
     def columns(body: ColumnsRequest) -> Response:
         """For each table, its columns, their first values, and the parameter that each would be read as."""
+        take_turn()
         model = find_model(body.model)
         vocabulary = vocabulary_of(model, body.given)
         with collect_notices():

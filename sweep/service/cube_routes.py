@@ -4,7 +4,7 @@
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -31,14 +31,16 @@ from ..queries.design import design
 from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.query import column_units, prepare
+from ..queries.rows import BATCH_ROWS
 from ..queries.selection import narrow, read_between
 from ..reports.drawing import as_svg, has_drawing, section_drawing
 from ..reports.sheet import worked_sheet
-from ..reports.text_tables import csv_file, records
-from .answers import MEDIA, Picture, QueryRequest, Strict, System, chart_reply, page_sheet, query_reply
+from ..reports.text_tables import records
+from .answers import MEDIA, Picture, QueryRequest, Strict, System, chart_reply, file_reply, page_sheet, query_reply
 from .library import Library
-from .replies import as_download, as_json
+from .replies import as_download, as_json, as_long_json
 from .settings import Refusal
+from .turns import take_turn_if_large
 
 Many = Annotated[list[str] | None, Query()]
 _LISTED_LABELS = 2001
@@ -71,6 +73,12 @@ def _require_fixed(source: Source, index: list[Array], free: Collection[str] = (
         name for name, part in zip(source.study.dims, index, strict=True) if len(part) > 1 and name not in free
     ]:
         raise InputError(f"Give one value for each of: {listed(loose)}.")
+
+
+def _in_lists(array: Array) -> Iterator[list[Any]]:
+    """Give an array's items along its first axis as plain data, a bounded number at a time."""
+    step = max(BATCH_ROWS * len(array) // array.size, 1)
+    return (plain(array[start : start + step]) for start in range(0, len(array), step))
 
 
 def cube_routes(library: Library) -> APIRouter:
@@ -141,24 +149,28 @@ def cube_routes(library: Library) -> APIRouter:
                     f"{library.limits.slice_points:,}, in 20,000 chunks. Fix more dimensions.",
                 )
             if format == "csv":
-                return as_download(csv_file(prepared.rows()), f"{name}-slice.csv", "text/csv")
+                take_turn_if_large(rows=prepared.points)
+                return file_reply(prepared, "csv", "si", f"{name}-slice")
             with about("value"):
                 names = (
                     [read_choice(each, prepared.columns) for each in value]
                     if value
                     else [source.study.model.main_result, "mode"]
                 )
+            take_turn_if_large(rows=prepared.points * len(names) // len(prepared.columns))
             values = source.fetch(names, index)
         order, shape = [dims.index(dim) for dim in free], source.study.shape_of(index)
-        labels = {d.name: plain(d.labels[part]) for d, part in zip(source.study.dimensions, index, strict=True)}
-        reply = {"dims": free, "coords": {dim: labels[dim] for dim in free}, "units": column_units(prepared)}
+        labels = {d.name: d.labels[part] for d, part in zip(source.study.dimensions, index, strict=True)}
+        coords = {dim: _in_lists(labels[dim]) for dim in free}
+        reply: dict[str, Any] = {"dims": free, "coords": coords, "units": column_units(prepared)}
         reply |= {"fixed": {dim: each[0] for dim, each in labels.items() if dim not in free}, "notices": notices}
         for each, array in values.items():
             array = np.moveaxis(np.broadcast_to(array, shape), order, range(len(order))).reshape(
                 [shape[a] for a in order]
             )
-            reply[each] = plain(np.array(source.labels[each], dtype=object)[array] if each in source.labels else array)
-        return as_json(reply, ready=True)
+            named = np.array(source.labels[each], dtype=object)[array] if each in source.labels else array
+            reply[each] = _in_lists(named) if free else named
+        return as_long_json(reply)
 
     @router.get("/{name}/chart")
     def chart(
@@ -239,6 +251,7 @@ def cube_routes(library: Library) -> APIRouter:
         """As `sweep probability`, at one grid point of a cube with samples."""
         source, index = narrow(open_source(library.cube(name)), _selection(request))
         _require_fixed(source, index, ["sample"])
+        take_turn_if_large(points=math.prod(map(len, index)))
         with collect_notices() as notices:
             return as_json(probability(library.cube(name), _selection(request))[0] | {"notices": notices})
 
@@ -246,6 +259,7 @@ def cube_routes(library: Library) -> APIRouter:
     def cube_sensitivity(name: str, request: Request, value: str | None = None) -> Response:
         """As `sweep sensitivity`, with a Plotly `figure`. A large cube's indices are estimated by Sobol's method."""
         cube = library.cube(name)
+        take_turn_if_large(points=cube.study.size)
         large = cube.study.size * len(cube.study.dims) > library.limits.exact_sensitivity_points
         with collect_notices() as notices:
             result = sensitivity(cube, _selection(request), method="sobol" if large else None, value=value)

@@ -21,6 +21,7 @@ from ..notation.spelling import fold
 from ..study.study import Study
 from ..tables.request import is_request
 from .settings import Limits, Refusal
+from .turns import take_turn, take_turn_if_large
 
 _NEW_NAME = re.compile(r"[^\W_][\w .+-]{0,79}")
 
@@ -112,9 +113,10 @@ class Library:
             config = parse_config(config, "yaml") if isinstance(config, str) else config
             if not isinstance(config, dict):
                 raise InputError("give the config itself, with `model` and `parameters`, and not the name of a file.")
-        local = isinstance(self.folder, LocalFolder)
-        if not local and any(fold(key) == "cases" and is_request(value) for key, value in config.items()):
-            raise InputError("cases: a server on S3 reads no tables. Give the cases inline.")
+        if any(fold(key) == "cases" and is_request(value) for key, value in config.items()):
+            if not isinstance(self.folder, LocalFolder):
+                raise InputError("cases: a server on S3 reads no tables. Give the cases inline.")
+            take_turn()  # a table is read whole, and may be long
         folder = Path(self.folder.location)
         with collect_notices() as notices:  # sized before any sample is drawn
             unsampled = load_study(config, folder, confined=True, sampled=False)
@@ -131,14 +133,17 @@ class Library:
                 "Use fewer values or outputs.",
             )
         if unsampled.distributions and not unsampled.reliability:
+            take_turn_if_large(points=draws * len(unsampled.distributions))
             return load_study(config, folder, confined=True)
         for notice in notices:
             notify(notice)
         return unsampled
 
     def bounded(self, points: int) -> None:
+        """Refuse work on too many points, and have work on many wait for its turn."""
         if points > self.limits.query_points:
             raise Refusal(
                 413,
                 f"That takes {points:,} points; the limit is {self.limits.query_points:,}. Fix more dimensions.",
             )
+        take_turn_if_large(points=points)

@@ -7,6 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import dask
 import pytest
 from distributed import Client, LocalCluster, Worker
 
@@ -38,7 +39,10 @@ JOBS = {
 
 @pytest.fixture
 def cluster():
-    with LocalCluster(1, threads_per_worker=1, processes=False, silence_logs=50, **PLACES) as started:
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),  # for which it would call a dead worker
+        LocalCluster(1, threads_per_worker=1, processes=False, silence_logs=50, **PLACES) as started,
+    ):
         yield started
 
 
