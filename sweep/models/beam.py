@@ -109,11 +109,6 @@ class Beam(Section):
         return peak > 0, positive(peak - abs(self.M))
 
     @property
-    def deepest_bars(self) -> Term:
-        """The greatest distance from a face to the centre of its bars."""
-        return larger(self.c, *(where(face.c > self.c, face.c, self.c) for face in self.named))
-
-    @property
     def crowded(self) -> Term:
         return self.p.layer_width > self.b - 2 * (self.p.cover + self.p.stirrup_diameter)
 
@@ -181,26 +176,42 @@ class Tube:
     net_web: Term  # a duct weakens a wall in torsion as it does in shear
     Ak: Term
     uk: Term
+    height: Term  # between the centre lines of the bottom and top walls
 
     @property
     def thinnest(self) -> Term:
         return smaller(self.web, self.flange)
 
 
-def tube_of(s: Beam, wall: Term, clause: str = "", spalled: Value = 0.0, area: str = "Ak") -> Tube:
-    """With walls of this thickness, or a box's own where they are thinner, after `spalled` is lost from each face."""
+def tube_of(
+    s: Beam, wall: Term, clause: str = "", spalled: Value = 0.0, area: str = "Ak", follows_bars: bool = False
+) -> Tube:
+    """The tube with walls of this thickness, or a box's own where thinner, after `spalled` is lost from each face.
+
+    With `follows_bars`, the bottom and top walls are each at least twice as thick as their own bars are deep. That
+    makes Ak smaller, and gains the struts nothing, because the webs stay as they are and crush first.
+    """
     b, h = s.b - 2 * spalled, s.h - 2 * spalled
 
-    def fitted(own: Term, side: Term, name: str) -> tuple[Term, Term]:
+    def fitted(wall: Term, own: Term, side: Term, name: str) -> tuple[Term, Term]:
         """Opposite walls cannot overlap, though their centre line still passes through the bars."""
         thickness = where(wall <= side / 2, wall, smaller(wall, larger(0.8 * side, 2 * (s.c - spalled))))
         of_box = step(f"t{name}", clause, within(own - spalled, 0, wall), "mm", f"wall of the box, {name}")
         return where(s.box, (of_box, of_box), (where(wall <= side / 2, wall, side / 2), thickness))
 
-    (web, across), (flange, down) = fitted(s.tw, b, "web"), fitted(s.tf, h, "flange")
+    (web, across), (flange, down) = fitted(wall, s.tw, b, "web"), fitted(wall, s.tf, h, "flange")
+
+    def around(bars: Layers, name: str) -> Term:
+        thicker = step(f"tef,{name}", clause, 2 * (bars.c - spalled), "mm", f"wall around deep bars, {name}")
+        return where(thicker > wall, fitted(thicker, s.tf, h, name)[1], down)
+
+    if follows_bars:
+        bottom, top = around(s.named[0], "bottom"), around(s.named[1], "top")
+        down = where(bottom == top, bottom, (bottom + top) / 2)
     Ak = step(area, clause, (b - across) * (h - down), "mm²", "area within the centre line of the walls")
     net_web = where(s.p.duct_width > 0, web * s.bv / s.bw, web)
-    return Tube(web, flange, net_web, Ak, step("uk", clause, 2 * (b - across + h - down), "mm", "its perimeter"))
+    uk = step("uk", clause, 2 * (b - across + h - down), "mm", "its perimeter")
+    return Tube(web, flange, net_web, Ak, uk, h - down)
 
 
 INVALID_WHEN = (

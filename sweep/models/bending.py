@@ -93,6 +93,11 @@ class Bending:
         elastic = plane.tendon_force(self.failure.x, face, self.beam.h - face.cp) < face.tendons * m.fp
         return where((face.tendons > 0) & (face.bars <= 0), elastic, self.failure.strain < m.fy / STEEL_MODULUS)
 
+    def at_peak_moment(self) -> "Bending":
+        """The same section and axial force, under the peak moment."""
+        s = self.beam
+        return Bending(s, self.materials, s.M_mid + s.stretching(s.beyond_moment[1]))
+
     def lever_arm(self) -> Term:
         """At failure in the sense of the moment, with the axial force held."""
         return self._plane.lever_arm(self.beam.turned(*self.both)[0].x, self.beam.N)

@@ -27,7 +27,7 @@ from ..beam import STEEL_MODULUS, Beam, Layers
 from ..bending import Bending
 from ..plane_sections import Materials
 from . import common as code
-from . import departures
+from . import departures, torsion_bars
 from .checks import Check, Modes, strut_angle
 from .chords import chords_by_planes
 
@@ -175,7 +175,7 @@ def limits(s: Beam, bending: Bending, twisted: Term, Vc: Term, n: Term, cot_thet
     sheared = (s.V > PHI * 0.083 * root_fc * s.bv * d) | (s.V > PHI * Vc)  # 9.6.3.1
     face: Layers = where(bending.hogging, s.top, s.bottom)
     brittle = bending.failure.strain < yield_strain(face, bending.materials.fy) + 0.003
-    return {
+    flags = {
         "torsion_negligible": ~twisted,
         "few_stirrups": (twisted | sheared) & (where(twisted, 2.0, s.legs) * n < least_stirrups(s, twisted)),
         "few_bars": least_bars(s, bending, twisted, shear_flow(s) / cot_theta),
@@ -183,7 +183,10 @@ def limits(s: Beam, bending: Bending, twisted: Term, Vc: Term, n: Term, cot_thet
         "over_reinforced": ((s.M != 0) | (s.N < 0)) & brittle,
         "fy_capped": larger(p.fy, p.stirrup_fy) > 420,
         "outside_grades": (p.fc < 17) | (p.fy > 690),
-    } | code.detailing(bending, across, twisted & (s.y0 > 300), where(twisted, 0.5 * Aoh / ph, 0.0))  # 9.7.5, 9.7.6
+    }
+    flags |= code.detailing(bending, across, twisted & (s.y0 > 300), where(twisted, 0.5 * Aoh / ph, 0.0))  # 9.7.6
+    thinnest = larger(0.042 * p.stirrup_spacing, 9.5)  # 9.7.5.2: its 10 mm is the No. 10 bar, or #3
+    return flags | torsion_bars.flags(s, twisted, widest=300, thinnest=thinnest)  # 9.7.5.1
 
 
 def check(s: Beam) -> Check:
@@ -259,7 +262,7 @@ MODEL = code.code_model(
     name="aci_318_19",
     title="ACI 318-19",
     source="ACI 318-19 (SI), 22.2 to 22.7",
-    parameters=(*code.US_BEAM, code.TENDON_FU, code.theta_parameter(30.0, 60.0, 45.0)),
+    parameters=(*code.US_BEAM, code.TENDON_FU, code.theta_parameter(30.0, 60.0, 45.0), *torsion_bars.COUNTS),
     options=(
         Option("chord_shear", _CHORD_SHEAR, ("omitted", "included")),
         Option("prestressed_shear", _PRESTRESSED_SHEAR, ("simple", "detailed")),
@@ -292,6 +295,7 @@ MODEL = code.code_model(
         Flag("fy_capped", _CAPPED, out_of_range=False),
         Flag("outside_grades", "fc is below 17 MPa, or fy above 690 MPa"),
     ),
+    last_flags=torsion_bars.FLAGS,
     departures=departures.ACI_318_19,
     revisions=(
         Revision(
@@ -305,5 +309,6 @@ MODEL = code.code_model(
             "lacked d ≥ 0.8h and the flags for prestress.",
             modes_before=7,
         ),
+        Revision("Revision 3 did not flag too few bars around the stirrup in torsion.", modes_before=8),
     ),
 )

@@ -43,16 +43,18 @@ class Chords:
     stretched: Chord
     other: Chord
     strengths: tuple[Term, Term]  # bottom and top
-    force_at_peak: Value = None  # of the stretched chord, where it may be less than its own line gives
+    force_at_peak: Value = None  # of the stretched chord, where the code's cap does not follow from its own line
+    flexure_at_peak: Value = None  # the utilisation by plane sections, below which no cap may go
 
     @property
     def _at_peak(self) -> Chord:
         """The stretched chord under the peak moment."""
-        chord = self.stretched.shifted(self.beam.beyond_moment[1])
-        if self.force_at_peak is None:
-            return chord
-        own, *others = chord.lines
-        return chord._replace(lines=(own._replace(force=smaller(self.force_at_peak, own.force)), *others))
+        own, *others = self.stretched.shifted(self.beam.beyond_moment[1]).lines
+        if self.force_at_peak is not None:
+            own = own._replace(force=self.force_at_peak)
+        if self.flexure_at_peak is not None:
+            others.append(Line(self.flexure_at_peak, 0.0))
+        return Chord((own, *others), per_moment=())
 
     def _capped(self, utilisation: Term, of_torsion: Value) -> Term:
         """Moment and shear together ask no more than the peak moment alone. Torsion's share is never capped."""
@@ -85,9 +87,10 @@ class Chords:
         stretched, other = (
             cot_theta_at_chord(stirrups, c.lines, H, held, offset, compressed) for c in (self.stretched, self.other)
         )
-        at_peak = where(
-            of_torsion > 0, cot_theta_at_chord(stirrups, self._at_peak.lines, of_torsion, compressed=compressed), inf
-        )
+        with_torque = cot_theta_at_chord(stirrups, self._at_peak.lines, of_torsion, compressed=compressed)
+        # Without a torque the cap is the same at every angle. It frees the angle only if it is below that balance.
+        cap_helps = self._at_peak.at(0.0) * stretched <= stirrups
+        at_peak = where(of_torsion > 0, with_torque, where(cap_helps, inf, 0.0))
         return smaller(where(known, larger(stretched, at_peak), stretched), other)
 
 
@@ -160,4 +163,5 @@ def chords_by_planes(
     of_curve = [Line(smaller(flexure, a * M + where(s.N == 0, 0.0, b * s.N)), phi * b) for a, b in curve]
     moment_strength = s.turned(bending.sagging_strength, bending.hogging_strength)[0]
     per_moment = (smaller(by_role[0] / moment_strength, 1 / (phi * z)), *(a for a, _ in curve))
-    return Chords(s, Chord((stretched, *of_curve), per_moment), Chord((other,), (0.0,)), strengths)
+    chords = Chord((stretched, *of_curve), per_moment), Chord((other,), (0.0,))
+    return Chords(s, *chords, strengths, flexure_at_peak=bending.at_peak_moment().utilisation)

@@ -152,9 +152,14 @@ def code_model(
     outputs: tuple[Output, ...],
     flags: tuple[Flag, ...],
     torsion_alone: Callable[[Beam, Term], dict[str, Term]] | None = None,
+    last_flags: tuple[Flag, ...] = (),
     **rest: Any,
 ) -> Model:
-    """`torsion_alone` gives the steel for the torque at an angle θ."""
+    """The model of a code's check.
+
+    `torsion_alone` gives the steel for the torque at an angle θ. The flags that every code has lie between `flags`
+    and `last_flags`, so a new one goes at the end of the latter.
+    """
 
     def equations(p: Inputs) -> Verdict:
         found = check(s := Beam(p))
@@ -181,7 +186,7 @@ def code_model(
         modes=modes,
         equations=equations,
         outputs=(*OUTPUTS, *outputs),
-        flags=(*flags, *_FLAGS),
+        flags=(*flags, *_FLAGS, *last_flags),
         factored=True,
         complete=True,
         load_factor="together",

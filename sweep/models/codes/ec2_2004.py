@@ -33,7 +33,7 @@ from ..beam import Beam, Layers, Tube, tube_of
 from ..bending import Bending, with_least_eccentricity
 from ..plane_sections import eurocode_block
 from . import common as code
-from . import departures
+from . import departures, torsion_bars
 from .annexes import NAMES, with_annex
 from .checks import Check, Modes, strut_angle
 from .chords import chords_by_planes
@@ -164,9 +164,9 @@ def cot_limit(s: Beam, f: Strengths, z: Term, tube: Tube) -> Value:
 
 
 def equivalent_tube(s: Beam) -> Tube:
-    cover = 2 * s.deepest_bars
+    cover = 2 * s.c
     wall = cover if s.p.national.wall_from_cover else larger(s.b * s.h / (2 * (s.b + s.h)), cover)
-    return tube_of(s, step("tef", "6.3.2(1)", wall, "mm", "effective wall"), "6.3.2(1)")
+    return tube_of(s, step("tef", "6.3.2(1)", wall, "mm", "effective wall"), "6.3.2(1)", follows_bars=True)
 
 
 def cracking_torque(s: Beam, f: Strengths, tube: Tube) -> Term:
@@ -221,20 +221,28 @@ def widest_spacing(s: Beam, f: Strengths, z: Term) -> Term:
     return where(s.T > 0, smaller(along, (s.b + s.h) / 4, s.x), along)  # 9.2.3(3)
 
 
+def least_stirrup_stress(s: Beam) -> Term:
+    """The least ratio of stirrups, times their fyk."""
+    share = s.p.national.least_stirrups_of_fctm
+    return share * code.tensile_strength(s.p.fc) if share else 0.08 * sqrt(s.p.fc)  # Eq 9.5aDE, or Eq 9.5N
+
+
 def limits(s: Beam, bending: Bending, modes: Modes, widest: Term) -> dict[str, Term]:
     p, fck, d = s.p, s.p.fc, s.d
     fyk, fywk = counted_yield_stress(s, p.fy), counted_yield_stress(s, p.stirrup_fy)
     least = larger(0.26 * code.tensile_strength(fck), 0.0013 * fyk) * s.tension_width * d  # Eq 9.1N
-    needs_side_bars = (s.T > 0) & (modes.threshold > 1) & (s.y0 > 350)  # 9.2.3(4)
+    twisted = (s.T > 0) & (modes.threshold > 1)
     steels = (smaller(p.fy, p.stirrup_fy) < 400) | (larger(p.fy, p.stirrup_fy) > 600)
-    return {
-        "few_stirrups": s.Av_s * fywk < 0.08 * sqrt(fck) * s.bw,  # Eq 9.5N
+    flags = {
+        "few_stirrups": s.Av_s * fywk < least_stirrup_stress(s) * s.bw,
         "few_bars": code.few_bars(s, least, fyk),
         "wide_spacing": (s.At_s > 0) & (p.stirrup_spacing > widest),
         "over_reinforced": modes.bending_decides & bending.over_reinforced,
         "outside_grades": (fck < 12) | (fck > 90) | steels,
         "minimum_steel_suffices": modes.threshold <= 1,
-    } | code.detailing(bending, smaller(0.75 * d, p.national.widest_legs), needs_side_bars)
+    }
+    flags |= code.detailing(bending, smaller(0.75 * d, p.national.widest_legs), twisted & (s.y0 > 350))
+    return flags | torsion_bars.flags(s, twisted, widest=350)  # 9.2.3(4)
 
 
 def check(s: Beam) -> Check:
@@ -315,6 +323,7 @@ MODEL = code.code_model(
         code.LEVER_ARM,
         shared.PEAK_MOMENT,
         shared.AGGREGATE,
+        *torsion_bars.COUNTS,
     ),
     options=(
         Option("strut_strength", "the equation for ν1; with 6.10N stirrups work at 0.8fyk", ("6.6N", "6.10N")),
@@ -347,6 +356,7 @@ MODEL = code.code_model(
         Flag("outside_grades", "fc is outside 12 to 90 MPa, or a steel outside 400 to 600 MPa"),
         Flag("minimum_steel_suffices", "Eq 6.31 holds: torsion and shear need only minimum steel", out_of_range=False),
     ),
+    last_flags=torsion_bars.FLAGS,
     departures=departures.EC2_2004,
     revisions=(
         Revision(
@@ -362,6 +372,12 @@ MODEL = code.code_model(
         Revision(
             "Revision 3 lacked rules of four annexes, and overestimated some beams under them: the UK's under tension, "
             "Germany's and Denmark's in light torsion, and Italy's with strong concrete or steel.",
+            modes_before=8,
+        ),
+        Revision(
+            "Revision 4 overestimated torsion where the bars of a face lie deep, as in two layers, and slightly the "
+            "cap at a peak moment. It did not flag too few bars around the stirrup in torsion, nor stirrups below "
+            "Germany's minimum. A peak moment could lower a beam's strength.",
             modes_before=8,
         ),
     ),

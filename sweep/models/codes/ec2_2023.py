@@ -30,7 +30,7 @@ from ..beam import STEEL_MODULUS, Beam, Layers, Tube, tube_of
 from ..bending import Bending, with_least_eccentricity
 from ..plane_sections import Materials, Plane
 from . import common as code
-from . import departures
+from . import departures, torsion_bars
 from .checks import Check, Modes, strut_angle
 from .chords import Chords, chord_strengths, chords_as_printed
 
@@ -105,19 +105,22 @@ def chords_of(s: Beam, bending: Bending, z: Term) -> Chords:
     strengths = chord_strengths("8.2.3", ("Fd bottom", "Fd top"), *steel)
     forces = M / z + s.N / 2 - relief(s.squeezed), -M / z + s.N / 2 - relief(s.stretched)
     chords = chords_as_printed(s, "Eq 8.51, 8.52", forces, strengths, 1 / z)
-    # The section of the peak moment is designed by 8.1, with its true lever arm, which in a T beam exceeds 0.9d.
-    MRd = s.turned(bending.sagging_strength, bending.hogging_strength)[0]
-    by_planes = (M + s.beyond_moment[1]) * s.turned(*strengths)[0] / MRd + s.N / 2
-    by_planes = step("Ft,max", "Eq 8.53, 8.1", by_planes, "kN", "force of the stretched chord at the peak moment")
-    return replace(chords, force_at_peak=where((s.p.lever_arm > 0) | (MRd <= 0), inf, by_planes))
+    # The section of the peak moment is designed by 8.1, so the cap has the lever arm of plane sections under this
+    # axial force. In a T beam that exceeds 0.9d, and compression or heavy steel shortens it.
+    at_peak = bending.at_peak_moment().utilisation
+    by_planes = where(at_peak < inf, at_peak * s.turned(*strengths)[0], inf)
+    with_given_arm = chords.stretched.shifted(s.beyond_moment[1]).lines[0].force
+    force = where(s.p.lever_arm > 0, larger(by_planes, with_given_arm), by_planes)
+    force = step("Ft,max", "Eq 8.53, 8.1", force, "kN", "force of the stretched chord at the peak moment")
+    return replace(chords, force_at_peak=force)
 
 
 def equivalent_tube(s: Beam) -> Tube:
     spalled = where(s.y < 1.5 * s.x, positive(s.p.cover - 0.07 * s.x), 0.0)
     spalled = step("cs", "8.3.4(5)", spalled, "mm", "cover that does not count")
     b, h = s.b - 2 * spalled, s.h - 2 * spalled
-    wall = step("teff", "8.3.2", larger(b * h / (2 * (b + h)), 2 * (s.deepest_bars - spalled)), "mm", "effective wall")
-    return tube_of(s, wall, "8.3.2", spalled)
+    wall = step("teff", "8.3.2", larger(b * h / (2 * (b + h)), 2 * (s.c - spalled)), "mm", "effective wall")
+    return tube_of(s, wall, "8.3.2", spalled, follows_bars=True)
 
 
 def torsion_nu(m: Materials, cot_theta: Value) -> Term:
@@ -168,13 +171,15 @@ def limits(s: Beam, bending: Bending, modes: Modes) -> dict[str, Term]:
     fctm = where(fck <= 50, 0.3 * fck ** (2 / 3), 1.1 * cbrt(fck))
     widest = where(s.T > 0, smaller(0.75 * d, (s.b + s.h) / 4, s.x), 0.75 * d)  # 12.3
     steels = (smaller(p.fy, p.stirrup_fy) < 400) | (larger(p.fy, p.stirrup_fy) > 700)
-    return {
+    flags = {
         "few_stirrups": s.Av_s * p.stirrup_fy < 0.08 * sqrt(fck) * s.bw,  # 12.2
         "few_bars": code.few_bars(s, 0.26 * fctm * s.tension_width * d),
         "wide_spacing": (s.At_s > 0) & (p.stirrup_spacing > widest),
         "over_reinforced": modes.bending_decides & bending.over_reinforced,
         "outside_grades": (fck < 12) | (fck > 100) | steels,
-    } | code.detailing(bending, smaller(0.75 * d, 600), (s.T > 0) & (s.y0 > 350))
+    }
+    flags |= code.detailing(bending, smaller(0.75 * d, 600), (s.T > 0) & (s.y0 > 350))
+    return flags | torsion_bars.flags(s, s.T > 0, widest=350)
 
 
 def check(s: Beam) -> Check:
@@ -266,6 +271,7 @@ MODEL = code.code_model(
         code.COT_MAX,
         code.LEVER_ARM,
         shared.PEAK_MOMENT,
+        *torsion_bars.COUNTS,
     ),
     modes=(
         *code.truss_modes(("Eq 8.44, 8.84, Annex G", _LIBRARY), ("Eq 8.42, 8.82", _LIBRARY)),
@@ -289,6 +295,7 @@ MODEL = code.code_model(
         code.OVER_REINFORCED,
         Flag("outside_grades", "fc is outside 12 to 100 MPa, or a steel outside 400 to 700 MPa"),
     ),
+    last_flags=torsion_bars.FLAGS,
     departures=departures.EC2_2023,
     revisions=(
         Revision(
@@ -298,6 +305,12 @@ MODEL = code.code_model(
         ),
         Revision(
             "Revision 2 underestimated the chord at a peak moment where the lever arm exceeds 0.9d, as in a T beam.",
+            modes_before=8,
+        ),
+        Revision(
+            "Revision 3 overestimated torsion where the bars of a face lie deep, as in two layers, and the cap at a "
+            "peak moment under compression or with heavy steel. It did not flag too few bars around the stirrup in "
+            "torsion. A peak moment could lower a beam's strength.",
             modes_before=8,
         ),
     ),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from math import inf
 
 from ...equations import (
     TIE,
@@ -25,7 +26,7 @@ from ..beam import STEEL_MODULUS, Beam
 from ..bending import Bending
 from ..plane_sections import Materials, Plane
 from . import common as code
-from . import departures
+from . import departures, torsion_bars
 from .checks import Check, Modes
 
 # Fig. 23A: shares of the design stress of cold-worked bars, and their inelastic strains.
@@ -97,14 +98,18 @@ def limits(s: Beam, bending: Bending, n: Term, twisted: Term) -> dict[str, Term]
     p, d, m = s.p, s.d, bending.materials
     widest = where(twisted, smaller(s.xs, (s.xs + s.ys) / 4), 300)  # 26.5.1.7
     deep = s.h - where(s.overhang > 0, s.hf, 0.0) > 750
-    return {
+    needs_side_bars = (twisted & (s.y > 450)) | deep
+    flags = {
         "few_stirrups": s.legs * n < 0.4 * s.b,  # 26.5.1.6
         "few_bars": code.few_bars(s, 0.85 * s.b * d),  # 26.5.1.1
         "wide_spacing": (n > 0) & (p.stirrup_spacing > smaller(widest, 0.75 * d, 300)),
         "over_reinforced": ((s.M != 0) | (s.N < 0) | twisted) & (bending.failure.strain < m.ductile_strain * TIE),
         "outside_grades": (p.fcu < 15) | (p.fcu > 80) | (p.fy > 550),
         "fy_capped": p.stirrup_fy > 415,
-    } | code.detailing(bending, d, (twisted & (s.y > 450)) | deep)
+    }
+    flags |= code.detailing(bending, d, needs_side_bars)
+    flags |= torsion_bars.face_flags(s, twisted, widest=inf)  # 26.5.1.7 asks only for the corners
+    return flags | torsion_bars.side_flag(s, needs_side_bars, widest=smaller(s.b, 300))  # 26.5.1.3
 
 
 def check(s: Beam) -> Check:
@@ -158,7 +163,10 @@ MODEL = code.code_model(
     name="is_456",
     title="IS 456, the Indian code",
     source="IS 456:2000, clauses 38 to 41",
-    parameters=tuple(replace(each, symbol="fck") if each.name == "fcu" else each for each in shared.SOLID_BEAM),
+    parameters=(
+        *(replace(each, symbol="fck") if each.name == "fcu" else each for each in shared.SOLID_BEAM),
+        *torsion_bars.COUNTS,
+    ),
     modes=(
         *code.truss_modes(("41.3.1, Table 20", "library: rcdesign, for τc,max"), ("41.4.3, 40.4", _LIBRARY)),
         *code.chord_modes("41.4.2", _LIBRARY),
@@ -178,6 +186,10 @@ MODEL = code.code_model(
     symbols=(("fck", "fcu"),),
     cost=shared.ALL_LEGS,
     invalid_when="the bars or the flange do not fit, or an overhang has no slab_thickness",
+    last_flags=torsion_bars.FLAGS,
     departures=departures.IS_456,
-    revisions=(Revision("Revision 1 counted the concrete that compressed bars displace.", modes_before=7),),
+    revisions=(
+        Revision("Revision 1 counted the concrete that compressed bars displace.", modes_before=7),
+        Revision("Revision 2 did not flag missing corner bars in torsion, or side bars far apart.", modes_before=7),
+    ),
 )

@@ -32,26 +32,30 @@ from ..beam import STEEL_MODULUS, TENDON_MODULUS, Beam, Tube, tube_of
 from ..bending import Bending
 from ..plane_sections import eurocode_block
 from . import common as code
-from . import departures
+from . import departures, torsion_bars
 from .checks import Angle, Check, Modes, strut_angle
 from .chords import Chords, chords_by_planes
 
 
 class Web(NamedTuple):
     z: Term
-    tube: Tube
+    tube: Tube  # for the steel, where a thicker wall is the safer
+    thin: Tube  # for the struts, where a thinner one is
     eps_x: Term
 
 
 def web_of(s: Beam) -> Web:
     z = step("z", "7.3.3.1", where(s.p.lever_arm > 0, s.p.lever_arm, 0.9 * s.d), "mm", "lever arm")
-    tube = tube_of(s, step("tef", "7.3.4", larger(s.x / 8, 2 * s.deepest_bars), "mm", "effective wall"), "7.3.4")
+    strut_wall = step("tef", "7.3.4", s.x / 8, "mm", "effective wall of the struts, dk/8")
+    steel_wall = step("tef,s", "7.3.4", larger(strut_wall, 2 * s.c), "mm", "effective wall of the steel")
+    tube, thin = tube_of(s, steel_wall, "7.3.4", follows_bars=True), tube_of(s, strut_wall, "7.3.4", area="Ak,c")
     M, face = s.stretching(s.M_mid + s.prestress_moment(s.h / 2)), s.stretched
-    force = M / z + s.net_shear + s.T * z / tube.Ak + (s.N - s.P) / 2  # with the walls' shear from the torque
+    wall_force = step("VT", "Eq 7.3-53", s.T * tube.height / (2 * tube.Ak), "kN", "the torque's shear in each web")
+    force = M / z + s.net_shear + 2 * wall_force + (s.N - s.P) / 2
     strain = force / (2 * (STEEL_MODULUS * face.bars + TENDON_MODULUS * face.tendons))
     both_faces_crack = (s.N > 0) & threshold(smaller(*s.face_stresses()) > code.tensile_strength(s.p.fc))
     strain = within(where(both_faces_crack, 2 * strain, strain), 0, 0.003)
-    return Web(z, tube, step("εx", "Eq 7.3-16", strain, meaning="strain at mid-depth"))
+    return Web(z, tube, thin, step("εx", "Eq 7.3-16", strain, meaning="strain at mid-depth"))
 
 
 def per_kv(s: Beam, web: Web) -> Term:
@@ -84,11 +88,11 @@ def k_epsilon(s: Beam, web: Web, cot_theta: Value) -> Value:
 def crushing(s: Beam, web: Web, factor: Value) -> tuple[Term, Term, Term]:
     """VRd,max, and TRd,max of the web and of the flange. `factor` is kε·sinθ·cosθ."""
     eta = step("ηfc", "Eq 7.3-28", smaller(cbrt(30 / s.p.fc), 1), meaning="for the brittleness of strong concrete")
-    stress, tube = factor * (eta * s.p.fc / s.p.gamma_c), web.tube
+    stress, thin = factor * (eta * s.p.fc / s.p.gamma_c), web.thin
     V = step("VRd,max", "Eq 7.3-26", stress * s.bv * web.z, "kN", "shear that crushes the web")
     in_web, in_flange = (
-        step("TRd,max", "Eq 7.3-56", stress * wall * 2 * tube.Ak, "kN·m", "torque that crushes a wall")
-        for wall in (tube.net_web, tube.flange)
+        step("TRd,max", "Eq 7.3-56", stress * wall * 2 * thin.Ak, "kN·m", "torque that crushes a wall")
+        for wall in (thin.net_web, thin.flange)
     )
     return V, in_web, in_flange
 
@@ -146,13 +150,15 @@ def truss_of(s: Beam, web: Web, chords: Chords, nd: Term, cot_max: Term, share: 
 def limits(s: Beam, bending: Bending, modes: Modes, enough: Term) -> dict[str, Term]:
     p, fck, d = s.p, s.p.fc, s.d
     widest = smaller(0.75 * d, 500, where(s.T > 0, (s.X1 + s.Y1) / 4, inf))
-    return {
+    flags = {
         "few_stirrups": ~enough,
         "few_bars": code.few_bars(s, 0.26 * code.tensile_strength(fck) * s.tension_width * d),
         "wide_spacing": (s.At_s > 0) & (p.stirrup_spacing > widest),
         "over_reinforced": modes.bending_decides & bending.over_reinforced,
         "outside_grades": (fck < 12) | (fck > 120) | (larger(p.fy, p.stirrup_fy) > 600),
-    } | code.detailing(bending, smaller(0.75 * d, 600), (s.T > 0) & (s.y0 > 350))
+    }
+    flags |= code.detailing(bending, smaller(0.75 * d, 600), (s.T > 0) & (s.y0 > 350))
+    return flags | torsion_bars.flags(s, s.T > 0, widest=350)
 
 
 def check(s: Beam) -> Check:
@@ -222,6 +228,7 @@ MODEL = code.code_model(
         *code.GAMMAS,
         code.LEVER_ARM,
         shared.PEAK_MOMENT,
+        *torsion_bars.COUNTS,
     ),
     options=(Option("level", "level of approximation", ("II", "I", "III")),),
     modes=(
@@ -240,6 +247,7 @@ MODEL = code.code_model(
         code.OVER_REINFORCED,
         Flag("outside_grades", "fc is outside 12 to 120 MPa, or a steel above 600 MPa"),
     ),
+    last_flags=torsion_bars.FLAGS,
     departures=departures.MC2010,
     configure=at_level,
     revisions=(
@@ -251,6 +259,12 @@ MODEL = code.code_model(
         Revision(
             "Revision 2 overestimated shear where tension cracks both faces, and underestimated the torque that "
             "crushes a solid section, whose wall it took as thinner than twice the distance to the bars.",
+            modes_before=8,
+        ),
+        Revision(
+            "Revision 3 greatly overestimated the torque that crushes the struts, whose wall it took as twice the "
+            "distance to the deepest bars and not as dk/8. It did not flag too few bars around the stirrup in "
+            "torsion. A peak moment could lower a beam's strength.",
             modes_before=8,
         ),
     ),

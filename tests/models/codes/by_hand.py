@@ -7,9 +7,10 @@ from math import cbrt, hypot, inf, log, radians, sqrt, tan
 from types import SimpleNamespace
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import bisect, brentq
 
 ES, EP, CORNER = 200e3, 195e3, 50
+LOADS = ("torque", "moment", "shear", "axial", "peak_moment")
 
 
 def clip(value, low, high):
@@ -26,7 +27,7 @@ def beam_of(given):
     s.concrete = [(s.bw, 0, s.h), (s.b - s.bw, 0, s.tf), (s.b - s.bw, s.h - s.tf, s.h), (s.over, 0, s.hf)]
     s.bars = [(g.area_bottom, s.h - g.centroid_bottom), (g.area_top, CORNER), (g.area_side, s.h / 2)]
     s.tendons = [(g.tendon_area_bottom, s.h - g.tendon_centroid_bottom, 1e3 * g.prestress_bottom)]
-    s.deepest, s.P = max(g.centroid_bottom, CORNER), 1e3 * g.prestress_bottom
+    s.deepest, s.P = g.centroid_bottom, 1e3 * g.prestress_bottom
     if s.hogs:
         turn_over(s)
     s.Ac = sum(w * (y2 - y1) for w, y1, y2 in s.concrete)
@@ -37,6 +38,24 @@ def beam_of(given):
     s.d, s.sigma = (s.As * s.ds + s.Ap * s.dp) / (s.As + s.Ap), (s.P - s.N) / s.Ac
     s.side, s.other = g.area_side, min(s.bars[:2], key=lambda bar: bar[1])[0]
     return s
+
+
+def plain_beam(**given):
+    """The inputs of `beam_of`, with 10 mm stirrups and no feature or load that is not given."""
+    absent = (*LOADS, "web_thickness", "flange_thickness", "overhang_left", "slab_thickness", "area_side")
+    usual = {"fy": 500, "stirrup_area": 25 * np.pi, "stirrup_legs": 2, "centroid_bottom": CORNER}
+    tendons = {"tendon_area_bottom": 0, "prestress_bottom": 0, "tendon_centroid_bottom": CORNER}
+    return dict.fromkeys(absent, 0) | usual | tendons | given
+
+
+def utilisation(code, **given):
+    """1/λ of a plain beam that passes a code's check at half its loads, and fails at twice them."""
+    beam = plain_beam(**given)
+
+    def verdict(factor):
+        return 1 if code(beam_of(beam | {name: factor * beam[name] for name in LOADS})) else -1
+
+    return 1 / bisect(verdict, 0.5, 2, xtol=1e-5)
 
 
 def turn_over(s):
@@ -96,10 +115,12 @@ def chords_hold(s, m, Hv, Ht, shift=0.0):
     )
 
 
-def tube(s, t, lost=0.0):
+def tube(s, t, lost=0.0, bottom=0.0):
+    """The web, the thinner flange, Ak and uk. `bottom` is the least thickness of the wall at the bottom bars."""
     b, h = s.b - 2 * lost, s.h - 2 * lost
     web, flange = (min(t, s.tw - lost), min(t, s.tf - lost)) if s.tw else (t, t)
-    return web, flange, (b - web) * (h - flange), 2 * (b - web + h - flange)
+    height = h - flange / 2 - min(max(t, bottom), s.tf - lost if s.tw else inf) / 2
+    return web, flange, (b - web) * height, 2 * (b - web + height)
 
 
 def eurocode_block(s):
@@ -143,7 +164,7 @@ def ec2_2004(s):
     if s.P and not s.At and not s.T and max(stress_at(s, 0), stress_at(s, s.h)) < fctd:
         Vc = uncracked_shear(s, fctd)
     Vc = clip(Vc, 1e-9, 0.5 * s.bw * s.d * nu * fcd)
-    web, flange, Ak, uk = tube(s, max(s.b * s.h / (2 * (s.b + s.h)), 2 * s.deepest))
+    web, flange, Ak, uk = tube(s, max(s.b * s.h / (2 * (s.b + s.h)), 2 * CORNER), bottom=2 * s.deepest)
     Tc = 2 * Ak * min(web, flange) * fctd * sqrt(clip(1 + s.sigma / fctd, 1e-18, 1))
     if s.T / Tc + s.V / Vc <= 1 and not (s.tw and s.T):
         return chords_hold(s, m, s.V, 0) if s.At else chords_hold(s, m, 0, 0, s.V * s.d)
@@ -168,10 +189,12 @@ def ec2_2023(s):
         return moment / z + (s.N + H) / 2 - relief * (not s.Ap) <= (s.As + s.side / 2) * m.fy + s.Ap * m.fp
 
     def stretched(Hv, Ht, shift=0.0):
-        peak, strength = M + max(s.peak - s.M, 0), (s.As + s.side / 2) * m.fy + s.Ap * m.fp
-        bent = failure(s, m, 0.0)
-        by_planes = bool(bent) and peak / bent[2] + (s.N + Ht) / 2 / strength <= 1
-        return chord(M + shift, Hv + Ht) or (s.peak > 0 and (chord(peak, Ht) or by_planes))
+        peak, strength = max(s.peak, s.M), (s.As + s.side / 2) * m.fy + s.Ap * m.fp
+        if chord(M + shift, Hv + Ht):
+            return True
+        # The torque takes its share of the chord, and the peak moment with the axial force may have the rest.
+        left = 1 - Ht / 2 / strength
+        return s.peak > 0 and left > 0 and bends(SimpleNamespace(**vars(s) | {"N": s.N / left}), m, peak / left)
 
     if not s.T and s.V:
         acs = max(abs(s.M - s.P * (s.dp - s.yc)) / s.V, d)
@@ -186,7 +209,7 @@ def ec2_2023(s):
         return not (s.T or s.V)
     lost = max(30 - 0.07 * min(s.b, s.h), 0) * (max(s.b, s.h) < 1.5 * min(s.b, s.h))
     b, h = s.b - 2 * lost, s.h - 2 * lost
-    web, flange, Ak, uk = tube(s, max(b * h / (2 * (b + h)), 2 * (s.deepest - lost)), lost)
+    web, flange, Ak, uk = tube(s, max(b * h / (2 * (b + h)), 2 * (CORNER - lost)), lost, 2 * (s.deepest - lost))
     shallow = failure(s, m, s.N)[0] < 0.25 * d
     most = max(1, 2.5 - 0.1 * N / (s.V or 1e-9)) if N > 0 else 2.5 + 0.5 * clip(s.sigma / 3, 0, 1) * shallow
     least = max((s.T / (2 * Ak) + s.V / (s.legs * z)) / (s.At * m.fy), 1 if s.V else 1 / most)
@@ -207,11 +230,12 @@ def mc2010(s):
     if not bends(s, m, s.M):
         return False
     x = min(s.b, s.h)
-    web, flange, Ak, uk = tube(s, max(x / 8, 2 * s.deepest))
+    steel_wall, _, Ak, uk = tube(s, max(x / 8, 2 * CORNER), bottom=2 * s.deepest)
+    (web, flange, Ak_struts, _), of_webs = tube(s, x / 8), s.T / (s.b - steel_wall)
     M = s.M + s.N * (s.yc - s.h / 2) - s.P * (s.dp - s.h / 2)
     fctm = 0.3 * s.fc ** (2 / 3) if s.fc <= 50 else 2.12 * np.log(1 + (s.fc + 8) / 10)
     doubling = 2 if s.N > 0 and min(stress_at(s, 0, s.M), stress_at(s, s.h, s.M)) > fctm else 1
-    strain = clip(doubling * (M / z + s.V + s.T * z / Ak + (s.N - s.P) / 2) / (2 * (ES * s.As + EP * s.Ap)), 0, 0.003)
+    strain = clip(doubling * (M / z + s.V + of_webs + (s.N - s.P) / 2) / (2 * (ES * s.As + EP * s.Ap)), 0, 0.003)
     kv = 0.4 / (1 + 1500 * strain) * 1300 / (1000 + max(32 / (16 + 20 * (s.fc <= 70)), 0.75) * z)
     if not s.T and s.V <= kv * min(sqrt(s.fc), 8) * z * s.bw / 1.5:
         return chords_hold(s, m, s.V, 0) if s.At else chords_hold(s, m, 0, 0, s.V * z)
@@ -219,8 +243,8 @@ def mc2010(s):
     if cot > max(1 / tan(radians(20 + 1e4 * strain)), 1):
         return False
     k = min(0.65, 1 / (1.2 + 55 * (strain + (strain + 0.002) * cot**2))) * min(1, cbrt(30 / s.fc))
-    v = s.V / (s.bw * z)
-    stress = max(v + s.T / (2 * Ak * web), s.T / (2 * Ak * flange)) if s.tw else hypot(v, s.T / (2 * Ak * web))
+    v, flow = s.V / (s.bw * z), s.T / (2 * Ak_struts)
+    stress = max(v + flow / web, flow / flange) if s.tw else hypot(v, flow / web)
     return stress <= k * s.fc / 1.5 / (cot + 1 / cot) and chords_hold(s, m, s.V * cot, s.T * uk / (2 * Ak) * cot)
 
 

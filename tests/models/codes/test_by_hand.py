@@ -9,7 +9,6 @@ from tests.helpers import paired, real_beams
 from tests.models.codes import by_hand
 
 COUNT = 1000
-LOADS = ("torque", "moment", "shear", "axial", "peak_moment")
 
 
 def beams_for(code):
@@ -25,7 +24,7 @@ def beams_for(code):
 
 
 def passes(code, given, factor):
-    scaled = given | {name: given[name] * factor for name in LOADS}
+    scaled = given | {name: given[name] * factor for name in by_hand.LOADS}
     rows = ({name: float(values[at]) for name, values in scaled.items()} for at in range(COUNT))
     return np.array([getattr(by_hand, code)(by_hand.beam_of(row)) for row in rows])
 

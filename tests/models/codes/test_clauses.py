@@ -9,6 +9,7 @@ from pytest import approx
 
 import sweep
 from tests.helpers import BEAM
+from tests.models.codes import by_hand
 
 B = "width=300 height=600 fc=30"
 TWISTED = f"{B} stirrups=T10@150 area_bottom=5T20 area_top=2T20 torque=30 moment=180 shear=150"
@@ -22,30 +23,33 @@ def derived(sheet):
     return {item["name"]: item["value"] for item in sheet["derived"]}
 
 
+def section(width, height, fc, spacing, bottom, top, **more):
+    sizes = {"width": width, "height": height, "fc": fc, "stirrup_spacing": spacing}
+    return sizes | {"area_bottom": bottom, "area_top": top} | more
+
+
 def tendon(area, force, centroid):
-    return f"tendon_area_bottom={area} prestress_bottom={force} tendon_centroid_bottom={centroid}"
+    return {"tendon_area_bottom": area, "prestress_bottom": force, "tendon_centroid_bottom": centroid}
 
 
 @pytest.mark.parametrize(
-    ("model", "beam", "utilisation"),
+    ("model", "beam"),
     [
-        ("ec2_2004", f"width=300 height=800 fc=40 stirrups=T10@150 area_top=400 area_bottom=400 "
-         f"{tendon(2000, 2200, 150)} moment=900 shear=650", 1.14),
-        ("ec2_2004", f"{B} stirrups=T12@75 area_bottom=3000 area_top=3000 axial=-900 shear=900 moment=100", 1.17),
-        ("ec2_2004", f"{B} stirrups=T10@200 area_top=5T20 area_bottom=2T20 moment=-320 shear=280 "
-         "peak_moment=-320", 0.923),
-        ("ec2_2004", f"{B} stirrup_area=0 stirrup_spacing=200 area_bottom=400 area_top=400 {tendon(800, 900, 200)} "
-         "moment=90 shear=170 torque=8", 1.348),
-        ("aci_318_19", "width=400 height=700 fc=40 fy=420 stirrups=T10@300 area_top=1500 area_bottom=5500 "
-         f"{tendon(300, 330, 100)} shear=320 moment=1000", 1.148),
-        ("aashto_lrfd", "width=300 height=1000 fc=40 fy=420 stirrups=T10@200 area_top=1500 area_bottom=2500 shear=650 "
-         f"moment=200 {tendon(1500, 1650, 700)}", 1.167),
-        ("aashto_lrfd", "width=400 height=700 fc=35 fy=420 stirrups=T12@150 area_top=2000 area_bottom=2000 axial=1100 "
-         "moment=60 shear=100", 1.09),
+        ("ec2_2004", section(300, 800, 40, 150, 400, 400, moment=900, shear=650) | tendon(2000, 2200, 150)),
+        ("ec2_2004", section(300, 600, 30, 75, 3000, 3000, stirrup_area=113, axial=-900, shear=900, moment=100)),
+        ("ec2_2004", section(300, 600, 30, 200, 628, 1571, moment=-320, shear=280, peak_moment=-320)),
+        ("ec2_2004", section(300, 600, 30, 200, 400, 400, stirrup_area=0, moment=90, shear=170, torque=8)
+         | tendon(800, 900, 200)),
+        ("aci_318_19", section(400, 700, 40, 300, 5500, 1500, fy=420, shear=320, moment=1000) | tendon(300, 330, 100)),
+        ("aashto_lrfd", section(300, 1000, 40, 200, 2500, 1500, fy=420, shear=650, moment=200)
+         | tendon(1500, 1650, 700)),
+        ("aashto_lrfd", section(400, 700, 35, 150, 2000, 2000, fy=420, stirrup_area=113, axial=1100, moment=60)
+         | {"shear": 100}),
     ],
 )  # fmt: skip
-def test_beams_calculated_clause_by_clause(model, beam, utilisation):
-    assert check(model, beam)["utilisation"] == approx(utilisation, rel=0.01)
+def test_beams_calculated_clause_by_clause(model, beam):
+    expected = by_hand.utilisation(getattr(by_hand, model), **beam)
+    assert sweep.check(model, **beam)["utilisation"] == approx(expected, rel=0.01)
 
 
 @pytest.mark.parametrize("model", ["ec2_2004", "mc2010"])
@@ -109,9 +113,8 @@ def test_aci_flags_with_prestress_and_with_inner_legs():
 def test_aashto_reduces_vp_by_phi():
     beam = BEAM | {"tendon_area_bottom": 300, "prestress_bottom": 300, "stirrup_spacing": 30, "area_bottom": 4000}
     sheet = sweep.check("aashto_lrfd", **beam, prestress_shear=100, shear=500)
-    assert sheet["mode"] == "strut" and sheet["shear_capacity"] == approx(
-        0.9 * (7.5 * 0.3 * derived(sheet)["dv"] + 100)
-    )
+    # So much steel leaves dv at 0.9de. The tendons lie with the bars, so de is 550 mm.
+    assert (sheet["mode"], sheet["shear_capacity"]) == ("strut", approx(0.9 * (0.25 * 30 * 300 * 495 / 1e3 + 100)))
 
 
 K, RHO = 1 + (200 / 550) ** 0.5, 100 * 1500 / 165e3

@@ -6,8 +6,10 @@ from pytest import approx
 
 import sweep
 from tests.helpers import BEAM, DATA, INCH, KIP_FT, PSI, WIGHT
+from tests.models.codes import by_hand
 
 B = {"width": 300, "height": 600, "stirrup_spacing": 150}
+FYD = 500 / 1.15
 
 
 def derived(sheet):
@@ -30,17 +32,21 @@ def test_eurocode_2_example_400_by_600():
 
 def test_eurocode_2_modes_by_hand():
     sheet = sweep.check("ec2_2004", **BEAM, theta=45, torque=30, moment=100, shear=150)
-    Ak, uk, z, fyd = 200 * 500, 1400, 495, 500 / 1.15
+    Ak, uk, z = 200 * 500, 1400, 495
+    # In bending the top bars stay elastic, at 700(1 − 50/x), and displace concrete of 20 MPa.
+    x = max(np.roots([0.8 * 20 * 300, 600 * (700 - 20) - 1500 * FYD, -600 * 700 * 50]))
+    MRd = (4800 * x * (550 - 0.4 * x) + (1500 * FYD - 4800 * x) * 500) / 1e6
     pull = 75e3 + 30e6 * uk / (4 * Ak)
     expected = {
         "strut": 30e6 / (0.528 * 20 * Ak * 100) + 150e3 / (300 * z * 0.528 * 20 / 2),
-        "stirrups": (30e6 / (2 * Ak) + 150e3 / (2 * z)) / (np.pi * 25 * fyd / 150),
-        "bottom": 100 / derived(sheet)["MRd sagging"] + pull / (1500 * fyd),  # its lever arm is above 0.9d
+        "stirrups": (30e6 / (2 * Ak) + 150e3 / (2 * z)) / (np.pi * 25 * FYD / 150),
+        "bottom": 100 / MRd + pull / (1500 * FYD),  # its lever arm is above 0.9d
         "top": 0,
     }
     assert {name: sheet["utilisation_by_mode"][name] for name in expected} == approx(expected, rel=1e-5)
     VRdc = 0.12 * (1 + (200 / 550) ** 0.5) * (100 * 1500 / 165e3 * 30) ** (1 / 3) * 165
-    assert sheet["cracking_utilisation"] == approx(30 / sheet["cracking_torque"] + 150 / VRdc)
+    TRdc = 2 * Ak * 100 * 0.7 * 0.3 * 30 ** (2 / 3) / 1.5 / 1e6
+    assert sheet["cracking_utilisation"] == approx(30 / TRdc + 150 / VRdc)
 
 
 @pytest.mark.parametrize(
@@ -91,32 +97,62 @@ def test_a_brittle_section_is_not_called_ductile():
     assert "over_reinforced" in sheet["flags"]
 
 
-THIN_FLANGES = {"width": 400, "web_thickness": 150, "flange_thickness": 70, "stirrup_spacing": 200, "area_top": 1500}
 NO_STIRRUPS = {"width": 200, "fc": 25, "cover": 26, "stirrup_diameter": 0, "bar_diameter": 16, "area_bottom": 804}
-HEAVY = {"area_bottom": 3400, "stirrup_spacing": 75}
+PLAIN = B | {"fc": 30, "area_bottom": 1500, "area_top": 0}
 
 
-@pytest.mark.parametrize(
-    ("model", "given", "name", "value", "mode"),
-    [
-        (
-            "ec2_2004",
-            {"area_bottom": 2800, "area_top": 400, "area_side": 1200, "moment": 650},
-            "moment_capacity",
-            586.9,  # with the concrete that the top bars displace
-            "flexure",
-        ),
-        ("ec2_2004", THIN_FLANGES | {"fc": 40, "theta": 45, "torque": 55}, "torque_capacity", 50.7, "stirrups"),
-        ("aci_318_19", {"fc": 28, "area_bottom": 2900, "moment": 505}, "moment_capacity", 498.9, "flexure"),
-        ("ec2_2004", HEAVY | {"moment": 605, "torque": 32, "shear": 160}, "utilisation", 1.013, "bottom"),
-        ("ec2_2004", {"area_bottom": 600, "moment": 135}, "moment_capacity", 137.8, "flexure"),
-        ("aci_318_19", {"fc": 28, "area_bottom": 2000, "shear": 100}, "shear_capacity", 292.8, "stirrups"),
-        ("ec2_2004", NO_STIRRUPS | {"shear": 30}, "shear_capacity", 56.5, "concrete"),
-    ],
-)
-def test_capacities_worked_by_hand(model, given, name, value, mode):
-    sheet = sweep.check(model, **B | {"fc": 30, "area_bottom": 1500, "area_top": 0} | given)
-    assert (sheet[name], sheet["mode"]) == (approx(value, rel=1.5e-3), mode)
+def result_and_mode(model, name, **given):
+    sheet = sweep.check(model, **PLAIN | given)
+    return sheet[name], sheet["mode"]
+
+
+def test_light_steel_in_bending():
+    force = 600 * FYD
+    MRd = force * (550 - force / (20 * 300) / 2) / 1e6
+    assert result_and_mode("ec2_2004", "moment_capacity", area_bottom=600, moment=135) == (approx(MRd), "flexure")
+
+
+def test_side_bars_in_bending():
+    # The bottom and top bars yield, and the top bars displace concrete. The side bars stay elastic, at 700(300/x − 1).
+    bottom, top = 2800 * FYD, 400 * (FYD - 20)
+    x = max(np.roots([0.8 * 20 * 300, top - bottom + 1200 * 700, -1200 * 700 * 300]))
+    MRd = (4800 * x * (300 - 0.4 * x) + (bottom + top) * 250) / 1e6
+    found = result_and_mode("ec2_2004", "moment_capacity", area_bottom=2800, area_top=400, area_side=1200, moment=650)
+    assert found == (approx(MRd), "flexure")
+
+
+def test_a_box_with_thin_flanges_in_torsion():
+    box = {"width": 400, "web_thickness": 150, "flange_thickness": 70, "stirrup_spacing": 200, "area_top": 1500}
+    TRd = 2 * (400 - 120) * (600 - 70) * np.pi * 25 / 200 * FYD / 1e6  # A/u is 120 mm
+    assert result_and_mode("ec2_2004", "torque_capacity", **box, fc=40, theta=45, torque=55) == (
+        approx(TRd),
+        "stirrups",
+    )
+
+
+def test_a_heavy_chord_is_rated_as_plane_sections_rate_it():
+    beam = PLAIN | {"area_bottom": 3400, "stirrup_spacing": 75, "moment": 605, "torque": 32, "shear": 160}
+    by_planes = by_hand.utilisation(by_hand.ec2_2004, **beam)
+    found, mode = result_and_mode("ec2_2004", "utilisation", **beam)
+    assert 1 < by_planes <= found < 1.01 * by_planes and mode == "bottom"  # our polygon lies within the M-N curve
+
+
+def test_eurocode_2_without_stirrups():
+    VRdc = 0.12 * (1 + (200 / 566) ** 0.5) * (100 * 804 / (200 * 566) * 25) ** (1 / 3) * 200 * 566 / 1e3
+    assert result_and_mode("ec2_2004", "shear_capacity", **NO_STIRRUPS, shear=30) == (approx(VRdc), "concrete")
+
+
+def test_acis_phi_between_brittle_and_ductile():
+    a = 2900 * 500 / (0.85 * 28 * 300)
+    phi = 0.65 + 0.25 * (0.003 * (550 * 0.85 / a - 1) - 0.0025) / 0.003
+    found = result_and_mode("aci_318_19", "moment_capacity", fc=28, area_bottom=2900, moment=505)
+    assert found == (approx(phi * 2900 * 500 * (550 - a / 2) / 1e6), "flexure")
+
+
+def test_acis_shear_with_stirrups_at_420_mpa():
+    Vn = (0.17 * 28**0.5 * 300 + 2 * np.pi * 25 / 150 * 420) * 550 / 1e3
+    found = result_and_mode("aci_318_19", "shear_capacity", fc=28, area_bottom=2000, shear=100)
+    assert found == (approx(0.75 * Vn), "stirrups")
 
 
 def test_acis_chords_take_shear_on_request():
@@ -161,8 +197,15 @@ def test_flags(model, given, flag, raised):
 
 def test_mentos_beam_under_compression():
     sheet = sweep.check("ec2_2004", **BEAM | NO_STIRRUPS, axial=-50, shear=30, theta=30)
-    # Its VRd,max has an αcw of 1.025, which the standard gives only to prestress.
-    assert (sheet["concrete_shear"], sheet["crushing_shear"]) == approx((63.59, 406.96 / 1.025), rel=3e-4)
+    assert sheet["concrete_shear"] == approx(63.59, rel=3e-4)
+
+    def VRdmax(alpha_cw):
+        return alpha_cw * 200 * 0.9 * 566 * 0.54 * 25 / 1.5 / (3**0.5 + 3**-0.5) / 1e3
+
+    # mento raises αcw under any compression, and the standard only under prestress. So its figure confirms this
+    # formula, and the formula confirms ours.
+    assert VRdmax(1 + 50e3 / (200 * 600) / (25 / 1.5)) == approx(406.96, rel=3e-4)
+    assert sheet["crushing_shear"] == approx(VRdmax(1))
 
 
 def test_a_prestressed_web_that_is_not_cracked():
@@ -176,12 +219,20 @@ def test_mccormac_and_brown_19_5():
     beam = {"width": "12 in", "height": "24 in", "fc": "4000 psi", "stirrup_spacing": 150, "area_bottom": 0}
     beam |= {"area_top": 600, "centroid_bottom": "6 in", "prestress_bottom": "250 kip", "tendon_area_bottom": 1000}
     beam |= {"prestress_shear": "31.009 kip", "shear": "28.8 kip"}
-    found = [
+    simple, Vci, Vcw = (
         sweep.check("aci_318_19", **beam, moment=moment, prestressed_shear=method)["nominal_concrete_shear"]
         for moment, method in (("153.6 kip-ft", "simple"), ("153.6 kip-ft", "detailed"), (0, "detailed"))
-    ]
-    # The book takes d as 18 in, without the floor of 0.8h = 19.2 in.
-    assert found == approx([225.45 * 19.2 / 18, 243.02, 631.67], rel=4e-3)
+    )
+    assert (Vci, Vcw) == approx((243.02, 631.67), rel=4e-3)
+
+    def Vc(d):
+        """22.5.6.2, with d in inches."""
+        return (0.05 * (4000 * PSI) ** 0.5 + 4.8 * 28.8 * 18 / (153.6 * 12)) * 12 * d * INCH**2 / 1e3
+
+    # The book takes d as 18 in, without the code's floor of 0.8h. So its figure confirms this formula, and the
+    # formula confirms ours.
+    assert Vc(18) == approx(225.45, rel=4e-3)
+    assert simple == approx(Vc(0.8 * 24))
 
 
 def test_the_eurocode_2023_section():
@@ -199,9 +250,7 @@ def test_the_eurocode_2023_section():
 def test_the_model_code_section(level, expected):
     beam = BEAM | {"fc": 35, "area_bottom": 2000, "stirrup_area": 75, "aggregate_size": 16, "theta": 35}
     sheet = sweep.check("mc2010", **beam, level=level, shear=250, moment=150, axial=-100)
-    # The example's wall is dk/8, and ours twice the distance to the bars.
-    with_its_wall = sheet["crushing_torque"] * (37.5 * 147_656) / (100 * 200 * 500)
-    assert (sheet["concrete_shear"], sheet["crushing_shear"], with_its_wall) == approx(expected, rel=2e-4)
+    assert (sheet["concrete_shear"], sheet["crushing_shear"], sheet["crushing_torque"]) == approx(expected, rel=2e-4)
     assert [derived(sheet)[name] for name in ("εx", "VRd,s")] == approx([0.00062879, 307.36], rel=1e-4)
 
 

@@ -38,11 +38,6 @@ def test_a_code_agrees_with_an_independent_library(case):
     rows = [dict(zip(inputs, row, strict=True)) for row in zip(*inputs.values(), strict=True)]
     study = load_study({"model": model, "options": {"level": variant} if "I" in variant else {}, "cases": rows})
     found = results_at_the_given_loads(study.model, study.resolve(inputs), list(expected))
-    if model == "mc2010" and "crushing_torque" in expected:  # the library's wall is dk/8, whatever the cover
-        beams = study.resolve(inputs)
-        b, h, thin = beams["width"], beams["height"], np.minimum(beams["width"], beams["height"]) / 8
-        wall = np.maximum(thin, 2 * np.maximum(beams["centroid_bottom"], beams["centroid_top"]))
-        expected["crushing_torque"] *= wall * (b - wall) * (h - wall) / (thin * (b - thin) * (h - thin))
     # AASHTO's constants are rounded in SI. The library of bending meshes its sections and iterates.
     for name, column in expected.items():
         tolerance = 3e-3 if model == "aashto_lrfd" or variant == "bending" else 1e-6
