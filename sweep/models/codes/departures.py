@@ -59,9 +59,11 @@ def _well_prestressed(beam: Any) -> Any:
 
 
 def _two_capacities(a: Any, b: Any) -> Any:
-    """The verdict at the given loads is the same by either."""
+    """The verdict is the same by either, except where VRd,c overtakes the shear at just the given loads."""
     same_verdict = (a["utilisation"] > 1) == (b["utilisation"] > 1)
-    return (_of(a, "prestress") > 0) & ((a["mode"] == "concrete") | (b["mode"] == "concrete")) & same_verdict
+    by_concrete = _either(lambda beam: beam["mode"] == "concrete")(a, b)
+    passes_by_concrete = _either(lambda beam: (beam["mode"] == "concrete") & (beam["utilisation"] <= 1))(a, b)
+    return (_of(a, "prestress") > 0) & ((by_concrete & same_verdict) | passes_by_concrete)
 
 
 def _both(clause: str, reason: str, when: When, inputs: tuple[str, ...] = ()) -> tuple[Departure, ...]:
