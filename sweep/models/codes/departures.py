@@ -266,6 +266,11 @@ AASHTO_LRFD = (
         lambda a, b: (a["torque"] != 0) & _compressed(a, b) & (a["utilisation"] > 1),
     ),
     _through_zero("shear", "5.7.3.5", "the chords with dv apply under any shear"),
+    *_both(
+        "5.7.3.6.3",
+        "the compressed face's chord has a peak of tension, so the capacity leaps as that peak reaches its strength",
+        _either(lambda beam: (beam["torque"] != 0) & (beam["mode"] == np.where(beam["moment"] < 0, "bottom", "top"))),
+    ),
 )
 IS_456 = (
     *_in_every_code("38.1", "40.2"),
