@@ -104,18 +104,18 @@ def _fill(
 
     block = grid.block if grid else shape
     blocks_in_job = among / math.prod(block) if among else 1
-    is_compiled = rank > 0 and program.work(block) * blocks_in_job > NUMPY_OPERATIONS
-    if is_compiled:
-        piece = grid.block if grid else contiguous_piece(shape, _KERNEL_POINTS)
-    else:
+    compiling_pays = rank > 0 and program.work(block) * blocks_in_job > NUMPY_OPERATIONS
+    piece = grid.block if grid else contiguous_piece(shape, _KERNEL_POINTS)
+    kernel = program.kernel(piece, results.dtypes) if compiling_pays else None
+    if kernel is None:
         piece = contiguous_piece(shape, _NUMPY_POINTS)
 
     arrays = {name: np.array(values[name], np.float64, copy=None, ndmin=rank) for name in axes if axes[name]}
     start = 0
     for given, own_shape in pieces(arrays, shape, piece):
         targets, size = [flat[start:] for flat in results.flat], math.prod(own_shape)
-        if is_compiled:
-            program.kernel(piece, results.dtypes)(given, own_shape, targets)
+        if kernel is not None:
+            kernel(given, own_shape, targets)
         else:
             with np.errstate(over="ignore"):
                 for target, found in zip(targets, program.interpreter(given), strict=True):

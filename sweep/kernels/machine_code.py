@@ -22,12 +22,15 @@ from llvmlite import binding
 
 from ..file_lock import try_lock
 from .disk_cache import cache_folder, digest, read_entry, write_entry
+from .slow_notices import CompilerOffError, tell_once
 
 _WAIT_SECONDS, _PATIENCE_SECONDS = 120, 1.0
 _COMPILING = "Compiling the equations for this kind of study. The next one will start at once."
+_NOT_KEPT = "The compiled equations cannot be kept, so each large job starts a few seconds later."
+_HIDDEN_ARGUMENTS = 2  # numba's functions first take the addresses at which to put a result and an exception
 _NUMBERS = {"int64": ctypes.c_int64, "float64": ctypes.c_double}
 _kernels: dict[str, Callable[..., None]] = {}
-_engines: list[Any] = []  # each owns the memory of a kernel's code
+_owners: list[Any] = []  # each owns the memory of a kernel's code
 _lock = threading.Lock()
 
 
@@ -58,21 +61,69 @@ def _compiler_digest() -> str:
     return digest(llvmlite.__version__, repr(settings), *processor, *sources)
 
 
-def _compile(function: Callable[..., None], arguments: Sequence[str], in_any_order: bool) -> Code:
+def _require_numba() -> None:
+    import numba
+
+    config: Any = numba.config
+    if config.DISABLE_JIT:
+        raise CompilerOffError
+
+
+def _numba_types(arguments: Sequence[str]) -> tuple[Any, ...]:
     import numba
 
     def numba_type(name: str) -> Any:
         number = getattr(numba.types, name.removesuffix("*"))
         return numba.types.CPointer(number) if name.endswith("*") else number
 
+    return tuple(map(numba_type, arguments))
+
+
+def _options(in_any_order: bool) -> dict[str, Any]:
+    return {"error_model": "numpy", "fastmath": {"reassoc"} if in_any_order else False}
+
+
+def _compile(function: Callable[..., None], arguments: Sequence[str], in_any_order: bool) -> Code:
+    """Takes the machine code out of numba, through private parts that any release may change."""
+    import numba
+
     compiler: Any = numba.njit
-    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    signature = tuple(map(numba_type, arguments))
-    kernel = compiler(signature, fastmath={"reassoc"} if in_any_order else False, **options)(function)
+    signature = _numba_types(arguments)
+    kernel = compiler(signature, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_options(in_any_order))(function)
     result = kernel.overloads[signature]
+    symbol = result.fndesc.mangled_name
     _, _, (object_file, bitcode) = result.library.serialize_using_object_code()
-    called = [each.name for each in binding.parse_bitcode(bitcode).functions if each.is_declaration]
-    return Code(result.fndesc.mangled_name, object_file, all(name.startswith("llvm.") for name in called))
+    module = binding.parse_bitcode(bitcode)
+    if len(list(module.get_function(symbol).arguments)) != _HIDDEN_ARGUMENTS + len(arguments):
+        raise TypeError("numba calls its functions in a new way")  # and the old way would crash
+    called = [each.name for each in module.functions if each.is_declaration]
+    return Code(symbol, object_file, all(name.startswith("llvm.") for name in called))
+
+
+def _caller(address: int | None, arguments: Sequence[str], hidden: int) -> Callable[..., None]:
+    """The function at this address, which first takes so many hidden pointers."""
+    if not address:
+        raise LookupError("the machine code lacks its function")
+    kinds: list[Any] = [ctypes.c_void_p] * hidden + [_NUMBERS.get(name, ctypes.c_void_p) for name in arguments]
+    function = ctypes.CFUNCTYPE(None, *kinds)(address)
+
+    def call(*given: Any) -> None:
+        """ctypes lets go of the GIL meanwhile, so that Dask's threads run side by side."""
+        unused = [ctypes.byref(ctypes.c_void_p())] * hidden
+        function(*unused, *(each.ctypes.data if isinstance(each, np.ndarray) else each for each in given))
+
+    return call
+
+
+def _for_this_process(
+    function: Callable[..., None], arguments: Sequence[str], in_any_order: bool
+) -> Callable[..., None]:
+    """Compiles through numba's public parts alone, which give no code that can be stored."""
+    import numba
+
+    callback = numba.cfunc(numba.void(*_numba_types(arguments)), **_options(in_any_order))(function)
+    _owners.append(callback)
+    return _caller(callback.address, arguments, hidden=0)
 
 
 @contextmanager
@@ -98,6 +149,7 @@ def _stored(path: Path) -> Code | None:
 def _code_at(path: Path, compile_it: Callable[[], Code]) -> Code:
     if code := _stored(path):
         return code
+    _require_numba()
     notice = threading.Timer(_PATIENCE_SECONDS, logging.getLogger("sweep").warning, [_COMPILING])
     notice.start()
     try:
@@ -115,19 +167,10 @@ def _load(code: Code, arguments: Sequence[str]) -> Callable[..., None]:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(jit=True)
-    _engines.append(engine := binding.create_mcjit_compiler(binding.parse_assembly(""), machine))
+    _owners.append(engine := binding.create_mcjit_compiler(binding.parse_assembly(""), machine))
     engine.add_object_file(binding.ObjectFileRef.from_data(code.object_file))
     engine.finalize_object()
-    # numba's functions first take the addresses at which to put a result and an exception.
-    kinds: list[Any] = [ctypes.c_void_p, ctypes.c_void_p, *(_NUMBERS.get(name, ctypes.c_void_p) for name in arguments)]
-    function = ctypes.CFUNCTYPE(ctypes.c_int, *kinds)(engine.get_function_address(code.symbol))
-
-    def call(*given: Any) -> None:
-        """ctypes lets go of the GIL meanwhile, so that Dask's threads run side by side."""
-        unused = ctypes.byref(ctypes.c_void_p())
-        function(unused, unused, *(each.ctypes.data if isinstance(each, np.ndarray) else each for each in given))
-
-    return call
+    return _caller(engine.get_function_address(code.symbol), arguments, _HIDDEN_ARGUMENTS)
 
 
 def compiled(
@@ -137,11 +180,16 @@ def compiled(
 
     `arguments` names their types: "int64" or "float64" for a number, and as in "float32*" for a contiguous array.
     `described` says all that the code depends on, besides the source of this package. With `in_any_order` it may add
-    in any order, and so in vectors.
+    in any order, and so in vectors. It raises if numba cannot compile at all: see `fallback.py`.
     """
     name = digest(_compiler_digest(), described, *arguments)
     with _lock:
         if name not in _kernels:
-            code = _code_at(cache_folder() / "kernels" / name, lambda: _compile(define(), arguments, in_any_order))
-            _kernels[name] = _load(code, arguments)
+            try:
+                code = _code_at(cache_folder() / "kernels" / name, lambda: _compile(define(), arguments, in_any_order))
+                _kernels[name] = _load(code, arguments)
+            except Exception as error:  # a changed numba or llvmlite can raise anything
+                _require_numba()
+                _kernels[name] = _for_this_process(define(), arguments, in_any_order)
+                tell_once(_NOT_KEPT, error)
         return _kernels[name]

@@ -17,6 +17,7 @@ from ..equations.declaration import Model
 from ..equations.operations import larger, where
 from ..equations.terms import Term, in_order, loop_parts
 from . import hoisting
+from .fallback import if_it_compiles
 from .folding import Graph
 from .graph_cache import as_data, from_data, remembered
 from .interpreter import Interpreter
@@ -137,11 +138,16 @@ class Program:
         return sum(count * points(axes) for axes, count in self._operations_by_axes.items())
 
     def kernel(self, block: tuple[int, ...], dtypes: tuple[np.dtype, ...]) -> Any:
-        from .compiled import WIDEST, Kernel
+        """The compiled kernel for blocks of up to this shape, or None if numba cannot make it."""
+
+        def make() -> Any:
+            from .compiled import WIDEST, Kernel
+
+            return Kernel(schedule(self.roots, block, WIDEST), block, dtypes)
 
         with self._lock:
             if (block, dtypes) not in self._kernels:
-                self._kernels[block, dtypes] = Kernel(schedule(self.roots, block, WIDEST), block, dtypes)
+                self._kernels[block, dtypes] = if_it_compiles(make)
             return self._kernels[block, dtypes]
 
 

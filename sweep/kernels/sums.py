@@ -1,13 +1,15 @@
 """The sums that a variance needs, of one block and in float64. A large job has them compiled."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import CubeError
+from .fallback import small_kernel
 
 COMPILED_FROM = 30_000_000  # points of the whole job
 _SHAPE = ["int64"] * 3  # the axes before the one that is summed along, that one, and those after it
@@ -40,24 +42,29 @@ def _count_codes(codes: Any, outer: int, length: int, inner: int, kinds: int, co
                 counts[(at * inner + column) * kinds + codes[row + column]] += 1
 
 
-def _compiled(define: Callable[[], Callable[..., None]], arguments: Sequence[str], name: str) -> Callable[..., None]:
-    from .machine_code import compiled
+@cache
+def _adding_kernel(precision: str, is_squared: bool) -> Callable[..., None] | None:
+    arguments, name = [f"{precision}*", *_SHAPE, "float64", "float64*"], "squares" if is_squared else "sums"
+    return small_kernel(lambda: _line_adder(is_squared), arguments, name, in_any_order=True)
 
-    return compiled(define, arguments, name, in_any_order=True)
+
+@cache
+def _counting_kernel() -> Callable[..., None] | None:
+    return small_kernel(lambda: _count_codes, ["uint8*", *_SHAPE, "int64", "int32*"], "counts")
 
 
 def add_lines(values: Array, axis: int, lines: Array, among: int, squares_about: float | None = None) -> None:
     """Adds the sum along each line of the axis to the flat array `lines`; or the sum of squared distances."""
     values = values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
-    if among < COMPILED_FROM:
+    precision = "float32" if values.dtype == np.float32 else "float64"
+    add = _adding_kernel(precision, squares_about is not None) if among >= COMPILED_FROM else None
+    if add is None:
         terms = values if squares_about is None else np.square(values - np.float64(squares_about))
         lines += terms.sum(axis=1, dtype=np.float64).ravel()
         return
-    values = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else np.float64)
+    values = np.ascontiguousarray(values, precision)
     outer, _, inner = values.shape
     assert lines.dtype == np.float64 and lines.flags.c_contiguous and lines.size == outer * inner
-    is_squared, arguments = squares_about is not None, [f"{values.dtype}*", *_SHAPE, "float64", "float64*"]
-    add = _compiled(lambda: _line_adder(is_squared), arguments, "squares" if is_squared else "sums")
     add(values, *values.shape, squares_about or 0.0, lines)
 
 
@@ -66,10 +73,10 @@ def count_lines(codes: Array, kinds: int, among: int) -> Array:
     outer, _, inner = codes.shape
     if codes.max() >= kinds:  # the kernel would write outside its array
         raise CubeError("This cube holds a mode that its model does not have. Check it with `sweep verify`.")
-    if among < COMPILED_FROM:
+    count = _counting_kernel() if among >= COMPILED_FROM else None
+    if count is None:
         lines = np.arange(outer * inner).reshape(outer, 1, inner) * kinds
         return np.bincount((lines + codes).ravel(), minlength=outer * inner * kinds).reshape(outer, inner, kinds)
     counts = np.zeros((outer, inner, kinds), np.int32)
-    count = _compiled(lambda: _count_codes, ["uint8*", *_SHAPE, "int64", "int32*"], "counts")
     count(np.ascontiguousarray(codes, np.uint8), *codes.shape, kinds, counts)
     return counts

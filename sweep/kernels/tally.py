@@ -1,11 +1,13 @@
 """Counts the points of each mode in a block, and those that are overloaded."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from .fallback import small_kernel
 
 _COMPILED_FROM = 10**8  # points of the whole run
 _VECTOR, _PIECE = 64, 16384  # bytes. A piece stays in the processor's cache while each code is counted
@@ -54,15 +56,18 @@ def _for_numba() -> Callable[..., None]:
     return kernel
 
 
+@cache
+def _kernel(precision: str) -> Callable[..., None] | None:
+    return small_kernel(_for_numba, ["uint8*", f"{precision}*", "int64", "int64*", "int64"], "tally")
+
+
 def tally(mode: Array, utilisation: Array, codes: int, among: int) -> tuple[Array, int]:
     """`among` counts the points of the whole run, which says if compiling pays."""
     mode, utilisation = mode.ravel(), utilisation.ravel()
-    if among < _COMPILED_FROM:
+    kernel = _kernel(utilisation.dtype.name) if among >= _COMPILED_FROM else None
+    if kernel is None:
         return np.bincount(mode, minlength=codes), int(np.count_nonzero(utilisation > 1))
-    from .machine_code import compiled
-
     assert mode.dtype == np.uint8 and mode.size == utilisation.size  # the machine code checks neither
     counts = np.zeros(codes + 1, dtype=np.int64)
-    kernel = compiled(_for_numba, ["uint8*", f"{utilisation.dtype}*", "int64", "int64*", "int64"], "tally")
     kernel(mode, utilisation, mode.size, counts, codes)
     return counts[:codes], int(counts[codes])
