@@ -138,8 +138,14 @@ def read_off(table, x, tau):
 def test_the_handbook_holds_for_beams_of_several_sizes(handbook):
     book, tables = handbook
     assert len(book.outline) > 4 and f"of {len(book.pages)}" in book.pages[-1].extract_text()
-    assert read_off(tables["Eur", False, 2, 0.05], 0.1, 0.04) == approx(0.175, abs=5e-4)  # the worked example
-    assert read_off(tables["Eur", True, 2], 0.05, 0.04) == approx(0.061, abs=5e-4)
+    # The handbook's worked example reads 0.175 and 0.061 off these charts. Here they are worked out, in N and mm.
+    flow = 39.6e6 / (2 * 200 * 500)
+    # In bending x = 88 mm. The block takes 422 kN at 35 mm and the top bars 157 kN at 50 mm, so z is 511 mm.
+    chord = 181.5e6 / 511 + (165e3 + flow * 1400) / 2
+    leg = flow + 165e3 / (2 * 0.9 * 550)
+    assert read_off(tables["Eur", False, 2, 0.05], 0.1, 0.04) == approx(chord / (300 * 550 * 20), abs=3e-4)
+    assert read_off(tables["Eur", True, 2], 0.05, 0.04) == approx(leg / (300 * 20), abs=3e-4)
+    # The rest checks only that a beam with the steel read off a chart is just adequate by our own model.
     codes = [("ec2_2004", "Eur", 20, 500 / 1.15, 500, [0.04, 0.06], [0.05], 1.2, 0.5)]
     codes += [("aci_318_19", "ACI", 30, 420, 420, [0.01, 0.02], [0], 1.7, 0)]
     for model, key, concrete, steel, fy, taus, nus, by_torque, by_shear in codes:

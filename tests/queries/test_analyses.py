@@ -159,6 +159,7 @@ def test_every_model_can_be_queried_ranked_and_searched(model):
 
 def test_validation_reproduces_the_sources():
     results = {(result["set"], result["model"]): result for result in sweep.validate()}
+    # These are our own figures, held so that they cannot drift. The thesis has 0.98 and 12.8 %, and 1.02 and 10.2 %.
     for key, (count, mean, cov) in {
         ("yousif_failure", "yousif"): (25, 0.98, 0.133),
         ("yousif_cracking", "cracking"): (21, 1.03, 0.101),
@@ -168,6 +169,7 @@ def test_validation_reproduces_the_sources():
             approx(mean, abs=0.005),
             approx(cov, abs=0.0015),
         )
+    # This is the check against the sources: each mean that one of them prints.
     for result in results.values():
         if result["published"]:
             assert result["mean"] == approx(result["published"]["mean"], abs=0.03)

@@ -129,4 +129,5 @@ def test_sheets_to_print(cli):
 def test_the_sheet_of_a_point_of_a_study_that_solves():
     loaded = load_study(CONFIGS / "book_eurocode.yaml")
     facts = worked_sheet(loaded, {"height": 600.0, "fc": 30.0, "torque": 40.0, "shear": 200.0}).facts
-    assert (facts["required"], facts["utilisation"]) == approx((138.7, 1), rel=2e-3)  # by hand, in the tutorial
+    leg = (40e6 / (2 * 200 * 500) + 200e3 / (2 * 495)) * 150 / (500 / 1.15)  # at 45°, with Ak = 200 × 500 and z = 495
+    assert (facts["required"], facts["utilisation"]) == approx((leg, 1), rel=1e-4)

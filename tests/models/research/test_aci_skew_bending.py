@@ -23,6 +23,7 @@ def test_course_notes_outline_10_in_psi_and_inches():
 
 
 def test_course_notes_hollow_section():
+    """The notes scale the solid section's torque by 4w/x. This checks that ratio alone."""
     solid, box = (
         sweep.check("aci_skew_bending", **BEAM, web_thickness=w, flange_thickness=w, torque=9) for w in (0, 25)
     )

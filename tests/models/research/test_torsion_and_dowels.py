@@ -66,12 +66,18 @@ def test_nielsen_1984_table_4(beam, printed, mode):
     assert (sheet["reduced_torque"], sheet["mode"]) == (approx(printed, rel=0.01), mode)
 
 
-def test_nielsen_1984_table_4_unexplained_rows():
-    assert nielsen(4, 49.75, 74.4, 376)["reduced_torque"] == approx(17.06, abs=0.01)  # I-6, printed 19.49
-    assert nielsen(8, 38.57, 38.57, 125)["reduced_torque"] == approx(35.63, abs=0.01)  # III-5, printed 37.91
+def test_two_rows_of_nielsen_1984_table_4_follow_his_equations_and_not_his_table():
+    """He prints 19.49 for I-6 and 37.91 for III-5, which we cannot explain. These are Eq II, III and V, worked here."""
+    # I-6 has four bars, and stirrups stronger than those, so Eq V holds with γ = 1. The cage is 250 mm square.
+    lattice = 2 * 250**2 * (74.4e3 / 376 * 2 * 49.75e3 / 500) ** 0.5 / 1e6
+    assert nielsen(4, 49.75, 74.4, 376)["reduced_torque"] == approx(lattice * (49.75 / 74.4 * 0.5**0.5) ** 0.5)
+    # III-5 has eight bars, and r = 1 in Eq III.
+    lattice = 2 * 250**2 * (38.57e3 / 125 * 4 * 38.57e3 / 500) ** 0.5 / 1e6
+    assert nielsen(8, 38.57, 38.57, 125)["reduced_torque"] == approx(lattice * ((1 + 0.5**0.5) / 2) ** 0.5)
 
 
-def test_nielsen_1984_wide_spacing_gives_the_cracking_torque():
+def test_wide_spacing_gives_the_torque_of_our_cracking_model():
+    """The rule is Nielsen's (1984). The value is not his: this checks only that our two models agree."""
     sheet = nielsen(4, 38.57, 53.96, 350)
     assert sheet["utilisation"] == approx(
         sweep.check("cracking", width=300, height=300, fc=22, torque=20)["utilisation"]
@@ -117,5 +123,6 @@ def test_yousif_1974_table_7_3_specimens_1_and_4(diameter, printed):
 def test_yousif_1974_table_7_4_beam_18():
     dowel = {"bar_diameter": 7, "bottom_cover": 18, "side_cover": 18, "far_side_cover": 57, "fcu": 29.5, "force": 1}
     assert sweep.check("dowel_splitting", **dowel)["force_capacity"] == approx(1.37, abs=0.005)
+    # The thesis has no such test. By its rule, a dowel of length Lmin = 7.2√(b·Cb/be) has half the strength.
     half = sweep.check("dowel_splitting", **dowel, dowel_length=7.2 * (45 * 18 / 38) ** 0.5)
     assert (half["force_capacity"], half["flags"]) == (approx(1.37 / 2, abs=0.005), ["short_dowel"])

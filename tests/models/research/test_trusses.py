@@ -22,7 +22,9 @@ def test_space_truss_equals_y1_and_y3_on_the_same_cage():
 
 def test_lampert_thurlimann_1971_fig_6_peak():
     beam = TRUSS | {"area_bottom": 1800}
-    Tu0, Mu0 = (sweep.check("space_truss", **beam, **{load: 1})[f"{load}_capacity"] for load in ("torque", "moment"))
+    # The corner bars are 200 by 500 mm apart. They yield at 900 kN at the bottom, and at a third of that at the top.
+    leg = np.pi * 25 * 500 / 150
+    Tu0, Mu0 = 2 * 200 * 500 * (leg * 2 * 300e3 / 1400) ** 0.5 / 1e6, 900 * 0.5
     peak = sweep.check("space_truss", **beam, torque=2**0.5 * Tu0, moment=Mu0 / 3)
     assert peak["utilisation_by_mode"] == approx({"bottom": 1, "top": 1})
 

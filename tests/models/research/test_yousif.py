@@ -35,6 +35,7 @@ def test_random_beams_match_the_numpy_equations():
 
 
 def test_yousif_1974_box_beams(tmp_path):
+    """The thesis gives a mean of 0.98 and a CoV of 12.8 %. The 13.3 % is ours, held so that it cannot drift."""
     ratios = sweep.run(templates()["yousif_box_beams"], tmp_path / "lab.zarr", progress=False).utilisation.values
     assert len(ratios) == 25
     assert ratios.mean() == approx(0.98, abs=0.005)
@@ -47,6 +48,7 @@ TS, MS, MB, MT = 2 * N * 230 * 530 / 1e6, N * 530 * 760 / 1e6, 750e3 / (N * 760)
 
 
 def test_yousif_1974_eq_4_5_4_17_4_21_at_the_crack_angle():
+    """The angle in Y1 is taken from our own sheet, so this checks the three equations and not that angle."""
     sheet = sweep.check("yousif", angle="crack", torque=50, moment=20, shear=40, **BEAM)
     cot1, t, mu, v = 1 / np.tan(np.radians(sheet["crack_angle_flange"])), 50 / TS, 20 / MS, 40e3 / (2 * N * 530)
     assert sheet["utilisation_by_mode"]["Y1"] == approx((2 * t * cot1 + mu) / (cot1**2 + MB))
