@@ -18,11 +18,12 @@ from .lab_files import TITLES
 
 TORSION = {"torsion": 0.5, "torsion_crushing": 3.0}
 SHEAR = {"shear": 1.0, "strut": 0.7, "strut_fc": 0.7, "strut_size": 0.1, "gradient": 0.1}
-SHEAR |= {"fade": 0.35, "reach": 2.4}
+SHEAR |= {"fade": 0.35, "reach": 2.4, "interlock": 0.2}
 START = TORSION | SHEAR
 _TESTS_WORTH_A_SERIES = 4
-# Series of spans with stirrups disagree the most, so there an overestimate counts as an error of twice its size.
-_UNSAFE_COUNTS = 2
+# How many times its size an overestimate counts, in the kinds of tests where the fit takes the safe side. Series of
+# spans with stirrups disagree the most, and a slender beam without stirrups fails with no warning.
+_UNSAFE_COUNTS = {"slender_stirrups": 2, "short_stirrups": 2, "slender_plain": 1.5}
 BANDS = {"below 1.5": (0, 1.5), "1.5 to 2.4": (1.5, 2.4), "2.4 to 2.8": (2.4, 2.8), "2.8 and above": (2.8, inf)}
 # The model with its constants as inputs.
 _FREE = replace(
@@ -39,6 +40,11 @@ def _predicted(tests, constants):
     return compute(_FREE, values, (len(tests),), ())
 
 
+def with_ratios(tests, constants):
+    """The tests with their `ratio` of test over predicted, by these constants."""
+    return tests.assign(ratio=_predicted(tests, constants)["utilisation"])
+
+
 def series_weights(tests):
     """The tests of one series share much of their error, so a long series counts as little more than a short one."""
     sizes = tests.groupby(["kind", "series"]).series.transform("size").to_numpy()
@@ -49,11 +55,11 @@ def series_weights(tests):
 def best_constants(tests, start, counted=slice(None)):
     """By least squares on the logarithm of test over predicted, with each test weighed by its series."""
     weights = np.sqrt(series_weights(tests))[counted]
-    has_stirrups = tests.kind.str.endswith("_stirrups").to_numpy()[counted]
+    unsafe_counts = tests.kind.map(_UNSAFE_COUNTS).fillna(1).to_numpy()[counted]
 
     def errors(values):
         logs = np.log(_predicted(tests, dict(zip(start, values, strict=True)))["utilisation"][counted])
-        return weights * logs * np.where(has_stirrups & (logs < 0), _UNSAFE_COUNTS, 1)
+        return weights * logs * np.where(logs < 0, unsafe_counts, 1)
 
     found = least_squares(errors, list(start.values()), diff_step=1e-5, xtol=1e-4, ftol=1e-6).x
     return dict(zip(start, found.tolist(), strict=True))
@@ -113,9 +119,3 @@ def fit(tests):
         ]
     kinds = {kind: figures(rows.ratio) for kind, rows in by_kind.items()}
     return {"constants": first | second, "kinds": kinds, "bands": by_band(others)}, results
-
-
-def share_in_band(tests):
-    values = {name: tests[name].to_numpy() for name in MODEL.inputs}
-    found = compute(MODEL, values, (len(tests),), ("utilisation_p05", "utilisation_p95"))
-    return ((found["utilisation_p05"] < 1) & (found["utilisation_p95"] > 1)).mean()

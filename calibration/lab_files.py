@@ -23,7 +23,7 @@ def _beams(study, **labels):
 def shipped_tests():
     """The shear file names no series, so beams of one width are taken as one."""
     torsion, shear = lab_study("torsion_tests"), lab_study("shear_tests")
-    plain = _beams(shear, kind="slender_plain")
+    plain = _beams(shear, kind="slender_plain", span=shear.dimension("case").columns["a"])
     twisted = _beams(torsion, kind="torsion", series=torsion.dimension("case").columns["group"])
     return pd.concat([twisted, plain.assign(series=plain.width.round().astype(str))], ignore_index=True)
 
@@ -37,9 +37,8 @@ def _spans(table, kind, spacing, **own):
     given |= {"shear": table.Vu_kN, "moment": moment, "peak_moment": moment}
     assumed = {"cover": 0, "stirrup_diameter": 0, "bar_diameter": 10}
     cases = pd.DataFrame(given).to_dict("records")
-    return _beams(
-        load_study({"model": "best_estimate", "cases": cases, "parameters": assumed}), kind=kind, series=table.series
-    )
+    study = load_study({"model": "best_estimate", "cases": cases, "parameters": assumed})
+    return _beams(study, kind=kind, series=table.series, span=table.a_mm)
 
 
 def _bars_and_flange(table):

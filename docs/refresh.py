@@ -15,11 +15,20 @@ from sweep.models import MODELS
 from sweep.models.best_estimate.declaration import FITTED
 from sweep.models.parameters import REAL_BEAM
 from sweep.reports.catalogue import model_tables
-from sweep.validation.lab_sets import ACCURACY_FILE, UNSHIPPED_FILE
+from sweep.validation.lab_sets import ACCURACY_FILE, BANDS_FILE, UNSHIPPED_FILE
 from sweep.validation.scores import accuracy
 
 DOCS = Path(__file__).resolve().parent
 GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+KINDS_OF_TEST = {
+    "torsion": "torsion",
+    "slender_plain": "slender, no stirrups",
+    "slender_stirrups": "slender, stirrups",
+    "short_plain": "short, no stirrups",
+    "short_stirrups": "short, stirrups",
+    "column": "columns",
+}
+ENOUGH_TESTS = 20
 
 
 def markdown(header, rows):
@@ -29,7 +38,22 @@ def markdown(header, rows):
     return line(header) + "|" + "---|" * len(header) + "\n" + "".join(map(line, rows))
 
 
+def band_cell(figures):
+    if figures is None:
+        return None
+    text = f"{figures['mean']:.2f} ({figures['count']})"
+    return text if figures["count"] >= ENOUGH_TESTS else f"_{text}_"
+
+
+def trends_table():
+    bands = json.loads(BANDS_FILE.read_text("utf-8"))
+    rows = [[b["trait"], b["band"], *(band_cell(b["kinds"].get(kind)) for kind in KINDS_OF_TEST)] for b in bands]
+    return markdown(["trait", "band", *KINDS_OF_TEST.values()], rows)
+
+
 def table(name):
+    if name == "trends":
+        return trends_table()
     if name == "validation":
         return markdown(*validation_rows(validate()))
     if name == "bands":

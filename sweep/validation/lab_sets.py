@@ -15,6 +15,8 @@ from ..study.study import Study
 ACCURACY_FILE = CONFIGS / "lab" / "accuracy.json"
 # The figures for tests that have no licence to be shipped. `python -m calibration` writes them.
 UNSHIPPED_FILE = CONFIGS / "lab" / "unshipped.json"
+# The best estimate's mean in bands of all the tests that it is fitted to. `python -m calibration` writes it too.
+BANDS_FILE = CONFIGS / "lab" / "bands.json"
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,16 @@ import pytest
 from pytest import approx
 
 import sweep
-from calibration.fit import TORSION, with_each_left_out
+from calibration.bands import means_by_band
+from calibration.fit import TORSION, with_each_left_out, with_ratios
 from calibration.lab_files import shipped_tests
 from sweep.charts import api
-from sweep.models.best_estimate.declaration import FITTED
+from sweep.kernels.compute import compute
+from sweep.models.best_estimate.declaration import FITTED, MODEL
 from sweep.shipped import CONFIGS
-from sweep.validation.lab_sets import ACCURACY_FILE
+from sweep.validation.lab_sets import ACCURACY_FILE, BANDS_FILE
 from sweep.validation.scores import accuracy
+from sweep.validation.seeded_beams import seeded_beams
 from tests.helpers import BEAM
 
 
@@ -34,6 +37,25 @@ def test_the_constants_and_the_quoted_figures_are_those_of_the_data():
     ):
         assert low < found["best_estimate", name][0] < high and found["best_estimate", name][1] <= cov
     assert found["rahal_2013", "pure_torsion"] == approx((1.06, 0.133), abs=0.0051)
+
+
+def test_no_band_of_twenty_lab_tests_is_overestimated():
+    stored = json.loads(BANDS_FILE.read_text())
+    shipped = means_by_band(with_ratios(shipped_tests(), FITTED["constants"]))
+    for found, quoted in zip(shipped, stored, strict=True):
+        assert found["kinds"].items() <= quoted["kinds"].items(), "run `python -m calibration`"
+    for bands, least_count in ((shipped, 15), (stored, 60)):
+        means = [each["mean"] for band in bands for each in band["kinds"].values() if each["count"] >= 20]
+        assert len(means) >= least_count and min(means) >= 0.95
+
+
+@pytest.mark.parametrize("height", [250, 600, 1400])
+def test_shear_without_stirrups_grows_as_about_the_cube_root_of_fc(height):
+    """The cube root is that of Zsutty (1968) and of both Eurocodes."""
+    beam = BEAM | {"height": height, "area_bottom": 5 * height, "stirrup_area": 0, "shear": 100, "moment": height / 5}
+    strength = sweep.evaluate("best_estimate", **beam | {"fc": [20, 60, 100]}).shear_capacity.values
+    assert np.log(strength[1] / strength[0]) / np.log(3) == approx(1 / 3, abs=0.06)
+    assert strength[2] == approx(strength[1])
 
 
 def test_pure_bending_is_that_of_plane_sections():
@@ -79,12 +101,12 @@ def test_at_the_peak_moment_shear_adds_nothing_to_the_chord():
 
 
 def test_the_direct_strut_fades_into_the_slender_beam():
-    spans = {"shear_span": np.linspace(400, 2400, 201), "moment": {"expr": "shear * shear_span"}}
+    spans = {"shear_span": np.linspace(400, 2400, 401), "moment": {"expr": "shear * shear_span"}}
     beam = BEAM | {"area_bottom": 5000, "stirrup_area": 0, "shear": 100}
     strength = 100 / sweep.query({"model": "best_estimate", "parameters": beam | spans}).utilisation.values
     slender = check(**beam, moment=100 * (2.4 - 0.55))["shear_capacity"]
     assert strength[0] > 3 * slender and strength[-1] == approx(slender)
-    assert (np.diff(np.log(strength)) < 0).all() and (np.diff(np.log(strength)) > -0.05).all()
+    assert (np.diff(np.log(strength)) < 0).all() and (np.diff(np.log(strength)) > -0.03).all()
 
 
 @pytest.mark.parametrize(
@@ -102,6 +124,61 @@ def test_the_direct_strut_fades_into_the_slender_beam():
 )
 def test_it_names_a_physical_mode(given, mode):
     assert check(**given)["mode"] == mode
+
+
+def test_the_margin_is_small_on_both_sides_where_bottom_becomes_strut():
+    beam = {"fc": 40, "cover": 15, "stirrup_spacing": 100, "stirrup_area": 300, "area_bottom": 2700, "area_top": 1350}
+    inside, before, after = (check(**beam, moment=100, torque=torque) for torque in (20, 33.6, 33.7))
+    assert (inside["mode"], before["mode"], after["mode"]) == ("bottom", "bottom", "strut")
+    assert inside["margin"] > 0.05 and max(before["margin"], after["margin"]) < 0.005
+
+
+def lines_of_loads(count):
+    """Seeded beams at the two ends of a line of loads. A third have so much steel that their concrete crushes."""
+    start, other = (seeded_beams(MODEL, count, seed, {}) for seed in (1, 2))
+    heavy = slice(count // 3)
+    for name, share in (("area_bottom", 0.025), ("area_top", 0.02), ("stirrup_area", 0.002)):
+        start[name][heavy] = share * start["width"][heavy] * start["height"][heavy]
+    # Every line has some torque, so that none passes through the unloaded beam.
+    least = 1e-7 * start["width"] ** 2 * start["height"]
+    start["torque"] = np.abs(start["torque"]) + least
+    return start, start | {load: other[load] for load in ("moment", "shear", "axial")} | {"torque": least}
+
+
+@pytest.mark.slow
+def test_the_margin_falls_to_zero_at_every_change_of_mode(monkeypatch):
+    monkeypatch.setattr("sweep.kernels.compute.NUMPY_OPERATIONS", np.inf)  # compiling would take longer
+    count = 700
+    start, end = lines_of_loads(count)
+
+    def at(share, outputs=()):
+        beams = {name: first + share * (end[name] - first) for name, first in start.items()}
+        return compute(MODEL, beams, (count,), outputs)
+
+    low, high = np.zeros(count), np.ones(count)
+    first = at(low, ["margin"])
+    for _ in range(15):
+        middle = (low + high) / 2
+        low, high = np.where(at(middle)["mode"] == first["mode"], (middle, high), (low, middle))
+    before, after = at(low, ["margin"]), at(high, ["margin"])
+    changes = before["mode"] != after["mode"]
+    # Some gaps close as the square root of the distance, so a short step leaves a little.
+    assert np.maximum(before["margin"], after["margin"])[changes].max() < 0.05
+    assert np.median(first["margin"]) > 0.1
+
+    names = np.array(MODEL.mode_names)
+    crossed = set(map(frozenset, zip(names[before["mode"][changes]], names[after["mode"][changes]], strict=True)))
+    conventions = [("bottom", "strut"), ("bottom", "compression_zone"), ("stirrups", "diagonal_tension")]
+    conventions += [("strut", "spalling"), ("stirrups", "cracking"), ("cracking", "compression_zone")]
+    assert set(map(frozenset, conventions)) <= crossed
+
+
+@pytest.mark.parametrize(
+    "given", [{"shear": 100, "moment": 80, "stirrup_area": 0}, {"moment": 20, "area_bottom": 30, "area_top": 30}]
+)
+def test_the_margin_is_wide_well_inside_diagonal_tension_and_cracking(given):
+    sheet = check(**given)
+    assert sheet["mode"] in ("diagonal_tension", "cracking") and sheet["margin"] > 0.09
 
 
 def test_the_band_holds_nine_tests_in_ten_and_widens_without_them():

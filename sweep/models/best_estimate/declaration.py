@@ -48,6 +48,8 @@ MODEL = Model(
         Output("cracking_utilisation", "1", "load / that of the first crack"),
         Output("error_mean", "1", "mean of test / predicted for the mode that governs"),
         Output("error_cov", "1", "its CoV"),
+        # This takes the place of the margin that all models have, which knows nothing of a change of name.
+        Output("margin", "1", "relative gap to the runner-up, or to another name for the governing equation"),
     ),
     flags=(
         Flag("concrete_untested", "fc is outside the tests, 11 to 116 MPa"),
@@ -77,6 +79,11 @@ MODEL = Model(
         Revision(
             "Revision 2 overestimated spans near a/d = 2.5, very deep beams without stirrups, and torque under heavy "
             "compression. It gave all modes one blended error.",
+            modes_before=8,
+        ),
+        Revision(
+            "Revision 3 overestimated shear without stirrups in strong concrete, by about 16 % from 50 to 80 MPa. "
+            "Its margin did not fall to zero where a mode only changed its name.",
             modes_before=8,
         ),
     ),

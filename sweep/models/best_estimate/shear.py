@@ -12,11 +12,14 @@ _COT_THETA = 1.25  # what Marí's terms for the stirrups come to in a usual beam
 # Tests at this a/d disagree on whether a direct strut still acts, so it is given no share from here on.
 _SLENDER_FROM = 2.5
 _LEAST_STIRRUPS = 0.5  # MPa of ρw·fy, from which a beam has all the benefit of having any
+# MPa. Up to the first, a crack runs round every stone. From the second, it runs through them all.
+_ROUGH_UP_TO, _SMOOTH_FROM = 20, 60
+_REGAINED_BY_A_CLOSED_CRACK = 0.75  # of what a smooth crack loses
 
 
 def concrete_moduli(s: Beam) -> tuple[Term, Term, Term]:
     """fct, Ec and Gf. Beyond 60 MPa cracks run through the aggregate, and the concrete gains no more."""
-    fc = smaller(s.p.fc, 60)
+    fc = smaller(s.p.fc, _SMOOTH_FROM)
     return (
         step("fct", _MARI, 0.3 * fc ** (2 / 3), "MPa", "tensile strength in shear"),
         step("Ec", _MARI, 22_000 * (fc / 10) ** 0.3, "MPa", "modulus of the concrete"),
@@ -33,6 +36,25 @@ def cracked_depth(s: Beam, hogging: bool, d: Term) -> Term:
     area += layers_of(s, hogging)[0].bonded_area
     r = step("r", _MARI, area * STEEL_MODULUS / (concrete_moduli(s)[1] * s.bw * d), meaning="ρ·Es/Ec")
     return step("ξ", _MARI, sqrt(r**2 + 2 * r) - r, meaning="depth of the compression zone, over d")
+
+
+def shortness(s: Beam, c: Constants, d: Term) -> Term:
+    """1 for a span that is short enough for a direct strut, and 0 for a slender one."""
+    a = s.p.shear_span
+    return where(a > 0, within((_SLENDER_FROM - a / d) / c["fade"], 0, 1), 0.0)
+
+
+def interlock(s: Beam, c: Constants, d: Term) -> Term:
+    """The share of Marí's strength that is left as the concrete gets stronger, and its cracks smoother.
+
+    Marí's terms grow as about fc^0.6, and tests without stirrups as about fc^(1/3). A smooth crack matters less where
+    it is held closed, by stirrups or by the direct strut.
+    """
+    if_open = (_ROUGH_UP_TO / within(s.p.fc, _ROUGH_UP_TO, _SMOOTH_FROM)) ** c["interlock"]
+    if_open = step("ko", "fitted", if_open, meaning="strength that an open crack keeps in this concrete")
+    closed = step("kc", "", larger(has_stirrups(s, d), shortness(s, c, d)), meaning="how far the crack is held closed")
+    kept = if_open + _REGAINED_BY_A_CLOSED_CRACK * closed * (1 - if_open)
+    return step("ki", "", kept, meaning="factor for the interlock of the crack")
 
 
 def concrete_share(s: Beam, c: Constants, hogging: bool, d: Term, span: Value) -> Term:
@@ -52,7 +74,8 @@ def concrete_share(s: Beam, c: Constants, hogging: bool, d: Term, span: Value) -
     vw = step("vw", _MARI, 167 * fct / Ec * (1 + 2 * Ec * Gf / (fct**2 * d)), meaning="share of the crack")
     # Marí's terms level off near a depth of 1 m. Without stirrups, strength goes on falling as 1/√d (Bažant 1984).
     deep = step("ζd", "Bažant 1984", 1 - (1 - has_stirrups(s, d)) * (1 - sqrt(1000 / d)), meaning="for a deep beam")
-    scale = c["shear"] * where(d > 1000, deep, 1.0) * fct * where(sigma < 0, fct / (fct - sigma), 1.0)
+    in_tension = where(sigma < 0, fct / (fct - sigma), 1.0)
+    scale = c["shear"] * interlock(s, c, d) * where(d > 1000, deep, 1.0) * fct * in_tension
     V = zeta * (scale * (0.88 * zone + 0.02 * s.bv * d)) + scale * vw * s.bv * d
     return step("Vc", _MARI, V, "kN", "the concrete's share")
 
@@ -78,8 +101,8 @@ def direct_strut(s: Beam, c: Constants, hogging: bool, d: Term) -> Term:
     An axial force takes the place of the strut.
     """
     a, fct = s.p.shear_span, concrete_moduli(s)[0]
-    left = within((_SLENDER_FROM - a / d) / c["fade"], 0, 1)
-    fade = step("w", "", left * fct / (fct + 3 * abs(s.N) / s.Ac), meaning="share of the strut that counts")
+    fade = shortness(s, c, d) * fct / (fct + 3 * abs(s.N) / s.Ac)
+    fade = step("w", "", fade, meaning="share of the strut that counts")
     stress = step(
         "fs",
         "fitted",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...equations import Term, Value, cbrt, larger, positive, smaller, sqrt, step, where
 from ..beam import Beam, tube_of
 from ..section import effectiveness
+from .conventions import Convention, by_kind_of_beam, exceeds
 
 Constants = Mapping[str, Value]
 _HOLDING_COVER = 0.05  # of the shorter side; EN 1992-1-1:2023, 8.3.4(5) has 0.07
@@ -39,7 +40,7 @@ class Torsion(NamedTuple):
     by_steel: Term
     cracking: Term
     crushing: Term
-    spalls: Term  # the cover is what lowers the crushing torque
+    spalls: Convention  # the cover is what lowers the crushing torque
 
     @property
     def strength(self) -> Term:
@@ -72,4 +73,6 @@ def torsion_of(s: Beam, c: Constants) -> Torsion:
     cracking = step(
         "Tcr", "Yousif 1974", torsion_modulus(s) * f0 * sqrt(1 + s.P / (s.Ac * f0)), "kN·m", "cracking torque"
     )
-    return Torsion(L, n, K, by_steel, cracking, crushing, (spalled > 0) & ~(s.box & (thin < whole)))
+    walls_crush_first = by_kind_of_beam(s.box) & exceeds(whole, thin)
+    spalls = exceeds(p.cover, _HOLDING_COVER * s.x) & ~walls_crush_first
+    return Torsion(L, n, K, by_steel, cracking, crushing, spalls)
