@@ -127,7 +127,7 @@ class Query(FieldsOnly):
 
     def _kept(self, part: Part, values: dict[str, Any], matches: Array) -> Array:
         """The flat positions of the part's rows that can be in the answer."""
-        if not (self.sort and self.limit and part):
+        if not (self.sort and self.limit and self.limit < matches.size):
             return np.flatnonzero(matches)[: self.limit]
         key = np.broadcast_to(self._sort_key(values), matches.shape)
         kept = np.flatnonzero(self._contenders(key, matches))

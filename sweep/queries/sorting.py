@@ -61,7 +61,7 @@ class Sorter:
             return
         self._keep(rows)
         # Dropping the surplus from disk rewrites all the rest, so it waits until there is as much again.
-        if self._limit and self.count >= self._limit * (2 if self._file and self.last else 1):
+        if self._limit and self.count >= self._limit * (2 if self._file else 1):
             for kept in self.emptied():
                 self._keep(kept)
                 self.last = taken(kept, [-1])
@@ -92,11 +92,12 @@ class Sorter:
         return no_later
 
     def _keep(self, rows: Rows) -> None:
-        self._held.append(rows)
-        self._held_count += length(rows)
         self.count += length(rows)
-        if self._held_count >= _HELD_ROWS and not self._in_memory:
-            self._put_aside()
+        for piece in sliced(rows, _HELD_ROWS):
+            self._held.append(piece)
+            self._held_count += length(piece)
+            if self._held_count >= _HELD_ROWS and not self._in_memory:
+                self._put_aside()
 
     def _put_aside(self) -> None:
         if not self._held:
