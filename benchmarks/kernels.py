@@ -68,7 +68,7 @@ def _peers(config):
     index = blocks.index(blocks.count // 3)
     columns, shape, by_jax = loaded.columns_at(index), loaded.shape_of(index), jax_yousif.compiled(loaded.constants)
     sides = [
-        lambda: loaded.compute(columns, (), shape, "float32", blocks.chunks, among=_LARGE)["utilisation"],
+        lambda: loaded.compute(columns, (), shape, "float32", blocks.chunks, points_in_job=_LARGE)["utilisation"],
         lambda: by_jax(columns)[0],
         lambda: numpy_yousif.evaluate(**loaded.constants, **columns)[0],
     ]
@@ -115,7 +115,9 @@ def jax(folder):
             blocks = Blocks(loaded.shape, choose_chunks(loaded))
             index = blocks.index(blocks.count // 3)
             shape, (theirs, found) = loaded.shape_of(index), _by_jax(loaded, index)
-            block = partial(loaded.compute, loaded.columns_at(index), (), shape, "float32", blocks.chunks, among=_LARGE)
+            block = partial(
+                loaded.compute, loaded.columns_at(index), (), shape, "float32", blocks.chunks, points_in_job=_LARGE
+            )
             np.testing.assert_allclose(np.broadcast_to(found, shape), block()["utilisation"], rtol=2e-5)
             ours = math.prod(shape) / side_by_side(block, rounds=5)[0] / 1e6
             yield at_least(f"Kernel, {name}: JAX", ours / theirs, 1, f"{ours:.0f} and {theirs:.1f} M/s")
@@ -137,4 +139,4 @@ def timed_block(config):
     with collect_notices():
         loaded = load_study(config)
     columns = loaded.columns_at([slice(None)] * len(loaded.dims))
-    return lambda: loaded.compute(columns, (), loaded.shape, "float32", among=_LARGE)
+    return lambda: loaded.compute(columns, (), loaded.shape, "float32", points_in_job=_LARGE)

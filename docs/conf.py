@@ -5,7 +5,7 @@ from pathlib import Path
 
 import sweep
 from sweep.cli.parser import COMMANDS
-from sweep.config.loading import KEYS
+from sweep.config.loading import config_keys
 
 project, release = "sweep", sweep.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
@@ -29,9 +29,10 @@ def commands():
         yield f"## sweep {name}\n\n{summary[0].upper()}{summary[1:]}.\n\n```text\n{parser.format_help()}```"
 
 
-def config_keys():
+def keys_page():
     yield "# Config keys\n\n[Configs](../configs.md) explains how to write each of these."
-    yield "| Key | Content |\n|---|---|\n" + "\n".join(f"| `{key}` | {meaning} |" for key, meaning in KEYS.items())
+    rows = [f"| `{key}` | {meaning} |" for key, meaning in config_keys().items()]
+    yield "\n".join(["| Key | Content |", "|---|---|", *rows])
     yield "## The parameters of each model"
     for model in sweep.list_models():
         rows = [f"| `{p['name']}` | {p['unit']} | {p['description'].replace('|', '∣')} |" for p in model["parameters"]]
@@ -46,5 +47,5 @@ def api():
 
 
 (folder := Path(__file__).parent / "reference").mkdir(exist_ok=True)
-for page, parts in {"commands": commands(), "config-keys": config_keys(), "api": api()}.items():
+for page, parts in {"commands": commands(), "config-keys": keys_page(), "api": api()}.items():
     (folder / f"{page}.md").write_text("\n\n".join(parts) + "\n", "utf-8")

@@ -92,10 +92,10 @@ def _section(pages: Pages) -> Drawing | None:
     """Of the beam in the middle of the first chart."""
     view, study = pages.first, pages.first.study
     given = view.fixed({name: int(part[len(part) // 2]) for name, part in view.positions.items()})
-    if study.reliability or not has_drawing(study.model):
+    if study.results.scattered or not has_drawing(study.model):
         return None
-    found = view.source.at(["mode", *["required"] * bool(study.solve)], given)
-    values = study.at_required(given, found["required"]) if study.solve else study.resolve(given)
+    found = view.source.at(["mode", *study.results.of_found_inputs], given)
+    values = study.values_at(given, found)
     return (
         None if study.model.mode_names[int(found["mode"])] == "invalid" else section_drawing(study, values, view.system)
     )

@@ -34,9 +34,7 @@ class _Curve:
         """`xs` are values of the dimension. Without any, the curve is smooth."""
         x, study, naming, on_grid = view.roles["x"], view.study, view.naming, xs is not None
         self.view, self.at, self.value, is_axis = view, at, value, study.dimension(x).is_axis
-        self.banded = "utilisation_p05" in study.model.variables and bool(
-            re.fullmatch(r"utilisation|\w+_capacity", value.text)
-        )
+        self.banded = "utilisation_p05" in study.results and bool(re.fullmatch(r"utilisation|\w+_capacity", value.text))
         names = view.names_behind(value) | ({"utilisation_p05", "utilisation_p95"} if self.banded else set())
         if is_axis:
             xs = subdivide(view.labels(x), view.is_log(x), _POINTS) if xs is None else xs
@@ -264,7 +262,7 @@ def curves_scene(
     )
     heights = [each.points[:, 1] for each in (*(curve.line for curve in curves), *chain(*minima))]
     heights += [ring[:, 1] for band in chain(*bands) for ring in band.rings] + [ys for _, ys in marks]
-    heights += [np.array([view.limit.level])] * (first.text == view.limit.name == "beta")
+    heights += [np.array([view.limit.level])] * (first.text == view.limit.name and view.limit.is_a_target)
     name, unit = (naming.full(first.text, label), first.unit) if len(texts) == 1 else ("value", first.unit)
     axes = (
         _x_axis(view, curves, trim=not points),

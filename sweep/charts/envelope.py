@@ -34,7 +34,7 @@ class Envelope:
         start, code = (each.item() for each in self._along(np.zeros((len(self.axes), 1)), mode))
         name = self.study.model_name
         if code == INVALID:
-            raise InputError(f"This beam cannot be built for {name}: {self.study.model.invalid_when}.")
+            raise InputError(f"This beam cannot be built for {name}: {self.study.results.invalid_when}.")
         held = [load for load in self.study.model.load_names if load not in self.axes and self.values[load] != 0]
         if start >= 1:
             raise InputError(f"In {name} this beam fails under {listed(held)} alone. Hold a smaller value.")

@@ -118,9 +118,9 @@ class Diagram:
 def _own_cases(view: View) -> tuple[list[str], dict[str, Array]]:
     """The cube's load cases, when it has a table of them and no other load varies."""
     study = view.study
-    if set(study.dims) - set(study.beam_dims) != {"case"} or len(study.dimension("case")) > 2000:
+    cases = study.cases
+    if not cases or set(study.dims) - set(study.beam_dims) != {cases.name} or len(cases) > 2000:
         return [], {}
-    cases = study.dimension("case")
     values = study.resolve(view.fixed({}) | {name: c for name, c in cases.columns.items() if name in study.units})
     return cases.labels.tolist(), {load: np.broadcast_to(values[load], len(cases)) for load in study.model.load_names}
 
@@ -160,10 +160,7 @@ def prepare(
     study, model = source.study, source.study.model
     if len(model.loads) < 2:
         raise InputError(f"{model.name} has one load, so nothing interacts. Chart its capacity with `curves`.")
-    if study.reliability:
-        raise InputError("An interaction diagram is of one beam, and these are random. Chart `beta` over two loads.")
-    if study.solve or study.sizing:
-        raise InputError("An interaction diagram is of one beam, but this study solves for another at each load.")
+    study.require_check("An interaction diagram")
     with about("x, y, z"):
         chosen, labels, texts = zip(*(_axis_of(source, given) for given in axes), strict=True)
     if normalise and any(text != (load or "") for load, text in zip(chosen, texts, strict=True)):

@@ -244,7 +244,7 @@ class MapChart:
         view.verify()
         self.kind, self.hover, (self.view, self.other) = kind, hover, _pair(view, models)
         view, other = self.view, self.other
-        text = value or ("utilisation" if other and not view.study.solve else view.default_value())
+        text = value or ("utilisation" if other and not view.study.results.answer else view.default_value())
         self.value = view.value(text)
         self.name = view.naming.title(self.value.text, "1" if other else self.value.unit, split_label(text)[0])
         if other:
@@ -258,12 +258,12 @@ class MapChart:
         has_limit = self.value.text == limit.name and not self.other
         if self.other:
             each.draw_level(shown, 1.0, "1", width=2.4, legend="the two agree")
-        elif not view.study.solve:
+        elif view.study.results.aim is None:
             label = f"{limit.level:g}" * has_limit
             each.draw_level(each.raster[limit.name], limit.level, label, width=2.4, legend=limit.legend)
         style = {"width": 0.8, "dash": "dash"} if with_modes else {"colour": palette.SERIES[0], "width": 1.4}
         for level in levels:
-            is_the_limit = abs(level - limit.level) < (0.1 if view.study.reliability else 1e-9)
+            is_the_limit = abs(level - limit.level) < limit.tolerance
             if not ((has_limit or self.other) and is_the_limit):
                 each.draw_level(shown, level, f"{level:g}", legend=self.name, **style)
 
@@ -279,7 +279,7 @@ class MapChart:
     def scene(self, levels: Sequence[float] = (), points: Points | None = None) -> Scene:
         view, value, maps = self.view, self.value, self.maps
         levels = list(levels) or round_levels(np.array(self.samples))
-        with_modes = self.kind == "mode-map" or bool(view.study.reliability)
+        with_modes = self.kind == "mode-map" or bool(view.study.results.scattered)
         broken = view.limits_broken(value, np.array([each.raster["flags"] for each in maps]))
         minimum = Area([], "#e69f00", _minimum_legend(maps), opacity=0.3)
         for each, shown in zip(maps, self.samples, strict=True):
@@ -301,7 +301,7 @@ class MapChart:
                 points.mark(each.panel, xs, ys)
         _fit_axes(maps, self.samples, trim=not with_modes and points is None)
         title = "Governing failure mode" if self.kind == "mode-map" else capitalised(self.name)
-        if view.study.reliability:
+        if view.study.results.scattered:
             title = f"{capitalised(self.name)}, and the likeliest mode"
 
         def tables() -> list[DesignTable]:

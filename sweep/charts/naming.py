@@ -31,17 +31,17 @@ class Naming:
         return with_unit(value * self.factor(held), self.unit(held), digits)
 
     def _own(self, name: str) -> dict[str, str]:
-        solved = self.study.model.solved
-        return dict(self.study.labels.get(solved.name if solved and name == "required" else name, {}))
+        found = self.study.results.found_in(name)
+        return dict(self.study.labels.get(found.parameter if found else name, {}))
 
     def words(self, text: str) -> str:
-        """For a name or an expression, without notation."""
-        solved, own = self.study.model.solved, self._own(text)
+        """What a name or an expression is called, without notation."""
+        results, own = self.study.results, self._own(text)
         if own:
             return own.get("label") or as_plain(notation(own["math"]))
-        if self.study.reliability and text == "beta":
-            return "reliability index β"
-        return f"{spoken(solved.name)} required" if solved and text == "required" else spoken(text)
+        if text in results and results[text].words:
+            return results[text].words
+        return spoken(results[text].description if results.found_in(text) else text)
 
     def symbol(self, name: str) -> str:
         """Its notation, if that is short enough to stand beside each value; else ''."""

@@ -216,10 +216,10 @@ def _pairs_scene(found: list[Pair], naming: Naming, title: str, factor: float, m
 
 def overview_scene(kind: str, source: Source, selection: Mapping[str, Any], options: Options) -> Scene:
     naming = Naming(source.study, options.units, options.math)
-    label, value = split_label(options.one_value() or ("mode" if kind == "pairs" else source.study.model.main_result))
+    label, value = split_label(options.one_value() or ("mode" if kind == "pairs" else source.study.results.main))
     between, is_mode = read_between(options.nearest, exact=options.exact), source.is_mode(value)
     if kind == "effects" and is_mode:  # their shares are drawn anyway
-        value, is_mode = source.study.model.main_result, False
+        value, is_mode = source.study.results.main, False
     found: Any = (overview.pairs if kind == "pairs" else overview.effects)(
         source, selection, value, between, options.client
     )

@@ -33,7 +33,7 @@ class Points:
         """A test's load is its capacity, and its value of what is solved for is what it required."""
         numbers = {name: column for name, column in self.columns.items() if column.dtype != object}
         stand_ins = {f"{load}_capacity": load for load in self.view.study.model.load_names}
-        stand_ins |= {"required": self.view.study.solve.name} if self.view.study.solve else {}
+        stand_ins |= {found.result: found.parameter for found in self.view.study.results.found.values()}
         return {name: numbers[other] for name, other in stand_ins.items() if other in numbers} | numbers
 
     def require(self, names: Collection[str]) -> None:
@@ -50,8 +50,8 @@ class Points:
         fixed = {name: value for name, value in view.fixed(at).items() if name not in unknown}
         known = study.resolve(fixed | numbers)
         lacking = expression.names - known.keys()
-        if study.solve and study.solve.name not in numbers:
-            lacking |= (expression.names & set(study.solved_names)) - numbers.keys()
+        if study.results.found.keys() - numbers.keys():
+            lacking |= (expression.names & set(study.found_names)) - numbers.keys()
         self.require([name.removesuffix("_capacity") for name in lacking])
         return np.broadcast_to(expression(known) * view.naming.factor(expression.unit), self.count)
 

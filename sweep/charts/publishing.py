@@ -20,7 +20,8 @@ from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import merged, narrow, spelled
 from ..reports.published_graph import study_graph
-from ..study.study import Dimension, Study
+from ..study.dimensions import Dimension
+from ..study.study import Study
 from . import palette
 from .naming import Naming
 from .output import write_file
@@ -64,13 +65,8 @@ def _assumptions(study: Study, system: str) -> list[str]:
 
 def _refuse_what_no_page_holds(source: Source) -> None:
     study = source.study
-    for key, is_used in (
-        ("reliability", study.reliability),
-        ("samples", study.distributions),
-        ("designed_by", study.sizing),
-    ):
-        if is_used:
-            raise InputError(f"A study with `{key}` cannot be published as a page. Share it with `sweep pack` instead.")
+    if key := study.results.beyond_the_kernel or ("samples" if study.distributions else ""):
+        raise InputError(f"A study with `{key}` cannot be published as a page. Share it with `sweep pack` instead.")
     if study.unchecked:
         raise InputError("This study's table has forces that the model does not check, which a page would not show.")
     if source.cube and not source.cube.same_equations:
@@ -97,7 +93,7 @@ def page_data(
         x = None if x is None else read_choice(x, ranges)
     with about("y"):
         y = None if y is None else read_choice(y, [name for name in study.dims if name != x])
-    values = [*["required"] * bool(study.solve), "utilisation", *(f"{load}_capacity" for load in model.load_names)]
+    values = [*study.results.of_found_inputs, "utilisation", *(f"{load}_capacity" for load in model.load_names)]
     colours = palette.mode_colours(model)
     return {
         "title": f"{model.title} ({model.name})",
@@ -106,7 +102,7 @@ def page_data(
         "dimensions": dimensions,
         "view": {"x": x, "y": y, "units": system},
         "values": [
-            {"name": name, "label": as_plain(naming.full(name)), "unit": model.variables[name].unit or "1"}
+            {"name": name, "label": as_plain(naming.full(name)), "unit": study.results[name].unit or "1"}
             for name in values
         ],
         "modes": [
@@ -115,7 +111,7 @@ def page_data(
             for code, name in enumerate(model.mode_names)
         ],
         "first_mode": FIRST_MODE,
-        "solve_limit": study.solve and study.solve.limit,
+        "solve_limit": study.results.aim,
         "flags": [capitalised(flag.description) for flag in model.flags],
         "out_of_range": model.flag_mask("out_of_range"),
         "curve_colours": palette.SERIES,

@@ -14,7 +14,7 @@ _LOAD, _RESISTANCE = "drives failure: α below 0", "resists it: α above 0"
 def shares_scene(view: View) -> Scene:
     """With `by`, a bar for each of its values."""
     study, by = view.study, view.roles.get("by")
-    if not study.reliability:
+    if "alpha" not in study.results:
         raise InputError("This study has no α. Write parameters as distributions, and add `reliability: {}`.")
     members: list[dict[str, int]] = [{by: at} for at in view.positions[by].tolist()] if by else [{}]
     places = list(view.panels())
@@ -23,7 +23,7 @@ def shares_scene(view: View) -> Scene:
     if np.isnan(alphas).all():
         raise InputError("There is no design point here, and so no α. `sweep query` gives this point's mode and flags.")
     order = np.argsort(np.nansum(alphas**2, axis=(0, 1)), kind="stable")
-    names = [view.naming.words(study.model.random[at]) for at in order]
+    names = [view.naming.words(study.results.scattered[at]) for at in order]
     across, rows = axis_around("share of the scatter, α²", alphas**2), Axis("", -0.6, len(names) - 0.4, names=names)
     panels, height = [], 0.8 / len(members)
     for (title, _), results, of_panel in zip(places, found, alphas[..., order], strict=True):

@@ -10,8 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..queries.named_values import Source
-from ..study.reliability import ALWAYS_STORED
-from ..study.study import Dimension
+from ..study.dimensions import Dimension
 
 Corner = tuple[Any, Any]  # places within the chart's positions along a dimension, and their weights
 
@@ -49,7 +48,11 @@ class Tabulated(Source):
     def own_at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
         study, needed = self.study, self.results_behind(names)
         if missing := needed - self.tables.keys():
-            self.tables.update(self.fetch({*missing, *ALWAYS_STORED}, self.index))
+            self.tables.update(
+                self.fetch(
+                    {*missing, *(name for name, each in study.results.items() if each.always_stored)}, self.index
+                )
+            )
         sides = [_corners(dimension, part, given) for dimension, part in zip(study.dimensions, self.index, strict=True)]
         corners = [(tuple(at for at, _ in each), prod(weight for _, weight in each)) for each in product(*sides)]
         inputs = study.resolve(given) if set(names) & study.units.keys() - needed else {}

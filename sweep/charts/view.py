@@ -3,11 +3,10 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,8 +21,6 @@ from ..queries.beams import under
 from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import Between, narrow, spelled
-from ..study.reliability import BIT, NOTIONAL
-from ..study.solving import TARGET_BETA, limit_bits
 from ..theories.model_lookup import known_parameters
 from ..validation.lab_sets import bias_text
 from .expression_axes import Course, course_of, dimension_behind
@@ -34,14 +31,6 @@ from .wording import as_plain, capitalised, spoken
 
 MOST_PANELS = 24
 _VERIFIED_POINTS = 4_000_000
-
-
-class Limit(NamedTuple):
-    """The line that parts passing from failing."""
-
-    name: str
-    level: float
-    legend: str
 
 
 class View:
@@ -89,13 +78,13 @@ class View:
                 guessed += [] if name in ignore else [f"{spoken(name)} {self.label(name, self.positions[name][0])}"]
         if guessed:
             notify(f"Taken at their middle values: {', '.join(guessed)}. Choose others with name=value.")
-        self.ignored, self.limit = ignore, Limit("utilisation", 1.0, "utilisation 1")
-        if self.study.reliability:
+        self.ignored, self.limit = ignore, self.study.results.limit
+        if self.study.cost > 1:
             self.source = Tabulated(self.study, self.source.cube, list(self.positions.values()))
-            target = (self.study.solve.limit if self.study.solve else TARGET_BETA) if target is None else target
-            self.limit = Limit("beta", target, f"target β {target:g}")
-        elif target is not None:
-            raise InputError("target: it is a β, and this study has no `reliability`. Leave it out.")
+        if target is not None:
+            if not self.limit.is_a_target:
+                raise InputError("target: it is a β, and this study has no `reliability`. Leave it out.")
+            self.limit = self.limit.at(target)
 
     def _assign(self, role: str, label: str, text: str, taken: Sequence[str]) -> None:
         study = self.study
@@ -154,11 +143,12 @@ class View:
         value = self.study.dimension(name).labels[position]
         if name in self.study.units:
             return self.naming.quantity(value, self.study.units[name], 5)
-        return model_words(MODELS[value]) if name == "code" and value in MODELS else str(value)
+        is_a_model = self.study.dimension(name).labels_stand_alone and value in MODELS
+        return model_words(MODELS[value]) if is_a_model else str(value)
 
     def setting(self, name: str, position: int) -> str:
         label = self.label(name, position)
-        return label if name == "code" and self.study.designed_by else self.naming.setting(name, label)
+        return label if self.study.dimension(name).labels_stand_alone else self.naming.setting(name, label)
 
     def labels_at(self, at: Mapping[str, int]) -> dict[str, Any]:
         return {name: self.study.dimension(name).labels[[position]].tolist()[0] for name, position in at.items()}
@@ -190,9 +180,9 @@ class View:
         """A capacity, unless every axis changes the loads: a capacity is then the same all along a ray."""
         study, values = self.study, self.study.resolve(self.fixed({}))
         moving = frozenset[str]().union(*(study.depends_on[load] for load in study.model.load_names))
-        if study.solve or study.reliability:
-            return "required" if study.solve else "beta"
-        if self.roles.get("x") == "case":
+        if study.results.answer:
+            return study.results.answer
+        if study.cases and self.roles.get("x") == study.cases.name:
             return "utilisation"
         if all(self.roles[role] in moving - set(study.beam_dims) for role in ("x", "y") if role in self.roles):
             return "utilisation"
@@ -206,7 +196,7 @@ class View:
     def verify(self) -> None:
         """A chart is drawn by the kernel. Reading the same points from the cube shows damage, or other equations."""
         source, index = self.source, list(self.positions.values())
-        if source.cube is None or self.study.reliability or np.prod([len(part) for part in index]) > _VERIFIED_POINTS:
+        if source.cube is None or self.study.cost > 1 or np.prod([len(part) for part in index]) > _VERIFIED_POINTS:
             return
         if source.cube.same_equations:
             source.cube.check_chunks(source.stored[:2], index)
@@ -221,29 +211,23 @@ class View:
 
     def conditions(self, leave_out: Sequence[str] = ()) -> list[str]:
         """All that is held fixed, or that follows from a formula."""
-        study, naming, parts = self.study, self.naming, []
+        study, naming, parts, found = self.study, self.naming, [], self.study.results.found
         values = study.resolve(self.fixed({}))
         moving, known = {*self.roles.values(), *self.ignored}, known_parameters(study.model)
-        named = [each.name for each in study.dimensions if each.labels.dtype == object and each.name not in moving]
+        named = [each.name for each in study.dimensions if each.has_names and each.name not in moving]
         parts += [self.setting(name, self.positions[name][0]) for name in named]
-        if study.sizing and study.model.solved and not study.solve:
-            parts.append(f"{spoken(study.model.solved.name)} {study.sizing.text}")
-        relevant = {*known, *study.formula_names, *study.distributions, *study.dims} - {*leave_out, "required"}
+        parts += [
+            f"{spoken(each.parameter)} {each.how(str)}" for name, each in found.items() if name in study.procedures
+        ]
+        relevant = {*known, *study.formula_names, *study.distributions, *study.dims} - {*leave_out, *study.procedures}
         for name in (name for name in (*study.given_units, *study.formulas) if name in relevant):
             quantity = partial(naming.quantity, held=study.units[name])
-            if study.reliability and name in study.random_names:
+            if name in study.scattered_names:
                 if name in study.distributions:
                     parts.append(f"{naming.words(name)} {study.distributions[name].text(quantity)}")
-            elif study.solve and name == study.solve.name:
-                ends, aim = (
-                    " to ".join(map(quantity, study.solve[1:3])),
-                    f"a {study.solve.aim} of {study.solve.limit:g}",
-                )
-                parts.append(
-                    f"{naming.words(name)} sought from {ends}, for {aim}"
-                    + " and the code's limits" * study.solve.limits
-                )
-            elif not study.depends_on[name] & moving and name not in study.solved_names:
+            elif name in found:
+                parts.append(f"{naming.words(name)} {found[name].how(quantity)}")
+            elif not study.depends_on[name] & moving and name not in study.found_names:
                 parts.append(naming.setting(name, quantity(float(values[name]))))
             elif name in study.formulas:
                 parts.append(f"{spoken(name)} = {spoken(study.formulas[name])}")
@@ -263,8 +247,8 @@ class View:
         return bias_text(self.study, [self.study.model.mode_names[code] for code in modes], solid)
 
     def credit(self, modes: Collection[int] = ()) -> str:
-        if self.study.reliability:
-            return f"Judged by {model_words(self.study.model)}, and interpolated between grid points. {NOTIONAL}"
+        if caveat := self.study.results.caveat:
+            return f"Judged by {model_words(self.study.model)}, and interpolated between grid points. {caveat}"
         return f"{self.study.model.source}; {self.study.model.basis}. {self.bias(modes)}".strip()
 
     def under(self, model: str) -> "View":
@@ -277,28 +261,26 @@ class View:
 
     def minimum_mask(self, value: Expression) -> int:
         """The flags that say that a code asks for more than the strength does."""
-        solve = self.study.solve
-        if not solve or solve.limits or not self.source.results_behind(value.names) & {"required"}:
-            return 0
-        return sum(1 << bit for bit in limit_bits(self.study.model, self.study.solved_names))
+        shows_what_is_found = self.source.results_behind(value.names) & set(self.study.results.of_found_inputs)
+        return self.study.kind.with_limits(self.study)[1] if shows_what_is_found else 0
 
     def with_limits(self) -> Source:
         """The same study, with the code's least steel and greatest spacing met too."""
-        assert self.study.solve
-        return Source(replace(self.study, solve=self.study.solve._replace(limits=True)))
+        return Source(self.study.kind.with_limits(self.study)[0])
 
     def range_mask(self, value: Expression) -> int:
         """The flags are of the steel that is given, which a chart of the steel needed does not show."""
-        if self.study.reliability:  # sampling does not rest on an exact design point
-            harmless = BIT["not_converged"] * (self.study.reliability["method"] != "form")
-            return self.study.model.flag_mask("out_of_range") & ~harmless
+        results = self.study.results
+        if results.flags_are_doubts:
+            harmless = sum(1 << bit for bit, flag in enumerate(results.flags) if flag.name in results.harmless_flags)
+            return results.flag_mask("out_of_range") & ~harmless
         needs = any(name.endswith("_needed") for name in value.names) and self.study.model.factored
-        return 0 if needs else self.study.model.flag_mask("out_of_range") & ~self.minimum_mask(value)
+        return 0 if needs else self.study.results.flag_mask("out_of_range") & ~self.minimum_mask(value)
 
     def limits_broken(self, value: Expression, flags: Array) -> dict[int, str]:
         """For each flag to mark that is raised anywhere among these: its mask, and its limit in words."""
         raised = int(np.bitwise_or.reduce(flags, None)) & self.range_mask(value)
-        return {1 << bit: flag.description for bit, flag in enumerate(self.study.model.flags) if raised >> bit & 1}
+        return {1 << bit: flag.description for bit, flag in enumerate(self.study.results.flags) if raised >> bit & 1}
 
     def obstacles(self, value: Expression, values: Mapping[str, Any]) -> Array:
         """Where no value serves, the code of the mode that prevents it; elsewhere 0."""

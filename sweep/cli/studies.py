@@ -84,22 +84,22 @@ def _print_modes(facts: Mapping[str, Any], cube: Any) -> None:
         return
     words = SPECIAL_MODES | {mode.name: mode.description for mode in study.model.modes}
     counts = [(name, count, words[name]) for name, count in sorted(facts["modes"].items(), key=lambda item: -item[1])]
-    if study.reliability:
+    if study.results.flags_are_doubts:
         counts += [
-            (f.name, facts["flags"][f.name], f.description) for f in study.model.flags if f.name in facts["flags"]
+            (f.name, facts["flags"][f.name], f.description) for f in study.results.flags if f.name in facts["flags"]
         ]
     else:
         counts.append(("overloaded", facts["overloaded"], "utilisation above 1, in any mode"))
-    if study.dims == ("sample",):
+    if study.dimensions == (study.draws,):
         rows = [[name, with_error(estimate(count, points)), text] for name, count, text in counts]
         print_table("", ["mode", "probability ± standard error", ""], rows)
     else:
         print_table(
             "",
-            ["likeliest mode, or flag" if study.reliability else "mode", "   share", ""],
+            ["likeliest mode, or flag" if study.results.flags_are_doubts else "mode", "   share", ""],
             [[n, percent(count / points).rjust(8), text] for n, count, text in counts],
         )
-        if "sample" in study.dims:
+        if study.draws:
             print("\n`sweep probability` gives the probabilities at each grid point, with their sampling errors.")
 
 

@@ -42,7 +42,7 @@ def fill_empty_cells(study: Study, cases: Cases) -> None:
         place = f"cases: row {cases.row_numbers[int(empty.argmax())]}, column '{name}'"
         if isinstance(default, str):
             values = study.resolve({each: cases.columns[each] for each in cases.units})
-            if known[name].alternative or not names_in(default) <= values.keys() - set(study.solved_names):
+            if known[name].alternative or not names_in(default) <= values.keys() - set(study.found_names):
                 raise InputError(f"{place}: the cell is empty. Give a value.")
             default = read_expression(default, study.units, known[name].unit)(values)
         cases.columns[name] = np.where(empty, np.asarray(default), column)
@@ -53,7 +53,7 @@ def refuse_conflicts(study: Study, cases: Cases) -> None:
     """Of the columns that give what the config gives too."""
     if not cases.rivals:
         return
-    values = study.resolve(study.columns_at([slice(None) if dim == "case" else slice(1) for dim in study.dims]))
+    values = study.resolve(study.columns_at(study.each_case))
     for name, (file, header, key, column) in cases.rivals.items():
         if name in values and (wrong := differ(column, given := np.ravel(values[name]))).any():
             at, unit = int(wrong.argmax()), study.units[name] or "1"

@@ -39,11 +39,12 @@ def _room(study: Study) -> Array:
     width, cover, stirrup = (values_of(study, name) for name in ("width", "cover", "stirrup_diameter"))
     if width is None or cover is None or stirrup is None:
         raise InputError("the width varies too widely to lay out these bars. Give areas and centroids instead.")
-    if study.solve and study.solve.name == "width":
-        width = width - study.solve.end + min(study.solve.start, study.solve.end)
+    if found := study.results.found.get("width"):
+        width = width - found.stand_in + min(found.within)
     room = np.array(width - 2 * (cover + stirrup), ndmin=len(study.dims))
-    room = np.moveaxis(room, study.dims.index("case"), 0)
-    return np.broadcast_to(room.reshape(len(room), -1).min(axis=1), len(study.dimension("case")))
+    assert study.cases
+    room = np.moveaxis(room, study.dimensions.index(study.cases), 0)
+    return np.broadcast_to(room.reshape(len(room), -1).min(axis=1), len(study.cases))
 
 
 def _with_columns(study: Study, cases: Cases, columns: Mapping[str, Array]) -> Study:
@@ -95,8 +96,8 @@ def _from_effective_depth(study: Study, implied: Mapping[str, str]) -> dict[str,
     if "centroid_bottom" not in study.model.inputs:
         raise InputError(f"cases: {study.model_name} takes no effective depth. Put that column under `ignore`.")
     depth, found = f"height - {EFFECTIVE_DEPTH.name}", {}
-    by_row = "moment" not in study.defaults and study.depends_on["moment"] <= {"case"}
-    values = study.resolve(study.columns_at([slice(None) if dim == "case" else slice(1) for dim in study.dims]))
+    by_row = "moment" not in study.defaults and study.cases and study.depends_on["moment"] <= {study.cases.name}
+    values = study.resolve(study.columns_at(study.each_case))
     depths, heights = np.broadcast_arrays(values[EFFECTIVE_DEPTH.name], values["height"])
     if np.any(wrong := (depths >= heights) | (depths <= 0.25 * heights)):
         raise InputError(f"cases: an effective depth of {depths[wrong][0]:g} mm does not fit the height. Check it.")
@@ -159,7 +160,7 @@ def bars_at(study: Study, values: Mapping[str, Any]) -> dict[str, str]:
     for name in (f"area_{face}" for face in (*FACES, "side")):
         column = name.replace("area_", "bars_")
         texts = study.bars.get(name, [])
-        if "case" in study.dims and column in study.dimension("case").columns:
+        if study.cases and column in study.cases.columns:
             texts = [values[column]] if column in values else []
         for text in (each for each in texts if read_bars(each) and name in values):
             if not differ(bar_functions.area_of(text), values[name]):

@@ -13,7 +13,6 @@ from numcodecs import blosc
 
 from ..arrays import Array
 from ..equations.declaration import Mode
-from ..kernels.compute import dtype_of
 from ..study.study import Study
 
 COMPRESSOR: Final = "lz4"
@@ -39,9 +38,9 @@ def fill_of(dtype: np.dtype) -> float:
 def layers_of(study: Study, stored_modes: Sequence[Mode] = ()) -> list[Layer]:
     """A cube of an older revision may store fewer modes than its model has now."""
     return [
-        Layer(name, position, dtype_of(name, study.precision))
+        Layer(name, position, study.results[name].dtype(study.precision))
         for name in study.outputs
-        for position in range(len(study.model.layers(name, stored_modes))) or [None]
+        for position in range(len(study.results.layers(name, stored_modes))) or [None]
     ]
 
 

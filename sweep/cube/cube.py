@@ -16,8 +16,8 @@ import numpy as np
 
 from ..arrays import Array, Span
 from ..errors import CubeError, InputError, SweepError, notify
-from ..study.checks import flag_counts
-from ..study.study import Index, Study
+from ..study.inputs import Index
+from ..study.study import Study
 from . import chunks as codec
 from . import metadata
 from . import stored_study as stored_form
@@ -187,7 +187,7 @@ class Cube:
         if variable not in self.study.outputs or rest[:1] != ["c"]:
             return None
         place = list(map(int, rest[1:]))
-        position = place.pop() if self.study.model.variables[variable].over else None
+        position = place.pop() if self.study.results[variable].over else None
         return [layer[:2] for layer in self.layers].index((variable, position)), self.blocks.number(place)
 
     @cached_property
@@ -265,13 +265,13 @@ class Cube:
     def read(self, variable: str, index: Index) -> Array:
         """Stored values, from just the chunks that hold them. A further dimension comes first."""
         arrays = [self._read_layer(at, index) for at, layer in enumerate(self.layers) if layer.variable == variable]
-        return np.stack(arrays) if self.study.model.variables[variable].over else arrays[0]
+        return np.stack(arrays) if self.study.results[variable].over else arrays[0]
 
     def flag_counts(self) -> dict[str, int]:
         """Over the blocks that are done."""
         counts, layer = Counter[str](), [each.variable for each in self.layers].index("flags")
         for block in self.receipts["block"].tolist():
-            counts.update(flag_counts(self.study.model, self.decoded(layer, block)))
+            counts.update(self.study.results.flag_counts(self.decoded(layer, block)))
         return dict(counts)
 
     def warn_if_stale(self) -> None:

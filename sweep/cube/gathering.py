@@ -127,5 +127,5 @@ def gather(cube: Cube, cells: Sequence[Cells], count: int) -> dict[str, Array]:
             for layer, total in zip(cube.layers, totals, strict=True)
             if layer.variable == name
         ]
-        results[name] = np.stack(own) if cube.study.model.variables[name].over else own[0]
+        results[name] = np.stack(own) if cube.study.results[name].over else own[0]
     return results

@@ -52,7 +52,7 @@ def choose_chunks(study: Study) -> tuple[int, ...]:
     # With every mode stored, a block holds many variables at once.
     layers = 4 if "utilisation_by_mode" in study.outputs else 1
     # Along many samples each input takes as much room as the results.
-    inputs = 8 if "sample" in study.dims and len(study.dimension("sample")) > LONG else 1
+    inputs = 8 if study.draws and len(study.draws) > LONG else 1
     points = max(BLOCK_POINTS // max(layers, inputs, study.cost), 1)
     # A cube of few blocks is quick to read anyway, and cannot give a small share.
     share = max(_SLICE_SHARE, _SLICE_BLOCKS * points / study.size)

@@ -31,18 +31,16 @@ SPARE = f"{PRIVATE}/attributes"
 
 
 def variable_attributes(study: Study, name: str) -> dict[str, Any]:
-    model = study.model
-    attributes: dict[str, Any] = {
-        "units": model.variables[name].unit or "1",
-        "long_name": model.variables[name].description,
-    }
+    """The attributes of a result's array, as the CF conventions have them."""
+    result, modes, flags = study.results[name], study.model.mode_names, study.results.flags
+    attributes: dict[str, Any] = {"units": result.unit or "1", "long_name": result.description}
     if name == "mode":
-        attributes |= {"flag_values": list(range(len(model.mode_names))), "flag_meanings": " ".join(model.mode_names)}
-    elif name == "design_point":
-        attributes["units_by_variable"] = [study.units[each] or "1" for each in model.random]
+        attributes |= {"flag_values": list(range(len(modes))), "flag_meanings": " ".join(modes)}
+    elif result.in_units_of_layers:
+        attributes[f"units_by_{result.over}"] = [study.units[each] or "1" for each in result.layers]
     elif name == "flags":
-        masks = [1 << bit for bit in range(len(model.flags))]
-        attributes |= {"flag_masks": masks, "flag_meanings": " ".join(flag.name for flag in model.flags)}
+        masks = [1 << bit for bit in range(len(flags))]
+        attributes |= {"flag_masks": masks, "flag_meanings": " ".join(flag.name for flag in flags)}
     return attributes
 
 
@@ -57,7 +55,7 @@ def coordinate_attributes(study: Study, name: str) -> dict[str, Any]:
 
 def coordinate_names(study: Study) -> set[str]:
     names = {name for each in study.dimensions if each.is_stored for name in (each.name, *each.columns)}
-    return names | {study.model.variables[name].over for name in study.outputs} - {""}
+    return names | {study.results[name].over for name in study.outputs} - {""}
 
 
 def check_folder_names(study: Study) -> None:
@@ -77,8 +75,8 @@ def coordinates(study: Study, modes: Sequence[Mode] = ()) -> dict[str, tuple[str
         columns = {dimension.name: dimension.labels, **dimension.columns}
         found |= {name: (dimension.name, values) for name, values in columns.items()}
     for name in study.outputs:
-        if over := study.model.variables[name].over:
-            found[over] = (over, np.array(study.model.layers(name, modes), dtype=object))
+        if over := study.results[name].over:
+            found[over] = (over, np.array(study.results.layers(name, modes), dtype=object))
     return found
 
 
@@ -106,7 +104,7 @@ def zarr_files(study: Study, chunks: tuple[int, ...], revision: int | None = Non
         array[:] = np.asarray(values)
     riders = " ".join(name for name, (dimension, _) in coordinates(study).items() if name != dimension)
     for name in study.outputs:
-        dtype, over = codec.dtype_of(name, study.precision), study.model.variables[name].over
+        dtype, over = study.results[name].dtype(study.precision), study.results[name].over
         blosc = BloscCodec(
             cname=codec.COMPRESSOR,
             clevel=codec.LEVEL,
@@ -116,7 +114,7 @@ def zarr_files(study: Study, chunks: tuple[int, ...], revision: int | None = Non
         )
         group.create_array(
             name,
-            shape=study.shape + (len(study.model.layers(name, modes)),) * bool(over),
+            shape=study.shape + (len(study.results.layers(name, modes)),) * bool(over),
             chunks=chunks + (1,) * bool(over),
             dtype=dtype,
             fill_value=codec.fill_of(dtype),

@@ -70,7 +70,7 @@ def info(cube: Location | Cube) -> dict[str, Any]:
         "modes": {name: count for name, count in zip(study.model.mode_names, counts, strict=False) if count},
         "overloaded": int(receipts["overloaded"].sum(dtype="uint64")),
         "config": to_config(study),
-    } | ({"flags": opened.flag_counts()} if study.reliability else {})
+    } | ({"flags": opened.flag_counts()} if study.results.flags_are_doubts else {})
     return Record(facts, "dimensions")
 
 

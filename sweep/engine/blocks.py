@@ -9,10 +9,9 @@ import numpy as np
 from ..arrays import Array
 from ..cube import chunks as codec
 from ..cube.cube import Cube, as_slice
-from ..kernels.program import kernel_outputs
 from ..kernels.tally import tally
-from ..study.reliability import BIT
-from ..study.study import Index, Study
+from ..study.inputs import Index
+from ..study.study import Study
 
 
 def compute_part(study: Study, chunks: tuple[int, ...], index: Index, outputs: Sequence[str]) -> dict[str, Array]:
@@ -31,9 +30,9 @@ def _place(target: Array, box: Sequence[Array], values: Array) -> None:
 def extend_block(cube: Cube, block: int, old: Cube, old_positions: Sequence[Array]) -> tuple[dict[str, Array], int]:
     """A block's results with all that `old` holds copied from it, and the number of points that were computed."""
     study, index = cube.study, cube.positions(cube.blocks.index(block))
-    outputs, shape = kernel_outputs(study.model, study.outputs), study.shape_of(index)
-    layers = {name: (len(labels),) if (labels := study.model.layers(name)) else () for name in outputs}
-    results = {name: np.empty(layers[name] + shape, codec.dtype_of(name, study.precision)) for name in outputs}
+    outputs, shape = study.results.computed_with(study.outputs), study.shape_of(index)
+    layers = {name: (len(labels),) if (labels := study.results.layers(name)) else () for name in outputs}
+    results = {name: np.empty(layers[name] + shape, study.results[name].dtype(study.precision)) for name in outputs}
     was = [positions[part] for positions, part in zip(old_positions, index, strict=True)]
     known, everything = [np.flatnonzero(part >= 0) for part in was], [np.arange(size) for size in shape]
     # The new points are a few boxes: old values on the first k axes, new ones on the next, any on the rest.
@@ -69,7 +68,6 @@ def write_block(cube: Cube, block: int, results: Mapping[str, Array]) -> Array:
         receipt["checksums"][0, layer] = codec.seal_of(data)
         receipt["bytes"] += len(data)
     codes = len(cube.study.model.mode_names)
-    # In a reliability study, those that are overloaded at their medians.
-    load = 2.0 * (results["flags"] & BIT["fails_at_medians"] > 0) if cube.study.reliability else results["utilisation"]
-    receipt["modes"], receipt["overloaded"] = tally(results["mode"], np.asarray(load), codes, cube.study.size)
+    overload = cube.study.results.overload(results)
+    receipt["modes"], receipt["overloaded"] = tally(results["mode"], overload, codes, cube.study.size)
     return receipt

@@ -18,7 +18,8 @@ from ..notation.numbers import convert, own_unit
 from ..notation.units import conversion
 from ..study import checks
 from ..study.checks import warn_if_idle, warn_of_doubts
-from ..study.study import Dimension, Study
+from ..study.dimensions import make_dimension
+from ..study.study import Study
 from ..theories.loading import load_model
 from ..theories.model_lookup import known_parameters, refused_features
 
@@ -76,7 +77,7 @@ def _over_arrays(study: Study, arrays: Mapping[str, xr.DataArray]) -> Study:
     dimensions = []
     for dim, own in columns.items():
         labels = own.get(dim, np.arange(len(next(iter(own.values())))))
-        dimensions.append(Dimension(dim, labels, own, scales.get(dim, "linear")))
+        dimensions.append(make_dimension(dim, labels, own, scales.get(dim, "linear")))
     constants = {name: value for name, value in study.constants.items() if name not in arrays}
     return replace(study, constants=constants, dimensions=tuple(dimensions))
 
@@ -156,14 +157,14 @@ def evaluate(
     if math.prod(sizes.values()) > limits.POINTS_IN_MEMORY:
         raise InputError(f"{math.prod(sizes.values()):,} points are too many to hold in memory. Use sweep.run.")
     given = {name: array.variable.set_dims(list(sizes)).values for name, array in arrays.items()}
-    values = study.resolve(given | dict.fromkeys(["required"] * bool(study.sizing), 1.0))
+    values = study.resolve(given | dict.fromkeys(study.procedures, 1.0))
     for name in values.keys() & set(refused_features(declared)) & known.keys():
         checks.refuse_feature(study, name, values[name])
     results = study.compute(given, study.outputs, tuple(sizes.values()), study.precision)
 
-    warn_if_idle(study.model, np.bincount(results["mode"].ravel()))
-    if study.reliability:
-        warn_of_doubts(study.model, checks.flag_counts(study.model, results["flags"]), results["flags"].size)
+    warn_if_idle(study, np.bincount(results["mode"].ravel()))
+    if study.results.flags_are_doubts:
+        warn_of_doubts(study, study.results.flag_counts(results["flags"]), results["flags"].size)
 
     dataset = xr.Dataset(attrs={"model": declared.name, "source": declared.source})
     for name, array in arrays.items():
@@ -172,9 +173,9 @@ def evaluate(
             dataset = dataset.assign_coords({name: (array.dims, array.values, coordinate_attributes(study, name))})
     for name in study.outputs:
         dims, data = list(sizes), results[name]
-        if over := study.model.variables[name].over:
+        if over := study.results[name].over:
             dims, data = [*dims, over], np.moveaxis(data, 0, -1)
-            dataset = dataset.assign_coords({over: list(study.model.layers(name))})
+            dataset = dataset.assign_coords({over: list(study.results.layers(name))})
         dataset[name] = (dims, data, variable_attributes(study, name))
     dataset.encoding["study"] = _over_arrays(study, arrays)
     return dataset

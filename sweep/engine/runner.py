@@ -10,8 +10,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from ..cube import metadata, staging
 from ..cube import stored_study as stored_form
 from ..cube.cube import Cube
@@ -53,10 +51,8 @@ class Outcome:
 
 
 def _same_points(old: Study, new: Study) -> bool:
-    pairs = zip(old.dimensions, new.dimensions, strict=True)
-    axes = [(a, b) for a, b in pairs if a.name != "sample"]
-    same_axes = all(np.array_equal(stored_form.old_positions(a, b), np.arange(len(a))) for a, b in axes)
-    return old.shape == new.shape and same_axes and old.outputs == new.outputs
+    same_labels = all(now.has_labels_of(was) for was, now in zip(old.dimensions, new.dimensions, strict=True))
+    return same_labels and old.outputs == new.outputs
 
 
 def _batches(blocks: Blocks, threads: Callable[[], int], shared: bool, cost: int = 1) -> Iterator[range]:
@@ -202,6 +198,6 @@ class Run:
         if not cube.complete:
             metadata.write_attributes(folder, cube.attributes | {"state": metadata.COMPLETE})
         folder.delete(SCRATCH)
-        warn_if_idle(cube.study.model, whole["modes"].sum(axis=0))
-        if cube.study.reliability:
-            warn_of_doubts(cube.study.model, Cube(folder).flag_counts(), total)
+        warn_if_idle(cube.study, whole["modes"].sum(axis=0))
+        if cube.study.results.flags_are_doubts:
+            warn_of_doubts(cube.study, Cube(folder).flag_counts(), total)

@@ -11,7 +11,6 @@ from ..arrays import Array
 from ..cube.cube import Cube
 from ..cube.folder import PRIVATE
 from ..cube.locations import folder_at
-from ..cube.stored_study import old_positions
 from ..errors import RunError
 from .blocks import compute_part, extend_block, write_block
 
@@ -43,7 +42,8 @@ def _open(job: Job) -> _Opened:
     if job.old_location is None:
         return _Opened(cube, None, [])
     old = Cube(folder_at(job.old_location))
-    return _Opened(cube, old, list(map(old_positions, old.study.dimensions, cube.study.dimensions)))
+    versions = zip(old.study.dimensions, cube.study.dimensions, strict=True)
+    return _Opened(cube, old, [now.positions_in(was) for was, now in versions])
 
 
 def run_blocks(job: Job, blocks: Sequence[int]) -> Report:

@@ -108,18 +108,6 @@ class Output:
     over: str = ""  # a further dimension, if it has several values at each point
 
 
-RELIABILITY_RESULTS = (
-    Output("beta", "1", "reliability index β"),
-    Output("beta_error", "1", "standard error of β"),
-    Output("failure_probability", "1", "probability of failure"),
-    Output("mode", "1", "likeliest failure mode"),
-    Output("flags", "1", "doubts about β, one bit each"),
-    Output("alpha", "1", "sensitivity α: above 0 for a resistance, below 0 for a load", over="variable"),
-    Output("design_point", "1", "each variable at the likeliest failure, in its own unit", over="variable"),
-    Output("utilisation", "1", "load / capacity with every variable at its median"),
-)
-
-
 @dataclass(frozen=True)
 class Flag:
     name: str
@@ -204,9 +192,6 @@ class Setup:
     outline: tuple[tuple[float, float], ...] = ()  # of a section that is no rectangle, for drawings
     remarks: tuple[str, ...] = ()  # what its sheets must say of the chosen options
     graph: str = ""  # of a user's theory: all of it as data, which its cubes store
-    solved: Parameter | None = None  # the parameter that a study solves for, which adds the variable `required`
-    designed: Parameter | None = None  # what a code sizes, where `required` is taken: it adds `designed`
-    random: tuple[str, ...] = ()  # the variables of a reliability study, whose results then replace the model's own
     # To solve, from the given inputs and a function that gives the results of any inputs: the results at that value.
     search: Callable[[Mapping[str, Term], Callable[..., Any], bool], Any] | None = None
 
@@ -259,7 +244,7 @@ class Model(Extras, Scope, Kinship, Setup):
 
     @cached_property
     def variables(self) -> dict[str, Output]:
-        """Everything that a cube of this model can hold."""
+        """Everything that its kernel can give."""
         common = (
             Output("utilisation", "1", "load / capacity of the governing mode"),
             Output("mode", "1", "governing failure mode"),
@@ -268,19 +253,8 @@ class Model(Extras, Scope, Kinship, Setup):
             *(Output(f"{load.name}_capacity", load.unit, f"{load.name} at failure") for load in self.loads),
             Output("flags", "1", "range warnings, one bit each"),
         )
-        results = RELIABILITY_RESULTS if self.random else (*common, *self.outputs)
-        required = [Output("required", p.unit, f"{p.name} required") for p in filter(None, [self.solved])]
-        designed = [Output("designed", p.unit, f"{p.name} as designed") for p in filter(None, [self.designed])]
-        return {output.name: output for output in (*results, *required, *designed)}
-
-    @property
-    def main_result(self) -> str:
-        return "beta" if self.random else "utilisation"
-
-    def layers(self, variable: str, modes: Sequence[Mode] = ()) -> tuple[str, ...]:
-        """The labels of a variable's further dimension. A cube of an older revision gives its own `modes`."""
-        by_mode = tuple(mode.name for mode in modes or self.modes if mode.competes)
-        return {"": (), "failure_mode": by_mode, "variable": self.random}[self.variables[variable].over]
+        solved = [Output("required", "", "the value that was sought")] if self.search else []
+        return {output.name: output for output in (*common, *self.outputs, *solved)}
 
     def flag_names(self, bits: int) -> list[str]:
         return [flag.name for position, flag in enumerate(self.flags) if bits >> position & 1]

@@ -49,7 +49,7 @@ def _beam(source: Source, index: list[Array], chosen: set[str]) -> tuple[dict[st
     study, guessed = source.study, []
     labels, columns = dict[str, Any](), dict[str, Any]()
     for dimension, positions in zip(study.dimensions, index, strict=True):
-        if dimension.name == "sample":
+        if dimension.is_random:
             continue
         if len(positions) > 1 and dimension.name in chosen:
             raise InputError(f"{dimension.name}: an elasticity is that of one beam. Give one value.")
@@ -60,7 +60,7 @@ def _beam(source: Source, index: list[Array], chosen: set[str]) -> tuple[dict[st
             guessed.append(f"{dimension.name} {label_text(study, dimension.name, labels[dimension.name])}")
     if guessed:
         notify(f"Taken at their middle values: {listed(guessed)}. Choose others with name=value.")
-    if study.distributions and not study.reliability:
+    if study.sampled:
         columns |= Factors(source, index, "utilisation").medians()
     return labels, columns
 
@@ -86,7 +86,7 @@ def elasticities(source: Source, index: list[Array], value: str, chosen: set[str
     labels, columns = _beam(source, index, chosen)
     beam = study.resolve(columns)
     plain_defaults = [name for name, default in study.defaults.items() if not isinstance(default, str)]
-    fixed = {*study.solved_names, *(study.random_names if study.reliability else ())}
+    fixed = {*study.found_names, *study.scattered_names}
     fixed |= {name for name, parameter in study.model.inputs.items() if parameter.whole}  # a count has no 1 % more
     names = [name for name in dict.fromkeys([*study.given_units, *plain_defaults]) if name not in fixed]
     names = [name for name in names if name in study.given_units or 0 < abs(beam[name]) < np.inf]

@@ -42,7 +42,7 @@ class Pair(NamedTuple):
 def _inputs(source: Source, index: list[Array], cells: list[Array], fewest: int) -> dict[int, Input]:
     found = {}
     for axis, (dimension, positions) in enumerate(zip(source.study.dimensions, index, strict=True)):
-        if len(positions) == 1 or dimension.name == "sample":
+        if len(positions) == 1 or dimension.is_random:
             continue
         own, labels = cells[axis][positions], dimension.labels[positions]
         if dimension.is_axis:

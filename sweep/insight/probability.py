@@ -35,7 +35,10 @@ def estimate(hits: int, count: int) -> dict[str, float]:
 def _tally(source: Source, by_mode: bool, part: Any) -> Array:
     """The count of each mode code, and last that of overloads."""
     study = source.study
-    values, axis = source.fetch(("utilisation", "mode"), part), study.dims.index("sample")
+    values, axis = (
+        source.fetch(("utilisation", "mode"), part),
+        [each.is_random for each in study.dimensions].index(True),
+    )
     codes = len(study.model.mode_names) if by_mode else UNLOADED
     tests = (*(values["mode"] == code for code in range(codes)), values["utilisation"] > 1)
     return np.stack([_count_along(test, axis) for test in tests], axis=-1)
@@ -82,11 +85,11 @@ def probability(
     narrowed, index = narrow(open_source(source), merged(select, selection))
     narrowed = narrowed if modes else narrowed.pass_or_fail()
     study = narrowed.study
-    if study.reliability:
+    if "failure_probability" in study.results:
         raise InputError("A reliability study has no samples. `sweep query` gives its `failure_probability`.")
-    if "sample" not in study.dims:
+    if not study.draws:
         raise InputError("This study has no samples. Write parameters as distributions, and add `samples`.")
-    axis, names = study.dims.index("sample"), study.model.mode_names[: None if modes else UNLOADED]
+    axis, names = study.dimensions.index(study.draws), study.model.mode_names[: None if modes else UNLOADED]
     index = [part if at == axis else np.sort(part) for at, part in enumerate(index)]
     shape = [1 if at == axis else len(part) for at, part in enumerate(index)]
     if math.prod(shape) > MOST_POINTS:
@@ -105,7 +108,7 @@ def probability(
     samples, found = len(index[axis]), []
     for at in np.ndindex(*shape):
         sides = zip(study.dimensions, index, at, strict=True)
-        row = {d.name: d.labels[part[[inner]]].tolist()[0] for d, part, inner in sides if d.name != "sample"}
+        row = {d.name: d.labels[part[[inner]]].tolist()[0] for d, part, inner in sides if not d.is_random}
         *by_mode, overloaded = counts[at].tolist()
         shares = {name: estimate(hits, samples) for name, hits in zip(names, by_mode, strict=True) if hits}
         units = {name: study.units[name] for name in row if name in study.units}

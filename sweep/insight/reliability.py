@@ -10,7 +10,6 @@ from ..errors import InputError, about, collect_notices
 from ..models import MODELS
 from ..notation.numbers import convert
 from ..notation.units import with_unit
-from ..study.reliability import NOTIONAL
 from ..study.study import Study
 from ..theories.model_lookup import refused_features
 
@@ -24,10 +23,13 @@ _SOURCES = (
 
 
 def point_results(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Of a reliability study, as plain data."""
-    model, results = study.model, study.compute(given, [*study.model.variables], exclude=False)
-    code, medians, flags = int(results["mode"]), study.resolve(given), model.flag_names(int(results["flags"]))
-    layered = {name: dict(zip(model.random, results[name].tolist(), strict=True)) for name in ("alpha", "design_point")}
+    """The results of one point of a reliability study, as plain data."""
+    model, table = study.model, study.results
+    results = study.compute(given, list(table), exclude=False)
+    code, medians, flags = int(results["mode"]), study.resolve(given), table.flag_names(int(results["flags"]))
+    layered = {
+        name: dict(zip(table.scattered, results[name].tolist(), strict=True)) for name in ("alpha", "design_point")
+    }
     variables: list[dict[str, Any]] = [
         {
             "name": name,
@@ -39,17 +41,17 @@ def point_results(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
         | {"description": each.text(partial(with_unit, unit=study.units[name] or "1"))}
         for name, each in study.distributions.items()
     ]
-    return {name: float(results[name]) for name in model.variables.keys() - {"mode", "flags", *layered}} | {
+    return {name: float(results[name]) for name in table.keys() - {"mode", "flags", *layered}} | {
         "model": model.name,
         "mode": model.mode_names[code],
         "description": model.modes[code - FIRST_MODE].description
         if code >= FIRST_MODE
         else [*SPECIAL_MODES.values()][code],
         "flags": flags,
-        "flag_descriptions": {flag.name: flag.description for flag in model.flags if flag.name in flags},
+        "flag_descriptions": {flag.name: flag.description for flag in table.flags if flag.name in flags},
         **layered,
         "variables": sorted(variables, key=lambda each: -abs(each["alpha"])),
-        "assumptions": [NOTIONAL],
+        "assumptions": [table.caveat],
     }
 
 
@@ -101,7 +103,7 @@ def under_usual_variables(nominal: Study, own: Mapping[str, Any], imposed_share:
     parameters |= _usual_loads(model, loads, share, on_permanent * (1 - share) + on_imposed * share) | dict(own)
     for name in [name for name, spec in parameters.items() if isinstance(spec, Mapping) and name in model.inputs]:
         parameters.pop(model.inputs[name].alternative, None)
-    config = {"model": model if code.factored else nominal.beam_model, "parameters": parameters}
+    config = {"model": model if code.factored else nominal.model, "parameters": parameters}
     config |= {"options": {} if code.factored else nominal.options, "reliability": {"samples": _SAMPLES}}
     with collect_notices():  # the nominal beam has given them
         found = point_results(load_study(config), {})

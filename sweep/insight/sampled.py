@@ -28,9 +28,9 @@ class Factors:
         self.positions = {
             dimension.name: dimension.in_rising_order(part)
             for dimension, part in zip(study.dimensions, index, strict=True)
-            if dimension.name != "sample"
+            if not dimension.is_random
         }
-        self.drawn = {} if study.reliability else study.distributions  # β has taken them in already
+        self.drawn = study.sampled
         self.names = [*(name for name, part in self.positions.items() if len(part) > 1), *self.drawn]
         self.factor = correlation_factor(study) if correlated and self.drawn else None
         if not self.names:

@@ -60,7 +60,7 @@ def _on_grid(
     source: Source, index: list[Array], value: str, group: Any, order: int, along: int | None, client: Any
 ) -> dict[str, Any]:
     study = source.study
-    if study.distributions and not study.reliability and "sample" not in study.dims:
+    if study.sampled and not study.draws:
         raise InputError("method: a config with distributions has no grid. Use sobol, morris or tornado.")
     varying = [name for name, part in zip(study.dims, index, strict=True) if len(part) > 1]
     if not varying:
@@ -119,7 +119,7 @@ def _axis_along(source: Source, index: list[Array], along: str | None) -> int | 
         return None
     study = source.study
     with about("along"):
-        axis = study.dims.index(read_choice(along, [name for name in study.dims if name != "sample"]))
+        axis = study.dims.index(read_choice(along, [each.name for each in study.dimensions if not each.is_random]))
         if len(index[axis]) > _MOST_SLICES:
             raise InputError(f"{study.dims[axis]} has {len(index[axis]):,} values. Select up to {_MOST_SLICES}.")
         if len(index[axis]) == 1 or (sum(len(part) > 1 for part in index) == 1 and not study.distributions):
@@ -199,16 +199,15 @@ def sensitivity(
     selection = merged(select, selection)
     narrowed, index = narrow(opened, selection, "exact" if method == "local" else "refuse")
     study, group = narrowed.study, group or {}
-    value = next((each for each in (value, output) if each is not None), study.model.main_result)
+    value = next((each for each in (value, output) if each is not None), study.results.main)
     value = "mode" if fold(value) == "mode" else value
     with about("value"):
         is_mode = narrowed.is_mode(str(value)) and narrowed.labels_of(value) is not None
         unit = "1" if is_mode else narrowed.expression(value).unit or "1"
     asks_more = {"order 2": order == 2, "along": along is not None, "the mode": is_mode, "group": bool(group)}
     if method is None:
-        is_drawn = study.distributions and not study.reliability
-        prefers_grid = narrowed.cube or study.reliability or study.where or any(asks_more.values())
-        method = "grid" if (prefers_grid or not is_config(source)) and not is_drawn else "sobol"
+        prefers_grid = narrowed.cube or study.cost > 1 or study.where or any(asks_more.values())
+        method = "grid" if (prefers_grid or not is_config(source)) and not study.sampled else "sobol"
     beyond = [name for name, asked in asks_more.items() if asked and (method, name) != ("morris", "group")]
     if beyond and method not in ("grid", "sobol"):
         raise InputError(f"method: {method} cannot give {beyond[0]}. Use grid or sobol.")

@@ -35,7 +35,7 @@ def refuse_gaps(value: str, gaps: int, points: int) -> None:
 
 def is_constant(source: Source, mean: Any, spread: Any) -> Any:
     """`spread` is the standard deviation. A search, or a float32 cube, leaves noise in the last digits."""
-    is_rough = source.study.solve or (source.cube and source.study.precision == "float32")
+    is_rough = source.study.results.aim is not None or (source.cube and source.study.precision == "float32")
     return spread <= (1e-5 if is_rough else 1e-8) * np.abs(mean)
 
 

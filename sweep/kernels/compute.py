@@ -152,8 +152,7 @@ def compute(
 
 def compute_one(model: Model, values: Mapping[str, Any], with_own_outputs: bool = True) -> dict[str, Any]:
     """Every result of one point, with utilisation_by_mode as a list."""
-    left_out = ["required", "designed"]  # a study's search gives those
-    left_out += [] if with_own_outputs else [output.name for output in model.outputs]
+    left_out = [] if with_own_outputs else [output.name for output in model.outputs]
     keys = result_keys(model, tuple(name for name in model.variables if name not in left_out))
     inputs = {name: np.float64(values[name]) for name in model.inputs}
 

@@ -43,7 +43,7 @@ def _traced(model: Model, own: bool) -> tuple[Results, list[Term]]:
 
 def kernel_outputs(model: Model, outputs: Collection[str]) -> tuple[str, ...]:
     """In one order and always with the two main results, so that like requests share a compiled kernel."""
-    return tuple(name for name in model.variables if name in (*outputs, model.main_result, "mode"))
+    return tuple(name for name in model.variables if name in (*outputs, "utilisation", "mode"))
 
 
 @lru_cache(maxsize=64)

@@ -53,18 +53,16 @@ def under(study: Study, model: str | Model) -> Study:
     target = _sister(study, model)
     if (target.name, target.graph) == (study.model_name, study.theory):
         return study
-    if study.reliability or study.sizing:
+    if study.results.beyond_the_kernel:
         raise InputError(
             "models: this study keeps to one model. To set codes side by side, list them in `designed_by`."
         )
     with collect_notices():  # the study has had its say on these values
         options = read_options(target, _options_for(study, target))
-        if study.solve and not target.inputs.keys() & set(study.solved_names):
-            raise InputError(f"{target.name} has no {study.solve.name} to solve for. Choose another model.")
         other = replace(study.under(target, options), outputs=("utilisation", "mode"), pass_or_fail=False)
         checks.check_required(other)
         checks.check_study(other, study.formula_names, None)
-        checks.check_solve(other)
+        other.kind.check(other)
     return other
 
 

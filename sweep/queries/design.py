@@ -19,7 +19,9 @@ from ..notation.numbers import convert, whole_number
 from ..notation.units import display_unit, value_in
 from ..plain_data import plain
 from ..results import Record
-from ..study.study import Dimension, FieldsOnly, Study
+from ..study.dimensions import Dimension
+from ..study.inputs import FieldsOnly
+from ..study.study import Study
 from .beams import LoadCases, read_loads
 from .named_values import Source
 from .opening import open_source
@@ -77,7 +79,9 @@ class _Search(FieldsOnly):
     def beam_axes(self) -> list[int]:
         # A beam must carry its loads in every sample: samples are no choice of the designer's.
         study = self.source.study
-        return [axis for axis, name in enumerate(study.dims) if name in study.beam_dims and name != "sample"]
+        return [
+            axis for axis, each in enumerate(study.dimensions) if each.name in study.beam_dims and not each.is_random
+        ]
 
     def _slabs(self, part: tuple[Array, ...], names: set[str]) -> Iterator[tuple[dict[str, Any], tuple[int, ...]]]:
         """The values of these beams under all the loads, a bounded number at a time."""
@@ -94,7 +98,7 @@ class _Search(FieldsOnly):
                 given = values | {name: column[start : start + step] for name, column in self.loads.items()}
                 slab = (*shape, min(step, count - start))
                 results = study.compute(
-                    given, self.source.results_behind(names), slab, among=self.source.points * count
+                    given, self.source.results_behind(names), slab, points_in_job=self.source.points * count
                 )
                 yield self.source.derive(names, given, results), slab
 
@@ -161,7 +165,9 @@ class _Search(FieldsOnly):
             if self.ductile:
                 accepted &= (by_beam(values["ductile"]) | ~counted | (modes == UNLOADED)).all(axis=1)
             if self.in_range:
-                accepted &= ~(by_beam(values["flags"]) & self.source.study.model.flag_mask("out_of_range")).any(axis=1)
+                accepted &= ~(by_beam(values["flags"]) & self.source.study.results.flag_mask("out_of_range")).any(
+                    axis=1
+                )
         beams = {"place": place, "utilisation": worst, "cost": cost, "mode": mode}
         buildable = worst >= 0
         if not np.isfinite(cost[buildable]).all():
@@ -271,10 +277,7 @@ def design(
     with about("best"):
         best = whole_number(best, 1, 100_000)
     study, cases = source.study, None
-    if study.reliability:
-        raise InputError("A design search needs utilisations. To size for a β, give `solve` a `beta`; or query `beta`.")
-    if study.solve or study.sizing:
-        raise InputError("This study solves for each load apart. Query `required`, or search a study without `solve`.")
+    study.require_check("A design search")
     runs = source.runs(index)
     if loads is not None:
         cases = read_loads(study, loads)[1]

@@ -24,13 +24,13 @@ class Gaps(NamedTuple):
         return Gaps(self.counts + other.counts, tuple(dict.fromkeys(self.rows + other.rows))[:_NAMED])
 
     def warn(self, study: Study) -> None:
-        warn_if_idle(study.model, self.counts)
+        warn_if_idle(study, self.counts)
         if self.counts[INVALID]:
-            cases = study.dims[:1] == ("case",)
+            cases = study.dimensions[:1] == (study.cases,)
             named = f", among them {listed(study.dimensions[0].labels[list(self.rows)])}" if cases else ""
             notify(
                 f"{self.counts[INVALID]:,} of {self.counts.sum():,} rows were not checked{named}. They are invalid for "
-                f"{study.model_name}: {study.model.invalid_when}. --where \"mode == 'invalid'\" lists them."
+                f"{study.model_name}: {study.results.invalid_when}. --where \"mode == 'invalid'\" lists them."
             )
 
 
@@ -39,7 +39,7 @@ def gaps_in(source: Source, part: tuple[Array, ...], values: Mapping[str, Any] |
     values, size = values or {}, math.prod(map(len, part))
     if (receipt := source.receipt(part)) is not None:
         counts = np.append(receipt["modes"][:FIRST_MODE], receipt["modes"][FIRST_MODE:].sum()).astype(np.int64)
-        if counts.sum() == size and not (counts[INVALID] and source.study.dims[:1] == ("case",)):
+        if counts.sum() == size and not (counts[INVALID] and source.study.dimensions[:1] == (source.study.cases,)):
             return Gaps(counts)
     if "utilisation" in values and np.max(values["utilisation"]) > 0:  # so none is NaN
         return Gaps(np.append(np.zeros(FIRST_MODE, dtype=np.int64), size))

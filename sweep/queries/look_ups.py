@@ -19,7 +19,9 @@ from ..cube.gathering import Cells, gather
 from ..equations.expressions import TRUTH
 from ..errors import InputError, about, listed, notify
 from ..study import checks
-from ..study.study import Dimension, Index, Study
+from ..study.dimensions import CaseDimension, Dimension
+from ..study.inputs import Index
+from ..study.study import Study
 from ..tables.values import Cases, numbered_rows
 from ..theories.model_lookup import refused_features
 from .named_values import Source
@@ -83,7 +85,7 @@ def _among_labels(dimension: Dimension, values: Array) -> tuple[Cells, Array]:
     def text(label: Any) -> str:
         return f"{label:.15g}" if isinstance(label, float) else str(label)
 
-    if dimension.name == "sample":
+    if dimension.is_random:
         numbers = values if values.dtype.kind == "f" else np.full(len(values), -1.0)
         at = np.where((numbers >= 0) & (numbers < len(dimension)) & (numbers % 1 == 0), numbers, -1).astype(np.int64)
     else:
@@ -134,7 +136,7 @@ def _with_other_dimensions(
     points = points.take(own)
     points.columns = {name: np.asarray(column) for name, column in points.columns.items()}
     for (name, labels), at in zip(lacking.items(), others, strict=True):
-        points.columns[name] = labels[at].astype(np.float64) if name == "sample" else labels[at]
+        points.columns[name] = labels[at].astype(np.float64) if study.dimension(name).is_random else labels[at]
     return replace(study, dimensions=source.study.dimensions), points
 
 
@@ -173,7 +175,7 @@ def _other_inputs(study: Study, points: Cases, placed: _Placed) -> tuple[dict[st
     """The columns that give an input which is no dimension, such as an fc; and the rows where the study has another."""
     own = study.resolve({name: column for name, column in placed.columns.items() if name in study.given_units})
     names = ({*study.units, *refused_features(study.model)} & points.units.keys()) - set(study.dims)
-    if solved := names & {*study.solved_names, *study.following(["required"] * bool(study.sizing))}:
+    if solved := names & set(study.found_names):
         raise InputError(f"{min(solved)} follows from `solve`, so a point cannot give it. Rename or remove its column.")
     columns, differing = {}, {}
     for name in sorted(names):
@@ -229,7 +231,7 @@ def _study_of_rows(study: Study, columns: Mapping[str, Array], units: Mapping[st
     numeric = [name for name, column in columns.items() if column.dtype != object]
     return replace(
         study,
-        dimensions=(Dimension(ROW, numbered_rows(count), columns),),
+        dimensions=(CaseDimension(ROW, numbered_rows(count), columns),),
         constants={name: value for name, value in study.constants.items() if name not in columns},
         formulas={name: text for name, text in study.formulas.items() if name not in columns},
         given_units={**study.given_units, **{name: study.units.get(name, units.get(name, "")) for name in numeric}},

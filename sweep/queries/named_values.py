@@ -19,7 +19,8 @@ from ..equations.declaration import FIRST_MODE, Model
 from ..equations.expressions import TRUTH, Expression, names_in, read_expression
 from ..errors import InputError, about
 from ..notation.spelling import read_choice
-from ..study.study import FieldsOnly, Index, Study
+from ..study.inputs import FieldsOnly, Index
+from ..study.study import Study
 from .beams import under
 
 Result = TypeVar("Result")
@@ -72,23 +73,25 @@ class Source(FieldsOnly):
     @cached_property
     def layers(self) -> dict[str, tuple[str, int]]:
         """A name for each layer of a variable with a further dimension, such as utilisation_top or alpha_fc."""
-        model, modes = self.study.model, self.cube.modes if self.cube else ()
+        results, modes = self.study.results, self.cube.modes if self.cube else ()
         return {
             f"{name.removesuffix('_by_mode')}_{label}": (name, at)
-            for name in model.variables
-            for at, label in enumerate(model.layers(name, modes))
+            for name in results
+            for at, label in enumerate(results.layers(name, modes))
         }
 
     @cached_property
     def _flags(self) -> dict[str, int]:
-        return {flag.name: bit for bit, flag in enumerate(self.study.model.flags) if flag.name not in self.study.units}
+        return {
+            flag.name: bit for bit, flag in enumerate(self.study.results.flags) if flag.name not in self.study.units
+        }
 
     @cached_property
     def _texts(self) -> dict[str, tuple[int, Any, Array]]:
         """Text columns: their axis, their distinct values, and each row's position among those."""
         found: dict[str, tuple[int, Any, Array]] = {}
         for axis, dimension in enumerate(self.study.dimensions):
-            if dimension.labels.dtype == object:  # each is there once
+            if dimension.has_names:  # each is there once
                 found[dimension.name] = (axis, dimension.labels, counting(len(dimension)))
             found |= {name: (axis, *_coded(each)) for name, each in dimension.columns.items() if each.dtype == object}
         return found
@@ -96,15 +99,16 @@ class Source(FieldsOnly):
     @cached_property
     def units(self) -> dict[str, str]:
         """Of every number and condition that can be asked for by name."""
-        variables = self.study.model.variables
-        results = {name: each.unit for name, each in variables.items() if name != "mode" and not each.over}
-        layers = {
-            name: self.study.units[self.study.model.random[at]] if variable == "design_point" else "1"
-            for name, (variable, at) in self.layers.items()
-        }
-        truths = dict.fromkeys([*["ductile"] * (not self.study.reliability), *self._flags], TRUTH)
-        sample = {"sample": "1"} if "sample" in self.study.dims else {}
-        return self.study.units | sample | results | layers | truths
+        study, units = self.study, dict(self.study.units)
+        if study.draws:
+            units[study.draws.name] = "1"
+        units |= {name: each.unit for name, each in study.results.items() if name != "mode" and not each.over}
+        for name, (result, at) in self.layers.items():
+            layered = study.results[result]
+            units[name] = study.units[layered.layers[at]] if layered.in_units_of_layers else "1"
+        if not study.results.scattered:  # a random beam has no one way to fail
+            units["ductile"] = TRUTH
+        return units | dict.fromkeys(self._flags, TRUTH)
 
     @cached_property
     def labels(self) -> dict[str, Any]:
@@ -191,19 +195,19 @@ class Source(FieldsOnly):
         needed = set()
         for name in self._spelled_out(names):
             if name == "ductile":
-                needed |= {"mode", "flags"} if self.study.model.flag_mask("brittle") else {"mode"}
+                needed |= {"mode", "flags"} if self.study.results.flag_mask("brittle") else {"mode"}
             elif name in self.layers or name in self._flags:
                 needed.add("flags" if name in self._flags else self.layers[name][0])
-            elif name in self.study.model.variables:
+            elif name in self.study.results:
                 needed.add(name)
-            elif name in self.study.solved_names:
-                needed.add("required")
+            elif name in self.study.found_names:
+                needed.update(self.study.results.of_found_inputs)
         return needed
 
     def derive(self, names: Iterable[str], values: Mapping[str, Any], results: Mapping[str, Array]) -> dict[str, Any]:
         found = {}
-        if "required" in results and set(names) & set(self.study.solved_names):
-            values = {**values, **self.study.at_required(values, results["required"])}
+        if set(names) & set(self.study.found_names) - results.keys():
+            values = {**values, **self.study.values_at(values, results)}
         for name in names:
             if name == "ductile":
                 found[name] = ductile(self.study.model, results["mode"], results.get("flags", 0))
@@ -223,7 +227,8 @@ class Source(FieldsOnly):
 
     def own_at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
         needed = self.results_behind(names)
-        return self.derive(names, self.study.resolve(given), self.study.compute(given, needed) if needed else {})
+        values = self.study.resolve_formulas(given)
+        return self.derive(names, values, self.study.compute(given, needed) if needed else {})
 
     def receipt(self, part: Sequence[Array]) -> Any:
         """Of the block that holds this part, or None if the values are not a cube's."""
@@ -245,14 +250,19 @@ class Source(FieldsOnly):
             shape = study.shape_of(index)
             block = self.block if self.block and all(map(le, shape, self.block)) else None
             with_mode = "mode" in missing or not block
-            results = study.compute(columns, missing, shape, block=block, among=self.points, with_mode=with_mode)
+            results = study.compute(
+                columns, missing, shape, block=block, points_in_job=self.points, with_mode=with_mode
+            )
         results |= {name: self.read(name, index) for name in needed & set(self.stored)}
-        values = study.resolve(columns) if inputs else {}
+        values = study.resolve_formulas(columns) if inputs else {}
         for name in set(names) - study.units.keys() - results.keys():
-            if name == "sample" or name in self._texts:
-                axis = study.dims.index(name) if name == "sample" else self._texts[name][0]
-                codes = study.dimensions[axis].labels if name == "sample" else self._texts[name][2]
-                values[name] = codes[index[axis]].reshape([-1 if at == axis else 1 for at in range(len(index))])
+            if name in self._texts:
+                axis, _, codes = self._texts[name]
+            elif study.draws and name == study.draws.name:
+                axis, codes = study.dims.index(name), study.draws.labels
+            else:
+                continue
+            values[name] = codes[index[axis]].reshape([-1 if at == axis else 1 for at in range(len(index))])
         if UNCHECKED in names:
             values[UNCHECKED] = np.asarray(sum(abs(columns[name]) > 1e-6 for name in study.unchecked)) > 0
         return self.derive(names, values, results)

@@ -12,7 +12,8 @@ from ..arrays import Array, counting
 from ..config.loading import load_study
 from ..cube.cube import Cube, open_cube
 from ..errors import InputError
-from ..study.study import Dimension, Study
+from ..study.dimensions import Dimension
+from ..study.study import Study
 from .named_values import Source
 
 _START_AGAIN = "Pass the Dataset as sweep returned it, or a selection from it by `sel` or `isel`."
@@ -47,7 +48,7 @@ def _dimension_in(dataset: Any, original: Dimension) -> Dimension:
         labels = np.arange(max(map(len, columns.values()), default=0))
     if not len(labels) or any(len(column) != len(labels) for column in columns.values()):
         raise InputError(f"This Dataset has no values of {original.name}, or has them in another shape. {_START_AGAIN}")
-    if not original.is_axis and original.name != "sample":
+    if not original.is_axis and not original.is_random:
         labels = labels.astype(str).astype(object)
     return replace(original, labels=labels, columns=columns)
 
@@ -68,8 +69,8 @@ def _arrays_to_compare(dataset: Any, source: Source) -> dict[str, Any]:
     for name, array in dataset.variables.items():
         if name in columns or getattr(array.data, "name", "") == as_opened.get(name):
             continue
-        if over := getattr(source.study.model.variables.get(name), "over", ""):
-            labels = source.study.model.layers(name)
+        if over := getattr(source.study.results.get(name), "over", ""):
+            labels = source.study.results.layers(name)
             for at, label in enumerate(_coordinate(dataset, over)):
                 layer = array.isel({over: at}, missing_dims="ignore")
                 found |= {layer_names[name, labels.index(label)]: layer} if label in labels else {}

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..config.parameters import reserved_names
 from ..config.with_tables import vocabulary_of
 from ..errors import InputError, collect_notices, notify
 from ..notation.spelling import fold
+from ..study.parameters import reserved_names
 from ..study.study import Study
 from ..tables.cases import read_cases
 from ..tables.cells import Cells

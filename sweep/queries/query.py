@@ -13,7 +13,6 @@ from ..equations.expressions import TRUTH, names_in, split_label
 from ..errors import InputError, about, shown
 from ..notation.numbers import whole_number
 from ..notation.spelling import fold, read_choice
-from ..study.designs import CODE_NUMBER
 from ..study.study import Study
 from .gaps import Gaps, gaps_in
 from .look_ups import OUTSIDE, look_up
@@ -31,7 +30,8 @@ def _input_columns(study: Study) -> list[str]:
         *study.model.inputs,
         "effective_depth",
     }
-    return [name.removesuffix(deviate_of("")) for name in columns if name not in (*working, CODE_NUMBER)]
+    working |= {name for dimension in study.dimensions for name in dimension.working_columns}
+    return [name.removesuffix(deviate_of("")) for name in columns if name not in working]
 
 
 def _result_columns(source: Source) -> list[str]:
@@ -93,7 +93,7 @@ def prepare(
         with about("worst_by"):
             wanted = worst_by.split(",") if isinstance(worst_by, str) else worst_by
             by = [read_choice(name, [*source.study.dims, *source.labels, *source.study.units]) for name in wanted]
-        listed = tuple(dict.fromkeys([*by, *names, source.study.model.main_result, "mode"]))
+        listed = tuple(dict.fromkeys([*by, *names, source.study.results.main, "mode"]))
         asked = (where, sort, descending, limit, client)
         prepared = WorstQuery(source, index, listed, *asked, by=tuple(dict.fromkeys(by)))
     used = [name for each in (prepared.condition, prepared.order) if each for name in each.names]

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..engine.dispatch import stop_if_abandoned
 from ..equations.expressions import TRUTH, Expression
 from ..errors import InputError, about, notify
-from ..study.study import FieldsOnly
+from ..study.inputs import FieldsOnly
 from .gaps import Gaps, gaps_in
 from .named_values import Source
 from .screening import only_asks_if_it_passes, screen_for
@@ -83,7 +83,7 @@ class Query(FieldsOnly):
     def _axes(self) -> dict[str, int]:
         """The columns that are axes of the grid. A row's place gives them, so they are filled in last."""
         study = self.source.study
-        inputs = study.given_units.keys() - {*study.solved_names, *study.model.variables}
+        inputs = study.given_units.keys() - {*study.found_names, *study.model.variables}
         named = {each.name: axis for axis, each in enumerate(study.dimensions) if each.is_axis}
         return {name: axis for name, axis in named.items() if name in self.columns and name in inputs}
 
@@ -192,7 +192,7 @@ class Query(FieldsOnly):
                 ]
         for name in named.keys() & {"flags", GROUP_FLAGS}:
             distinct, position = np.unique(named[name], return_inverse=True)
-            words = [" ".join(self.source.study.model.flag_names(int(bits))) for bits in distinct]
+            words = [" ".join(self.source.study.results.flag_names(int(bits))) for bits in distinct]
             named[name] = np.array(words, dtype=object)[position]
         return named
 

@@ -15,7 +15,9 @@ from ..notation.numbers import convert, read_notation, split_quantity
 from ..notation.spelling import fold, read_choice
 from ..notation.units import with_unit
 from ..study import checks
-from ..study.study import Dimension, Index, Study
+from ..study.dimensions import Dimension
+from ..study.inputs import Index
+from ..study.study import Study
 from .named_values import Source
 from .point_tables import is_frame, paired_arrays
 
@@ -170,9 +172,9 @@ def _with_constant(study: Study, name: str, spec: Any, between: Between) -> Stud
     """For a name that is no dimension: it must be a constant, and have this value unless the kernel is to run."""
     if name not in study.units:
         raise InputError(f"this is not a dimension. {suggestion(name, study.dims)}")
-    if name in (*study.solved_names, *study.following(["required"] * bool(study.sizing))):
+    if name in study.found_names:
         raise InputError("it follows from `solve`. Select by a condition on it, with --where.")
-    if study.reliability and name in study.random_names:
+    if name in study.scattered_names:
         raise InputError("it is random, and has no one value at a point. Select by a dimension.")
     if study.depends_on[name]:
         raise InputError(
@@ -221,7 +223,7 @@ def narrow(source: Source, selection: Mapping[str, Any], between: Between = "ref
                 study = _with_constant(study, name, spec, between)
                 continue
             axis, dimension = study.dims.index(name), study.dimension(name)
-            if dimension.labels.dtype == object:
+            if dimension.has_names:
                 index[axis] = _cases(dimension, spec)
                 continue
             if isinstance(spec, slice) or (isinstance(spec, str) and ":" in spec):

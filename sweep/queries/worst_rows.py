@@ -59,19 +59,12 @@ class WorstQuery(Query):
     by: tuple[str, ...] = ()
 
     def _severity(self, values: Mapping[str, Any]) -> Array:
-        if self.source.study.reliability:  # the lower β is, the higher this; and it is above 0, as a utilisation is
-            utilisation = np.exp(-np.clip(values["beta"].astype(np.float64), -100, 100))
-        else:
-            utilisation = np.minimum(values["utilisation"].astype(np.float64), 1e300)
-        if solve := self.source.study.solve:
-            # Rows that pass all lie at the limit, so the most that is required decides.
-            share = (values["required"] - solve.start) / (solve.end - solve.start)
-            utilisation = np.where(np.isnan(share), utilisation, share - 1)
+        utilisation = self.source.study.results.severity(values)
         return np.where(values["mode"] == INVALID, np.inf, np.nan_to_num(utilisation, nan=-np.inf))
 
     @property
     def _behind(self) -> set[str]:
-        return {self.source.study.model.main_result, "mode", *self.by, *["required"] * bool(self.source.study.solve)}
+        return {*self.source.study.results.ranked_by, "mode", *self.by}
 
     @property
     def _shown(self) -> set[str]:
@@ -85,7 +78,7 @@ class WorstQuery(Query):
     def _kept(self, part: Part, values: dict[str, Any], matches: Array) -> Array:
         shape = np.broadcast_shapes((1,) * len(part), *(np.shape(values[name]) for name in self.by))
         # First along the axes on which no group changes, which leaves few rows to sort.
-        plain = not (self.source.study.solve or self.source.study.reliability)
+        plain = self.source.study.results.ranked_by == ("utilisation",)
         if plain:
             severity = np.where(matches, values["utilisation"], -np.inf) if self.where else values["utilisation"]
             highest = _reduced(np.maximum, severity, shape)

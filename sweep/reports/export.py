@@ -109,7 +109,7 @@ def _write_netcdf(prepared: Query, path: Path) -> None:
             dataset.coords[name] = (dim, values[index[dim]], coordinate_attributes(study, name))
     names = [name for name in prepared.columns if name not in dataset.coords]
     for name, values in source.fetch(names, prepared.index).items():
-        known = name in study.model.variables
+        known = name in study.results
         attributes = variable_attributes(study, name) if known else {"units": column_units(prepared).get(name, "1")}
         if name not in names:  # only a column's expression uses it
             continue

@@ -95,17 +95,17 @@ def write_sheet(
 
 def _labels(study: Study, prepared: Query) -> list[str]:
     """The columns that tell one row from another: its member first, then its case and station."""
-    cases = study.dimension("case").columns if "case" in study.dims else {}
+    cases = study.cases.columns if study.cases else {}
     texts = [name for name, column in cases.items() if is_position(name) or column.dtype == object]
     own = [name for name in texts if not name.startswith("bars_") and name in prepared.columns]
-    dims = [name for name in study.dims if name != "case" or not own]
+    dims = [each.name for each in study.dimensions if each is not study.cases or not own]
     return list(dict.fromkeys([*getattr(prepared, "by", ()), *own, *dims]))
 
 
 def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -> bytes:
     """A summary with the failures first, then a sheet for each of its rows."""
     study, cube = prepared.source.study, prepared.source.cube
-    if study.reliability:
+    if study.results.scattered:
         raise InputError("Sheets are of checks, and this is a reliability study. Write its rows as .xlsx or .csv.")
     if cube and not cube.same_equations:
         raise InputError("The sheets would not match this cube's older equations. Run its config again first.")
@@ -133,8 +133,8 @@ def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -
         if place is not None:
             index = [np.array([each]) for each in np.unravel_index(place, study.shape)]
             given = {name: column.item() for name, column in study.columns_at(index).items()}
-            if "case" in study.dims:
-                row, cases = index[study.dims.index("case")][0], study.dimension("case").columns
+            if study.cases:
+                row, cases = index[study.dimensions.index(study.cases)][0], study.cases.columns
                 given |= {name: column[row] for name, column in cases.items() if name.startswith("bars_")}
             sheet = printed(study, given, system, block._replace(member=listed(filter(None, names))))
             member = [f"This member's status: {statuses[at]}; {remarks[at]}."] * bool(remarks[at])

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..chance.random_parameters import DISTRIBUTIONS
-from ..config.parameter_entries import read_value
 from ..errors import InputError, about
 from ..notation.spelling import fold
 from ..notation.units import display_unit, value_in, with_unit
-from ..study.solving import TARGET_BETA
+from ..study.kinds.random_beams import TARGET_BETA
+from ..study.parameter_entries import read_value
 from ..theories.loading import load_model
 from ..theories.model_lookup import known_parameters
 

@@ -16,7 +16,6 @@ from ..kernels.lines import Working, working
 from ..models import MODELS
 from ..notation.units import parse_unit
 from ..results import Record
-from ..study.reliability import ReliabilityStudy
 from ..study.study import Study
 from ..theories.loading import load_model
 from ..theories.model_lookup import find_model
@@ -98,16 +97,12 @@ def _cited(model: Model, turned_over: bool) -> dict[str, str]:
 
 
 def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True) -> Sheet:
-    if isinstance(study, ReliabilityStudy):  # the beam at its medians
-        found = point_results(study, given)
-        sheet = worked_sheet(*study.at_medians(given, found), with_steps)
-        return sheet._replace(facts=sheet.facts | {"reliability": found})
-    model, values = study.model, study.resolve(given)
-    solved: dict[str, Any] = {"required": float(values["required"])} if study.sizing else {}
-    if study.solve:
-        solved = {"required": float(study.compute(given, ["required"], exclude=False)["required"])}
-        values = study.at_required(given, solved["required"])
-    results = compute_one(model, values) | solved
+    """The sheet of the beam at one point of a study. A random beam is taken at its medians."""
+    model, sought = study.model, study.results.of_found_inputs
+    of_scatter = {"reliability": point_results(study, given)} if study.results.scattered else {}
+    found = of_scatter.get("reliability") or (study.compute(given, sought, exclude=False) if sought else {})
+    values = study.values_at(given, found)
+    results: dict[str, Any] = compute_one(model, values) | {name: float(found[name]) for name in sought}
     code, utilisation = results["mode"], results["utilisation"]
     governing = model.modes[code - FIRST_MODE] if code >= FIRST_MODE else None
     by_mode = dict(zip(model.failure_modes, results["utilisation_by_mode"], strict=True))
@@ -124,8 +119,8 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
     work = working(model, values, utilisation, sources) if with_steps and code != INVALID else _NO_WORKING
     work = work if governing else _NO_WORKING._replace(inputs=work.inputs, derived=work.derived)
     steps = {line: _step(line, work.headings[line]) for line in work.lines}
-    outputs = [each for name, each in model.variables.items() if name.endswith("_capacity")] + [*model.outputs]
-    outputs += [model.variables[name] for name in solved]
+    outputs: list[Any] = [each for name, each in model.variables.items() if name.endswith("_capacity")]
+    outputs += [*model.outputs, *(study.results[name] for name in sought)]
     cautions = [model.inputs[name].caution for name in study.defaults if name not in study.implied]
     facts = {
         "model": model.name,
@@ -183,7 +178,7 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
             if not math.isnan(results[each.name])
         ],
     }
-    return Sheet(facts, work, values)
+    return Sheet(facts | of_scatter, work, values)
 
 
 def one_beam(

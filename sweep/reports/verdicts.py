@@ -29,7 +29,7 @@ STATUSES = {
 def is_check(prepared: Query) -> bool:
     """Of members or load cases, rather than a part of a grid."""
     study = prepared.source.study
-    return not study.reliability and (isinstance(prepared, WorstQuery) or "case" in study.dims)
+    return not study.results.scattered and (isinstance(prepared, WorstQuery) or study.cases is not None)
 
 
 def with_verdicts(prepared: Query) -> Query:
@@ -68,7 +68,7 @@ def judged(study: Study, rows: Rows, keep_order: bool) -> Rows:
     raised = list(zip(rows["flags"].tolist(), rows.pop(GROUP_FLAGS, rows["flags"]).tolist(), strict=True))
     remarks = {pair: _remarks(model, *pair) for pair in set(raised)}
     broken = np.array([remarks[pair][1] for pair in raised], dtype=bool)
-    limit = study.solve.limit * (1 + 1e-7) if study.solve else 1
+    limit = 1 if study.results.aim is None else study.results.aim * (1 + 1e-7)
     unchecked = rows.pop(UNCHECKED).astype(bool)
     is_outside = modes == "not_computed"  # a row of a look-up
     tests = [

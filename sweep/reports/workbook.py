@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +14,22 @@ from openpyxl.utils import get_column_letter
 
 from .. import __version__
 from ..cube.metadata import corrections
+from ..cube.stored_study import to_config
 from ..errors import InputError
 from ..notation.units import display_unit, with_unit
 from ..plain_data import plain
 from ..queries.rows import Query, Rows
 from ..queries.worst_rows import WorstQuery
-from ..study.reliability import NOTIONAL
 from ..validation.lab_sets import accuracy_text
 from .shown_units import in_units, value_in
 from .text_tables import printable
 from .verdicts import STATUSES, is_check, judged, with_verdicts
 
 _SHEET_ROWS = 1_048_575
+
+
+def _quantity(value: Any, unit: str, system: str) -> str:
+    return with_unit(value_in(float(value), unit, system), display_unit(unit, system))
 
 
 def assumptions(prepared: Query, system: str) -> Iterator[tuple[str, ...]]:
@@ -43,25 +47,22 @@ def assumptions(prepared: Query, system: str) -> Iterator[tuple[str, ...]]:
     if isinstance(prepared, WorstQuery):
         yield "rows", f"the governing one for each {', '.join(prepared.by)}, of {prepared.points:,}"
     yield from [("condition", text) for text in (study.where, prepared.where) if text]
-    if study.reliability:
-        yield "reliability", f"{NOTIONAL} {json.dumps(study.reliability)}"
-    yield from [(f"designed by {entry['name']}", json.dumps(entry["parameters"])) for entry in study.designed_by]
+    if study.results.caveat:
+        yield "caveat", study.results.caveat
+    config = to_config(study)
+    yield from [(key, json.dumps(config[key], ensure_ascii=False)) for key in study.kind.as_config(study)]
     yield from [(name, each.text(), "given") for name, each in study.distributions.items() if name not in model.inputs]
     yield from [(f"option {name}", str(value)) for name, value in study.options.items()]
     for name, parameter in model.inputs.items():
         origin = "given" if name not in study.defaults else "the bars" if name in study.implied else "default"
-        if study.solve and name == study.solve.name:
-            yield name, f"solved for, to a {study.solve.aim} of {study.solve.limit:g}"
+        if found := study.results.found.get(name):
+            yield name, found.how(partial(_quantity, unit=parameter.unit, system=system))
         elif name in study.implied and name in study.defaults:
             yield name, "follows from the bars, or the effective depth, as written", origin
         elif name in study.expressions:
             yield name, study.expressions[name].text, origin
         elif name in values:
-            yield (
-                name,
-                with_unit(value_in(float(values[name]), parameter.unit, system), display_unit(parameter.unit, system)),
-                origin,
-            )
+            yield name, _quantity(values[name], parameter.unit, system), origin
     for reading in study.readings:
         yield f"column {reading['header']}", reading["how"], Path(reading["file"]).name
 

@@ -103,7 +103,7 @@ def cube_routes(library: Library) -> APIRouter:
             kept = np.unique(np.linspace(0, len(dimension) - 1, _LISTED_LABELS).round().astype(int))
             listed_dimension["values"] = (np.sort(dimension.labels) if dimension.is_axis else dimension.labels)[kept]
         model = study.model
-        values = [key for key, each in model.variables.items() if key not in ("mode", "flags") and not each.over]
+        values = [key for key, each in study.results.items() if key not in ("mode", "flags") and not each.over]
         colours = palette.colours_by_name(model)
         facts |= {"load_units": {load.name: load.unit for load in model.loads}}
         return as_json(
@@ -118,7 +118,7 @@ def cube_routes(library: Library) -> APIRouter:
         with collect_notices() as notices:
             between = read_between(nearest, interpolate, exact)
             cube = library.cube(name)
-            prepared = prepare(cube, _selection(request), between, columns=(cube.study.model.main_result, "mode"))
+            prepared = prepare(cube, _selection(request), between, columns=(cube.study.results.main, "mode"))
             _require_fixed(prepared.source, prepared.index)
             row = records(prepared.rows())[0]
         return as_json(row | {"units": column_units(prepared), "notices": notices})
@@ -155,7 +155,7 @@ def cube_routes(library: Library) -> APIRouter:
                 names = (
                     [read_choice(each, prepared.columns) for each in value]
                     if value
-                    else [source.study.model.main_result, "mode"]
+                    else [source.study.results.main, "mode"]
                 )
             take_turn_if_large(rows=prepared.points * len(names) // len(prepared.columns))
             values = source.fetch(names, index)
@@ -250,7 +250,7 @@ def cube_routes(library: Library) -> APIRouter:
     def cube_probability(name: str, request: Request) -> Response:
         """As `sweep probability`, at one grid point of a cube with samples."""
         source, index = narrow(open_source(library.cube(name)), _selection(request))
-        _require_fixed(source, index, ["sample"])
+        _require_fixed(source, index, [each.name for each in source.study.dimensions if each.is_random])
         take_turn_if_large(points=math.prod(map(len, index)))
         with collect_notices() as notices:
             return as_json(probability(library.cube(name), _selection(request))[0] | {"notices": notices})

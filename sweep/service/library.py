@@ -132,7 +132,7 @@ class Library:
                 f"{self.limits.job_points:,} points and {format_bytes(self.limits.job_bytes)}. "
                 "Use fewer values or outputs.",
             )
-        if unsampled.distributions and not unsampled.reliability:
+        if unsampled.sampled:
             take_turn_if_large(points=draws * len(unsampled.distributions))
             return load_study(config, folder, confined=True)
         for notice in notices:

@@ -9,12 +9,11 @@ import numpy as np
 from .. import limits
 from ..arrays import LONG, Array
 from ..chance.random_parameters import deviate_of
-from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID, UNLOADED, Model, Parameter
+from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID, UNLOADED, Parameter
 from ..errors import InputError, listed, notify, shown, suggestion
 from ..notation.symbols import loads_by_name
 from ..notation.units import conversion, with_unit
 from ..theories.model_lookup import known_parameters, models_taking, refused_features
-from .solving import limit_bits
 from .study import Study
 
 _OTHER_UNITS = {
@@ -28,7 +27,7 @@ _SCANNED_POINTS = 2_000_000
 
 
 def check_values(parameter: Parameter, values: Any, rows: Array | None = None) -> None:
-    """`rows` numbers the values, when they come from a table."""
+    """Raise for a value out of range, and warn of an unusual one. `rows` numbers values that come from a table."""
     flat = np.ravel(values)
 
     def first(wrong: Any) -> tuple[str, float]:
@@ -59,6 +58,7 @@ def check_values(parameter: Parameter, values: Any, rows: Array | None = None) -
 
 
 def check_required(study: Study) -> None:
+    """Raise unless every parameter that the model needs is given, and only one of two alternatives."""
     missing = []
     for name, parameter in study.model.inputs.items():
         other = parameter.alternative
@@ -72,6 +72,7 @@ def check_required(study: Study) -> None:
 
 
 def check_names(study: Study, names: Sequence[str], used: set[str]) -> None:
+    """Raise for a name that is no parameter, and that no expression uses."""
     known = known_parameters(study.model)
     for name in names:
         if name not in known and name not in used and name not in refused_features(study.model):
@@ -82,31 +83,23 @@ def check_names(study: Study, names: Sequence[str], used: set[str]) -> None:
             )
 
 
-def check_own_names(study: Study, more: Sequence[str]) -> None:
-    """Against those of the results and dimensions that `reliability` and `designed_by` add."""
-    added = {*study.model.variables, *more, *["variable"] * bool(study.reliability)} - {*study.beam_model.variables}
+def check_own_names(study: Study) -> None:
+    """Raise if a variable has the name of a result or a dimension that this kind of study adds."""
+    added = {*study.results, *(result.over for result in study.results.values())} - {*study.model.variables}
+    added |= {dimension.name for dimension in study.dimensions if dimension.working_columns}
     columns = [name for dimension in study.dimensions for name in dimension.columns]
-    names = {*study.given_units, *study.formulas, *columns} - {"required"}
+    names = {*study.given_units, *study.formulas, *columns} - study.results.found.keys()
     if clash := [name for name in sorted(names) if name.lower() in added]:
         raise InputError(f"parameters.{clash[0]}: this name has a meaning of its own in this study. Choose another.")
 
 
 def check_condition(study: Study) -> None:
+    """Raise if `where` uses a name that has no one value before the results are known."""
     names = study.condition.names if study.condition else frozenset()
-    if unknown := names & {*study.solved_names, *study.following(["required"] * bool(study.designed_by))}:
+    if unknown := names & set(study.found_names):
         raise InputError(f"where: {min(unknown)} is not known until it is solved for. Filter in `sweep query`.")
-    if study.reliability and (random := names & set(study.random_names)):
+    if random := names & set(study.scattered_names):
         raise InputError(f"where: {min(random)} is random, and has no one value at a point. Use a nominal value.")
-
-
-def check_solve(study: Study) -> None:
-    if not study.solve or study.reliability:
-        return
-    name, model = study.solve.name, study.beam_model
-    if not model.inputs.keys() & set(study.solved_names):
-        raise InputError(f"solve: no parameter of {model.name} follows from {name}. Use it in an expression for one.")
-    if study.solve.limits and not limit_bits(model, study.solved_names):
-        raise InputError(f"solve: limits: {model.name} has no least or greatest value for {name}. Leave `limits` out.")
 
 
 def values_of(study: Study, name: str) -> Any:
@@ -114,13 +107,15 @@ def values_of(study: Study, name: str) -> Any:
     varying = study.depends_on[name]
     if name in study.expressions and math.prod(len(study.dimension(dim)) for dim in varying) > _SCANNED_POINTS:
         return None
-    index = [slice((LONG if dim == "sample" else None) if dim in varying else 1) for dim in study.dims]
-    columns = study.columns_at(index, study.behind(name))
+    most = {each.name: LONG if each.is_random else None for each in study.dimensions}
+    index = [slice(most[dim] if dim in varying else 1) for dim in study.dims]
+    columns = study.columns_at(index, study.inputs_of(name))
     # A little above the medians, where a variable about zero shows.
     return study.resolve(dict.fromkeys(map(deviate_of, study.distributions), 0.67) | columns)[name]
 
 
 def refuse_feature(study: Study, name: str, values: Any) -> None:
+    """Raise unless this feature, which the model would leave out of its answer, is zero everywhere."""
     if values is None or np.any(values != 0):
         value = "it is an expression" if values is None else f"it is {np.ravel(values)[np.argmax(values != 0)]:g}"
         raise InputError(
@@ -140,13 +135,14 @@ def _refuse_mistaken_load(study: Study, parameter: Parameter) -> None:
 
 
 def check_study(study: Study, used: set[str], rows: Array | None) -> None:
+    """Check the size of the grid and every value that was given. `rows` numbers the rows of its table."""
     if len(study.dims) > limits.DIMENSIONS or study.size > limits.POINTS:
         raise InputError(
             f"The study has {len(study.dims)} dimensions and {study.size:.3g} points; the limits are "
             f"{limits.DIMENSIONS} and {limits.POINTS:.0e}. Use fewer values, or `samples`."
         )
     model, known = study.model, known_parameters(study.model)
-    in_table = study.dimension("case").columns if "case" in study.dims else {}
+    in_table = study.cases.columns if study.cases else {}
     idle = []
     for name in study.units:
         if name in study.defaults:
@@ -171,14 +167,15 @@ def check_study(study: Study, used: set[str], rows: Array | None) -> None:
     _ = study.condition
 
 
-def warn_if_idle(model: Model, counts: Any) -> None:
-    """From the count of each mode code. With no result at all, a search for failures would find none."""
+def warn_if_idle(study: Study, counts: Any) -> None:
+    """Say so if no point has a result, since a search for failures would find none. `counts` are by mode code."""
+    model, invalid_when = study.model, study.results.invalid_when
     counts = np.pad(counts, (0, FIRST_MODE))
-    if (model.graph or model.random) and counts[INVALID] and counts[FIRST_MODE:].any():
-        notify(f"{counts[INVALID]:,} of {counts.sum():,} points are invalid: {model.invalid_when}.")
+    if (model.graph or study.results.flags_are_doubts) and counts[INVALID] and counts[FIRST_MODE:].any():
+        notify(f"{counts[INVALID]:,} of {counts.sum():,} points are invalid: {invalid_when}.")
     if not counts[FIRST_MODE:].any():
         reasons = {
-            INVALID: f"invalid ({counts[INVALID]:,}: {model.invalid_when})",
+            INVALID: f"invalid ({counts[INVALID]:,}: {invalid_when})",
             EXCLUDED: "left out by `where`",
             UNLOADED: f"unloaded (give {listed(model.load_names)})",
         }
@@ -186,12 +183,8 @@ def warn_if_idle(model: Model, counts: Any) -> None:
         notify(f"Nothing was checked: every point is {found}.")
 
 
-def flag_counts(model: Model, flags: Array) -> dict[str, int]:
-    return {flag.name: n for bit, flag in enumerate(model.flags) if (n := int(np.count_nonzero(flags >> bit & 1)))}
-
-
-def warn_of_doubts(model: Model, counts: Mapping[str, int], points: int) -> None:
-    """From the count of each flag of a reliability study."""
-    for flag in model.flags:
+def warn_of_doubts(study: Study, counts: Mapping[str, int], points: int) -> None:
+    """Say at how many points each doubt about the results is raised."""
+    for flag in study.results.flags:
         if flag.name in counts:
             notify(f"{counts[flag.name]:,} of {points:,} points are flagged {flag.name}: {flag.description}.")

@@ -49,9 +49,9 @@ def factors_at(study: Study, pairs: Pairs, columns: Mapping[str, Any]) -> Array:
         )
 
 
-def check_correlation(study: Study) -> Array | None:
-    """The factors at points from all over the grid, of a study that has no samples yet."""
-    if not (pairs := (study.samples or study.reliability or {}).get("correlation")):
+def check_correlation(study: Study, pairs: Pairs, key: str) -> Array | None:
+    """The factors at points from all over the grid, of a study that has no samples yet. `key` gave the pairs."""
+    if not pairs:
         return None
     for name in sorted({name for pair in pairs for name in pair[:2]}):
         if random := study.expressions[name].names & set(study.random_names) - {deviate_of(name)}:
@@ -59,5 +59,5 @@ def check_correlation(study: Study) -> Array | None:
     generator, count = np.random.default_rng(0), min(8 * study.size, _CHECKED_POINTS)
     picks = [(each.columns, generator.integers(len(each), size=count)) for each in study.dimensions]
     columns = {name: column[at] for each, at in picks for name, column in each.items() if name in study.given_units}
-    with about("samples" if study.samples else "reliability"):
+    with about(key):
         return factors_at(study, pairs, columns)

@@ -23,7 +23,7 @@ class LimitState:
 
     def __init__(self, study: Study, medians: Mapping[str, Any], pairs: Pairs) -> None:
         """In `medians`, what differs between the points has a value for each."""
-        self.study, self.model, self.names = study, at_given_loads(study.beam_model), study.model.random
+        self.study, self.model, self.names = study, at_given_loads(study.model), study.results.scattered
         self.fixed = {name: value for name, value in medians.items() if name not in study.random_names}
         self.factors = factors_at(study, pairs, self.fixed) if pairs else None
         self.axes = {name: int(name in study.random_names or np.ndim(medians[name]) > 0) for name in self.model.inputs}

@@ -16,7 +16,8 @@ from ..errors import InputError, about
 from ..notation.numbers import whole_number
 from ..notation.spelling import read_choice, read_keys
 from .correlation import check_correlation, read_correlation
-from .study import Dimension, Study
+from .dimensions import SampleDimension
+from .study import Study
 
 
 def read_samples(spec: Any, distributions: Mapping[str, Distribution]) -> dict[str, Any]:
@@ -88,8 +89,8 @@ class _Draws:
 
 
 def correlation_factor(study: Study) -> Array | None:
-    """All points of the grid share the draws."""
-    if (factors := check_correlation(study)) is None:
+    """The matrix that correlates the draws, which all points of the grid share. It is None if none are correlated."""
+    if (factors := check_correlation(study, (study.samples or {}).get("correlation", []), "samples")) is None:
         return None
     if np.ptp(factors, axis=0).max() > 1e-6:
         raise InputError(
@@ -100,12 +101,13 @@ def correlation_factor(study: Study) -> Array | None:
 
 
 def with_samples(study: Study) -> Study:
+    """The study with a dimension that holds its draws."""
     assert study.samples
     # Sorted, so that the order of a config's lines does not change the draws.
     method, count, seed = (study.samples[key] for key in ("method", "count", "seed"))
     columns = _Draws(
         dict(sorted(study.distributions.items())), method, count, seed, correlation_factor(study)
     ).columns()
-    samples = Dimension("sample", counting(count), columns)
+    samples = SampleDimension(SampleDimension.RESERVED_NAME, counting(count), columns)
     units = dict.fromkeys(columns, "1") | dict(study.given_units)
     return replace(study, dimensions=(*study.dimensions, samples), given_units=units)

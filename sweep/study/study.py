@@ -1,287 +1,184 @@
-"""A study, ready to give the inputs and results of any of its points."""
+"""A study: its inputs, and the kind of work that turns them into results.
 
-import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+The plain kind checks each beam under its loads. Every other kind wraps an inner one and adds to it, so kinds combine:
+a search for β wraps a reliability analysis, which wraps the sizing by a code. They are listed in `kinds/`.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import limits
 from ..arrays import Array
-from ..chance.random_parameters import Distribution, deviate_of
-from ..equations.declaration import EXCLUDED, Model, Parameter
-from ..equations.expressions import TRUTH, Expression, names_in, read_expression
-from ..errors import InputError, about
+from ..chance.random_parameters import Distribution
+from ..equations.declaration import EXCLUDED, Model
+from ..errors import InputError
 from ..kernels.compute import Grid, compute
 from ..kernels.tracing import at_given_loads, fingerprint
-from ..notation.units import BARE
-from ..theories.model_lookup import configured_model, find_model, known_parameters
-from ..theories.stored_theory import from_data, graph_of
-from .solving import Solve, searching, with_results
-
-Index = Sequence[slice | Array]  # for each dimension, the positions wanted
-
-
-@dataclass(frozen=True, eq=False)
-class FieldsOnly:
-    """Pickles without its cached expressions, which are closures; a worker works them out again."""
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+from ..theories.stored_theory import graph_of
+from .dimensions import Dimension
+from .inputs import Inputs
+from .parameters import Entries
+from .results import Results, results_of_check
 
 
-@dataclass(frozen=True, eq=False)
-class Dimension:
-    """An axis has one column, of its own name. `case` and `sample` have one for each parameter that they set."""
+class Request(NamedTuple):
+    """What `Study.compute` asks of a kind of study. That method explains the fields."""
 
-    name: str
-    labels: Array
-    columns: Mapping[str, Array]
-    scale: str = "linear"
-
-    @property
-    def is_axis(self) -> bool:
-        return self.name in self.columns
-
-    @property
-    def is_stored(self) -> bool:
-        """More samples than this are drawn again from their seed, and have no coordinates."""
-        return self.name != "sample" or len(self) * max(len(self.columns), 10) <= limits.POINTS_IN_MEMORY
-
-    def in_rising_order(self, positions: Array) -> Array:
-        """These positions, sorted by their values. Cases have no order, and stay as they are."""
-        return positions[np.argsort(self.labels[positions])] if self.is_axis else positions
-
-    def __len__(self) -> int:
-        return len(self.labels)
+    outputs: Collection[str]
+    shape: tuple[int, ...]
+    precision: str
+    block: tuple[int, ...] | None
+    exclude: bool
+    points_in_job: int
+    with_mode: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Study(FieldsOnly):
-    """What the user gave, in the usual units. Defaults and derived values are worked out from it."""
+class Kind:
+    """The plain kind of study, which checks each beam under its loads. It is the base of the others too."""
 
-    model_name: str
-    options: Mapping[str, Any]
-    constants: Mapping[str, float]
-    formulas: Mapping[str, str]
-    dimensions: tuple[Dimension, ...]
-    given_units: Mapping[str, str]  # of constants and numeric columns
-    where: str | None = None
-    outputs: tuple[str, ...] = ("utilisation", "mode")
+    def declare(self, model: Model, entries: Entries) -> list[Dimension]:
+        """Add the names that this kind finds to the config's entries, and return any dimensions of its own."""
+        return []
+
+    def attach(self, study: "Study") -> "Study":
+        """Finish a study of this kind, once all its inputs are known."""
+        return study
+
+    def check(self, study: "Study") -> None:
+        """Raise if the study cannot be meant. A stored study is not checked again."""
+
+    def as_config(self, study: "Study") -> dict[str, Any]:
+        """The keys of a config that give this kind."""
+        return {}
+
+    def changes_from(self, old: "Study", new: "Study") -> list[str]:
+        """In words: what differs in this kind's keys, so that the old cube cannot be extended."""
+        return []
+
+    def format_version(self, study: "Study") -> int:
+        """The lowest version of the cube format whose readers know all of this kind."""
+        return 1
+
+    def results(self, study: "Study") -> Results:
+        """What the study gives."""
+        return results_of_check(study.model)
+
+    def kernel_model(self, study: "Study") -> Model:
+        """The model whose graph is run at each point."""
+        return at_given_loads(study.model) if study.pass_or_fail else study.model
+
+    def with_limits(self, study: "Study") -> tuple["Study", int]:
+        """The study whose answer also meets a code's least and most steel, and the flags that this would clear."""
+        return study, 0
+
+    def compute(
+        self, study: "Study", given: Mapping[str, Any], values: Mapping[str, Any], request: Request
+    ) -> dict[str, Array]:
+        """The results at some points. `given` holds their columns, and `values` all that follows from those."""
+        model = study.kernel_model
+        grid = None if request.block is None else Grid(request.block, study.input_axes)
+        points_in_job = request.points_in_job or (study.size if grid else 0)
+        changing = []
+        if request.shape and not grid:  # a chart moves from one value of a dimension to the next
+            fixed = [name for name in model.inputs if study.depends_on[name] and np.ndim(values[name]) == 0]
+            changing = [name for name in fixed if values[name] != 0]
+        outputs, shape, precision = request.outputs, request.shape, request.precision
+        return compute(model, values, shape, outputs, precision, grid, points_in_job, changing, request.with_mode)
+
+
+@dataclass(frozen=True, eq=False)
+class Wrapper(Kind):
+    """A kind that adds to an inner one. Whatever it does not override, the inner kind answers."""
+
+    inner: Kind
+
+    def declare(self, model: Model, entries: Entries) -> list[Dimension]:
+        return self.inner.declare(model, entries)
+
+    def attach(self, study: "Study") -> "Study":
+        return self.inner.attach(study)
+
+    def check(self, study: "Study") -> None:
+        self.inner.check(study)
+
+    def changes_from(self, old: "Study", new: "Study") -> list[str]:
+        return self.inner.changes_from(old, new)
+
+    def compute(
+        self, study: "Study", given: Mapping[str, Any], values: Mapping[str, Any], request: Request
+    ) -> dict[str, Array]:
+        return self.inner.compute(study, given, values, request)
+
+
+@dataclass(frozen=True, eq=False)
+class Study(Inputs):
+    """Gives the results at any points. It never changes, and the same inputs give the same bits on every machine."""
+
+    kind: Kind = field(default_factory=Kind)
+    outputs: tuple[str, ...] = ("utilisation", "mode")  # the results that its cube stores
     precision: str = "float32"
-    distributions: Mapping[str, Distribution] = field(default_factory=dict)
-    samples: Mapping[str, Any] | None = None
-    readings: tuple[Mapping[str, Any], ...] = ()  # how each column of the table of cases was read
-    solve: Solve | None = None  # its parameter is among the constants, at the second end of its range
-    implied: Mapping[str, str] = field(default_factory=dict)  # formulas in place of defaults, from written bars
-    theory: str = ""  # the graph of a model that is not ours
-    bars: Mapping[str, Sequence[str]] = field(default_factory=dict)  # how the config wrote each area's values
     pass_or_fail: bool = False  # `utilisation` then only tells on which side of 1 the true one lies
-    reliability: Mapping[str, Any] | None = None  # only in a ReliabilityStudy
-    designed_by: tuple[Mapping[str, Any], ...] = ()  # each code's entry, as it is stored
-    sizing: Expression | None = None  # what they give, which expressions call `required`
-    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # each name's `label` and `math`
 
     @cached_property
-    def beam_model(self) -> Model:
-        """The theory or code itself."""
-        return from_data(self.theory) if self.theory else configured_model(find_model(self.model_name), self.options)
+    def results(self) -> Results:
+        """What this study gives, and how that is to be read."""
+        return self.kind.results(self)
 
     @cached_property
-    def model(self) -> Model:
-        return self._with_results()
-
-    def _with_results(self) -> Model:
-        sized = self._parameter(self.designed_by[0]["solve"]["for"]) if self.designed_by else None
-        if not self.solve:
-            return with_results(self.beam_model, sized)
-        return with_results(self.beam_model, self._parameter(self.solve.name), sized)
-
-    def _parameter(self, name: str) -> Parameter:
-        own = Parameter(name, self.given_units.get(name, BARE), name)
-        return known_parameters(self.beam_model).get(name, own)
+    def kernel_model(self) -> Model:
+        """The model whose graph is run at each point."""
+        return self.kind.kernel_model(self)
 
     @property
     def equations(self) -> str:
         """A fingerprint, by which a worker knows that it has the same."""
-        return fingerprint(self.beam_model, self.outputs)
+        return fingerprint(self.model, self.outputs)
 
     @property
     def cost(self) -> int:
-        """Of a point, in evaluations of the model."""
-        return 1
+        """The cost of a point, in evaluations of the model."""
+        return self.results.cost
+
+    @cached_property
+    def found_names(self) -> tuple[str, ...]:
+        """The inputs that are found at each point, and all that follow from them."""
+        return self.following(self.results.found)
+
+    @cached_property
+    def scattered_names(self) -> tuple[str, ...]:
+        """The inputs that have no one value at a point, because the results have taken in their scatter."""
+        return self.random_names if self.results.scattered else ()
+
+    @property
+    def sampled(self) -> Mapping[str, Distribution]:
+        """The distributions that take one value in each sample."""
+        return {name: each for name, each in self.distributions.items() if name not in self.results.scattered}
+
+    @cached_property
+    def input_axes(self) -> dict[str, int]:
+        """For each input of the kernel, a bit for each dimension along which it varies."""
+        bits = {dim: 1 << axis for axis, dim in enumerate(self.dims)}
+        return {name: sum(bits[dim] for dim in self.depends_on[name]) for name in self.kernel_model.inputs}
 
     def under(self, model: Model, options: Mapping[str, Any]) -> "Study":
+        """The same inputs, given to another model. Nothing is checked."""
         return replace(self, model_name=model.name, options=options, theory=graph_of(model, options))
 
-    @cached_property
-    def solved_names(self) -> tuple[str, ...]:
-        return self.following([self.solve.name] if self.solve else [])
+    def require_check(self, purpose: str) -> None:
+        """Raise unless each point is a given beam under given loads, as the purpose needs."""
+        if self.results.not_a_check:
+            raise InputError(f"{purpose} needs beams that are given, but {self.results.not_a_check}")
 
-    @cached_property
-    def random_names(self) -> tuple[str, ...]:
-        return self.following([*self._deviates, *self.distributions])
-
-    def behind(self, name: str) -> set[str]:
-        """This name, and all from which it follows."""
-        names = {name}
-        for each, expression in reversed(self.expressions.items()):
-            names |= expression.names if each in names else set()
-        return names
-
-    def following(self, first: Iterable[str]) -> tuple[str, ...]:
-        """These names, and all that follow from them."""
-        names = list(first)
-        for name, expression in self.expressions.items():
-            names += [name] * bool(name not in names and expression.names & set(names))
-        return tuple(names)
-
-    @cached_property
-    def kernel_model(self) -> Model:
-        if not self.solve:
-            return at_given_loads(self.beam_model) if self.pass_or_fail else self.beam_model
-        formulas = tuple((name, self.expressions[name].text) for name in self.solved_names[1:])
-        return searching(self.model, self.solve, formulas, tuple(self.units.items()))
-
-    def at_required(self, given: Mapping[str, Any], required: Any) -> dict[str, Any]:
-        """Every named value, for the beam that the other results are of."""
-        assert self.solve
-        others = {name: value for name, value in given.items() if name not in self.solved_names}
-        return self.resolve(others | {self.solve.name: np.where(np.isnan(required), self.solve.end, required)})
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(map(len, self.dimensions))
-
-    @property
-    def dims(self) -> tuple[str, ...]:
-        return tuple(dimension.name for dimension in self.dimensions)
-
-    @property
-    def size(self) -> int:
-        return math.prod(self.shape)
-
-    def dimension(self, name: str) -> Dimension:
-        return self.dimensions[self.dims.index(name)]
-
-    @cached_property
-    def defaults(self) -> dict[str, Any]:
-        given = {*self.given_units, *self.formulas}
-        return {name: self.implied.get(name, p.default) for name, p in self.model.inputs.items() if name not in given}
-
-    @property
-    def unchecked(self) -> dict[str, str]:
-        """The table's columns of forces that no equation reads, such as the weak axis's, and their headers."""
-        return {each["unchecked"]: each["header"] for each in self.readings if "unchecked" in each}
-
-    @cached_property
-    def formula_names(self) -> set[str]:
-        """All that the user's own expressions use."""
-        terms = [text for each in self.distributions.values() for text in each.formulas.values()]
-        texts = filter(None, (*self.formulas.values(), *terms, self.where))
-        return {name for text in texts for name in names_in(text)}
-
-    @cached_property
-    def _undrawn(self) -> dict[str, Distribution]:
-        """Those that are no column of samples. Each is an expression of its deviate, which is 0 unless it is given."""
-        drawn = self.dimension("sample").columns if "sample" in self.dims else {}
-        return {name: each for name, each in self.distributions.items() if name not in drawn}
-
-    @cached_property
-    def _deviates(self) -> dict[str, float]:
-        return dict.fromkeys(map(deviate_of, self._undrawn), 0.0)
-
-    @cached_property
-    def expressions(self) -> dict[str, Expression]:
-        """The user's formulas and the defaults that follow other values, each after those that it uses."""
-        texts = {name: text for name, text in self.defaults.items() if isinstance(text, str)} | dict(self.formulas)
-        known = known_parameters(self.model)
-        units = {name: known[name].unit for name in self.defaults if name not in texts} | dict(self.given_units)
-        worked_out, graph = {*texts, *self._undrawn, *["required"] * bool(self.sizing)}, {}
-        for name in [*texts, *self._undrawn]:
-            with about(f"parameters.{name}"):
-                own = [texts[name]] if name in texts else self._undrawn[name].formulas.values()
-                graph[name] = sorted({used for text in own for used in names_in(text, [*units, *texts])} & worked_out)
-        graph |= {"required": sorted(self.sizing.names & worked_out)} if self.sizing else {}
-        try:
-            order = list(TopologicalSorter(graph).static_order())
-        except CycleError as error:
-            circle = " -> ".join(reversed(error.args[1]))
-            raise InputError(f"parameters: the expressions are circular: {circle}. Give one of them a value.") from None
-        expressions = {}
-        for name in order:
-            with about(f"parameters.{name}"):
-                # Names later in the order are listed only so that a misspelling can be matched to them.
-                scope, unit = dict.fromkeys(texts, BARE) | units, known[name].unit if name in known else None
-                if name in texts:
-                    expressions[name] = read_expression(texts[name], scope, unit)
-                elif name in self._undrawn:
-                    expressions[name] = self._undrawn[name].expression(name, scope, unit or units[name] or None)
-                elif self.sizing:
-                    expressions[name] = self.sizing
-            units[name] = expressions[name].unit
-        return expressions
-
-    @cached_property
-    def units(self) -> dict[str, str]:
-        """Of every number that has a name in this study."""
-        derived = {name: expression.unit for name, expression in self.expressions.items()}
-        return {name: self.model.inputs[name].unit for name in self.defaults} | dict(self.given_units) | derived
-
-    @cached_property
-    def condition(self) -> Expression | None:
-        with about("where"):
-            return None if self.where is None else read_expression(self.where, self.units, TRUTH)
-
-    @cached_property
-    def depends_on(self) -> dict[str, frozenset[str]]:
-        """The dimensions along which each name varies."""
-        found = dict.fromkeys([*self.units, *self._deviates], frozenset[str]())
-        found |= {name: frozenset([dimension.name]) for dimension in self.dimensions for name in dimension.columns}
-        for name, expression in self.expressions.items():
-            found[name] = frozenset[str]().union(*(found[used] for used in expression.names))
-        return found
-
-    @cached_property
-    def beam_dims(self) -> tuple[str, ...]:
-        """Those that change the beam; along the others, only loads change."""
-        varying = frozenset[str]().union(*(self.depends_on[p.name] for p in self.model.parameters if not p.grows))
-        return tuple(name for name in self.dims if name in varying)
-
-    @cached_property
-    def _input_axes(self) -> dict[str, int]:
-        return {
-            name: sum(1 << self.dims.index(dim) for dim in self.depends_on[name]) for name in self.kernel_model.inputs
-        }
-
-    def ordered(self, dims: Sequence[str]) -> "Study":
-        return replace(self, dimensions=tuple(map(self.dimension, dims)))
-
-    def columns_at(self, index: Index, only: Collection[str] | None = None) -> dict[str, Array]:
-        """The numeric columns at these positions, shaped to broadcast against each other."""
-        found = {}
-        for axis, (dimension, positions) in enumerate(zip(self.dimensions, index, strict=True)):
-            shape = [-1 if other == axis else 1 for other in range(len(index))]
-            for name, column in dimension.columns.items():
-                if name in self.given_units and (only is None or name in only):
-                    found[name] = column[positions].reshape(shape)
-        return found
-
-    def shape_of(self, index: Index) -> tuple[int, ...]:
-        sides = zip(self.shape, index, strict=True)
-        return tuple(len(range(size)[part] if isinstance(part, slice) else part) for size, part in sides)
-
-    def resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Every named value, from those of the columns. A given value stands above a constant or a formula."""
-        values = {name: value for name, value in self.defaults.items() if not isinstance(value, str)}
-        values |= {**self._deviates, **self.constants, **given}
-        for name, expression in self.expressions.items():
-            if name not in given and expression.names <= values.keys():
-                values[name] = expression(values)
-        return values
+    def values_at(self, given: Mapping[str, Any], results: Mapping[str, Any]) -> dict[str, Any]:
+        """Every named value of the beams that these results are of. A random value is at its median."""
+        known = {name: value for name, value in given.items() if name not in self.found_names}
+        for name, found in self.results.found.items():
+            known[name] = np.where(np.isnan(results[found.result]), found.stand_in, results[found.result])
+        return self.resolve(known)
 
     def compute(
         self,
@@ -291,27 +188,19 @@ class Study(FieldsOnly):
         precision: str = "float64",
         block: tuple[int, ...] | None = None,
         exclude: bool = True,
-        among: int = 0,
+        points_in_job: int = 0,
         with_mode: bool = True,
     ) -> dict[str, Array]:
         """Results at any values of the columns, on or off the grid.
 
-        With `block`, they are a part of the grid. `among` counts the points of the whole job that this is a part of.
+        With `block`, they are a part of the grid. `points_in_job` counts the points of the whole job that this is a
+        part of, which says whether compiling pays. Without `exclude`, the study's `where` is passed over.
         """
-        values = self.resolve(given)
         shape = np.broadcast_shapes(*map(np.shape, given.values())) if shape is None else shape
-        grid = None if block is None else Grid(block, self._input_axes)
-        model, among = self.kernel_model, among or (self.size if grid else 0)
-        # A chart moves from one value of a dimension to the next.
-        fixed = [name for name in model.inputs if self.depends_on[name] and np.ndim(values[name]) == 0]
-        changing = [name for name in fixed if values[name] != 0] if shape and not grid else []
-        results = compute(model, values, shape, outputs, precision, grid, among, changing, with_mode)
-        if self.sizing and "required" in outputs:
-            results["required"] = np.broadcast_to(values["required"], shape).astype(precision)
-        return self._without_excluded(results, values) if exclude else results
-
-    def _without_excluded(self, results: dict[str, Array], values: Mapping[str, Any]) -> dict[str, Array]:
-        if self.condition and np.any(left_out := ~self.condition(values)):
+        values = self.resolve_formulas(given)
+        request = Request(outputs, shape, precision, block, exclude, points_in_job, with_mode)
+        results = self.kind.compute(self, given, values, request)
+        if exclude and self.condition and np.any(left_out := ~self.condition(values)):
             for name, array in results.items():
                 blank = {"mode": EXCLUDED, "flags": 0}.get(name, np.nan)
                 np.copyto(array, array.dtype.type(blank), where=left_out)

@@ -116,6 +116,9 @@ def _with_files(model: Model, options: Any, folder: Path) -> Any:
 
 
 def read_model(config: Mapping[str, Any], folder: Path, confined: bool) -> Chosen:
+    """The model that a config names, with its options. A cube's record gives one that was chosen already."""
+    if isinstance(config.get("model"), Chosen):
+        return config["model"]
     declared = find_model(config.get("model")) if confined else load_model(config.get("model"), folder)
     options = config.get("options", {})
     options = read_options(declared, options if confined else _with_files(declared, options, folder))

@@ -111,7 +111,7 @@ def _against(lab: LabSet, chosen: Model | None) -> Iterator[dict[str, Any]]:
     study = lab_study(lab.config)
     if chosen and chosen.graph and "shear_span" in chosen.inputs and lab.name == "shear_no_stirrups":
         study = _for_a_shear_formula(study, chosen)
-    cases = study.dimension("case")
+    cases = study.dimensions[0]
     values = {
         name: np.broadcast_to(v, study.shape) for name, v in study.resolve(study.columns_at([slice(None)])).items()
     }
@@ -228,9 +228,9 @@ def compare(
     if model is None:
         raise InputError("Say which model to compare the tests with, as in --model yousif.")
     study = load_study({"model": model, "cases": file, "parameters": parameters, "options": options})
-    if study.dims != ("case",):
-        raise InputError(f"{listed(set(study.dims) - {'case'})}: give one value for all the tests.")
-    cases = study.dimension("case")
+    if varying := [each.name for each in study.dimensions if each is not study.cases]:
+        raise InputError(f"{listed(varying)}: give one value for all the tests.")
+    cases = study.dimensions[0]
     result = _compare(study, cases.labels, cases.columns.get("observed"))
     name = os.path.basename(read_request(file).file)
     return [{"set": name, "title": name, "published": None} | result]

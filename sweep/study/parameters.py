@@ -12,8 +12,8 @@ from ..equations.expressions import names_in
 from ..errors import InputError, about, shown, suggestion
 from ..notation.bars import STIRRUP_NAMES, read_stirrups
 from ..notation.spelling import fold, split_header
-from ..study.labels import label_of, without_label
 from ..theories.model_lookup import known_parameters
+from .labels import label_of, without_label
 from .parameter_entries import Axis, Formula, read_value
 
 Entries = dict[str, tuple[Any, str]]  # each with its unit

@@ -1,0 +1,173 @@
+"""What a study gives. Cubes, answers and charts read this table, and need not know which kind of study made it."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..equations.declaration import Flag, Mode, Model, Output
+from ..kernels.compute import dtype_of
+
+# The side to which a result may err, or be rounded, with no beam seeming safer for it. 0 is neither.
+SafeSide = Literal[-1, 0, 1]
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Result:
+    """One quantity that a study gives at every point."""
+
+    name: str
+    unit: str
+    description: str
+    safe_side: SafeSide = 0
+    over: str = ""  # a further dimension, if it has several values at each point
+    layers: tuple[str, ...] = ()  # the labels of that dimension
+    in_units_of_layers: bool = False  # each layer is the value of the input that labels it
+    words: str = ""  # what a chart calls it, where its name will not do
+    always_stored: bool = False
+
+    def dtype(self, precision: str) -> np.dtype:
+        """The type in which it is held."""
+        return dtype_of(self.name, precision)
+
+
+class Limit(NamedTuple):
+    """The value of the main result that parts passing from failing."""
+
+    name: str
+    level: float
+    words: str
+    is_a_target: bool = False  # a user may choose another level
+    tolerance: float = 1e-9  # a level as near as this cannot be told from it
+
+    @property
+    def legend(self) -> str:
+        """What a chart calls its line."""
+        return f"{self.words} {self.level:g}"
+
+    def at(self, level: float) -> "Limit":
+        """The same limit at another level."""
+        return self._replace(level=level)
+
+
+class Found(NamedTuple):
+    """An input that is not given, but is found at each point."""
+
+    result: str  # the result that holds it
+    parameter: str  # what it is a value of
+    within: tuple[float, float]  # the range in which it is sought
+    stand_in: float  # where none serves, the other results are those of a beam with this value
+    how: Callable[[Callable[[float], str]], str]  # in words, given a function that writes a value with its unit
+
+
+def utilisation_above_one(results: Values) -> Array:
+    """The utilisation, which is above 1 where the beam is overloaded."""
+    return np.asarray(results["utilisation"])
+
+
+def by_utilisation(results: Values) -> Array:
+    """The utilisation as a severity. An infinite one stays finite, so that a point with no result can rank above it."""
+    return np.minimum(np.asarray(results["utilisation"], np.float64), 1e300)
+
+
+@dataclass(frozen=True, eq=False)
+class Results(Mapping[str, Result]):
+    """Each result by its name, and how the results are to be read."""
+
+    table: tuple[Result, ...]
+    flags: tuple[Flag, ...]  # the meaning of each bit of the result `flags`
+    invalid_when: str
+    limit: Limit = Limit("utilisation", 1.0, "utilisation")  # noqa: RUF009
+    answer: str = ""  # the result that the study was made to give, if that is not simply a check
+    aim: float | None = None  # if every point is brought to one value of the main result, that value
+    found: Mapping[str, Found] = field(default_factory=dict)  # by the name that expressions use
+    scattered: tuple[str, ...] = ()  # the random inputs that the results have taken in: they have no value at a point
+    cost: int = 1  # of a point, in evaluations of the model
+    caveat: str = ""  # must stand wherever the results are shown
+    not_a_check: str = ""  # why the points are not given beams under given loads, and what to ask in its place
+    beyond_the_kernel: str = ""  # the key of the config whose work no kernel's graph holds
+    flags_are_doubts: bool = False  # about the results themselves, so a run counts them and says so
+    harmless_flags: tuple[str, ...] = ()  # out of range, and yet not worth a mark on a chart
+    ranked_by: tuple[str, ...] = ("utilisation",)  # the results that `severity` reads
+    severity: Callable[[Values], Array] = by_utilisation  # the higher, the worse the point
+    overload: Callable[[Values], Array] = utilisation_above_one  # above 1 at the points that count as overloaded
+
+    __eq__, __hash__ = object.__eq__, object.__hash__  # as a Mapping it would have no hash
+
+    def __getitem__(self, name: str) -> Result:
+        for result in self.table:
+            if result.name == name:
+                return result
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return (result.name for result in self.table)
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def main(self) -> str:
+        """The result that says how safe a point is."""
+        return self.limit.name
+
+    @property
+    def of_found_inputs(self) -> list[str]:
+        """The results that hold an input which is found."""
+        return [each.result for each in self.found.values()]
+
+    def found_in(self, result: str) -> Found | None:
+        """The input that this result holds, if it holds one."""
+        return next((each for each in self.found.values() if each.result == result), None)
+
+    def adding(self, result: Result) -> "Results":
+        """The same, with one more result."""
+        return replace(self, table=(*self.table, result))
+
+    def computed_with(self, names: Collection[str]) -> tuple[str, ...]:
+        """These names in the table's order, with the two results that are always worked out."""
+        return tuple(name for name in self if name in (*names, self.main, "mode"))
+
+    def layers(self, name: str, modes: Sequence[Mode] = ()) -> tuple[str, ...]:
+        """The labels of a result's further dimension. A cube of an older revision gives its own `modes`."""
+        if modes and self[name].over == "failure_mode":
+            return tuple(mode.name for mode in modes if mode.competes)
+        return self[name].layers
+
+    def flag_names(self, bits: int) -> list[str]:
+        """The flags that are raised in a value of the result `flags`."""
+        return [flag.name for position, flag in enumerate(self.flags) if bits >> position & 1]
+
+    def flag_mask(self, kind: Literal["out_of_range", "brittle"]) -> int:
+        """The bits of the flags of this kind."""
+        return sum(1 << position for position, flag in enumerate(self.flags) if getattr(flag, kind))
+
+    def flag_counts(self, flags: Array) -> dict[str, int]:
+        """At how many of these points each flag is raised. Those that are never raised are left out."""
+        counts = {flag.name: int(np.count_nonzero(flags >> bit & 1)) for bit, flag in enumerate(self.flags)}
+        return {name: count for name, count in counts.items() if count}
+
+
+def _safe_side(output: Output) -> SafeSide:
+    if output.name.startswith("utilisation") or output.name.endswith("_needed") or output.of_utilisation:
+        return 1
+    return -1 if output.name == "margin" or output.name.endswith("_capacity") else 0
+
+
+def results_of_check(model: Model) -> Results:
+    """What a model gives for a given beam under given loads."""
+    table = [
+        Result(
+            each.name,
+            each.unit,
+            each.description,
+            _safe_side(each),
+            each.over,
+            model.failure_modes if each.over else (),
+        )
+        for each in model.variables.values()
+    ]
+    return Results(tuple(table), model.flags, model.invalid_when)
