@@ -1,7 +1,7 @@
 """Reads a config into a Study."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from ..errors import InputError, about
 from ..notation.config_files import check_size, read_config
 from ..notation.spelling import fold, read_choice, read_keys
 from ..study import checks
-from ..study.dimensions import CaseDimension
+from ..study.dimensions import BarsDimension, CaseDimension, Dimension
 from ..study.draft import Draft
 from ..study.kinds import KINDS
 from ..study.parameter_entries import Axis
@@ -24,6 +24,7 @@ from ..tables.cases import read_cases
 from ..tables.values import Cases
 from ..theories.loading import read_model
 from ..theories.model_lookup import known_parameters
+from .listed_steel import take_listed_steel
 from .named_units import with_named_units
 from .with_tables import fill_empty_cells, refuse_conflicts, swept_names, vocabulary_of
 from .written_bars import with_written_bars, written
@@ -65,16 +66,17 @@ def _read_outputs(study: Study, given: Any) -> tuple[str, ...]:
     return tuple(name for name in results if name in chosen or results[name].always_stored)
 
 
-def _read_cases(draft: Draft, found: set[str]) -> Cases:
+def _read_cases(draft: Draft, found: set[str], steel: Sequence[Dimension]) -> Cases:
     """Read the table. What its `columns` names stands above the config, and leaves the entries.
 
-    `found` are the names whose values the study finds.
+    `found` are the names whose values the study finds, and `steel` are the dimensions of written bars and stirrups.
     """
     model, entries = draft.chosen.model, draft.entries
     varied = {name for name, (value, _) in entries.items() if isinstance(value, Axis | Distribution)}
-    swept = swept_names(varied | found, formulas_of(entries))
-    taken = reserved_names(model) | {name.lower() for name in entries}
-    vocabulary = vocabulary_of(model, entries, swept, draft.used, taken)
+    of_steel = {name for each in steel for name in (each.name, *each.columns)}
+    swept = swept_names(varied | found | of_steel, formulas_of(entries))
+    taken = reserved_names(model) | {name.lower() for name in entries} | of_steel
+    vocabulary = vocabulary_of(model, {*entries, *of_steel}, swept, draft.used, taken)
     cases = read_cases(draft.config["cases"], vocabulary, partial(locate, draft.folder, draft.confined))
     alternatives = {known.alternative for name in cases.parameters if (known := known_parameters(model).get(name))}
     for name in entries.keys() & {*cases.parameters, *alternatives}:
@@ -105,16 +107,22 @@ def _with_draws(study: Study, sampled: bool) -> Study:
 def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mapping[str, Any]) -> Study:
     config = _given_keys(config)
     chosen = read_model(config, folder, confined)
-    given, mild = with_stirrups(config.get("parameters", {}), known_parameters(chosen.model))
+    known = known_parameters(chosen.model)
+    given, steel = take_listed_steel(config.get("parameters", {}), known)
+    given, mild = with_stirrups(given, known)
     entries = read_parameters(chosen.model, given)
     draft, users_names = Draft(config, chosen, entries, read_labels(chosen.model, given), folder, confined), {*entries}
     kind, dimensions = read_kind(draft)
-    cases = None
+    cases, column_units = (
+        None,
+        {name: known[name].unit if name in known else "1" for each in steel for name in each.columns},
+    )
     if "cases" in config:
         with about("cases"):
-            cases = _read_cases(draft, entries.keys() - users_names)
+            cases = _read_cases(draft, entries.keys() - users_names, steel)
         dimensions.insert(0, CaseDimension(CaseDimension.RESERVED_NAME, cases.labels, cases.columns))
-    study = assemble(draft, kind, dimensions, cases.units if cases else {})
+        column_units |= cases.units
+    study = assemble(draft, kind, [*dimensions, *steel], column_units)
     study = with_named_units(replace(study, readings=tuple(cases.readings) if cases else ()), draft.used)
     study = replace(study, outputs=_read_outputs(study, config.get("outputs", [study.results.main, "mode"])))
 
@@ -127,6 +135,7 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mappi
     checks.check_study(study, draft.used, cases.row_numbers if cases else None)
     areas = {name: spec for key, spec in given.items() if (name := fold(key)).startswith("area_") and name in entries}
     written_areas = {name: texts for name, spec in {**areas, **bars}.items() if (texts := written(spec))}
+    written_areas |= {each.area: each.labels.tolist() for each in steel if isinstance(each, BarsDimension)}
     study = with_written_bars(study, written_areas, mild, cases)
     if cases:
         refuse_conflicts(study, cases)

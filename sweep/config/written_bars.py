@@ -35,7 +35,7 @@ def written(spec: Any) -> list[str]:
 
 
 def _room(study: Study) -> Array:
-    """Inside the stirrups of each case. Where the grid changes that too, it is the least."""
+    """The width inside the stirrups of each case. Where the grid changes that too, it is the least."""
     width, cover, stirrup = (values_of(study, name) for name in ("width", "cover", "stirrup_diameter"))
     if width is None or cover is None or stirrup is None:
         raise InputError("the width varies too widely to lay out these bars. Give areas and centroids instead.")
@@ -86,7 +86,7 @@ def _implied(study: Study, measures: Mapping[str, Mapping[str, str]]) -> dict[st
     for face, each in measures.items():
         own = f"({each['bar_size']} > 0) * ({each['bar_size']} - bar_diameter) / 2"
         found[f"centroid_{face}"] = " + ".join(
-            [_USUAL, *[own] * ("bar_diameter" in study.defaults), each["layer_shift"]]
+            [_USUAL, own, each["layer_shift"]] if "bar_diameter" in study.defaults else [_USUAL, each["layer_shift"]]
         )
     return found
 
@@ -112,7 +112,7 @@ def _from_effective_depth(study: Study, implied: Mapping[str, str]) -> dict[str,
 
 
 def _warn(study: Study, every: list[tuple[str, Bars]], measures: Mapping[str, Mapping[str, str]]) -> None:
-    """Of what the model has no parameter or flag for."""
+    """Warn about written bars that this model cannot represent."""
     if "fy" in study.defaults and (mild := [text for text, bars in every if any(group.mild for group in bars)]):
         raise InputError(f"{shown(mild[0])} may be mild steel of 250 MPa, or ribbed bars of 500 MPa. Give fy.")
     texts = {f"{measure} {face}": text for face, each in measures.items() for measure, text in each.items()}
@@ -128,7 +128,7 @@ def _warn(study: Study, every: list[tuple[str, Bars]], measures: Mapping[str, Ma
 
 
 def with_written_bars(study: Study, bars: Mapping[str, Sequence[str]], mild: bool, cases: Cases | None) -> Study:
-    """`bars` and `mild` are what the config says of the areas and of the stirrups."""
+    """The study with all that follows from written bars. `bars` and `mild` are what the config itself wrote."""
     if not {"width", "bar_diameter", "cover", "stirrup_diameter"} <= study.model.inputs.keys():
         return study
     implied, measures = dict[str, str](), dict[str, dict[str, str]]()
@@ -138,12 +138,14 @@ def with_written_bars(study: Study, bars: Mapping[str, Sequence[str]], mild: boo
             study, measures = _of_the_table(study, cases)
         every += [(word, read_bars(word) or ()) for cells in cases.bars.values() for word in cells.words]
     for face in (face for face in FACES if f"area_{face}" in bars):
-        arguments = f"{'; '.join(bars[f'area_{face}'])!r}, area_{face}"
+        number = f"bars_{face}.number"
+        separator, key = (" | ", number) if number in study.given_units else ("; ", f"area_{face}")
+        arguments = f"{separator.join(bars[f'area_{face}'])!r}, {key}"
         measures[face] = {measure: f"{measure}({arguments})" for measure in bar_functions.MEASURES}
         measures[face]["layer_shift"] = f"layer_shift({arguments}, {_ROOM})"
     if measures:
         implied |= _implied(study, measures)
-    if mild or (cases and MILD in cases.columns):
+    if mild or MILD in study.given_units:
         implied["stirrup_fy"] = f"fy - {1 if mild else MILD} * max(fy - {_MILD_FY}, 0)"
         if "stirrup_fy" in study.defaults:
             notify("Stirrups that are written with R are taken as mild steel, of 250 MPa. Give stirrup_fy for another.")
@@ -162,6 +164,8 @@ def bars_at(study: Study, values: Mapping[str, Any]) -> dict[str, str]:
         texts = study.bars.get(name, [])
         if study.cases and column in study.cases.columns:
             texts = [values[column]] if column in values else []
+        elif f"{column}.number" in values:
+            texts = [texts[int(values[f"{column}.number"])]]
         for text in (each for each in texts if read_bars(each) and name in values):
             if not differ(bar_functions.area_of(text), values[name]):
                 found[name] = text

@@ -31,7 +31,6 @@ from .folder import GET_ANOTHER
 
 # A study's checksum depends on the order of its keys, so these keep their places. Any others follow them.
 _ORDER = ("model", "options", "parameters", "cases", "samples", "reliability", "designed_by", "where", "solve")
-_LISTED_VALUES = 1000
 _ARRAY_NAME = re.compile(r"\w[\w.]{0,99}")
 
 
@@ -56,10 +55,10 @@ def to_config(study: Study) -> dict[str, Any]:
     """The resolved config. Long axes, cases and draws are in the cube's coordinates instead."""
     units = study.given_units
     parameters: dict[str, Any] = {name: {"value": v, **_unit(units[name])} for name, v in study.constants.items()}
-    for axis in study.dimensions:
-        if axis.is_axis:
-            values = axis.labels.tolist() if len(axis) <= _LISTED_VALUES else f"see the coordinate {axis.name}"
-            parameters[axis.name] = {"values": values, **_unit(units[axis.name])}
+    for dimension in study.dimensions:
+        parameters |= {
+            name: entry | _unit(units.get(name, "")) for name, entry in dimension.parameter_entries().items()
+        }
     parameters |= {name: {**d.as_config(), **_unit(units[name])} for name, d in study.distributions.items()}
     parameters |= {name: {"expr": text} for name, text in study.formulas.items()}
     parameters = {name: {**entry, **study.labels.get(name, {})} for name, entry in parameters.items()}
@@ -159,7 +158,7 @@ def _draft(header: Mapping[str, Any], dimensions: list[Dimension]) -> Draft:
         each.name: (Axis(each.labels, each.scale), units[each.name]) for each in dimensions if each.is_axis
     }
     for name, entry in parameters.items():
-        if name not in entries:
+        if "values" not in entry:
             entries[name] = read_value(name, without_label(entry), units.get(name), "")
     labels = {name: label for name, entry in parameters.items() if (label := label_of(entry))}
     return Draft(config, _chosen(config, header.get("theory", "")), entries, labels)
@@ -282,7 +281,7 @@ def _settings(study: Study) -> dict[str, Any]:
 
     def squeezed(text: Any) -> Any:
         # An axis of written bars may gain values.
-        return "".join(re.sub(r"\('[^']*', area_", "(area_", text).split()) if isinstance(text, str) else text
+        return "".join(re.sub(r"\('[^']*', (area_|bars_)", r"(\1", text).split()) if isinstance(text, str) else text
 
     found: dict[str, Any] = {"model": study.model_name, "precision": study.precision, "where": squeezed(study.where)}
     config = to_config(study)

@@ -1,6 +1,9 @@
 """Measures of written bars, as functions in an expression: layer_shift('3T20; 4T25', area_bottom, room).
 
-Of the bars that are listed, those nearest to the area count. All is plain arithmetic, so that `solve` can trace it.
+Of the bars that are listed, those nearest to the area count. Bars that may share an area are listed with `|`, and
+chosen by their position: layer_shift('4T16 | 1T32', bars_bottom.number, room).
+
+All is plain arithmetic, so that `solve` can trace it.
 """
 
 from collections.abc import Callable
@@ -38,9 +41,10 @@ def area_of(text: str) -> float:
 
 
 def measure(name: str, listed: str) -> Callable[..., Any]:
-    """A function of the area and of the width inside the stirrups."""
-    texts = sorted(listed.split(";"), key=area_of)
-    limits = [*((area_of(a) + area_of(b)) / 2 for a, b in pairwise(texts)), inf]
+    """A function of the area or the position, and of the width inside the stirrups."""
+    texts = listed.split("|") if "|" in listed else sorted(listed.split(";"), key=area_of)
+    places = range(len(texts)) if "|" in listed else map(area_of, texts)
+    limits = [*((a + b) / 2 for a, b in pairwise(places)), inf]
     every = [read_bars(text) or () for text in texts]
 
     def of(area: Any, room: Any = None) -> Any:

@@ -86,8 +86,10 @@ def check_names(study: Study, names: Sequence[str], used: set[str]) -> None:
 def check_own_names(study: Study) -> None:
     """Raise if a variable has the name of a result or a dimension that this kind of study adds."""
     added = {*study.results, *(result.over for result in study.results.values())} - {*study.model.variables}
-    added |= {dimension.name for dimension in study.dimensions if dimension.working_columns}
+    added |= {dimension.name for dimension in study.dimensions if not dimension.is_axis}
     columns = [name for dimension in study.dimensions for name in dimension.columns]
+    if twice := [name for name in columns if columns.count(name) > 1 or name in {*study.formulas, *study.constants}]:
+        raise InputError(f"{twice[0]} is given in two places. Keep one of them.")
     names = {*study.given_units, *study.formulas, *columns} - study.results.found.keys()
     if clash := [name for name in sorted(names) if name.lower() in added]:
         raise InputError(f"parameters.{clash[0]}: this name has a meaning of its own in this study. Choose another.")

@@ -14,6 +14,8 @@ from ..arrays import LONG, Array, Lazy
 from ..errors import listed, shown
 from .parameter_entries import SAME_LABEL
 
+_LISTED_VALUES = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Dimension:
@@ -28,7 +30,6 @@ class Dimension:
     is_axis: ClassVar[bool] = False  # its labels are the values of a parameter, so there are points between them
     is_random: ClassVar[bool] = False  # its labels are drawn by chance, so nobody chooses one
     labels_stand_alone: ClassVar[bool] = False  # a chart shows a label without the dimension's name before it
-    working_columns: ClassVar[tuple[str, ...]] = ()  # those that mean nothing to a user
 
     @classmethod
     def describes(cls, name: str, columns: Mapping[str, Array]) -> bool:
@@ -42,6 +43,11 @@ class Dimension:
     def has_names(self) -> bool:
         """Whether its labels are text."""
         return self.labels.dtype == object
+
+    @property
+    def working_columns(self) -> tuple[str, ...]:
+        """The columns that mean nothing to a user, such as one that numbers the labels."""
+        return tuple(name for name in self.columns if name.endswith(".number"))
 
     @property
     def is_stored(self) -> bool:
@@ -79,6 +85,10 @@ class Dimension:
         """What the resolved config says of it, beside `parameters`."""
         return {}
 
+    def parameter_entries(self) -> dict[str, Any]:
+        """What the resolved config says of it under `parameters`."""
+        return {}
+
 
 class RangeDimension(Dimension):
     """The values of one parameter. Its one column has the dimension's own name."""
@@ -97,6 +107,10 @@ class RangeDimension(Dimension):
         ordered, tolerance = old.labels[order], SAME_LABEL * np.abs(self.labels)
         at = np.minimum(np.searchsorted(ordered, self.labels - tolerance), len(old) - 1)
         return np.where(np.abs(ordered[at] - self.labels) <= tolerance, order[at], -1)
+
+    def parameter_entries(self) -> dict[str, Any]:
+        values = self.labels.tolist() if len(self) <= _LISTED_VALUES else f"see the coordinate {self.name}"
+        return {self.name: {"values": values}}
 
 
 class CaseDimension(Dimension):
@@ -138,14 +152,38 @@ class CodeDimension(Dimension):
     RESERVED_NAME = "code"
     NUMBER = "code.number"
     labels_stand_alone = True
-    working_columns = (NUMBER,)
 
     @classmethod
     def describes(cls, name: str, columns: Mapping[str, Array]) -> bool:
         return cls.NUMBER in columns and name == cls.RESERVED_NAME
 
 
-DIMENSION_KINDS: tuple[type[Dimension], ...] = (RangeDimension, CaseDimension, SampleDimension, CodeDimension)
+class BarsDimension(Dimension):
+    """Written bars at one face, such as `bars_bottom`. Its columns are their area and their number in the list."""
+
+    @classmethod
+    def describes(cls, name: str, columns: Mapping[str, Array]) -> bool:
+        return name.startswith("bars_") and f"{name}.number" in columns
+
+    @property
+    def area(self) -> str:
+        """The parameter that it sets."""
+        return self.name.replace("bars_", "area_")
+
+    def parameter_entries(self) -> dict[str, Any]:
+        return {self.area: {"values": self.labels.tolist()}}
+
+
+class StirrupsDimension(Dimension):
+    """Written stirrups. Its columns are their bar, their spacing and their legs."""
+
+    RESERVED_NAME = "stirrups"
+
+    def parameter_entries(self) -> dict[str, Any]:
+        return {self.name: {"values": self.labels.tolist()}}
+
+
+DIMENSION_KINDS = (RangeDimension, CaseDimension, SampleDimension, CodeDimension, BarsDimension, StirrupsDimension)
 
 
 def make_dimension(name: str, labels: Array, columns: Mapping[str, Array], scale: str = "linear") -> Dimension:

@@ -17,27 +17,29 @@ from .labels import label_of, without_label
 from .parameter_entries import Axis, Formula, read_value
 
 Entries = dict[str, tuple[Any, str]]  # each with its unit
+STIRRUP_KEYS = (*STIRRUP_NAMES[:3], "stirrups", "links")  # those that take written stirrups
 
 
 def reserved_names(model: Model) -> set[str]:
+    """The names that no variable of the user's own may have."""
     return {*model.variables, "case", "sample", "failure_mode", "pi", "ductile", "zarr", "_sweep"}
 
 
 def with_stirrups(given: Any, known: Collection[str]) -> tuple[Mapping[Any, Any], bool]:
-    """Ø10@150 gives the bar as well as the spacing, unless that is given too; and whether the steel is mild."""
+    """The entries with written stirrups spelled out, and whether their steel is mild.
+
+    Ø10@150 gives the bar as well as the spacing, unless that is given too. A list must have one bar for all.
+    """
     if not isinstance(given, Mapping) or len(given) > limits.PARAMETERS:
         raise InputError(f"parameters: {shown(given)} must be up to {limits.PARAMETERS} `name: value` entries.")
     found, mild = dict(given), False
     for key, spec in given.items():
-        if fold(key) not in (*STIRRUP_NAMES[:3], "stirrups", "links") or "stirrup_spacing" not in known:
+        if fold(key) not in STIRRUP_KEYS or "stirrup_spacing" not in known:
             continue
         with about(f"parameters.{key}"):
             items = spec if isinstance(spec, list | tuple) else [spec]
-            if not any(each := [read_stirrups(item) for item in items]):
+            if not (each := [stirrups for stirrups in map(read_stirrups, items) if stirrups]):
                 continue
-            kinds = {one and (one.values["stirrup_area"], one.values.get("stirrup_legs", 2), one.mild) for one in each}
-            if len(kinds) > 1 or each[0] is None:
-                raise InputError("an axis of stirrups needs one bar for all. Put several bars in a table of `cases`.")
         names = {fold(split_header(other, known)[0]) for other in found if other != key}
         names |= {"stirrup_area"} if "stirrup_diameter" in names else set()
         del found[key]
@@ -53,6 +55,7 @@ def _name_and_unit(model: Model, known: Collection[str], key: Any) -> tuple[str,
 
 
 def read_labels(model: Model, given: Mapping[Any, Any]) -> dict[str, dict[str, str]]:
+    """The `label` and `math` of each parameter that has any."""
     known, labels = known_parameters(model), {}
     for key, spec in given.items():
         name = _name_and_unit(model, known, key)[0]
@@ -62,6 +65,7 @@ def read_labels(model: Model, given: Mapping[Any, Any]) -> dict[str, dict[str, s
 
 
 def read_parameters(model: Model, given: Mapping[Any, Any]) -> Entries:
+    """Each entry under its parameter's own name, as a constant, an axis, a formula or a distribution."""
     known = known_parameters(model)
     entries: Entries = {}
     for key, spec in given.items():
@@ -80,15 +84,17 @@ def read_parameters(model: Model, given: Mapping[Any, Any]) -> Entries:
 
 
 def of_kind(entries: Entries, kind: type) -> dict[str, Any]:
+    """The values of the entries of one type."""
     return {name: value for name, (value, _) in entries.items() if isinstance(value, kind)}
 
 
 def formulas_of(entries: Entries) -> dict[str, str]:
+    """The text of each entry that is an expression."""
     return {name: formula.text for name, formula in of_kind(entries, Formula).items()}
 
 
 def names_used(entries: Entries, known: Collection[str]) -> set[str]:
-    """By formulas, and by the terms of distributions."""
+    """The names that formulas and the terms of distributions use."""
     drawn = [(name, text) for name, each in of_kind(entries, Distribution).items() for text in each.formulas.values()]
     used, spellings = set[str](), list(dict.fromkeys([*entries, *known]))
     for name, text in [*formulas_of(entries).items(), *drawn]:
