@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..queries.beams import LoadCases
+from ..queries.load_cases import LoadCases
 from ..queries.selection import merged
 from ..theories.loading import load_model
 from .building import build, build_pages

@@ -15,7 +15,8 @@ from ..equations.expressions import Expression, split_label
 from ..errors import InputError, about, listed, notify
 from ..notation.numbers import convert
 from ..notation.spelling import fold, read_choice
-from ..queries.beams import LoadCases, read_loads, restate
+from ..queries.beams import restate
+from ..queries.load_cases import LoadCases, read_loads
 from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import Between, spelled

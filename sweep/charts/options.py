@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ..errors import InputError
-from ..queries.beams import LoadCases
+from ..queries.load_cases import LoadCases
 from ..queries.selection import read_between
 from .look import Look
 from .view import View

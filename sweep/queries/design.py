@@ -22,7 +22,7 @@ from ..results import Record
 from ..study.dimensions import Dimension
 from ..study.inputs import FieldsOnly
 from ..study.study import Study
-from .beams import LoadCases, read_loads
+from .load_cases import LoadCases, read_loads
 from .named_values import Source
 from .opening import open_source
 from .selection import merged, narrow
