@@ -1,4 +1,4 @@
-"""What follows from bars that are written out, unless it is given: their diameter, centroid, crowding and grade."""
+"""What follows from bars that are written out, unless it is given: their size, number, centroid, crowding and grade."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from ..arrays import Array, distinct_of, taken
 from ..equations import bar_functions
 from ..errors import InputError, about, notify, shown
 from ..notation import layers
-from ..notation.bars import Bars, read_bars, thickest
+from ..notation.bars import Bars, count_of, read_bars, thickest
 from ..notation.numbers import convert
 from ..study.checks import values_of
 from ..study.study import Study
@@ -22,6 +22,7 @@ FACES = ("bottom", "top")
 _ROOM = "width - 2 * (cover + stirrup_diameter)"
 _USUAL = "cover + stirrup_diameter + bar_diameter / 2"
 _MILD_FY = "'250 MPa'"
+_LAYOUT = ("bar_size", "group_width", "layer_shift")  # the measures that place a face's bars
 
 
 def written(spec: Any) -> list[str]:
@@ -47,11 +48,11 @@ def _room(study: Study) -> Array:
     return np.broadcast_to(room.reshape(len(room), -1).min(axis=1), len(study.cases))
 
 
-def _with_columns(study: Study, cases: Cases, columns: Mapping[str, Array]) -> Study:
+def _with_columns(study: Study, cases: Cases, columns: Mapping[str, Array], unit: str = "mm") -> Study:
     if taken := columns.keys() & {*cases.columns, *study.units} - set(study.defaults):
         raise InputError(f"cases: the name {min(taken)} is needed for the bars that are written. Rename it.")
     cases.columns |= columns
-    units = {name: "mm" for name, column in columns.items() if column.dtype != object}
+    units = {name: unit for name, column in columns.items() if column.dtype != object}
     return replace(study, given_units={**study.given_units, **units})
 
 
@@ -66,11 +67,32 @@ def _of_the_table(study: Study, cases: Cases) -> tuple[Study, dict[str, dict[str
             rooms, position = distinct_of(room)
             pairs, pair = distinct_of(cells.codes.astype(np.int64) * len(rooms) + position)
             shifts = [layers.inward_shift(bars[at // len(rooms)], rooms[at % len(rooms)]) for at in pairs.tolist()]
-            measures[face] = {measure: f"{measure}_{face}" for measure in bar_functions.MEASURES}
+            measures[face] = {measure: f"{measure}_{face}" for measure in _LAYOUT}
             columns[f"bar_size_{face}"] = taken(np.array(list(map(thickest, bars))), cells.codes)
             columns[f"group_width_{face}"] = taken(np.array(list(map(layers.widest_group, bars))), cells.codes)
             columns[f"layer_shift_{face}"] = taken(np.array(shifts, dtype=np.float64), pair.astype(np.int32))
     return _with_columns(study, cases, columns), measures
+
+
+def _choice_of_bars(study: Study, bars: Mapping[str, Sequence[str]], place: str) -> str:
+    """The arguments by which a measure of bars finds those that the config wrote for a point."""
+    number, area = f"bars_{place}.number", f"area_{place}"
+    separator, key = (" | ", number) if number in study.given_units else ("; ", area)
+    return f"{separator.join(bars[area])!r}, {key}"
+
+
+def _with_counts(study: Study, bars: Mapping[str, Sequence[str]], cases: Cases | None) -> tuple[Study, dict[str, str]]:
+    """The number of bars at each place, for a model that checks their spacing."""
+    counts, columns = {}, {}
+    for place in (place for place in (*FACES, "side") if f"bar_count_{place}" in study.defaults):
+        area, column = f"area_{place}", f"number_of_bars_{place}"
+        if area in bars:
+            counts[f"bar_count_{place}"] = f"number_of_bars({_choice_of_bars(study, bars, place)})"
+        elif cases and area in cases.bars:
+            cells = cases.bars[area]
+            numbers = np.array([count_of(read_bars(cell) or ()) for cell in cells.distinct], dtype=np.float64)
+            columns[column], counts[f"bar_count_{place}"] = taken(numbers, cells.codes), column
+    return _with_columns(study, cases, columns, unit="1") if cases else study, counts
 
 
 def _largest(texts: Sequence[str]) -> str:
@@ -138,13 +160,13 @@ def with_written_bars(study: Study, bars: Mapping[str, Sequence[str]], mild: boo
             study, measures = _of_the_table(study, cases)
         every += [(word, read_bars(word) or ()) for cells in cases.bars.values() for word in cells.words]
     for face in (face for face in FACES if f"area_{face}" in bars):
-        number = f"bars_{face}.number"
-        separator, key = (" | ", number) if number in study.given_units else ("; ", f"area_{face}")
-        arguments = f"{separator.join(bars[f'area_{face}'])!r}, {key}"
-        measures[face] = {measure: f"{measure}({arguments})" for measure in bar_functions.MEASURES}
+        arguments = _choice_of_bars(study, bars, face)
+        measures[face] = {measure: f"{measure}({arguments})" for measure in _LAYOUT}
         measures[face]["layer_shift"] = f"layer_shift({arguments}, {_ROOM})"
     if measures:
         implied |= _implied(study, measures)
+    study, counts = _with_counts(study, bars, cases)
+    implied |= counts
     if mild or MILD in study.given_units:
         implied["stirrup_fy"] = f"fy - {1 if mild else MILD} * max(fy - {_MILD_FY}, 0)"
         if "stirrup_fy" in study.defaults:

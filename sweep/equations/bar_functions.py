@@ -12,7 +12,7 @@ from math import inf
 from typing import Any
 
 from ..notation import layers
-from ..notation.bars import Bars, read_bars, thickest, total_area
+from ..notation.bars import Bars, count_of, read_bars, thickest, total_area
 from ..notation.numbers import convert
 
 
@@ -33,6 +33,7 @@ MEASURES: dict[str, Callable[[Bars, Any], Any]] = {
     "bar_size": lambda bars, room: thickest(bars),
     "group_width": lambda bars, room: layers.widest_group(bars),
     "layer_shift": _shift,
+    "number_of_bars": lambda bars, room: count_of(bars),
 }
 
 

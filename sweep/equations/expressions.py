@@ -293,7 +293,8 @@ class _Reader:
             case [ast.Constant(value=str() as listed), *others] if name in MEASURES and len(others) == 1 + (
                 name == "layer_shift"
             ):
-                return _Term(_apply(measure(name, listed), *map(self.number, others)), LENGTH)
+                dimension = PLAIN if name == "number_of_bars" else LENGTH
+                return _Term(_apply(measure(name, listed), *map(self.number, others)), dimension)
         if name not in FUNCTIONS:
             raise self.not_allowed(node)
         if not node.args or (len(node.args) > 1) != (name in _MANY):

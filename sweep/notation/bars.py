@@ -87,6 +87,10 @@ def read_bars(value: Any) -> Bars | None:
     return tuple(_group(match) for match in matches if match)
 
 
+def count_of(bars: Bars) -> int:
+    return sum(group.number for group in bars)
+
+
 def total_area(bars: Bars) -> float:
     return sum(group.number * group.area for group in bars)
 

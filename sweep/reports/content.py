@@ -36,6 +36,9 @@ _DETAILS = {
     "much_steel": "most steel",
     "prestress_too_high": "prestress",
     "crowded_bars": "room for the bars",
+    "sparse_bottom_bars": "number of bottom bars",
+    "sparse_top_bars": "number of top bars",
+    "sparse_side_bars": "number of side bars",
 }
 _KIP, _INCH = parse_unit("kip").factor, parse_unit("in").factor
 

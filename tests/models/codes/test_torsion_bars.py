@@ -34,6 +34,8 @@ def sparse(model, **changes):
         (DEEP | {"area_side": 628, "bar_count_side": 5}, ["side"]),
         (DEEP | {"area_side": 678, "bar_count_side": 6}, []),
         (DEEP | {"area_side": 678}, []),
+        (DEEP | {"area_side": "2T20"}, ["side"]),
+        (DEEP | {"area_side": "2T16+4T12"}, []),
     ],
 )
 def test_corner_and_side_bars(model, changes, places):
@@ -47,6 +49,15 @@ def test_bars_may_stand_exactly_at_the_greatest_spacing(model, widest):
     assert sparse(model, **bars, width=side, height=side) == []
     assert sparse(model, **bars, width=side + 1, height=side) == ["bottom", "top"]
     assert sparse(model, **bars, width=side, height=side + 1) == ["side"]
+
+
+def test_bars_are_counted_in_a_list_and_in_a_table():
+    beam, written = {k: v for k, v in (TWISTED | DEEP).items() if k != "area_side"}, ["2T20", "6T12", 700]
+    listed = {"parameters": beam | {"area_side": written}}
+    tabled = {"parameters": beam, "cases": [{"area_side": each} for each in written]}
+    for config in (listed, tabled):
+        flags = sweep.query({"model": "ec2_2004"} | config, columns=["flags"])["flags"]
+        assert ["sparse_side_bars" in each for each in flags] == [True, False, False]
 
 
 def test_acis_bars_grow_with_the_stirrup_spacing():
