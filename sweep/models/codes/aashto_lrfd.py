@@ -139,6 +139,10 @@ MODEL = code.code_model(
             "and compressed bars.",
             modes_before=7,
         ),
-        Revision("Revision 2 overestimated the rare beam that fails under one load and passes under a higher one.", 7),
+        Revision(
+            "Revision 2 overestimated the rare beam that fails under one load and passes under a higher one, "
+            "and passed peak moments above what plane sections allow.",
+            modes_before=7,
+        ),
     ),
 )

@@ -1,5 +1,6 @@
 """The struts, stirrups and chords of AASHTO LRFD's general procedure, under one set of loads."""
 
+from dataclasses import replace
 from math import radians
 from typing import NamedTuple
 
@@ -121,7 +122,8 @@ def chords_of(s: Beam, bending: Bending, dv: Term) -> Chords:
         (face.bars + s.side / 2) * m.fy + F for face, F in zip((s.bottom, s.top), tendon_forces(bending), strict=True)
     ]
     forces = M / (phi * dv) + 0.5 * s.N / AXIAL_PHI, other_chord_force(s, dv)
-    return chords_as_printed(s, "5.7.3.5", forces, chord_strengths("5.7.3.5", ("Fb", "Ft"), *steel), 1 / (phi * dv))
+    chords = chords_as_printed(s, "5.7.3.5", forces, chord_strengths("5.7.3.5", ("Fb", "Ft"), *steel), 1 / (phi * dv))
+    return replace(chords, flexure_at_peak=bending.at_peak_moment().utilisation)
 
 
 def torsion_tension(s: Beam, web: Web, cot_theta: Value) -> Term:
