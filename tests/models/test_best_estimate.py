@@ -128,9 +128,10 @@ def test_it_names_a_physical_mode(given, mode):
 
 def test_the_margin_is_small_on_both_sides_where_bottom_becomes_strut():
     beam = {"fc": 40, "cover": 15, "stirrup_spacing": 100, "stirrup_area": 300, "area_bottom": 2700, "area_top": 1350}
-    inside, before, after = (check(**beam, moment=100, torque=torque) for torque in (20, 33.6, 33.7))
+    inside, before, after, beyond = (check(**beam, moment=100, torque=torque) for torque in (20, 33.6, 33.7, 80))
     assert (inside["mode"], before["mode"], after["mode"]) == ("bottom", "bottom", "strut")
-    assert inside["margin"] > 0.05 and max(before["margin"], after["margin"]) < 0.005
+    assert max(before["margin"], after["margin"]) < 0.005
+    assert min(inside["margin"], beyond["margin"]) > 0.05
 
 
 def lines_of_loads(count):

@@ -10,6 +10,7 @@ from .conventions import Convention, by_kind_of_beam, exceeds
 
 Constants = Mapping[str, Value]
 _HOLDING_COVER = 0.05  # of the shorter side; EN 1992-1-1:2023, 8.3.4(5) has 0.07
+_NOTICEABLE_SPALLING = 0.004  # of the shorter side. It lowers the crushing torque by about 2 %
 
 
 def tensile_strength(s: Beam) -> Term:
@@ -74,5 +75,5 @@ def torsion_of(s: Beam, c: Constants) -> Torsion:
         "Tcr", "Yousif 1974", torsion_modulus(s) * f0 * sqrt(1 + s.P / (s.Ac * f0)), "kN·m", "cracking torque"
     )
     walls_crush_first = by_kind_of_beam(s.box) & exceeds(whole, thin)
-    spalls = exceeds(p.cover, _HOLDING_COVER * s.x) & ~walls_crush_first
+    spalls = exceeds(spalled, _NOTICEABLE_SPALLING * s.x) & ~walls_crush_first
     return Torsion(L, n, K, by_steel, cracking, crushing, spalls)
