@@ -7,8 +7,8 @@ import json
 import sys
 from pathlib import Path
 
-from sweep.charts.output import render
-from sweep.charts.reports import validation_scene
+from sweep.charts.drawing.output import render
+from sweep.charts.kinds.reports import validation_scene
 from sweep.errors import collect_notices
 from sweep.models.best_estimate.declaration import FITTED_FILE
 from sweep.validation.lab_sets import BANDS_FILE, UNSHIPPED_FILE

@@ -7,8 +7,8 @@ from .errors import CubeError, InputError, RunError, SweepError
 
 if TYPE_CHECKING:
     from .charts.api import chart, contour, curves, interaction, mode_boundaries, mode_map
-    from .charts.handbook import handbook
-    from .charts.publishing import publish
+    from .charts.books.handbook import handbook
+    from .charts.books.publishing import publish
     from .charts.rules import rules
     from .config.templates import init
     from .cube.dataset import open_dataset as open
@@ -95,10 +95,10 @@ _HOMES = {
     "sensitivity": "insight.sensitivity",
     "validate": "validation.scores",
     **dict.fromkeys(("chart", "contour", "curves", "interaction", "mode_boundaries", "mode_map"), "charts.api"),
-    "publish": "charts.publishing",
+    "publish": "charts.books.publishing",
     "pack": "cube.packing",
     "rules": "charts.rules",
-    "handbook": "charts.handbook",
+    "handbook": "charts.books.handbook",
     "init": "config.templates",
     "open": "cube.dataset",
     "info": "cube.status",

@@ -9,10 +9,10 @@ from ..queries.load_cases import LoadCases
 from ..queries.selection import merged
 from ..theories.loading import load_model
 from .building import build, build_pages
+from .drawing.output import TABLES, Target, format_of, render, write_file
 from .keywords import documented
-from .maps import boundary_rows
+from .kinds.maps import boundary_rows
 from .options import Options
-from .output import TABLES, Target, format_of, render, write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ def _split(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], Options]:
 
 
 def _book(kind: str, cube: Any, selection: Mapping[str, Any], options: Options, output: Target) -> list[Any]:
-    from .books import book_of, chart_pages
+    from .books.pdf import book_of, chart_pages
 
     pages = build_pages(kind, cube, selection, options)
     figures = chart_pages([pages])

@@ -12,15 +12,15 @@ from ..notation.spelling import fold, read_choice
 from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import read_between, spelled
-from . import interaction
-from .curves import curves_scene
-from .maps import MapChart, round_levels
+from .drawing.surface import surface_figure
+from .kinds import interaction
+from .kinds.curves import curves_scene
+from .kinds.maps import MapChart, round_levels
+from .kinds.shares import shares_scene
 from .options import KINDS, Options
-from .points import Points, tell_of_points_beyond
-from .scene import Scene
-from .shares import shares_scene
-from .surface import surface_figure
-from .view import View
+from .shown.points import Points, tell_of_points_beyond
+from .shown.scene import Scene
+from .shown.view import View
 
 MOST_PAGES = 200
 
@@ -39,7 +39,7 @@ def _built(kind: str, source: Source, selection: Mapping[str, Any], options: Opt
         return None if options.points is None else Points(view, options.points, page)
 
     if kind in ("effects", "pairs"):
-        from .overview import overview_scene
+        from .kinds.overview import overview_scene
 
         return Built(overview_scene(kind, source, selection, options))
     if kind == "alpha":

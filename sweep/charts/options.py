@@ -7,8 +7,8 @@ from typing import Any
 from ..errors import InputError
 from ..queries.load_cases import LoadCases
 from ..queries.selection import read_between
-from .look import Look
-from .view import View
+from .drawing.look import Look
+from .shown.view import View
 
 _OF_A_SLICE = {"x", "y", "pages", "points"}
 _OF_A_MAP = _OF_A_SLICE | {"value", "levels", "row", "col", "target"}

@@ -13,11 +13,11 @@ from ..notation.units import display_unit
 from ..queries.opening import open_source
 from ..queries.selection import merged
 from ..results import Records
-from . import palette
-from .look import Look
-from .output import Target, format_of, render
-from .scene import INK, Axis, Line, Panel, Scene, axis_around
-from .wording import notation, spoken
+from .drawing.look import Look
+from .drawing.output import Target, format_of, render
+from .shown import palette
+from .shown.scene import INK, Axis, Line, Panel, Scene, axis_around
+from .shown.wording import notation, spoken
 
 _DRAWN = 1500
 

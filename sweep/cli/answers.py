@@ -74,7 +74,7 @@ def chart(arguments: Namespace) -> None:
         api.chart(arguments.kind, arguments.cube, selection, output=arguments.output, **options | {"client": client})
     print(f"Wrote {arguments.output}.")
     if arguments.boundaries:
-        from ..charts.maps import boundary_rows
+        from ..charts.kinds.maps import boundary_rows
 
         with collect_notices():  # the chart has given them
             rows = boundary_rows(api.Options(**options).view(arguments.cube, selection, y=arguments.y))
@@ -84,13 +84,13 @@ def chart(arguments: Namespace) -> None:
 
 
 def handbook(arguments: Namespace) -> None:
-    from ..charts.handbook import handbook as write
+    from ..charts.books.handbook import handbook as write
 
     print(f"Wrote {' and '.join(map(str, write(arguments.file, output=arguments.output)))}.")
 
 
 def publish(arguments: Namespace) -> None:
-    from ..charts.publishing import publish as write
+    from ..charts.books.publishing import publish as write
 
     output = arguments.output or f"{Path(arguments.cube).stem}.html"
     selection = read_settings(arguments.settings)
@@ -106,7 +106,7 @@ def design(arguments: Namespace) -> None:
         selection = read_settings(arguments.settings)
         result = search(arguments.cube, selection, loads=_load_cases(arguments), client=client, **options)
     if result["best"] and arguments.output:
-        from ..charts.reports import front_scene
+        from ..charts.kinds.reports import front_scene
 
         draw(arguments, front_scene(result))
     if arguments.json:

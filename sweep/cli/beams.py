@@ -158,8 +158,8 @@ def validation_rows(results: list[dict[str, Any]]) -> tuple[list[str], list[list
 
 
 def validate(arguments: Namespace) -> None:
-    from ..charts.output import format_of, render
-    from ..charts.reports import error_scene, validation_scene
+    from ..charts.drawing.output import format_of, render
+    from ..charts.kinds.reports import error_scene, validation_scene
 
     picture = arguments.output or (None if arguments.json else "validation.png")
     format_of(picture)

@@ -73,8 +73,8 @@ def client_for(arguments: Any) -> AbstractContextManager[Any]:
 
 def draw(arguments: Any, scene: Any) -> None:
     """Into the file of -o, in the style and the size that were asked for."""
-    from ..charts.look import Look
-    from ..charts.output import render
+    from ..charts.drawing.look import Look
+    from ..charts.drawing.output import render
 
     render(Look(style=arguments.style, size=arguments.size).applied(scene), arguments.output)
     print(f"Wrote {arguments.output}.", file=sys.stderr)

@@ -70,7 +70,7 @@ def sensitivity(arguments: Namespace) -> None:
             analyse(arguments.source, selection, group=group, client=client, **options), arguments.units
         )
     if arguments.output:
-        from ..charts.sensitivity import sensitivity_scene
+        from ..charts.kinds.sensitivity import sensitivity_scene
 
         draw(arguments, sensitivity_scene(result))
     (print_json if arguments.json else _print_indices)(result)

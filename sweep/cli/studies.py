@@ -137,7 +137,7 @@ def run(arguments: Namespace) -> None:
 
 def demo(arguments: Namespace) -> None:
     from ..charts.api import curves, mode_map
-    from ..charts.publishing import publish
+    from ..charts.books.publishing import publish
 
     folder, config = Path(arguments.folder), shipped.templates()["demo"]
     if folder.exists() and not folder.is_dir():

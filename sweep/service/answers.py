@@ -12,10 +12,10 @@ from pydantic import BaseModel, ConfigDict
 from starlette.responses import Response
 
 from ..charts.building import build, build_pages
-from ..charts.interactive import page, plotly_figure
+from ..charts.drawing.interactive import page, plotly_figure
+from ..charts.drawing.output import TABLES, as_picture, as_table, render
 from ..charts.options import Options
-from ..charts.output import TABLES, as_picture, as_table, render
-from ..charts.scene import Scene
+from ..charts.shown.scene import Scene
 from ..errors import InputError
 from ..queries.opening import open_source
 from ..queries.query import prepare
@@ -69,7 +69,7 @@ def chart_reply(
     if options.pages and form not in ("pdf", *TABLES):
         raise InputError("pages: a book of charts is a PDF. Ask for the format pdf, or xlsx for its numbers.")
     if options.pages:
-        from ..charts.books import book_of
+        from ..charts.books.pdf import book_of
 
         take_turn()
         pages = build_pages(kind, source, selection, options)

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict
 from starlette.responses import Response
 
 from ..charts import api as charts
-from ..charts import palette
+from ..charts.shown import palette
 from ..errors import collect_notices
 from ..reports.comparison import reasons, side_by_side
 from ..reports.content import TitleBlock

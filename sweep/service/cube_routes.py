@@ -14,13 +14,13 @@ from pydantic import Field
 from starlette.responses import Response
 
 from ..arrays import Array
-from ..charts import palette
-from ..charts.interactive import plotly_figure
+from ..charts.books.publishing import page_data, page_text
+from ..charts.drawing.interactive import plotly_figure
+from ..charts.kinds.reports import front_scene
+from ..charts.kinds.sensitivity import sensitivity_scene
 from ..charts.options import Options
-from ..charts.publishing import page_data, page_text
-from ..charts.reports import front_scene
 from ..charts.rules import rules
-from ..charts.sensitivity import sensitivity_scene
+from ..charts.shown import palette
 from ..errors import InputError, about, collect_notices, listed
 from ..insight.probability import probability
 from ..insight.rules import CAUTION

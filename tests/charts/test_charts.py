@@ -8,9 +8,9 @@ from pytest import approx
 
 import sweep
 from benchmarks import numpy_yousif
-from sweep.charts import palette
 from sweep.charts.building import build
 from sweep.charts.options import Options
+from sweep.charts.shown import palette
 from sweep.config.loading import load_study
 from sweep.models import MODELS
 from sweep.shipped import templates

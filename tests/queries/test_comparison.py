@@ -10,7 +10,8 @@ from pypdf import PdfReader
 from pytest import approx
 
 import sweep
-from sweep.charts import api, scene
+from sweep.charts import api
+from sweep.charts.shown import scene
 from sweep.config.loading import load_study
 from sweep.models import MODELS
 from sweep.reports.sheet import worked_sheet

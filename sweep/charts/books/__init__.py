@@ -1,0 +1,1 @@
+"""Books of charts, and the page that draws its own."""

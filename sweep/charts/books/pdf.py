@@ -1,0 +1,198 @@
+"""Charts as a PDF book: a title page, contents, and a numbered page for each chart, with bookmarks."""
+
+import datetime
+import io
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.patches import Circle, Polygon
+
+from ... import __version__
+from ...reports.drawing import Dot, Drawing, Text, has_drawing, section_drawing
+from ..building import Pages
+from ..drawing.lettering import Lettering
+from ..drawing.output import TABLES, as_table
+from ..drawing.static import POINTS_A_MM, ChartFigure, for_files, static_figure
+from ..shown.wording import as_plain, capitalised
+
+A4 = (210.0, 297.0)
+_WIDTH, _HEIGHT, _MARGIN = A4[0] * POINTS_A_MM, A4[1] * POINTS_A_MM, 48.0
+
+
+class Part(NamedTuple):
+    """The pages of one chart."""
+
+    title: str
+    pages: Pages
+
+
+class _TextPages:
+    """Sets paragraphs down A4 pages, and starts another where one is full."""
+
+    def __init__(self, lettering: Lettering) -> None:
+        self.lettering, self.top = lettering, 0.0
+        self.figures: list[Any] = []
+
+    def room(self, height: float) -> Any:
+        """The page that has this much room left."""
+        if self.top - height < _MARGIN:
+            self.figures.append(ChartFigure((_WIDTH / 72, _HEIGHT / 72)))
+            self.top = _HEIGHT - _MARGIN
+        return self.figures[-1]
+
+    def write(self, text: str, size: float = 9.5, bold: bool = False, indent: float = 0.0, at_right: str = "") -> None:
+        room = _WIDTH - 2 * _MARGIN - indent - 30 * bool(at_right)
+        for line in self.lettering.fitted(text, size, room, bold).split("\n"):
+            height = self.lettering.extent(line or " ", size, bold)[1] * 1.08
+            page, self.top = self.room(height), self.top - height
+            self.lettering.set(page.text((_MARGIN + indent) / _WIDTH, self.top / _HEIGHT, ""), line, size, bold)
+        if at_right:
+            self.lettering.set(
+                page.text(1 - _MARGIN / _WIDTH, self.top / _HEIGHT, "", ha="right"), at_right, size, bold
+            )
+        self.top -= 0.35 * size
+
+    def heading(self, text: str, size: float = 12) -> None:
+        self.room(60)
+        self.top -= 8
+        self.write(text, size, bold=True)
+
+    def sketch(self, drawing: Drawing) -> None:
+        left, top, width, height = drawing.box
+        scale = min(0.72, (_WIDTH - 2 * _MARGIN) / width)
+        page, self.top = self.room(height * scale), self.top - height * scale
+        axes = page.add_axes((_MARGIN / _WIDTH, self.top / _HEIGHT, width * scale / _WIDTH, height * scale / _HEIGHT))
+        axes.set(xlim=(left, left + width), ylim=(top + height, top))
+        axes.set_axis_off()
+        for part in drawing.parts:
+            if isinstance(part, Text):
+                align = {"start": "left", "middle": "center", "end": "right"}[part.anchor]
+                self.lettering.set(axes.text(part.x, part.y, "", ha=align), part.words, 8)
+            elif isinstance(part, Dot):
+                axes.add_patch(Circle((part.x, part.y), part.radius, color="black", linewidth=0))
+            else:
+                fill = {"none": "none", "#ffffff": "white"}.get(part.fill, "#e6e6e6")
+                axes.add_patch(Polygon(part.points, facecolor=fill, edgecolor="#333333", linewidth=part.width * scale))
+
+
+def _axes_in_words(pages: Pages) -> list[str]:
+    view, panel = pages.first, pages.scenes[0].panels[0]
+    roles = {"by": "A curve", "row": "A row of panels", "col": "A column of panels"}
+    lines = [f"Across: {panel.x.label}", f"Up: {panel.y.label}"]
+    lines += [
+        f"{words} for each {view.naming.full(view.roles[role])}" for role, words in roles.items() if role in view.roles
+    ]
+    return lines + [f"A page for each {view.naming.full(name)}" for name in pages.names]
+
+
+def _section(pages: Pages) -> Drawing | None:
+    """Of the beam in the middle of the first chart."""
+    view, study = pages.first, pages.first.study
+    given = view.fixed({name: int(part[len(part) // 2]) for name, part in view.positions.items()})
+    if study.results.scattered or not has_drawing(study.model):
+        return None
+    found = view.source.at(["mode", *study.results.of_found_inputs], given)
+    values = study.values_at(given, found)
+    return (
+        None if study.model.mode_names[int(found["mode"])] == "invalid" else section_drawing(study, values, view.system)
+    )
+
+
+def _assumptions(pages: Pages) -> list[str]:
+    view = copy(pages.first)
+    view.ignored = [*view.ignored, *pages.names]
+    model = view.study.model
+    return [view.caption(), view.credit(), f"The model does not check {model.unchecked}.", *model.remarks]
+
+
+def _front_matter(title: str, sections: Sequence[tuple[str, Sequence[str]]], parts: Sequence[Part]) -> _TextPages:
+    texts = [title, *(text for heading, paragraphs in sections for text in (heading, *paragraphs))]
+    texts += [text for part in parts for text in (part.title, *_axes_in_words(part.pages), *_assumptions(part.pages))]
+    pages = _TextPages(Lettering([*texts, *(scene.page for part in parts for scene in part.pages.scenes)]))
+    pages.write(title, 20, bold=True)
+    pages.write(f"Drawn by sweep {__version__} on {datetime.date.today().isoformat()}")
+    if drawing := _section(parts[0].pages):
+        pages.heading("The section")
+        pages.write("This is the beam in the middle of the first chart.")
+        pages.sketch(drawing)
+    for heading, paragraphs in sections:
+        pages.heading(heading)
+        for paragraph in paragraphs:
+            pages.write(paragraph)
+    for part in parts:
+        pages.heading(part.title if len(parts) > 1 else "The axes")
+        for line in _axes_in_words(part.pages):
+            pages.write(line, indent=10)
+        if len(parts) == 1:
+            pages.heading("Assumptions")
+        for paragraph in _assumptions(part.pages):
+            pages.write(paragraph, 9.5 if len(parts) == 1 else 8)
+    return pages
+
+
+def _contents(lettering: Lettering, parts: Sequence[Part], first_page: int) -> list[Any]:
+    pages, number = _TextPages(lettering), first_page
+    pages.write("Contents", 16, bold=True)
+    for part in parts:
+        pages.heading(part.title, 10.5)
+        for scene in part.pages.scenes:
+            pages.write(capitalised(scene.page) or part.title, indent=10, at_right=str(number))
+            number += 1
+    return pages.figures
+
+
+def _with_bookmarks(content: bytes, title: str, contents_page: int, first_chart: int, parts: Sequence[Part]) -> bytes:
+    """Pages count from 0."""
+    from pypdf import PdfWriter
+
+    writer = PdfWriter(clone_from=io.BytesIO(content))
+    page = first_chart
+    writer.add_outline_item(title="Title page", page_number=0)
+    writer.add_outline_item(title="Contents", page_number=contents_page)
+    for part in parts:
+        parent = writer.add_outline_item(title=as_plain(part.title), page_number=page) if len(parts) > 1 else None
+        for scene in part.pages.scenes:
+            writer.add_outline_item(title=as_plain(scene.page or part.title), page_number=page, parent=parent)
+            page += 1
+    writer.add_metadata({"/Title": as_plain(title)})
+    writer.page_mode = "/UseOutlines"
+    writer.write(file := io.BytesIO())
+    return file.getvalue()
+
+
+def chart_pages(charts: Iterable[Pages]) -> list[Any]:
+    scenes = [scene for pages in charts for scene in pages.scenes]
+    return [static_figure(replace(scene, size=scene.size or A4), 16.0 if scene.size else _MARGIN) for scene in scenes]
+
+
+def as_book(
+    title: str, parts: Sequence[Part], charts: Sequence[Any], sections: Sequence[tuple[str, Sequence[str]]] = ()
+) -> bytes:
+    """`charts` are the figures from `chart_pages`. Each of `sections` is a heading with its paragraphs."""
+    front = _front_matter(title, sections, parts)
+    before_charts = len(front.figures) + len(_contents(front.lettering, parts, 1))
+    figures = [*front.figures, *_contents(front.lettering, parts, before_charts + 1), *charts]
+    with for_files(), PdfPages(file := io.BytesIO()) as book:
+        for number, figure in enumerate(figures, 1):
+            width, height = figure.get_size_inches() * 72
+            rise = 22 if height > 500 else 5
+            figure.text(
+                0.5, rise / height, f"Page {number} of {len(figures)}", ha="center", size=8 if width > 400 else 7
+            )
+            book.savefig(figure)
+    return _with_bookmarks(file.getvalue(), title, len(front.figures), before_charts, parts)
+
+
+def title_of(pages: Pages) -> str:
+    return pages.scenes[0].title.removesuffix(pages.scenes[0].page).strip() or "Design charts"
+
+
+def book_of(pages: Pages, form: str, charts: Sequence[Any] | None = None) -> bytes:
+    """One chart's pages as a PDF, or their numbers as a table. `charts` are their figures, if already drawn."""
+    if form in TABLES:
+        return as_table(pages.scenes, form)
+    part = Part(title_of(pages), pages)
+    return as_book(part.title, [part], chart_pages([pages]) if charts is None else charts)

@@ -1,0 +1,178 @@
+"""`sweep.publish`: one HTML file that holds a study's model, and draws its own charts in the browser."""
+
+import html
+import json
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ... import __version__, shipped
+from ...equations.declaration import FIRST_MODE
+from ...errors import CubeError, InputError, about, collect_notices
+from ...notation.spelling import read_choice
+from ...notation.units import display_unit, us_units
+from ...plain_data import plain
+from ...queries.named_values import Source
+from ...queries.opening import open_source
+from ...queries.selection import merged, narrow, spelled
+from ...reports.published_graph import study_graph
+from ...study.dimensions import Dimension
+from ...study.study import Study
+from ..drawing.output import write_file
+from ..shown import palette
+from ..shown.naming import Naming
+from ..shown.view import View
+from ..shown.wording import as_plain, capitalised
+
+# In the order of their imports. The first three are the dashboard's own.
+_MODULES = (
+    "page",
+    "units",
+    "sheet",
+    *(f"published/{name}" for name in ("interpreter", "study", "frame", "charts", "main")),
+)
+_MOST_CASES = 5000
+
+
+def _dimension(study: Study, dimension: Dimension, start: Any) -> dict[str, Any]:
+    columns = {name: np.asarray(column) for name, column in dimension.columns.items() if name in study.given_units}
+    is_whole = dimension.name in study.model.inputs and study.model.inputs[dimension.name].whole
+    entry = {"name": dimension.name, "label": as_plain(Naming(study).full(dimension.name)), "start": start}
+    entry |= {"unit": study.units.get(dimension.name) or "1"}
+    if dimension.is_axis and list(columns) == [dimension.name] and len(dimension) > 1 and not is_whole:
+        return entry | {"low": dimension.labels.min(), "high": dimension.labels.max(), "log": dimension.scale == "log"}
+    if len(dimension) > _MOST_CASES:
+        raise InputError(
+            f"{dimension.name} has {len(dimension):,} values, and a page can list {_MOST_CASES:,}. Use fewer."
+        )
+    return entry | {"choices": dimension.labels, "columns": columns}
+
+
+def _assumptions(study: Study, system: str) -> list[str]:
+    with collect_notices():
+        view = View(Source(study), {}, "refuse", system, {}, ignore=study.dims)
+    lines = [
+        view.caption(),
+        f"Left out unless {study.where}." * bool(study.where),
+        view.bias(range(len(study.model.mode_names))),
+    ]
+    return [as_plain(line) for line in lines if line]
+
+
+def _refuse_what_no_page_holds(source: Source) -> None:
+    study = source.study
+    if key := study.results.beyond_the_kernel or ("samples" if study.distributions else ""):
+        raise InputError(f"A study with `{key}` cannot be published as a page. Share it with `sweep pack` instead.")
+    if study.unchecked:
+        raise InputError("This study's table has forces that the model does not check, which a page would not show.")
+    if source.cube and not source.cube.same_equations:
+        raise CubeError(
+            "The installed equations differ from this cube's, so a page would not show it. Publish its config."
+        )
+
+
+def page_data(
+    source: Source, selection: Mapping[str, Any], x: str | None, y: str | None, system: str
+) -> dict[str, Any]:
+    _refuse_what_no_page_holds(source)
+    study, model, naming = source.study, source.study.model, Naming(source.study)
+    chosen, (narrowed, index) = spelled(study, selection), narrow(source, selection)
+    if several := [name for name, part in zip(study.dims, index, strict=True) if name in chosen and len(part) > 1]:
+        raise InputError(f"{several[0]}: give the one value at which the page opens. It offers the whole range anyway.")
+    starts = [
+        each.labels[[part[(len(part) - 1) // 2]]].tolist()[0]
+        for each, part in zip(narrowed.study.dimensions, index, strict=True)
+    ]
+    dimensions = [_dimension(study, each, start) for each, start in zip(study.dimensions, starts, strict=True)]
+    ranges = [each["name"] for each in dimensions if "low" in each]
+    with about("x"):
+        x = None if x is None else read_choice(x, ranges)
+    with about("y"):
+        y = None if y is None else read_choice(y, [name for name in study.dims if name != x])
+    values = [*study.results.of_found_inputs, "utilisation", *(f"{load}_capacity" for load in model.load_names)]
+    colours = palette.mode_colours(model)
+    return {
+        "title": f"{model.title} ({model.name})",
+        "about": f"{model.source}; {model.basis}. Revision {model.revision} of the model, from sweep {__version__}.",
+        "assumptions": {each: _assumptions(study, each) for each in ("si", "us")},
+        "dimensions": dimensions,
+        "view": {"x": x, "y": y, "units": system},
+        "values": [
+            {"name": name, "label": as_plain(naming.full(name)), "unit": study.results[name].unit or "1"}
+            for name in values
+        ],
+        "modes": [
+            {"name": name, "legend": palette.mode_legend(model, code), "colour": colours[code]}
+            | {"description": palette.mode_legend(model, code).partition(": ")[2]}
+            for code, name in enumerate(model.mode_names)
+        ],
+        "first_mode": FIRST_MODE,
+        "solve_limit": study.results.aim,
+        "flags": [capitalised(flag.description) for flag in model.flags],
+        "out_of_range": model.flag_mask("out_of_range"),
+        "curve_colours": palette.SERIES,
+        "us_units": us_units(),
+        "graph": study_graph(study, [*values, "mode", "flags"]),
+    }
+
+
+def _script() -> str:
+    """The modules as one. A page that is opened from a disk may import nothing."""
+    texts = ((shipped.DASHBOARD / f"{name}.js").read_text("utf-8") for name in _MODULES)
+    return "\n".join(re.sub(r"(?m)^import .*\n|^export ", "", text) for text in texts)
+
+
+def page_text(data: Mapping[str, Any]) -> str:
+    styles = ((shipped.DASHBOARD / name).read_text("utf-8") for name in ("style.css", "published/style.css"))
+    parts = {"TITLE": html.escape(data["title"]), "STYLE": "".join(styles), "SCRIPT": _script()}
+    parts["DATA"] = json.dumps(plain(data), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    template = (shipped.DASHBOARD / "published" / "page.html").read_text("utf-8")
+    return re.sub(r"\{\{(\w+)\}\}", lambda name: parts[name[1]], template)
+
+
+def publish(
+    cube: Any,
+    select: Mapping[str, Any] | None = None,
+    *,
+    output: str | os.PathLike[str],
+    x: str | None = None,
+    y: str | None = None,
+    units: str = "si",
+    **selection: Any,
+) -> Path:
+    """Write one HTML file that computes the study's charts by itself, with no Python, server or network.
+
+    Parameters
+    ----------
+    cube : path, dict or xarray.Dataset
+        A cube or a config. The page holds its model and its ranges, and none of its stored values.
+    select : dict, optional
+        Values of dimensions, for those whose names are also keywords of this function.
+    output : path
+        The page to write. Its name ends in .html.
+    x, y : str, optional
+        The dimensions on the axes when the page opens.
+    units : {"si", "us"}
+        The units when the page opens.
+    **selection
+        Any other keyword gives the value of a dimension when the page opens, as in ``height=600``.
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+
+    Examples
+    --------
+    >>> sweep.publish(study, x="moment", y="torque", output="beams.html").name
+    'beams.html'
+    """
+    display_unit("1", units)
+    if Path(output).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: a page's name must end in .html.")
+    write_file(page_text(page_data(open_source(cube), merged(select, selection), x, y, units)).encode(), output)
+    return Path(output)

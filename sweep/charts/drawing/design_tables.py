@@ -1,0 +1,88 @@
+"""A chart's numbers as a file: a two-way design table in CSV, or a workbook with a sheet for each table."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...reports.text_tables import as_text_cell, csv_encoding
+from ..shown.scene import DesignTable, Scene
+from ..shown.wording import as_plain
+
+
+def tables_of(scene: Scene) -> list[DesignTable]:
+    """One for each thing that it shows. The panels of a chart stand side by side, if they have the same rows."""
+    if scene.tables is None:
+        raise InputError("This chart has no table. Write it as .png, .svg, .pdf or .html.")
+    merged: list[DesignTable] = []
+    for table in scene.tables():
+        same = [each for each in merged if (each.what, each.x) == (table.what, table.x)]
+        if same and np.array_equal(same[-1].xs, table.xs):
+            same[-1].columns |= table.columns
+        else:
+            merged.append(DesignTable(table.x, table.xs, dict(table.columns), table.what))
+    return merged
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return None if np.isnan(value) else float(f"{value:.7g}") + 0.0 if np.isfinite(value) else str(value)
+    return value
+
+
+def rows_of(table: DesignTable) -> Iterator[list[Any]]:
+    yield [table.x, *table.columns]
+    columns = [np.asarray(column).tolist() for column in (table.xs, *table.columns.values())]
+    yield from ([*map(_cell, row)] for row in zip(*columns, strict=True))
+
+
+def main_table(scenes: Sequence[Scene]) -> DesignTable:
+    """The first of each page, side by side."""
+    found: list[DesignTable] = []
+    for scene in scenes:
+        first, *others = tables_of(scene)
+        if any(each.what == first.what for each in others) or (found and not np.array_equal(found[0].xs, first.xs)):
+            raise InputError("The panels or pages differ in their values of x, so they need a table each. Write .xlsx.")
+        page = f", {as_plain(scene.page)}" * (len(scenes) > 1)
+        found.append(DesignTable(first.x, first.xs, {name + page: each for name, each in first.columns.items()}))
+    return DesignTable(found[0].x, found[0].xs, {name: each for table in found for name, each in table.columns.items()})
+
+
+def as_csv(scenes: Sequence[Scene]) -> bytes:
+    rows = ([as_text_cell(cell) for cell in row] for row in rows_of(main_table(scenes)))
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    return text.getvalue().encode(csv_encoding([text.getvalue()]))
+
+
+def as_workbook(scenes: Sequence[Scene]) -> bytes:
+    """The last sheet says what each of the others holds."""
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment, Font
+
+    book, about = Workbook(), [["sheet", "chart", "page", "numbers", "conditions"]]
+    book.remove(book.active)
+
+    def add(title: str, rows: Any, width: float) -> None:
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append([ILLEGAL_CHARACTERS_RE.sub("?", cell) if isinstance(cell, str) else cell for cell in row])
+        for cell in (cell for row in sheet.iter_rows() for cell in row if isinstance(cell.value, str)):
+            cell.data_type = "s"  # a label that starts with = is no formula
+        for cell in sheet[1]:
+            cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
+            sheet.column_dimensions[cell.column_letter].width = width
+        sheet.freeze_panes = "B2"
+
+    for scene in scenes:
+        for table in tables_of(scene):
+            title = f"{len(about)} " + re.sub(r"[^\w ,.()=-]+", " ", as_plain(scene.page) or table.what)[:26].strip()
+            add(title, rows_of(table), 18)
+            about.append([title, as_plain(scene.title), as_plain(scene.page), table.what, as_plain(scene.caption)])
+    add("About", about, 40)
+    book.save(file := io.BytesIO())
+    return file.getvalue()

@@ -1,0 +1,137 @@
+"""Draws one Panel into matplotlib axes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from ..shown.scene import Area, Axis, Label, Line, Panel
+from .lettering import Lettering, Sizes
+from .placement import Placed, place_labels
+from .ticks import Ticks, fine_locator, tick_text
+
+TICK_LENGTH, TICK_PAD = 3.0, 2.5
+_DASHES = {"solid": "-", "dash": (0, (5, 2.5)), "dot": (0, (1, 1.8)), "dashdot": (0, (6, 2, 1.2, 2))}
+
+
+def _area_style(area: Area, for_print: bool) -> dict[str, Any]:
+    if area.opacity < 1:
+        return {"facecolor": area.colour, "alpha": area.opacity, "linewidth": 0}
+    if area.hatch:
+        return {"facecolor": area.colour or "none", "hatch": area.hatch * 3, "edgecolor": "#777777", "linewidth": 0.4}
+    return {"facecolor": area.colour or "none", "edgecolor": "#555555" if for_print else area.colour, "linewidth": 0.4}
+
+
+def _line_style(line: Line, for_print: bool) -> dict[str, Any]:
+    if line.markers:
+        style = {"color": line.colour, "linestyle": "none", "marker": line.marker, "markersize": 4.5 * line.width}
+        return style | ({"markerfacecolor": "white", "markeredgewidth": 0.6 * bool(line.width)} if for_print else {})
+    return {"color": line.colour, "linestyle": _DASHES[line.dash], "linewidth": line.width, "solid_capstyle": "butt"}
+
+
+def legend_handle(item: Area | Line, for_print: bool) -> Any:
+    if isinstance(item, Area):
+        return Patch(**_area_style(item, for_print))
+    style = _line_style(item, for_print)
+    if item.markers:
+        style["markersize"] = max(style["markersize"], 4)
+    return Line2D([], [], **style)
+
+
+def draw_panel(axes: Any, panel: Panel, for_print: bool) -> None:
+    """All but the texts, which depend on its size."""
+    for area in (area for area in panel.areas if area.rings):
+        outlines = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in area.rings]
+        # Bars stand in front of the grid, and regions behind it.
+        order = 1.7 if panel.y.names else 1.0
+        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), zorder=order, **_area_style(area, for_print)))
+    for line in panel.lines:
+        axes.plot(*line.points.T, **_line_style(line, for_print))
+    axes.set(xscale="log" if panel.x.log else "linear", yscale="log" if panel.y.log else "linear")
+    axes.set(xlim=(panel.x.low, panel.x.high), ylim=(panel.y.low, panel.y.high), axisbelow="line")
+    axes.tick_params(which="major", length=TICK_LENGTH, pad=TICK_PAD, width=0.6)
+    axes.tick_params(which="minor", length=0)
+    for ticks, axis in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
+        if for_print and not axis.names:
+            ticks.grid(True, "major", color="#8c8c8c", linewidth=0.35)
+            ticks.grid(True, "minor", color="#bdbdbd", linewidth=0.2)
+        elif panel.grid and not for_print:
+            ticks.grid(True, "major", color="#dddddd", linewidth=0.6)
+
+
+def set_ticks(
+    drawn: Any, axis: Axis, ticks: Ticks, length: float, fine: bool, lettering: Lettering, size: float
+) -> None:
+    """`drawn` is matplotlib's x or y axis. With `fine` it gets the lines of a reading grid."""
+    drawn.set_major_locator(ticks.locator)
+    drawn.set_minor_locator(fine_locator(axis, ticks, length) if fine else ticker.NullLocator())
+    drawn.set_minor_formatter(ticker.NullFormatter())
+    drawn.set_tick_params(labelsize=size, labelrotation=90 * ticks.turned)
+    if not axis.names:
+        drawn.set_major_formatter(ticker.FuncFormatter(tick_text))
+        return
+    labels = drawn.set_ticklabels(ticks.texts, parse_math=False)
+    drawn.set_ticklabels(
+        [lettering.set(label, text, size).get_text() for label, text in zip(labels, ticks.texts, strict=False)]
+    )
+
+
+class PanelLabels(Artist):
+    """The labels of a panel. They find new places whenever its axes have changed in size."""
+
+    zorder = 3.5  # above the lines, and before the texts
+
+    def __init__(self, panel: Panel, lettering: Lettering, sizes: Sizes, for_print: bool) -> None:
+        super().__init__()
+        self.panel, self.lettering, self.sizes, self.for_print = panel, lettering, sizes, for_print
+        self._placed_for: Any = None
+        self._texts: list[Any] = []
+        self.set_in_layout(False)
+
+    def _size_of(self, label: Label) -> tuple[float, bool]:
+        return (self.sizes.region, not self.for_print) if label.style == "region" else (self.sizes.label, False)
+
+    def _measure(self, text: str, label: Label) -> tuple[float, float]:
+        width, height = self.lettering.extent(text, *self._size_of(label))
+        return width + 1, height
+
+    def _write(self, axes: Any, placed: Placed) -> None:
+        is_bare = placed.label.style == "region" and placed.leader is None and not self.for_print
+        is_hatched = any(area.hatch for area in self.panel.areas)
+        box = {
+            "boxstyle": "square,pad=0.1",
+            "facecolor": "white",
+            "edgecolor": "none",
+            "alpha": 1 if self.for_print else 0.85,
+        }
+        where = (self.panel.x.value(placed.centre[0]), self.panel.y.value(placed.centre[1]))
+        text = axes.text(
+            *where, "", ha="center", va="center", rotation=placed.angle, color=placed.label.colour, zorder=5
+        )
+        text.set(bbox=None if is_bare and not is_hatched else box, in_layout=False)
+        self._texts.append(self.lettering.set(text, placed.text, *self._size_of(placed.label)))
+        if placed.leader is not None:
+            ends = np.array([placed.centre, placed.leader]).T
+            leader = Line2D(*ends, color="black", linewidth=0.4, zorder=4, transform=axes.transAxes)
+            self._texts.append(axes.add_artist(leader))
+
+    def place(self) -> None:
+        axes: Any = self.axes
+        size = tuple(np.round(axes.bbox.size * 72 / axes.figure.dpi, 1))
+        if (size, self.sizes) != self._placed_for:
+            for text in self._texts:
+                text.set_visible(False)  # a drawing that is under way still holds it
+                text.remove()
+            self._texts, self._placed_for = [], (size, self.sizes)
+            for placed in place_labels(self.panel, size[0], size[1], self._measure):
+                self._write(axes, placed)
+
+    def draw(self, renderer: Any) -> None:
+        before = set(self._texts)
+        self.place()
+        for text in (text for text in self._texts if text not in before):  # this drawing does not know of them yet
+            text.draw(renderer)

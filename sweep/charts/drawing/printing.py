@@ -1,0 +1,63 @@
+"""A chart for print: black on white, so that nothing needs colour."""
+
+from dataclasses import replace
+from itertools import cycle
+
+from ..shown.scene import Area, Dash, Line, Scene
+
+BLACK = "#000000"
+_GREYS = ("#ffffff", "#dcdcdc", "#f1f1f1", "#c9c9c9", "#e7e7e7", "#d2d2d2", "#f8f8f8", "#bfbfbf")
+_BAR_GREYS = ("#d9d9d9", "#737373", "#ffffff", "#a6a6a6", "#404040")
+_BAR_HATCHES = ("", "/", "\\", ".")
+_DASHES: tuple[Dash, ...] = ("solid", "dash", "dashdot", "dot")
+_MARKERS = ("o", "s", "^", "D", "v", "x", "+", "*", "P", "<", ">", "p")
+_HALO = 5.0  # a wider line is a band that lies under a curve
+
+
+def _fills(scene: Scene) -> dict[str, tuple[str, str]]:
+    """For each colour of an area, its grey and its hatch. Regions have names on them, and bars have only a legend."""
+    areas = [area for panel in scene.panels for area in panel.areas if area.opacity == 1]
+    colours = dict.fromkeys(area.colour for area in areas if area.colour)
+    if any(label.style in ("region", "contour") for panel in scene.panels for label in panel.labels):
+        return {colour: (grey, "") for colour, grey in zip(colours, cycle(_GREYS), strict=False)}
+    looks = [(grey, hatch) for hatch in _BAR_HATCHES for grey in _BAR_GREYS if not (hatch and grey == "#404040")]
+    return dict(zip(colours, cycle(looks), strict=False))
+
+
+def in_print(scene: Scene) -> Scene:
+    lines = [line for panel in scene.panels for line in panel.lines]
+    fills = _fills(scene)
+    marked = dict.fromkeys(line.colour for line in lines if line.markers and line.legend)
+    markers = dict(zip(marked, cycle(_MARKERS), strict=False))
+    # Lines that only colour and the legend tell apart get dashes. Those with names on them need none.
+    named = {label.text for panel in scene.panels for label in panel.labels}
+    listed = [line for line in lines if line.legend and not line.markers and line.dash == "solid" and line.width < 2]
+    unnamed = dict.fromkeys(line.colour for line in listed if line.legend not in named)
+    dashes = dict(zip(unnamed, cycle(_DASHES), strict=False))
+
+    def area_in_print(area: Area) -> Area:
+        if area.colour is None:
+            return area
+        if area.opacity < 1:
+            return replace(area, colour=BLACK, opacity=0.14)
+        grey, hatch = fills[area.colour]
+        return replace(area, colour=grey, hatch=area.hatch or hatch)
+
+    def line_in_print(line: Line) -> Line:
+        if line.markers:
+            return replace(line, colour=BLACK, marker=markers.get(line.colour, line.marker), width=0.8 * line.width)
+        if line.width >= _HALO:
+            return replace(line, colour="#d4d4d4" if line.colour == "#dcdcdc" else "#b0b0b0", width=4.0)
+        dash = dashes.get(line.colour, "solid") if line.dash == "solid" and line.legend else line.dash
+        return replace(line, colour=BLACK, dash=dash, width=min(max(0.6 * line.width, 0.5), 1.5))
+
+    panels = [
+        replace(
+            panel,
+            areas=list(map(area_in_print, panel.areas)),
+            lines=list(map(line_in_print, panel.lines)),
+            labels=[replace(label, colour=BLACK) for label in panel.labels],
+        )
+        for panel in scene.panels
+    ]
+    return replace(scene, panels=panels, for_print=True)

@@ -1,0 +1,77 @@
+"""Ticks whose labels fit the length of their axis. Lengths are in points."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import ticker
+
+from ...arrays import Array
+from ..shown.scene import Axis
+
+Extent = Callable[[str], tuple[float, float]]
+
+
+class Ticks(NamedTuple):
+    locator: Any
+    texts: list[str]
+    turned: bool = False  # names that stand upright
+
+
+def tick_text(value: float, _position: Any = None) -> str:
+    rounded = float(f"{value:.10g}") if abs(value) > 1e-13 else 0.0
+    return (f"{rounded:.10g}" if not rounded or 1e-4 <= abs(rounded) < 1e7 else f"{rounded:g}").replace("-", "−")
+
+
+def _within(axis: Axis, locator: Any) -> Array:
+    low, high = sorted((axis.low, axis.high))
+    values = np.asarray(locator.tick_values(low, high))
+    margin = 1e-9 * (0 if axis.log else high - low)
+    return values[(values >= low * (1 - 1e-9 * axis.log) - margin) & (values <= high * (1 + 1e-9 * axis.log) + margin)]
+
+
+def _locators(axis: Axis, length: float) -> list[Any]:
+    """From the densest to the sparsest."""
+    linear = [
+        ticker.MaxNLocator(count, steps=[1, 2, 5, 10], min_n_ticks=1)
+        for count in range(int(min(length / 22, 10)) + 1, 0, -1)
+    ]
+    if not axis.log or abs(np.log10(axis.high / axis.low)) < 0.7:
+        return linear
+    by_decade = [ticker.LogLocator(subs=subs, numticks=99) for subs in ((1, 2, 5), (1, 3), (1,))]
+    return by_decade + [ticker.LogLocator(numticks=count) for count in (6, 4, 3, 2)]
+
+
+def _named_ticks(axis: Axis, length: float, extent: Extent, across: bool) -> Ticks:
+    step, names = length / abs(axis.high - axis.low), list(axis.names)
+    turned = across and max(extent(name)[0] for name in names) + 4 > step
+    every = 1 if across and not turned else int(np.ceil(max(extent(name)[1] for name in names) * 0.95 / step))
+    return Ticks(ticker.FixedLocator(range(0, len(names), every)), names[::every], turned)
+
+
+def ticks_for(axis: Axis, length: float, extent: Extent, across: bool) -> Ticks:
+    """`across` is true of an x axis."""
+    if axis.names:
+        return _named_ticks(axis, length, extent, across)
+    for locator in _locators(axis, length):
+        values = _within(axis, locator)
+        texts = list(map(tick_text, values))
+        sizes = np.array([extent(text)[0 if across else 1] for text in texts])
+        gaps = np.abs(np.diff(axis.fraction(values))) * length - (sizes[1:] + sizes[:-1]) / 2
+        if texts and (gaps >= (7 if across else 4)).all():
+            return Ticks(locator, texts)
+    middle = float(f"{axis.value(0.5):.2g}")
+    return Ticks(ticker.FixedLocator([middle]), [tick_text(middle)])
+
+
+def fine_locator(axis: Axis, ticks: Ticks, length: float) -> Any:
+    """For the reading grid: as many parts of a step as leave over a millimetre between the lines."""
+    values = np.empty(0) if axis.names else _within(axis, ticks.locator)
+    if axis.log and abs(np.log10(axis.high / axis.low)) >= 0.7:
+        return ticker.LogLocator(subs=range(2, 10), numticks=99)
+    if len(values) < 2:
+        return ticker.NullLocator()
+    step, room = values[1] - values[0], np.abs(np.diff(axis.fraction(values))).min() * length
+    first_digit = round(step / 10 ** np.floor(np.log10(step * (1 + 1e-9))))
+    parts = next((n for n in ((10, 4, 2) if first_digit == 2 else (10, 5)) if room / n >= 3.6), 1)
+    return ticker.MultipleLocator(step / parts)

@@ -1,0 +1,104 @@
+"""The picture of a sensitivity study: a bar for each input, and beside them its pairs or its course along an axis."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from ...models import MODELS
+from ..shown import palette
+from ..shown.naming import model_words
+from ..shown.scene import INK, Area, Axis, DesignTable, Label, Line, Panel, Scene, axis_around, bar
+from ..shown.wording import spoken
+
+_CAPTIONS = {
+    "grid": "Exact shares of the variance over the grid, with every grid value equally likely.",
+    "sobol": "Sobol indices, with 95 % confidence intervals.",
+    "morris": "Morris screening: the mean size (μ*) and the spread (σ) of the effect of each input over its range.",
+    "tornado": "One input at a time: distributions from their 5th to their 95th percentile, and axes over all values.",
+    "local": "The per cent change of the result for 1 % more of each input, at one beam.",
+}
+_LEGENDS = {
+    "first": "first order: alone",
+    "total": "total: with interactions",
+    "second": "second order: only together",
+    "mu_star": "μ*: mean effect",
+    "sigma": "σ: interaction or curvature",
+    "low": "input low",
+    "high": "input high",
+    "elasticity": "elasticity",
+    "below": "just below the input's value",
+    "above": "just above it",
+}
+_COLOURS = {"first": 5, "mu_star": 5, "high": 1, "below": 5, "above": 1, "second": 2}
+_MOST_PAIRS = 10
+
+
+def model_name(name: str) -> str:
+    return model_words(MODELS[name]) if name in MODELS else spoken(name)
+
+
+def with_unit(name: str, unit: str) -> str:
+    return spoken(name) + ("" if unit in ("", "1") else f" ({unit})")
+
+
+def _bars(rows: Mapping[str, Mapping[str, Any]], label: str, base: float = 0.0) -> Panel:
+    names, entries = list(rows)[::-1], list(rows.values())[::-1]
+    keys = [key for key in _LEGENDS if any(key in entry for entry in entries)]
+    thickness, areas, lines, extent = 0.76 / len(keys), [], [], [base]
+    for side, key in enumerate(keys):
+        values = np.nan_to_num([entry.get(key, base) for entry in entries])
+        tips = np.column_stack([values, np.arange(len(values)) + 0.38 - thickness * (side + 0.5)])
+        colour = palette.SERIES[_COLOURS.get(key, 0)]
+        areas.append(Area([bar(base, x, y, 0.95 * thickness) for x, y in tips], colour, _LEGENDS[key]))
+        hover = [f"{name}\n{_LEGENDS[key]}: {value:.4g}" for name, value in zip(names, values, strict=True)]
+        lines.append(Line(tips, INK, 0.0, hover=hover, markers=True))
+        for entry, tip in zip(entries, tips, strict=True):
+            half = entry.get(f"{key}_confidence", 0.0)
+            extent += [tip[0] - half, tip[0] + half]
+            lines += [Line(tip + np.array([[-half, 0], [half, 0]]), INK, 1.2)] * bool(half)
+    upright = Axis("", -0.6, len(names) - 0.4, names=names)
+    lines.append(Line(np.array([[base, upright.low], [base, upright.high]]), INK, 0.8))
+    return Panel(axis_around(label, extent, from_zero=not base), upright, areas=areas, lines=lines)
+
+
+def _along(along: Mapping[str, Any]) -> Panel:
+    is_case = isinstance(along["values"][0], str)
+    xs = np.arange(len(along["values"])) if is_case else np.array(along["values"])
+    label = with_unit(along["dimension"], along["unit"])
+    across = Axis(label, xs[0] - is_case / 4, xs[-1] + is_case / 4, names=along["values"] * is_case)
+    key = "total" if all("total" in entry for entry in along["indices"].values()) else "first"
+    courses = {spoken(name): np.array(entry[key], float) for name, entry in along["indices"].items()}
+    panel = Panel(across, axis_around(f"{key.replace('first', 'first-order')} index", list(courses.values())))
+    for (name, ys), colour in zip(courses.items(), cycle(palette.MANY), strict=False):
+        panel.lines.append(
+            Line(np.column_stack([xs, ys]), colour, 1.6, legend=name, hover=[f"{name} {y:.3f}" for y in ys])
+        )
+        if np.nan_to_num(ys).max() > 0.04:
+            panel.labels.append(Label(name, "contour", panel.lines[-1].points))
+    return panel
+
+
+def _table(rows: Mapping[str, Mapping[str, Any]]) -> DesignTable:
+    keys: Sequence[str] = list(dict.fromkeys(key for entry in rows.values() for key in entry))
+    columns = {key: np.array([entry.get(key) for entry in rows.values()], object) for key in keys}
+    return DesignTable("input", np.array(list(rows), object), columns, "indices")
+
+
+def sensitivity_scene(result: Mapping[str, Any]) -> Scene:
+    method, value = result["method"], with_unit(result["output"], result["unit"])
+    label = {"morris": f"effect on {value}", "tornado": value, "local": "elasticity"}.get(
+        method, "share of the variance"
+    )
+    rows = {spoken(name): entry for name, entry in result["indices"].items()}
+    pairs = {" × ".join(map(spoken, pair["inputs"])): pair for pair in result.get("pairs", ())}
+    panels = [_bars(rows, label, result["base"] if method == "tornado" else 0.0)]
+    if pairs:
+        panels.append(replace(_bars(dict(list(pairs.items())[:_MOST_PAIRS]), label), title="The strongest pairs"))
+    if "along" in result:
+        panels.append(replace(_along(result["along"]), title=f"Along {spoken(result['along']['dimension'])}"))
+    table = _table({**result["indices"], **{name: {"second": pair["second"]} for name, pair in pairs.items()}})
+    caption = f"{_CAPTIONS[method]} Model: {model_name(result['model'])}."
+    return Scene(f"What drives {spoken(result['output'])}", caption, panels, len(panels), lambda: [table])

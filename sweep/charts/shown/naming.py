@@ -1,0 +1,65 @@
+"""What a chart calls a study's quantities, and how it writes their values."""
+
+from dataclasses import dataclass
+
+from ...equations import Model
+from ...notation.units import conversion, display_unit, with_unit
+from ...study.study import Study
+from .wording import as_plain, notation, spoken, with_dollars_typeset
+
+_LONGEST_SYMBOL = 6
+
+
+def model_words(model: Model) -> str:
+    """A code goes by its title. Any other model's name is short, and is known to whoever chose it."""
+    return model.title if model.factored and len(model.title) <= 30 else spoken(model.name)
+
+
+@dataclass(frozen=True)
+class Naming:
+    study: Study
+    system: str = "si"
+    math: bool = False  # whether $…$ in the label of an expression is typeset
+
+    def unit(self, held: str) -> str:
+        return display_unit(held or "1", self.system)
+
+    def factor(self, held: str) -> float:
+        return conversion(held or "1", self.unit(held))
+
+    def quantity(self, value: float, held: str, digits: int = 4) -> str:
+        return with_unit(value * self.factor(held), self.unit(held), digits)
+
+    def _own(self, name: str) -> dict[str, str]:
+        found = self.study.results.found_in(name)
+        return dict(self.study.labels.get(found.parameter if found else name, {}))
+
+    def words(self, text: str) -> str:
+        """What a name or an expression is called, without notation."""
+        results, own = self.study.results, self._own(text)
+        if own:
+            return own.get("label") or as_plain(notation(own["math"]))
+        if text in results and results[text].words:
+            return results[text].words
+        return spoken(results[text].description if results.found_in(text) else text)
+
+    def symbol(self, name: str) -> str:
+        """Its notation, if that is short enough to stand beside each value; else ''."""
+        tex = self._own(name).get("math", "").partition("=")[0].strip()
+        return notation(tex) if 0 < len(as_plain(notation(tex))) <= _LONGEST_SYMBOL else ""
+
+    def full(self, text: str, label: str = "") -> str:
+        """The label that was given with it; or else its words and its notation."""
+        if label:
+            return with_dollars_typeset(label) if self.math else label
+        own = self._own(text)
+        parts = [own.get("label", ""), notation(own["math"]) if "math" in own else ""]
+        return ", ".join(filter(None, parts)) or self.words(text)
+
+    def title(self, text: str, held: str, label: str = "") -> str:
+        """Of an axis."""
+        unit = self.unit(held)
+        return self.full(text, label) + ("" if unit == "1" else f" ({unit.replace('degree', '°')})")
+
+    def setting(self, name: str, value: str) -> str:
+        return f"{self.symbol(name)} = {value}" if self.symbol(name) else f"{self.words(name)} {value}"

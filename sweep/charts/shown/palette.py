@@ -1,0 +1,52 @@
+"""One palette: light tints for each family of modes, about the hues of Okabe and Ito's colour-blind-safe set."""
+
+import colorsys
+
+from ...equations.declaration import FIRST_MODE, SPECIAL_MODES, Model
+from .wording import spoken
+
+# All are light, so that black lines and names show on any of them.
+_FAMILIES = {
+    "yield": ("#8ec5ea", "#d3e9f8", "#aeb6ee", "#9fdde0", "#d0d2f5", "#b3d6ee"),
+    "partial": ("#f8dc7c", "#f0b070", "#fbefc0", "#f5cd9f", "#e3d47a", "#f7c0a0"),
+    "over": ("#d99cc0", "#f0c4dc", "#f6e3ee", "#cfa6dc", "#eaa9a9", "#e4cdea"),
+    "cracking": ("#8fd3bd", "#b9dd9c", "#cdece1"),
+    "unknown": ("#8ec5ea", "#f8dc7c", "#8fd3bd", "#dba0c2", "#aeb6ee", "#f0b070", "#b9dd9c", "#eaa9a9"),
+}
+# These keep their colours from one model to the next.
+_SHARED_NAMES = ["stirrups", "bottom", "top", "flexure", "stirrups_or_bars"]
+_SPECIAL = ("#ffffff", "#c4c4c4", "#ececec", "#ffffff")
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1a1a1a", "#8c8c8c")
+MANY = (*SERIES, "#f0e442", "#882255", "#44aa99", "#999933", "#332288", "#ddaa99", "#117733", "#aa4499")
+
+
+def mode_colours(model: Model) -> list[str]:
+    """By cube code."""
+    colours = list(_SPECIAL)
+    for mode in model.modes:
+        ramp, family = _FAMILIES[mode.family], [other.name for other in model.modes if other.family == mode.family]
+        order = _SHARED_NAMES if set(family) <= set(_SHARED_NAMES) else family
+        colours.append(ramp[order.index(mode.name) % len(ramp)])
+    return colours
+
+
+def mode_legend(model: Model, code: int) -> str:
+    name = model.mode_names[code]
+    description = model.modes[code - FIRST_MODE].description if code >= FIRST_MODE else SPECIAL_MODES[name]
+    return f"{spoken(name)}: {description}"
+
+
+def _channels(colour: str) -> list[int]:
+    return [int(colour[at : at + 2], 16) for at in (1, 3, 5)]
+
+
+def for_lines(colour: str) -> str:
+    """A fill's hue, dark and strong enough for a line on white."""
+    hue, _, saturation = colorsys.rgb_to_hls(*(each / 255 for each in _channels(colour)))
+    lightness = 0.3 + 0.25 * (sum(_channels(colour)) / 765 - 0.68) / 0.25
+    channels = colorsys.hls_to_rgb(hue, min(max(lightness, 0.28), 0.58), min(saturation, 0.75))
+    return "#" + "".join(f"{round(255 * each):02x}" for each in channels)
+
+
+def colours_by_name(model: Model) -> dict[str, str]:
+    return dict(zip(model.mode_names, mode_colours(model), strict=True))

@@ -1,0 +1,168 @@
+"""What a chart shows, apart from how it is drawn. Coordinates are in the units of the axes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from ...arrays import Array
+
+Dash = Literal["solid", "dash", "dot", "dashdot"]
+INK = "#1a1a1a"
+MINIMUM = "the code's limit governs, not strength"
+HATCHES = ("/", "\\", "|", "-", ".", "+")  # for the limits that a region is outside of
+NO_VALUE = "no value serves"
+BAND = "90 % band of the model's error"
+
+
+@dataclass
+class Axis:
+    label: str
+    low: float
+    high: float
+    log: bool = False
+    names: Sequence[str] = ()  # at 0, 1, 2, ...
+
+    def fraction(self, values: Any) -> Array:
+        scale = np.log if self.log else np.asarray
+        return (scale(values) - scale(self.low)) / (scale(self.high) - scale(self.low))
+
+    def value(self, fraction: Any) -> Any:
+        return (
+            self.low * (self.high / self.low) ** fraction if self.log else self.low + fraction * (self.high - self.low)
+        )
+
+
+@dataclass
+class Area:
+    rings: list[Array]
+    colour: str | None
+    legend: str = ""
+    hatch: str = ""  # one of HATCHES, or x
+    opacity: float = 1.0
+
+
+@dataclass
+class Line:
+    points: Array  # rows of x and y; NaN is a gap
+    colour: str = INK
+    width: float = 1.0
+    dash: Dash = "solid"
+    legend: str = ""
+    hover: Sequence[str] = ()
+    markers: bool = False  # in place of the line
+    marker: str = "o"  # as matplotlib names their shapes
+    keys: Sequence[Any] = ()  # for each point, the grid values that a click on it selects
+
+
+@dataclass
+class Label:
+    """A text and what it names. Where exactly it goes is settled once the size of the picture is known."""
+
+    text: str
+    style: Literal["region", "contour", "beside"]
+    points: Array  # contour: the line to lie on. beside: the one point. region: points that fill it evenly
+    colour: str = INK
+
+
+@dataclass
+class DesignTable:
+    """A chart's numbers: x down the first column, and a column for each curve, or for each y of a map."""
+
+    x: str
+    xs: Array
+    columns: dict[str, Array]
+    what: str = ""
+
+
+@dataclass
+class Hover:
+    xs: Array
+    ys: Array
+    texts: list[list[str]]  # a row for each y
+
+
+@dataclass
+class Panel:
+    x: Axis
+    y: Axis
+    title: str = ""
+    grid: bool = True
+    areas: list[Area] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    hover: Hover | None = None
+    cell: tuple[int, int] | None = None  # its row and column, where panels do not simply fill the rows
+    at: Mapping[str, Any] = field(default_factory=dict)  # the value of each dimension that tells it from the others
+
+    def fractions(self, points: Array) -> Array:
+        """From 0 to 1 within the frame."""
+        with np.errstate(all="ignore"):
+            return np.column_stack([self.x.fraction(points[:, 0]), self.y.fraction(points[:, 1])])
+
+
+@dataclass
+class Scene:
+    title: str
+    caption: str
+    panels: list[Panel]
+    columns: int = 1
+    tables: Callable[[], list[DesignTable]] | None = None  # worked out only when they are asked for
+    with_legend: bool = True
+    for_print: bool = False
+    size: tuple[float, float] | None = None  # of the whole figure, in mm
+    page: str = ""  # what sets this chart apart in a book
+
+    @property
+    def cells(self) -> list[tuple[int, int]]:
+        return [panel.cell or divmod(number, self.columns) for number, panel in enumerate(self.panels)]
+
+    @property
+    def rows(self) -> int:
+        return 1 + max(row for row, _ in self.cells)
+
+    def shows_axes(self, number: int) -> tuple[bool, bool]:
+        """Whether a panel labels its x and its y axis. It does not where its neighbour has the same one."""
+        by_cell, panel = dict(zip(self.cells, self.panels, strict=True)), self.panels[number]
+        row, column = self.cells[number]
+        below, left = by_cell.get((row + 1, column)), by_cell.get((row, column - 1))
+        return below is None or below.x != panel.x, left is None or left.y != panel.y
+
+    def texts(self) -> list[str]:
+        """All that may be written on it."""
+        found = [self.title, self.caption, *(item.legend for item in self.legend())]
+        for panel in self.panels:
+            found += [panel.title, panel.x.label, panel.y.label, *panel.x.names, *panel.y.names]
+            found += [label.text for label in panel.labels]
+        return found
+
+    def legend(self) -> list[Area | Line]:
+        items: list[Area | Line] = [area for panel in self.panels for area in panel.areas]
+        items += [line for panel in self.panels for line in panel.lines]
+        return list({item.legend: item for item in items if item.legend and self.with_legend}.values())
+
+
+def axis_around(label: str, values: Any, log: bool = False, from_zero: bool = True) -> Axis:
+    """An axis that holds the finite values, with a little room."""
+    finite = np.asarray(values, dtype=float).ravel()
+    finite = finite[np.isfinite(finite) & ((finite > 0) | (not log))]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (1.0, 1.0)
+    if log:
+        return Axis(label, low / 1.15, high * 1.15, True)
+    if from_zero:
+        low, high = min(low, 0.0), max(high, 0.0)
+    room = 0.04 * (high - low or abs(high) or 1.0)
+    return Axis(label, low - (room if low else 0.0), high + room)
+
+
+def axis_fitted(label: str, values: Any, log: bool = False) -> Axis:
+    """It starts at zero only where that leaves little of it empty."""
+    tight = axis_around(label, values, log, from_zero=False)
+    return axis_around(label, values, log) if 0 <= max(tight.low, 0) < 0.25 * tight.high else tight
+
+
+def bar(start: float, end: float, middle: float, thickness: float) -> Array:
+    """The ring of a horizontal bar."""
+    low, high = middle - thickness / 2, middle + thickness / 2
+    return np.array([[start, low], [end, low], [end, high], [start, high]])
