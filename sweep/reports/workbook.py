@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
@@ -15,10 +16,12 @@ from openpyxl.utils import get_column_letter
 from .. import __version__
 from ..cube.metadata import corrections
 from ..cube.stored_study import to_config
-from ..errors import InputError
+from ..engine.dispatch import stop_if_abandoned
+from ..errors import InputError, collect_notices
 from ..notation.units import display_unit, with_unit
 from ..plain_data import plain
-from ..queries.rows import Query, Rows
+from ..queries.rows import BATCH_ROWS, Query
+from ..queries.sorting import length, sliced
 from ..queries.worst_rows import WorstQuery
 from ..validation.lab_sets import accuracy_text
 from .shown_units import in_units, value_in
@@ -99,25 +102,42 @@ def _sheet(book: Workbook, title: str, header: Sequence[str], widths: Sequence[f
     return sheet
 
 
-def write_workbook(prepared: Query, system: str, path: Path) -> None:
+def _write_results(book: Workbook, prepared: Query, system: str) -> dict[str, str]:
+    """Write the sheet of rows, a batch at a time, and give their units."""
     check = is_check(prepared)
-    batches, units = in_units(with_verdicts(prepared) if check else prepared, system, label=True)
-    held: list[Rows] = []
-    for rows in batches:
-        held.append(rows)
-        if sum(len(next(iter(each.values()))) for each in held) > _SHEET_ROWS:
-            raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, and more match. Select fewer, or write CSV.")
-    rows = {name: np.concatenate([each[name] for each in held]) for name in held[0]}
-    rows = judged(prepared.source.study, rows, keep_order=bool(prepared.sort)) if check else rows
+    batches, units = in_units(with_verdicts(prepared) if check else prepared, system, label=True, whole=check)
+    first = next(batches)
+    if check:  # the failures come first, so all the rows are needed
+        first = judged(prepared.source.study, first, keep_order=bool(prepared.sort))
     labelled = units if isinstance(prepared, WorstQuery) else {}
-    header = [f"{name} [{labelled[name]}]" if name in labelled else name for name in rows]
-
-    book = Workbook(write_only=True)
+    header = [f"{name} [{labelled[name]}]" if name in labelled else name for name in first]
     sheet = _sheet(book, "results", header, [max(len(name), 11) + 3 for name in header])
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(next(iter(rows.values()))) + 1}"
     marked = {0, header.index("utilisation"), len(header) - 2} if check else set()
-    for row in zip(*map(plain, rows.values()), strict=True):
-        _append(sheet, row, STATUSES[row[-2]] if check else "", marked)
+    count = 0
+    for rows in chain(sliced(first, BATCH_ROWS), batches):
+        count += length(rows)
+        for row in zip(*map(plain, rows.values()), strict=True):
+            stop_if_abandoned()
+            _append(sheet, row, STATUSES[row[-2]] if check else "", marked)
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{count + 1}"
+    return units
+
+
+def write_workbook(prepared: Query, system: str, path: Path) -> None:
+    if min(prepared.points, prepared.limit or prepared.points) > _SHEET_ROWS:
+        with collect_notices():  # the rows will give them
+            if prepared.count() > _SHEET_ROWS:
+                raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, and more match. Select fewer, or write CSV.")
+    book = Workbook(write_only=True)
+    try:
+        units = _write_results(book, prepared, system)
+    except BaseException:
+        # openpyxl would keep each sheet's temporary file until the process ends.
+        for sheet in book.worksheets:
+            with suppress(Exception):
+                sheet.close()
+                sheet._writer.cleanup()
+        raise
     sheet = _sheet(book, "units", ("column", "unit"), (24, 12))
     for pair in units.items():
         _append(sheet, pair)
