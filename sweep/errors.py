@@ -24,6 +24,18 @@ class InputError(SweepError, ValueError):
     exit_status = 2
 
 
+class UnsuitedModel(InputError):
+    """The beam may be sound, but this model cannot take it. `reason` completes a sentence about the model."""
+
+    def __init__(self, message: str, reason: str = "") -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
+class Unused(str):
+    """A notice that a model makes no use of something that was given. It is expected where models are compared."""
+
+
 class CubeError(SweepError):
     """Stored data is missing or damaged."""
 

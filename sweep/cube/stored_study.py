@@ -25,8 +25,7 @@ from ..study.reading import assemble, read_kind
 from ..study.samples import with_samples
 from ..study.study import Study
 from ..theories.loading import Chosen
-from ..theories.model_lookup import configured_model, find_model
-from ..theories.stored_theory import changes, from_data
+from ..theories.stored_theory import changes
 from .folder import GET_ANOTHER
 
 # A study's checksum depends on the order of its keys, so these keep their places. Any others follow them.
@@ -140,10 +139,9 @@ def _with_coordinates(header: Mapping[str, Any]) -> list[Any]:
 
 
 def _chosen(entry: Mapping[str, Any], theory: str) -> Chosen:
-    """The model just as it was chosen: no file is read, and no option is spelled anew."""
-    model = from_data(theory) if theory else configured_model(find_model(entry["model"]), entry["options"])
-    require(model.name == entry["model"], "its model is not the one that it names")
-    return Chosen(model, entry["options"], theory)
+    chosen = Chosen.stored(entry["model"], entry["options"], theory)
+    require(chosen.model.name == entry["model"], "its model is not the one that it names")
+    return chosen
 
 
 def _draft(header: Mapping[str, Any], dimensions: list[Dimension]) -> Draft:

@@ -115,9 +115,10 @@ class Run:
         with suppress(SweepError):
             freed = int(Cube(folder).receipts["bytes"].sum())
         check_space(folder, study, blocks, freed)
-        # Connect first: a wrong address must not cost the cube that --overwrite replaces.
-        self._connected()
+        # A wrong address, or an unfit worker, must not cost the cube that --overwrite replaces.
+        client = self._connected()
         if folder.names():
+            Cluster(client, needs_of(study, folder), tended=self._queue is not None)
             staging.erase(folder)
         if old is None:
             staging.discard_unfinished(folder.sibling(staging.STAGED))

@@ -13,6 +13,17 @@ from ..errors import CubeError, InputError, listed
 from ..study.study import Study
 
 
+class CubeInTheWay(InputError):
+    """A sound cube stands where the study was to go. `cause` is the message without the advice to overwrite it."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause} Choose another name, or add --overwrite to replace it.")
+        self.cause = cause
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return type(self), (self.cause,)
+
+
 def _guard_users_arrays(folder: Folder, study: Study) -> None:
     """They stay where they are, so the labels that they lie along must stay too."""
     arrays, new = metadata.users_arrays(folder), metadata.coordinates(study)
@@ -43,20 +54,16 @@ def existing_cube(folder: Folder, study: Study, overwrite: bool) -> Cube | None:
         _guard_users_arrays(folder, study)
     if attributes is None or overwrite:
         return None
-    keep = "Choose another name, or add --overwrite to replace it."
     if attributes["model"] == study.model_name and (change := metadata.corrections(study.model, attributes)):
         is_older = (metadata.revision_of(attributes) or math.inf) < study.model.revision
-        advice = f" {keep}" if is_older else ""
-        raise InputError(f"{folder.location} cannot be added to or repaired. {change}{advice}")
+        raise (CubeInTheWay if is_older else InputError)(f"{folder.location} cannot be added to or repaired. {change}")
     if metadata.STUDY in metadata.damaged_files(folder, attributes):
         if attributes["study_checksum"] != stored_form.checksum(stored_form.to_bytes(study)):
-            raise InputError(f"{folder.location} holds a different study. {keep}")
+            raise CubeInTheWay(f"{folder.location} holds a different study.")
         metadata.check_against_study(folder, attributes, study)
         metadata.rewrite_metadata(folder, study, attributes)
     old = Cube(folder)
     if changes := stored_form.differences(old.study, study):
         lines = "".join(f"\n  {change}" for change in changes[:20])
-        raise InputError(
-            f"{folder.location} holds a different study:{lines}\nOnly values and outputs can be added. {keep}"
-        )
+        raise CubeInTheWay(f"{folder.location} holds a different study:{lines}\nOnly values and outputs can be added.")
     return old

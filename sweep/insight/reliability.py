@@ -10,6 +10,7 @@ from ..errors import InputError, about, collect_notices
 from ..models import MODELS
 from ..notation.numbers import convert
 from ..notation.units import with_unit
+from ..study.other_models import handed_on
 from ..study.study import Study
 from ..theories.model_lookup import refused_features
 
@@ -91,7 +92,7 @@ def under_usual_variables(nominal: Study, own: Mapping[str, Any], imposed_share:
     code, values = nominal.model, nominal.resolve({})
     model = MODELS["best_estimate"] if code.factored else code
     on_permanent, on_imposed = LOAD_FACTORS.get(code.name, (1.35, 1.5)) if code.factored else (1, 1)
-    given = values.keys() - (nominal.defaults.keys() - nominal.implied.keys())
+    given = handed_on(nominal)
     parameters: dict[str, Any] = {n: float(values[n]) for n in (*model.inputs, *refused_features(model)) if n in given}
     if "model_error" in model.inputs:
         errors = ["model_error"] if "model_error" in given | own.keys() else ["model_error", "bending_error"]

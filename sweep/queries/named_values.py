@@ -20,8 +20,8 @@ from ..equations.expressions import TRUTH, Expression, names_in, read_expression
 from ..errors import InputError, about
 from ..notation.spelling import read_choice
 from ..study.inputs import FieldsOnly, Index
+from ..study.other_models import under
 from ..study.study import Study
-from .beams import under
 
 Result = TypeVar("Result")
 UNCHECKED = " unchecked"  # a name for whether a row of a table has a force that is not checked

@@ -1,11 +1,10 @@
 """One beam under every model that can take it."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..equations import Model
-from ..errors import InputError, collect_notices, listed, notify
+from ..errors import InputError, UnsuitedModel, Unused, collect_notices, listed, notify
 from ..results import Records
 from ..theories.loading import installed_models, load_model
 from ..theories.model_lookup import all_models, find_model, known_parameters, refused_features
@@ -17,17 +16,17 @@ _KEPT = ("model", "title", "utilisation", "mode", "description", "ductile", "fla
 
 def _record(model: Model, parameters: Mapping[str, Any], confined: bool) -> dict[str, Any]:
     if not model.predicts:
-        raise InputError("it sizes the steel, and gives no strength.")
+        raise UnsuitedModel("it sizes the steel, and gives no strength.")
     if not model.rectangular:
-        raise InputError("it describes another kind of member.")
+        raise UnsuitedModel("it describes another kind of member.")
     study = one_beam(model, parameters, None, confined)
     sheet = worked_sheet(study, {}, with_steps=False).facts
     if sheet["mode"] == "invalid":
-        raise InputError(f"the beam is invalid for it: {model.invalid_when}.")
+        raise UnsuitedModel(f"the beam is invalid for it: {model.invalid_when}.")
     unused = known_parameters(model).keys() & study.given_units.keys() - {*model.inputs, *refused_features(model)}
     numbers = {key: value for key, value in sheet.items() if key.endswith(("_capacity", "_p05", "_p95"))}
     broken = [flag.name for flag in model.flags if flag.out_of_range and flag.name in sheet["flags"]]
-    remarks = ["the load at the first crack"] * (model.name == "cracking")
+    remarks = ["the load at the first crack"] if model.name == "cracking" else []
     if "utilisation_p05" in sheet:
         remarks.append(f"90 % band {sheet['utilisation_p05']:.2f} to {sheet['utilisation_p95']:.2f}")
     if bias_text(study, [sheet["mode"]], solid=not study.resolve({}).get("web_thickness")):
@@ -52,18 +51,18 @@ def side_by_side(
             try:
                 records.append(_record(model, taken, confined))
                 said.append(notices)
+            except UnsuitedModel as error:
+                refused[name] = f"it {error.reason}." if error.reason else str(error)
             except InputError as error:
-                lacking = re.search(rf"{name} ((?:cannot take|needs) .*?)\. (?:Set|Add) it", str(error))
-                refused[name] = f"it {lacking[1]}." if lacking else str(error)
-                # A slip in the input is no reason for one model to stand aside.
-                if name == "best_estimate" and not (lacking or "invalid for it" in str(error)):
+                if name == "best_estimate":  # it takes every sound beam, so this is a slip in the input
                     raise
+                refused[name] = str(error)
     if not records:
         raise InputError(
             "No model can take this beam." + "".join(f"\n  {n}: {why}" for n, why in list(refused.items())[:8])
         )
     for notice in dict.fromkeys(each for notices in said for each in notices):
-        if not re.search(" does not use | has no option ", notice):  # the records say so
+        if not isinstance(notice, Unused):  # the records say so
             notify(notice)
     return sorted(records, key=lambda record: record["factored"]), refused
 

@@ -17,7 +17,7 @@ from ..cube.lock import exclusive
 from ..engine.clusters import Compute
 from ..engine.planning import check_space
 from ..engine.runner import Cancelled, Run
-from ..engine.target import existing_cube
+from ..engine.target import CubeInTheWay, existing_cube
 from ..errors import InputError, SweepError, shown
 from ..limits import CUBE_STUDY_BYTES
 from ..study.study import Study
@@ -137,8 +137,10 @@ class Jobs:
                 raise Refusal(409, f"A job for {shown(name)} is under way. Wait for it, or choose another name.")
             try:
                 old = existing_cube(place, study, overwrite=False)
+            except CubeInTheWay as error:
+                raise Refusal(409, f"{error.cause} Choose another name.") from None
             except InputError as error:
-                raise Refusal(409, str(error).replace(", or add --overwrite to replace it", "")) from None
+                raise Refusal(409, str(error)) from None
             if old is None:
                 check_space(place, study, Blocks(study.shape, choose_chunks(study)))
             job = Job(uuid.uuid4().hex[:16], name, study.size, notices=notices)

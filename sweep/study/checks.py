@@ -10,7 +10,7 @@ from .. import limits
 from ..arrays import LONG, Array
 from ..chance.random_parameters import deviate_of
 from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID, UNLOADED, Parameter
-from ..errors import InputError, listed, notify, shown, suggestion
+from ..errors import InputError, UnsuitedModel, Unused, listed, notify, shown, suggestion
 from ..notation.symbols import loads_by_name
 from ..notation.units import conversion, with_unit
 from ..theories.model_lookup import known_parameters, models_taking, refused_features
@@ -68,7 +68,8 @@ def check_required(study: Study) -> None:
             missing.append(f"{name} (or {other})" if other else name)
     if missing:
         model = study.model_name
-        raise InputError(f"parameters: {model} needs {listed(missing)}. Add it; `sweep models {model}` explains each.")
+        reason = f"needs {listed(missing)}"
+        raise UnsuitedModel(f"parameters: {model} {reason}. Add it; `sweep models {model}` explains each.", reason)
 
 
 def check_names(study: Study, names: Sequence[str], used: set[str]) -> None:
@@ -120,9 +121,10 @@ def refuse_feature(study: Study, name: str, values: Any) -> None:
     """Raise unless this feature, which the model would leave out of its answer, is zero everywhere."""
     if values is None or np.any(values != 0):
         value = "it is an expression" if values is None else f"it is {np.ravel(values)[np.argmax(values != 0)]:g}"
-        raise InputError(
+        raise UnsuitedModel(
             f"{name}: {value}, but {study.model_name} cannot take {name}. "
-            f"Set it to 0, or use a model that takes it: {listed(models_taking(name))}."
+            f"Set it to 0, or use a model that takes it: {listed(models_taking(name))}.",
+            f"cannot take {name}",
         )
 
 
@@ -165,7 +167,7 @@ def check_study(study: Study, used: set[str], rows: Array | None) -> None:
         if parameter.needs in model.inputs and parameter.needs in study.defaults and np.any(values_of(study, name)):
             notify(f"{name} is given without {parameter.needs}, so that steel adds no strength.")
     if idle:
-        notify(f"{model.name} does not use {listed(idle)}.")
+        notify(Unused(f"{model.name} does not use {listed(idle)}."))
     _ = study.condition
 
 

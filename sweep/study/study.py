@@ -5,7 +5,7 @@ a search for β wraps a reliability analysis, which wraps the sizing by a code. 
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,7 +17,6 @@ from ..equations.declaration import EXCLUDED, Model
 from ..errors import InputError
 from ..kernels.compute import Grid, compute
 from ..kernels.tracing import at_given_loads, fingerprint
-from ..theories.stored_theory import graph_of
 from .dimensions import Dimension
 from .inputs import Inputs
 from .parameters import Entries
@@ -163,10 +162,6 @@ class Study(Inputs):
         """For each input of the kernel, a bit for each dimension along which it varies."""
         bits = {dim: 1 << axis for axis, dim in enumerate(self.dims)}
         return {name: sum(bits[dim] for dim in self.depends_on[name]) for name in self.kernel_model.inputs}
-
-    def under(self, model: Model, options: Mapping[str, Any]) -> "Study":
-        """The same inputs, given to another model. Nothing is checked."""
-        return replace(self, model_name=model.name, options=options, theory=graph_of(model, options))
 
     def require_check(self, purpose: str) -> None:
         """Raise unless each point is a given beam under given loads, as the purpose needs."""

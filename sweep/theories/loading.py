@@ -100,6 +100,11 @@ class Chosen(NamedTuple):
     options: dict[str, Any]
     theory: str
 
+    @classmethod
+    def stored(cls, name: str, options: Mapping[str, Any], theory: str) -> "Chosen":
+        """A model just as it was chosen before: no file is read, and no option is spelled anew."""
+        return cls(from_data(theory) if theory else configured_model(find_model(name), options), dict(options), theory)
+
 
 def _with_files(model: Model, options: Any, folder: Path) -> Any:
     """An option that names a file gets its content, which the cube then keeps."""
@@ -115,7 +120,7 @@ def _with_files(model: Model, options: Any, folder: Path) -> Any:
     return found
 
 
-def read_model(config: Mapping[str, Any], folder: Path, confined: bool) -> Chosen:
+def read_model(config: Mapping[str, Any], folder: Path = Path(), confined: bool = True) -> Chosen:
     """The model that a config names, with its options. A cube's record gives one that was chosen already."""
     if isinstance(config.get("model"), Chosen):
         return config["model"]

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..equations.declaration import Model, Parameter
-from ..errors import InputError, about, notify, shown, suggestion
+from ..errors import InputError, Unused, about, notify, shown, suggestion
 from ..kernels.graph_cache import made_by
 from ..models import MODELS
 from ..notation.numbers import convert
@@ -81,7 +81,7 @@ def read_options(model: Model, given: Any) -> dict[str, Any]:
                 as_data = not own[name].choices or (own[name].or_file and isinstance(value, Mapping))
                 options[name] = value if as_data else read_choice(value, own[name].choices)
         elif any(name == option.name for related in _models_with_same_parameters(model) for option in related.options):
-            notify(f"{model.name} has no option {name}; it has no effect.")
+            notify(Unused(f"{model.name} has no option {name}; it has no effect."))
         else:
             hint = "It is a parameter: move it under `parameters`." if name in model.inputs else suggestion(key, own)
             raise InputError(f"options: {model.name} has no option {shown(key)}. {hint}")

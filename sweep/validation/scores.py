@@ -16,8 +16,8 @@ from ..equations.declaration import INVALID
 from ..errors import InputError, listed, notify
 from ..models import MODELS
 from ..models.best_estimate.declaration import FITTED
-from ..queries.beams import restate
 from ..results import Records
+from ..study.other_models import beams_under
 from ..study.study import Study
 from ..tables.request import read_request
 from ..theories.loading import load_model
@@ -131,7 +131,7 @@ def _against(lab: LabSet, chosen: Model | None) -> Iterator[dict[str, Any]]:
             rows &= values[feature] == 0
         if rows.sum() < 3:
             continue
-        restated = restate(study, {name: column[rows] for name, column in values.items()}, model)
+        restated = beams_under(study, {name: column[rows] for name, column in values.items()}, model)
         if (invalid := _predict(restated)[2] == INVALID).any():  # as a truss is without stirrups
             if model.graph:
                 notify(f"{lab.title} is left out: {invalid.sum()} of its beams are invalid for {model.name}.")

@@ -15,11 +15,11 @@ from ...equations.expressions import Expression, split_label
 from ...errors import InputError, about, listed, notify
 from ...notation.numbers import convert
 from ...notation.spelling import fold, read_choice
-from ...queries.beams import restate
 from ...queries.load_cases import LoadCases, read_loads
 from ...queries.named_values import Source
 from ...queries.opening import open_source
 from ...queries.selection import Between, spelled
+from ...study.other_models import beams_under
 from ...theories.model_lookup import find_model, models_taking
 from ..shown import palette
 from ..shown.envelope import Envelope
@@ -192,8 +192,8 @@ def prepare(
         for name, each in ({model.name: model} | {other.name: other for other in map(find_model, models)}).items():
             other, given = view.study, values
             if name != model.name:
-                other = restate(view.study, values, each)
-                given = values | other.resolve({k: v.item() for k, v in other.columns_at([slice(None)]).items()})
+                other = beams_under(view.study, values, each)
+                given = values | other.resolve({})
             if lacking := [load for load in names if load not in other.model.load_names]:
                 raise InputError(
                     f"{name} cannot take {lacking[0]}. These models do: {listed(models_taking(lacking[0]))}."

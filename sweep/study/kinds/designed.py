@@ -14,13 +14,14 @@ import numpy as np
 from ...arrays import Array
 from ...equations.declaration import Model
 from ...equations.expressions import Expression, names_in
-from ...errors import InputError, about, collect_notices, listed, notify, shown
+from ...errors import InputError, about, listed, notify, shown
 from ...notation.spelling import read_keys
-from ...theories.loading import read_model
+from ...theories.loading import Chosen, read_model
 from ...theories.model_lookup import known_parameters, refused_features
 from .. import checks
 from ..dimensions import CodeDimension, Dimension
 from ..draft import Draft
+from ..other_models import check_for_its_model, handed_on, under, with_only
 from ..parameter_entries import Formula
 from ..parameters import Entries, names_used, read_parameters, with_stirrups
 from ..results import Found, Result, Results
@@ -41,49 +42,43 @@ def _own_values(study: Study, entry: Mapping[str, Any], replaced: set[str]) -> d
     return {name: value for name, value in own.items() if name not in replaced}
 
 
-def _refused(study: Study, code: Study) -> list[str]:
+def _refused(study: Study, code: Model) -> list[str]:
     """What the code must find to be zero, if the study gives it."""
-    known = known_parameters(code.model).keys() - study.defaults.keys()
-    return [name for name in refused_features(code.model) if name in known]
+    known = known_parameters(code).keys() - study.defaults.keys()
+    return [name for name in refused_features(code) if name in known]
 
 
 def _designer(study: Study, entry: Mapping[str, Any]) -> tuple[Study, list[str]]:
     """The code's own study, of the grid's first point, and the names whose values it takes from this one."""
     solve = Solve.from_config(entry["solve"])
-    code = Study(entry["model"], entry["options"], {}, {}, (), {}, theory=entry.get("theory", ""))
+    chosen = Chosen.stored(entry["model"], entry["options"], entry.get("theory", ""))
+    inputs = chosen.model.inputs
     # A cube strength stands in place of the cylinder strength, and so on.
-    alternatives = {
-        code.model.inputs[name].alternative for name in {solve.name, *entry["parameters"]} & {*code.model.inputs}
-    }
-    own = _own_values(study, entry, replaced := {solve.name, *alternatives} - entry["parameters"].keys())
-    units = study.units | {name: spec["unit"] for name, spec in entry["parameters"].items() if "unit" in spec}
-    left_to_code = (study.defaults.keys() - study.implied.keys()) & code.model.inputs.keys()
-    shared = study.units.keys() - left_to_code - replaced
-    needed = [name for name in (*code.model.inputs, *_refused(study, code)) if name in own or name in shared]
+    alternatives = {inputs[name].alternative for name in {solve.name, *entry["parameters"]} & inputs.keys()}
+    replaced = {solve.name, *alternatives} - entry["parameters"].keys()
+    own = _own_values(study, entry, replaced)
+    # A default that the code lacks is taken too, since a formula may use it.
+    shared = (handed_on(study) | (study.units.keys() - inputs.keys())) - replaced
+    needed = [name for name in (*inputs, *_refused(study, chosen.model)) if name in own or name in shared]
     for name in needed:  # it grows on the way
-        used = names_in(own[name], [*units, *own]) if isinstance(own.get(name), str) else set()
+        used = names_in(own[name], [*study.units, *own]) if isinstance(own.get(name), str) else set()
         needed += sorted(used & {*shared, *own} - {*needed, solve.name})
     if idle := [name for name in entry["parameters"] if name not in needed]:
         raise InputError(
-            f"parameters: {code.model_name} does not use {listed(idle)}. Check the spelling, or remove it."
+            f"parameters: {chosen.model.name} does not use {listed(idle)}. Check the spelling, or remove it."
         )
-    taken = [name for name in needed if name not in own]
-    formulas = {name: text for name in needed if isinstance(text := own.get(name), str)}
-    constants = {name: float(own[name]) for name in needed if name in own and name not in formulas}
-    numbers = {name: units.get(name, "") for name in (*taken, *constants)} | {solve.name: study.units["required"]}
     at_first = study.resolve(study.columns_at([slice(1)] * len(study.dims)))
-    constants |= {name: float(np.ravel(at_first[name])[0]) for name in taken}
-    constants[solve.name] = solve.end
-    return replace(code, constants=constants, formulas=formulas, given_units=numbers, kind=Solved(Kind(), solve)), taken
+    values = {name: own[name] if name in own else np.ravel(at_first[name])[0] for name in needed}
+    units = {name: spec["unit"] for name, spec in entry["parameters"].items() if "unit" in spec}
+    beam = with_only(study, values | {solve.name: solve.end}, units | {solve.name: study.units["required"]})
+    code = replace(under(beam, chosen, check=False), kind=Solved(Kind(), solve))
+    return code, [name for name in needed if name not in own]
 
 
 def _check(study: Study, entry: Mapping[str, Any], code: Study, taken: list[str]) -> None:
-    checks.check_required(code)
-    code.kind.check(code)
-    for name in set(taken) & set(_refused(study, code)):
+    for name in set(taken) & set(_refused(study, code.model)):
         checks.refuse_feature(code, name, checks.values_of(study, name))
-    with collect_notices():  # the study has had its say on these values
-        checks.check_study(code, code.formula_names, None)
+    check_for_its_model(code)
     drawn = {name: each for name, each in study.distributions.items() if name in code.units}
     given = {*entry["parameters"], entry["solve"]["for"]}
     if means := [name for name, each in drawn.items() if name not in given and "characteristic" not in each.terms]:
