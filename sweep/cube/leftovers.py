@@ -11,14 +11,15 @@ from .staging import RETIRED, STAGED
 from .zip_folder import ZipFolder
 
 UNPACKED = ".unpacked"
-_GO_ON = "Unless a run is at work there, give its `sweep run` command again to finish it, or delete that folder."
+_GO_ON = "If it is a run that was stopped, give that `sweep run` command again to finish it, or delete the folder."
 
 
 def _places_of_work(folder: Folder) -> list[tuple[Folder, str]]:
     """The folders in which a command on this cube may have worked, each with what to say of it."""
+    places: list[tuple[Folder, str]] = []
     if isinstance(folder, ZipFolder):
-        return [(LocalFolder(folder.location + UNPACKED), f"holds a run that has not been packed. {_GO_ON}")]
-    places = []
+        folder = LocalFolder(folder.location + UNPACKED)
+        places.append((folder, f"holds work that has not been packed. {_GO_ON}"))
     if isinstance(folder, LocalFolder | S3Folder):
         places.append((folder.sibling(STAGED), f"holds an extension that is not yet in place. {_GO_ON}"))
     if isinstance(folder, LocalFolder):

@@ -70,7 +70,7 @@ def pack(cube: Any, output: str | os.PathLike[str]) -> Path:
     if Path(output).suffix.lower() != ".zip" or "://" in str(output):
         raise InputError(f"{output}: a packed cube is a file on this machine, whose name ends in .zip.")
     opened = open_cube(cube)
-    if added := metadata.users_arrays(opened.folder):
+    if added := sorted(set(opened.folder.names()) - {ROOT, *metadata.own_entries(opened.folder)}):
         notify(f"The zip holds only what sweep wrote, and so not {listed(added)}.")
     if zipfile.is_zipfile(output):
         _guard_other_files(ZipFolder(output))

@@ -32,7 +32,7 @@ from .dispatch import Cluster, dispatch
 from .planning import check_space
 from .progress import Progress
 from .queues import Queue
-from .target import existing_cube
+from .target import existing_cube, guard_files_within_arrays
 
 # A task costs the scheduler several milliseconds, so each should take a good part of a second.
 TASK_POINTS = 1 << 25
@@ -118,6 +118,7 @@ class Run:
         # A wrong address, or an unfit worker, must not cost the cube that --overwrite replaces.
         client = self._connected()
         if folder.names():
+            guard_files_within_arrays(folder)
             Cluster(client, needs_of(study, folder), tended=self._queue is not None)
             staging.erase(folder)
         if old is None:
@@ -133,6 +134,7 @@ class Run:
         self._fill(Cube(cube.folder), old)
 
     def _extend(self, old: Cube, study: Study) -> None:
+        guard_files_within_arrays(old.folder)
         staged = staging.make_room(old.folder)
         attributes = metadata.read_attributes(staged)
         self._resume(old)

@@ -8,7 +8,7 @@ import numpy as np
 from ..cube import metadata
 from ..cube import stored_study as stored_form
 from ..cube.cube import Cube
-from ..cube.folder import PRIVATE, Folder
+from ..cube.folder import PRIVATE, ROOT, Folder
 from ..errors import CubeError, InputError, listed
 from ..study.study import Study
 
@@ -38,6 +38,17 @@ def _guard_users_arrays(folder: Folder, study: Study) -> None:
             f"{folder.location} holds {listed(sorted(taken))}, which sweep did not write, and which does not fit the "
             "new study's axes or names. Move it out of the cube's folder, or choose another name for the cube."
         )
+
+
+def guard_files_within_arrays(folder: Folder) -> None:
+    """Raise if the user has put a file in an array's folder, since that folder is about to be replaced."""
+    arrays = metadata.own_entries(folder) - {PRIVATE}
+    with suppress(CubeError):  # a link among them is removed, and not followed
+        if others := [f"{array}/{name}" for array in arrays for name in set(folder.names(array)) - {ROOT, "c"}]:
+            raise InputError(
+                f"{folder.location} holds {listed(sorted(others))}, which is not sweep's own, and would be lost. "
+                "Move it up into the cube's own folder, or out of the cube."
+            )
 
 
 def existing_cube(folder: Folder, study: Study, overwrite: bool) -> Cube | None:

@@ -99,6 +99,22 @@ def test_a_stopped_extension_is_named_until_it_is_finished(cli, cube):
     assert "extending" not in cli("run", save(WIDER, "a.json"), "-o", "a.zarr").err + cli("info", "a.zarr").err
 
 
+def test_a_stopped_extension_of_a_zip_is_named_after_another_run(cli, cube):
+    sweep.pack(cube, "x.zip")
+    stop_early(WIDER, "x.zip")
+    assert "x.zip.unpacked.extending" in cli("run", save(study(), "a.json"), "-o", "x.zip").err
+
+
+def test_a_file_in_an_arrays_folder_is_never_lost(cli, cube):
+    note = shutil.copytree(cube, Path("a.zarr")) / "utilisation" / "note.txt"
+    note.write_text("keep")
+    for flags in ([], ["--overwrite"]):
+        assert "utilisation/note.txt" in cli("run", save(WIDER, "a.json"), "-o", "a.zarr", *flags).err
+    assert note.exists() and sweep.verify("a.zarr")["ok"]
+    note.rename("a.zarr/note.txt")
+    assert "not note.txt" in cli("pack", "a.zarr", "-o", "a.zip").err
+
+
 def test_a_killed_pack_is_cleared_and_a_live_one_is_not(cli, cube):
     writer = "from sweep.cube.replacing import replacing\nwith replacing('a.zip'): print(flush=True); input()"
     shutil.copytree(cube, "a.zarr")
