@@ -10,7 +10,7 @@ from ..errors import InputError, notify, shown
 from ..notation.units import with_unit
 from ..study.study import Study
 from ..tables.columns import Vocabulary, in_yaml, settle
-from ..tables.values import Cases, differ
+from ..tables.values import Cases, differ, note_empty_loads
 from ..theories.model_lookup import known_parameters
 
 
@@ -21,7 +21,8 @@ def vocabulary_of(
     used: Collection[str] = (),
     taken: Collection[str] = (),
 ) -> Vocabulary:
-    return Vocabulary(known_parameters(model), model.load_names, set(given), swept, used, taken, dict(model.symbols))
+    known, symbols = known_parameters(model), dict(model.symbols)
+    return Vocabulary(known, model.load_names, set(given), swept, used, taken, symbols, set(model.inputs))
 
 
 def swept_names(varied: set[str], formulas: Mapping[str, str]) -> set[str]:
@@ -33,6 +34,7 @@ def swept_names(varied: set[str], formulas: Mapping[str, str]) -> set[str]:
 def fill_empty_cells(study: Study, cases: Cases) -> None:
     """An empty cell of an optional parameter takes the default."""
     known = known_parameters(study.model)
+    note_empty_loads(cases, study.model.load_names)
     for name in sorted(
         known.keys() & cases.units.keys(), key=lambda name: (isinstance(known[name].default, str), name)
     ):

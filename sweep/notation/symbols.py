@@ -6,16 +6,18 @@ from .units import FORCE, MOMENT, Dimension
 
 _WORDS = {
     "torque": "torsion torque twistingmoment torsionalmoment torsionmoment tu ted tsd t*",
-    "moment": "moment bendingmoment bending mu med msd m* bm",
+    "moment": "moment bendingmoment bending mu med msd m* bm flexure flexuralmoment biegemoment momentoflector",
     "shear": "shear shearforce vu ved vsd v*",
     "axial": "axial axialforce axialload normalforce",
     "fc": "fck f'c fc' fcprime cylinderstrength",
     "fcu": "fckcube cubestrength",
     "fy": "fyk yieldstress yieldstrength steelgrade",
     "stirrup_fy": "fyv fywk fyw fyt linkgrade linksgrade stirrupgrade stirrupsgrade",
-    "width": "b breadth",
+    "width": "b bw breadth",
     "height": "h overalldepth totaldepth",
     "effective_depth": "effectivedepth effdepth deff",
+    "shear_span": "shearspan",
+    "shear_span_ratio": "a/d av/d a/deff aoverd shearspanratio shearspantodepthratio shearspan/depth",
     "cover": "clearcover nominalcover concretecover cnom",
     "stirrup_spacing": "linkspacing linksspacing stirrupsspacing",
     "stirrup_diameter": "linkdiameter linkdia linksize stirrupdia stirrupsize linksdia stirrupsdia",
@@ -26,9 +28,9 @@ _WORDS = {
     "area_side": "sidebars sidesteel",
 }
 _MEANINGS = {word: name for name, words in _WORDS.items() for word in words.split()}
-# In lower case these are a thickness, a ratio and a stress; and D is often the overall depth.
+# In lower case these are a thickness, a ratio and a stress. D is often the overall depth, and Av an area of stirrups.
 _CAPITALS = {"T": "torque", "M": "moment", "V": "shear"}
-_BY_CASE = _CAPITALS | {"d": "effective_depth"}
+_BY_CASE = _CAPITALS | {"d": "effective_depth", "a": "shear_span", "av": "shear_span"}
 # Their cells must show what they are: Ø10@150, C30/37.
 NOTATION_HEADERS = {"stirrups": "stirrup_spacing", "links": "stirrup_spacing", "concrete": "fc", "concretegrade": "fc"}
 NOTATION_HEADERS |= dict.fromkeys(("steel", "rebar", "grade", "rebargrade", "bargrade"), "fy")
@@ -38,11 +40,12 @@ _PLACES = "left|right|mid|span|support|start|end"
 _TAIL = (
     rf"(?:[xyz]{{1,2}}|[123]{{1,2}})?(?:u|e?d|sd|k|f|max|min|pos|neg|sag|hog|uls|sls|abs|design|{_PLACES})*[xyz123]?"
 )
+_BENDING = "moment|bending|sagging|hogging|flexur|flexi[oó]n|flexão|flessi|flector|fletor|flettente|fl[eé]chis|biegung"
 _LOAD_NAMES = {
     ("torque",): rf".*(?:torsi|torso|torqu|twist).*|(?:t|mt|tors?|tr?q){_TAIL}",
     ("torque", "moment"): rf"m[x1]{{1,2}}{_TAIL}|moment(?:about)?[x1]{{1,2}}",
     ("moment", "torque"): rf"m{_TAIL}",
-    ("moment",): rf".*(?:moment|bending|sagging|hogging).*|(?:mom|bm|sag|hog){_TAIL}|(?:ve|sag|hog|pos|neg)b?m",
+    ("moment",): rf".*(?:{_BENDING}).*|(?:mom|mmt|bm|bend|flex|mflex|sag|hog){_TAIL}|(?:ve|sag|hog|pos|neg)b?m",
     ("shear",): rf".*(?:shear|querkraft|tranchant|cortante|taglio|dwarskracht).*|[vq]{_TAIL}|sf",
     (
         "axial",
@@ -63,6 +66,18 @@ _HINTS = {
     "stirrup_fy": r"(?:stirrup|link|tie|shear)s?(?:steel|grade|fy|yield).*|fy(?:stirrup|link)s?",
     "stirrup_diameter": r"(?:stirrup|link|tie)s?(?:bar)?(?:dia.*|size|[øφ])|(?:dia.*|[øφ])(?:stirrup|link|tie)s?",
     "fy": r"fs?yk?(?:l|long.*|bars?|main|nom.*)?|.*yieldstre.*",
+}
+# The symbols of lab reports, each under the parameter that it speaks of. Some are ratios, and none is beyond doubt.
+_RHO = "(?:rho|ρ|ro)"
+_SYMBOLS_OF_INPUTS = {
+    "stirrup_area": rf"as[wv](?:/s)?|a[vtw](?:/s)?|{_RHO}s?[wvt](?:fy[wvt]?)?|(?:stirrup|link|transverse|web)s?ratio",
+    "area_top": rf"as(?:'|2|c)|{_RHO}'",
+    "area_bottom": rf"as[lt1]?|{_RHO}[ls]?|pt|(?:long.*|steel|reinf.*)ratio",
+    "stirrup_spacing": "s",
+    "aggregate_size": r"ag|d[ag]|dmax|(?:max.*)?agg.*",
+    "shear_span": r"a|av?/[dh]|m/vd|aoverd|shearspan.*",
+    "slab_thickness": "hf",
+    "": r"bf|beff|tf|tw|d'|d[12]|c|fctm?|ft|fsp|fr|fcm|e[cs]|ecm|fp[eyu]|fse|aps?|(?:sigma|σ)cp",
 }
 _LOADS_OF = {MOMENT: ("torque", "moment"), FORCE: ("shear", "axial", "force")}
 
@@ -98,6 +113,22 @@ def hinted_parameter(name: str) -> str | None:
     return next((each for each, pattern in _HINTS.items() if re.fullmatch(pattern, squeezed(name).lower())), None)
 
 
+def input_spoken_of(name: str) -> str | None:
+    """Give the parameter that a symbol such as ρw bears on; '' if it is some other input; None if it seems none."""
+    word = squeezed(name).lower().rstrip("%")
+    return next((each for each, pattern in _SYMBOLS_OF_INPUTS.items() if re.fullmatch(pattern, word)), None)
+
+
+def is_a_ratio(name: str) -> bool:
+    """Tell whether an input's symbol is that of a ratio, which cannot be read as the parameter itself."""
+    return bool(re.search(rf"^{_RHO}|^pt|ratio|/|%", name.lower()))
+
+
+def is_along_x(name: str) -> bool:
+    """Tell whether a header names the force along x, or along axis 1."""
+    return bool(re.match(r"f(?:orce)?[x1]", squeezed(name).lower()))
+
+
 def loads_by_unit(dimension: Dimension | None) -> tuple[str, ...]:
     return () if dimension is None else _LOADS_OF.get(dimension, ())
 
@@ -112,7 +143,7 @@ def _has_word(name: str, words: str) -> bool:
 
 
 def names_a_member(name: str) -> bool:
-    members = "beam|member|mark|frame|elem|element|bar|line|label|name|id|ref|story|storey|level|floor|grid|sheet"
+    members = "beam|member|memb|mark|frame|elem|element|bar|line|label|name|id|ref|story|storey|level|floor|grid|sheet"
     return bool(
         re.fullmatch(rf" (?:unique |frame )?(?:{members})(?: no| number| id| name| mark| ref| \d+)? ", _words(name))
     )
@@ -124,9 +155,25 @@ def names_a_case(name: str) -> bool:
 
 
 def is_position(name: str) -> bool:
-    """Along a member."""
-    places = "station|dist|distance|d?x|location(?: x)?|position|point|part"
-    return bool(re.fullmatch(rf" (?:{places})(?: m)? ", _words(name)))
+    """Tell whether a header names a place along a member.
+
+    ETABS's Elem Station does not, because it starts anew in each element of the mesh.
+    """
+    whose = "(?:(?:obj|object|abs|absolute|section|output|result|member|beam|frame|local|x) )?"
+    places = "station|sta|stn|dist|distance|loc|location|pos|position|chainage|stelle|abscisse|posición|distancia"
+    where = (
+        "(?: x| (?:from|along|on|in) (?:the )?(?:start|left|end i|i end|i|node i|member|beam|span|length)(?: node)?)?"
+    )
+    others = "d?x|x coord(?:inate)?|point|part|section at"
+    is_length = re.fullmatch(rf" (?:{whose}(?:{places}){where}|{others})(?: m)? ", _words(name))
+    return bool(is_length) or is_a_share_of_length(name)
+
+
+def is_a_share_of_length(name: str) -> bool:
+    """Tell whether a header names a place along a member as a share of its length, as x/L does."""
+    return bool(
+        re.fullmatch(r" (?:x l|rel(?:ative)? (?:x|dist|distance|station|pos|position|location)) ", _words(name))
+    )
 
 
 def is_a_step(name: str) -> bool:

@@ -46,7 +46,7 @@ def read_loads(study: Study, loads: LoadCases) -> tuple[list[str], dict[str, Arr
             headers = listed(reading["header"] for reading in cases.readings)
             raise InputError(f"a load case gives a name and {listed(model.load_names)}, not {headers}.")
         for notice in notices:
-            notify(notice.replace("ride along as coordinates", "are not read"))
+            notify(notice)
         for load in map(model.inputs.__getitem__, model.growing):
             column = columns[load.name] = np.asarray(columns.get(load.name, np.zeros(len(cases.labels))))
             if (empty := np.isnan(column)).any() and from_file:

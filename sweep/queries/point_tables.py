@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..config.with_tables import vocabulary_of
-from ..errors import InputError, collect_notices, notify
+from ..errors import InputError
 from ..notation.spelling import fold
 from ..study.parameters import reserved_names
 from ..study.study import Study
@@ -77,11 +77,8 @@ def read_points(study: Study, given: Any) -> Cases:
     vocabulary = vocabulary_of(study.model, used=own - study.model.inputs.keys(), taken=taken)
     if not (is_frame(given) or is_request(given) or isinstance(given, list | tuple)):
         raise InputError("give a file, a DataFrame, a Dataset, or a list with the `name: value` entries of each point.")
-    with collect_notices() as notices:
-        cases = read_cases(_frame_as_table(given) if is_frame(given) else given, vocabulary)
-    for notice in notices:
-        if "ride along" not in notice or not is_frame(given):
-            notify(notice.replace("ride along as coordinates", "are kept as labels"))
+    table = _frame_as_table(given) if is_frame(given) else given
+    cases = read_cases(table, vocabulary, list_labels=not is_frame(given))
     columns, label = dict(cases.columns), next((r["header"] for r in cases.readings if r["parameter"] == "name"), None)
     if label:
         columns[fold(label) if fold(label) == "case" else "name"] = np.asarray(cases.labels)

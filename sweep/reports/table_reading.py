@@ -8,7 +8,7 @@ from typing import Any
 
 from ..config.with_tables import vocabulary_of
 from ..results import Record
-from ..tables.request import read_request
+from ..tables.request import TableRequest, read_request
 from ..tables.survey import strict_mapping, survey
 from ..theories.loading import load_model
 
@@ -35,8 +35,14 @@ def table(file: str | os.PathLike[str] | Mapping[str, Any], model: Any = "ec2_20
     cases:
     """
     files, request = survey(file, vocabulary_of(load_model(model)), Path, guess=True), read_request(file)
-    lines = strict_mapping(files[0]) + ["peak_moment: true"] * request.peak_moment
+    lines = strict_mapping(files[0])
+    for key in ("units", "envelope", "peak_moment"):
+        if getattr(request, key) != getattr(TableRequest, key):
+            lines.append(f"{key}: {str(getattr(request, key)).lower()}")
     if request.join:
-        own = [*strict_mapping(files[1]), f"by: {json.dumps(request.by)}", f"zones: {list(request.join.zones)}"]
+        by = request.by if request.by == request.join.by else dict(zip(request.by, request.join.by, strict=True))
+        own = [*strict_mapping(files[1]), f"by: {json.dumps(by)}", f"zones: {list(request.join.zones)}"]
+        if request.join.units != request.units:
+            own.append(f"units: {request.join.units}")
         lines += ["join:", *(f"  {line}" for line in own)]
     return Record({"files": files, "mapping": "cases:\n" + "".join(f"  {line}\n" for line in lines)}, "files")

@@ -9,4 +9,5 @@ each column is either read beyond doubt, or refused with the lines that would se
    the units that a header leaves open. `columns.py` is the record of those decisions.
 4. `ambiguous_columns.py` refuses a column that was not read and could change the answer.
 5. `values.py` converts what was read into the usual units.
+6. `envelopes.py` combines the Max and Min rows that `envelope_marks.py` finds.
 """

@@ -9,7 +9,7 @@ from ..notation.spelling import fold, name_before_brackets
 from ..notation.units import LENGTH, PLAIN, describe, normalise
 from . import programs
 from .cells import quantities
-from .columns import Column, Reading, Source, Vocabulary, ignoring, in_yaml, lines_reading, settle
+from .columns import SPAN_RATIO, Column, Reading, Source, Vocabulary, ignoring, in_yaml, lines_reading, settle
 from .headers import is_force
 from .load_units import dimension_in_header
 from .table import UNNAMED
@@ -82,16 +82,18 @@ def _doubt_of_a_load(column: Column, reading: Reading, vocabulary: Vocabulary, r
     several = symbols.is_one_of_several(column.name) and not symbols.has_an_axis(column.name)
     named = symbols.loads_by_name(column.name) or symbols.loads_by_symbol_within(column.name)
     if loads[0] in read and (symbols.has_an_axis(column.name) or (named and not several and not unread)):
-        return  # it rides along as not checked
+        return  # it is kept, and shown as not checked
     about_it = f"the column {shown(column.header)} looks like a load"
     if not (taken := [load for load in (loads if several else unread or loads) if load in vocabulary.loads]):
         raise settle(f"{about_it}, and this model takes no {' or '.join(loads)}.", [ignoring(column)])
+    if set(taken) == {"shear", "axial"} and symbols.is_along_x(column.name):
+        taken = ["axial", "shear"]  # in most programs x runs along the member
     load = taken[0]
     alike = [c for c in reading.open if several and symbols.is_one_of_several(c.name)]
     columns = [c for c in alike if possible_loads(c, vocabulary)[:1] == [load]] or [column]
     columns = [source.column for source in reading.sources.get(load, ())] + columns
     lines = _load_lines(vocabulary.known[load], columns, reading)
-    for other in [] if named else taken[1:]:
+    for other in [] if named and set(taken) != {"shear", "axial"} else taken[1:]:
         lines += _load_lines(vocabulary.known[other], [column], reading)
     raise settle(f"{about_it}, and is not read.", [*lines, ignoring(column)])
 
@@ -113,19 +115,38 @@ def _doubt_of_a_name(column: Column, reading: Reading, vocabulary: Vocabulary, r
         near = nearest_name(fold(column.name), vocabulary.known, cutoff=0.8)
         beside = near in vocabulary.given and symbols.is_beside_the_check(column.name)
         near = None if beside or near in read else near
-    if near and column.fits(known[near]) and not vocabulary.among(near, {*vocabulary.swept, *reading.asked}):
+    if near and column.fits(known[near]) and not vocabulary.is_covered_by(near, {*vocabulary.swept, *reading.asked}):
         is_load = near in vocabulary.loads
         lines = _load_lines(known[near], [column], reading) if is_load else [_reading_as(near, column.name)]
         if near == "height":
-            lines = [f"{lines[0]}    # if it is the overall depth"] * (near not in read)
+            lines = [] if near in read else [f"{lines[0]}    # if it is the overall depth"]
             lines.append(f"{_reading_as('effective_depth', column.name)}    # if it is the depth to the bars")
         raise settle(f"{about_it} is not a parameter. Did you mean '{near}'?", [*lines, ignoring(column)])
+
+
+def _doubt_of_a_symbol(column: Column, vocabulary: Vocabulary, read: Collection[str]) -> None:
+    """Refuse a symbol such as ρw or dg, if no other column and no config gives the parameter that it speaks of."""
+    name = symbols.input_spoken_of(column.name) or ""
+    if (
+        name not in vocabulary.inputs
+        or not column.holds_a_value
+        or vocabulary.is_covered_by(name, {*read, *vocabulary.given})
+    ):
+        return
+    if name == "stirrup_area" and "stirrup_diameter" in (*read, *vocabulary.given):
+        return
+    if name == "shear_span" and SPAN_RATIO.name in read:
+        return
+    about_it = f"the column {shown(column.header)} seems to speak of {name}, and is not read."
+    if symbols.is_a_ratio(column.name):
+        raise settle(f"{about_it} Give {name} itself, or else go on without.", [ignoring(column)])
+    raise settle(about_it, [_reading_as(name, column.name), ignoring(column)])
 
 
 def _doubt_of_cells(column: Column, vocabulary: Vocabulary) -> None:
     about_it = f"the column {shown(column.header)}"
     if column.holds:
-        names = [each for each in _MAY_BE[column.holds] if not vocabulary.among(each, vocabulary.swept)]
+        names = [each for each in _MAY_BE[column.holds] if not vocabulary.is_covered_by(each, vocabulary.swept)]
         hinted = [
             each
             for each in names
@@ -141,8 +162,9 @@ def _doubt_of_cells(column: Column, vocabulary: Vocabulary) -> None:
         and column.dimension
         and not (
             symbols.is_beside_the_check(column.name)
+            or column.is_position
             or possible_loads(column, vocabulary)
-            or vocabulary.among(meant, vocabulary.swept)
+            or vocabulary.is_covered_by(meant, vocabulary.swept)
         )
     ):
         problem = f"{about_it} holds {describe(column.dimension)}, and is not read. `columns` can name its parameter."
@@ -150,10 +172,12 @@ def _doubt_of_cells(column: Column, vocabulary: Vocabulary) -> None:
 
 
 def doubt_of(column: Column, reading: Reading, vocabulary: Vocabulary, read: Collection[str]) -> InputError | None:
+    """Give the reason why this unread column cannot pass as a label, if there is one."""
     try:
         _doubt_of_a_force(column, reading, vocabulary)
         _doubt_of_a_name(column, reading, vocabulary, read)
         _doubt_of_a_load(column, reading, vocabulary, read)
+        _doubt_of_a_symbol(column, vocabulary, read)
         _doubt_of_cells(column, vocabulary)
     except InputError as doubt:
         return doubt
@@ -161,7 +185,7 @@ def doubt_of(column: Column, reading: Reading, vocabulary: Vocabulary, read: Col
 
 
 def refuse_doubtful(reading: Reading, vocabulary: Vocabulary, read: Collection[str]) -> None:
-    """`read` holds the parameters that a column of either table gives."""
+    """Refuse a table with a column in doubt. `read` holds the parameters that a column of either table gives."""
     programs.refuse_unnamed(reading)
     if reading.request.program and reading.program and not reading.sources.keys() & reading.program.columns.keys():
         headers = listed(each[0] for each in reading.program.columns.values())
@@ -174,7 +198,8 @@ def refuse_doubtful(reading: Reading, vocabulary: Vocabulary, read: Collection[s
     if reading.request.strict and (left := reading.open):
         names = ", ".join(in_yaml(column.name) for column in left)
         headers = listed(shown(column.header) for column in left)
-        unnamed = " One that has no header goes by that name." * any(c.name.startswith(UNNAMED) for c in left)
+        has_unnamed = any(column.name.startswith(UNNAMED) for column in left)
+        unnamed = " One that has no header goes by that name." if has_unnamed else ""
         raise InputError(
             f"`strict` needs every column accounted for, and these are not read: {headers}."
             f"{unnamed} Name each under `columns`, `labels` or `ignore`, as in labels: [{names}]. "

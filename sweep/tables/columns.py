@@ -15,7 +15,7 @@ from ..notation import symbols
 from ..notation.bars import is_section, plain_text, read_bars, read_stirrups
 from ..notation.grades import is_concrete_grade, yield_stress
 from ..notation.spelling import fold, split_header
-from ..notation.units import Dimension, is_unit, normalise, parse_unit
+from ..notation.units import LENGTH, Dimension, is_unit, normalise, parse_unit
 from .cells import Cells, cell_unit, quantities
 from .load_units import HeaderUnit, as_force, unit_in_header
 from .request import TableRequest
@@ -26,6 +26,7 @@ _UNIT_NAMES = {"tf": "metric tonnes", "shortton": "US tons of 2,000 lb", "longto
 # What a column can be beside a parameter.
 SIZE = Parameter("size", "mm", "width x height")
 EFFECTIVE_DEPTH = Parameter("effective_depth", "mm", "from the compressed face to the stretched bars", positive=True)
+SPAN_RATIO = Parameter("shear_span_ratio", "1", "a/d, the shear span over the effective depth")
 
 
 @dataclass(frozen=True)
@@ -39,18 +40,22 @@ class Vocabulary:
     used: Collection[str] = ()  # the names in its expressions
     taken: Collection[str] = ()  # names that a coordinate cannot have
     own_symbols: Mapping[str, str] = field(default_factory=dict)  # those that mean something else in this model
+    inputs: Collection[str] = ()  # those of `known` that this model takes; the others are of related models
 
     @cached_property
     def readable(self) -> dict[str, Parameter]:
+        """All that a column can be read as."""
         others = [SIZE, EFFECTIVE_DEPTH] if "height" in self.known else []
+        if "shear_span" in self.inputs:
+            others.append(SPAN_RATIO)
         return {each.name: each for each in others if each.name not in self.used} | dict(self.known)
 
     @cached_property
     def spellings(self) -> dict[str, str]:
         return {name.lower(): name for name in (*self.used, *self.known)}
 
-    def among(self, name: str, names: Collection[str]) -> bool:
-        """The parameter, or what stands in for it, as fcu does for fc."""
+    def is_covered_by(self, name: str, names: Collection[str]) -> bool:
+        """Tell whether the names hold this parameter, or what stands in for it, as fcu does for fc."""
         return name in names or (name in self.known and self.known[name].alternative in names)
 
 
@@ -77,6 +82,7 @@ class Column:
     cells: Cells
     made: bool = False  # by us: a part of Bar/Node/Case, or the zone
     unit_was_given: bool = False  # under `columns`, where it stands above the header's own words
+    is_bare: bool = False  # it is read, and neither its header nor its cells say in what unit
 
     @property
     def reference(self) -> str:
@@ -110,6 +116,12 @@ class Column:
     @property
     def is_a_label(self) -> bool:
         return symbols.names_a_member(self.name) or symbols.names_a_case(self.name)
+
+    @property
+    def is_position(self) -> bool:
+        """Whether it gives each row's place along its member. `Section` does so only if it holds lengths."""
+        may_be = fold(self.name) in ("section", "sec", "offset")
+        return symbols.is_position(self.name) or (may_be and self.dimension == LENGTH and not self.holds)
 
     def fits(self, parameter: Parameter) -> bool:
         return self.dimension in (None, parse_unit(parameter.unit).dimension)
@@ -228,6 +240,11 @@ def in_yaml(text: str) -> str:
     return text if plain else json.dumps(text, ensure_ascii=False)
 
 
+def signed(header: str, sign: int) -> str:
+    """Write a header as `columns` takes it, with a minus if its sign is to be turned."""
+    return f"-{header}" if sign < 0 else header
+
+
 def _unit_choices(column: Column, load: Parameter) -> list[tuple[str, str]]:
     """If the unit of this column is in doubt as that load: each way to write it under `columns`, and when it holds."""
     found = stated_unit(column, load)
@@ -258,11 +275,12 @@ def lines_reading(load: Parameter, sources: Sequence[Source], condition: str = "
         headers, conditions = [], [condition]
         for (column, sign), own in zip(sources, choices, strict=True):
             header, holds = own[min(turn, len(own) - 1)] if own else (column.reference, "")
-            headers.append(in_yaml("-" * (sign < 0) + header))
+            headers.append(in_yaml(signed(header, sign)))
             conditions.append(holds)
         written = headers[0] if len(headers) == 1 else f"[{', '.join(headers)}]"
         comment = " and ".join(dict.fromkeys(filter(None, conditions)))
-        lines.append(f"columns: {{{load.name}: {written}}}" + f"    # {comment}" * bool(comment))
+        line = f"columns: {{{load.name}: {written}}}"
+        lines.append(f"{line}    # {comment}" if comment else line)
     return lines
 
 

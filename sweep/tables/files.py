@@ -46,7 +46,7 @@ def read_table(path: Path, known: Collection[str], sheets: Sequence[str] = ()) -
         return read_csv(text, known)
     found, tables = read_sheets(data, path.name, known, sheets), {}
     for title, rows in found.items():
-        with about(f"sheet {shown(title)}" * (len(found) > 1)):
+        with about(f"sheet {shown(title)}" if len(found) > 1 else ""):
             tables[title] = of_rows(rows, known, "")
     return _stacked(tables) if len(tables) > 1 else tables[title]
 

@@ -11,12 +11,13 @@ from ..errors import InputError, about, listed, shown, suggestion
 from ..notation import symbols
 from ..notation.numbers import read_notation
 from ..notation.spelling import fold, split_header
-from ..notation.units import FORCE, MOMENT, STRESS, normalise, parse_unit
+from ..notation.units import FORCE, MOMENT, STRESS, display_unit, normalise, parse_unit
 from . import programs
 from .cells import quantities
 from .columns import (
     LOADS,
     SIZE,
+    SPAN_RATIO,
     Column,
     Reading,
     Source,
@@ -42,7 +43,7 @@ _SELF_EVIDENT = {"a grade of concrete": "fc", "stirrups": "stirrup_spacing", "a 
 
 
 def header_words(vocabulary: Vocabulary, request: TableRequest) -> set[str]:
-    """The folded names that mark a row as the header."""
+    """Give the folded names that mark a row as the header."""
     asked = [header.lstrip("-") for header in request.headers]
     return {fold(split_header(name)[0]) for name in (*vocabulary.known, *vocabulary.used, *LABEL_HEADERS, *asked)}
 
@@ -106,6 +107,8 @@ def _by_symbol(column: Column, vocabulary: Vocabulary) -> tuple[str, str]:
     name = vocabulary.own_symbols.get(word) or name
     if name == "effective_depth" and not column.holds_a_value:
         return "", ""
+    if name == "shear_span" and not (name in vocabulary.inputs and column.holds_a_value):
+        return "", ""
     return (name, end) if name in known and column.fits(known[name]) else ("", "")
 
 
@@ -155,16 +158,33 @@ def _read_claims(reading: Reading, vocabulary: Vocabulary, claims: list[tuple[Co
     """Each is a column, the parameter that it seems to be, and the end of an envelope or ''."""
     for name in dict.fromkeys(name for _, name, _ in claims if name):
         columns, ends = zip(*((column, end) for column, meant, end in claims if meant == name), strict=True)
-        if vocabulary.among(name, reading.sources):
+        if vocabulary.is_covered_by(name, reading.sources):
             continue
-        if len(columns) > 1 and sorted(ends) != ["max", "min"] and not vocabulary.among(name, vocabulary.swept):
+        if len(columns) > 1 and sorted(ends) != ["max", "min"] and not vocabulary.is_covered_by(name, vocabulary.swept):
             lines = [f"columns: {{{name}: {in_yaml(column.name)}}}" for column in columns] + [ignoring(columns[-1])]
             raise settle(f"the columns {listed(shown(c.header) for c in columns)} could each be {name}.", lines)
         reading.sources[name] = list(map(Source, columns))
 
 
+def _leave_needless_span_ratio(reading: Reading, vocabulary: Vocabulary) -> None:
+    """A column of a/d is rounded, so it gives way to the shear span itself."""
+    if "shear_span" in (*reading.sources, *vocabulary.given) and SPAN_RATIO.name not in reading.asked:
+        reading.sources.pop(SPAN_RATIO.name, None)
+
+
+def _take_units_of_the_system(reading: Reading, vocabulary: Vocabulary) -> None:
+    """Note the columns that give no unit. Under `units: us` they take the usual US one."""
+    for name, sources in reading.sources.items():
+        usual = vocabulary.readable[name].unit if name in vocabulary.readable else "1"
+        us_unit = display_unit(usual, "us")
+        for column in (source.column for source in sources if not source.column.unit):
+            column.is_bare = us_unit != usual
+            if column.is_bare and reading.request.units == "us":
+                column.take_unit(us_unit)
+
+
 def _leave_what_is_swept(reading: Reading, vocabulary: Vocabulary) -> None:
-    for name in [name for name in reading.sources if vocabulary.among(name, vocabulary.swept)]:
+    for name in [name for name in reading.sources if vocabulary.is_covered_by(name, vocabulary.swept)]:
         if name in reading.asked:
             raise InputError(f"{name} is under `columns`, and the config sweeps it or solves for it. Keep one of them.")
         reading.swept |= {source.column: name for source in reading.sources.pop(name)}
@@ -187,7 +207,7 @@ def _grouping_columns(reading: Reading, keys: list[Column]) -> list[Column]:
         column
         for column in unread
         if (column.is_a_label or column in keys or column in leading)
-        and not (symbols.is_position(column.name) or symbols.is_a_step(column.name))
+        and not (column.is_position or symbols.is_a_step(column.name))
         and not programs.matching([column], ["Node"])
     ]
 
@@ -233,7 +253,7 @@ def _choose_label(reading: Reading) -> None:
     for header in LABEL_HEADERS:
         for column in reading.named(lambda name, header=header: fold(name) == header):
             # In a table of forces, a load case or a member has many rows.
-            others = [c for c in reading.unread if c is not column and (c.is_a_label or symbols.is_position(c.name))]
+            others = [c for c in reading.unread if c is not column and (c.is_a_label or c.is_position)]
             many = header == "case" or reading.request.by or others or zone_column(reading)
             repeats = column.cells.groups.max() + 1 < len(column.cells)
             if reading.label is None and not (many and repeats):
@@ -241,7 +261,7 @@ def _choose_label(reading: Reading) -> None:
 
 
 def start(table: Table, request: TableRequest, vocabulary: Vocabulary) -> Reading:
-    """With the columns, and nothing read."""
+    """Begin the reading of a table: it has its columns, and none is read yet."""
     zoned = by_zone(table, {fold(name.lstrip("-")) for name in (*request.headers, *vocabulary.spellings)})
     table = zoned or table
     reading = Reading(request, columns_of(table, vocabulary), table.row_numbers, table.decimal_commas_likely)
@@ -251,7 +271,7 @@ def start(table: Table, request: TableRequest, vocabulary: Vocabulary) -> Readin
 
 
 def assign(reading: Reading, vocabulary: Vocabulary) -> None:
-    """What the request says comes first, then the program, parameters' own names, usual symbols, and the cells."""
+    """Decide what each column is: by the request, the program, parameters' own names, usual symbols, then the cells."""
     reading.program = programs.program_of(reading)
     _read_as_asked(reading, vocabulary)
     programs.split_units(reading)
@@ -267,8 +287,10 @@ def assign(reading: Reading, vocabulary: Vocabulary) -> None:
     _read_claims(reading, vocabulary, [(column, *_by_symbol(column, vocabulary)) for column in reading.open])
     _read_claims(reading, vocabulary, [(column, _by_cells(column, vocabulary), "") for column in reading.open])
     programs.turn_signs(reading)
+    _leave_needless_span_ratio(reading, vocabulary)
     _leave_what_is_swept(reading, vocabulary)
     _read_units_of_loads(reading, vocabulary)
+    _take_units_of_the_system(reading, vocabulary)
     _continue_blanks(reading, keys)
     _drop_rows_without_forces(reading)
     _choose_label(reading)

@@ -14,6 +14,7 @@ from ..notation.spelling import fold, read_choice
 from ..notation.units import LENGTH, STRESS, is_unit, normalise
 from .cells import groups_of, quantities
 from .columns import Column, Program, Reading, Source, settle
+from .envelope_marks import find_marks
 from .load_units import as_force, dimension_in_header, is_only_a_unit
 
 _OPTIONAL: dict[str, list[str]] = {key: [] for key in ("turned", "marks", "end_forces", "position")}
@@ -186,6 +187,8 @@ def at_far_end(reading: Reading, nodes: Column) -> Array:
     labels = [column for column in reading.columns if column not in (nodes, reading.label)]
     members = [column for column in labels if symbols.names_a_member(column.name)]
     cases = [column for column in reading.columns if symbols.names_a_case(column.name)]
+    if (marks := find_marks(reading)) and marks.column not in cases:
+        cases.append(marks.column)
     pairs = groups_of([column.cells for column in (*members, *cases)], count)
     order = np.argsort(pairs, kind="stable")
     far = np.zeros(count, bool)

@@ -7,7 +7,7 @@ from ..errors import InputError, collect_notices
 from . import headers, programs
 from .ambiguous_columns import doubt_of
 from .cases import Locate, open_tables, parameters_read
-from .columns import Reading, Vocabulary, in_yaml
+from .columns import Reading, Vocabulary, in_yaml, signed
 from .values import values_of
 
 
@@ -25,7 +25,7 @@ def _assigned(reading: Reading, vocabulary: Vocabulary, guess: bool) -> tuple[Re
 
 
 def survey(given: Any, vocabulary: Vocabulary, locate: Locate, guess: bool = False) -> list[dict[str, Any]]:
-    """For each file, its columns with their `role`: read, label, ignore, unchecked, or open with a `doubt`."""
+    """Describe each file's columns. Each has a `role`: read, label, ignore, unchecked, or open with a `doubt`."""
     found = [_assigned(reading, vocabulary, guess) for reading in open_tables(given, vocabulary, locate)]
     read, files = parameters_read([reading for reading, _, _ in found], vocabulary), []
     for reading, likely, problem in found:
@@ -51,6 +51,7 @@ def survey(given: Any, vocabulary: Vocabulary, locate: Locate, guess: bool = Fal
             columns.append(
                 {"header": column.header, "name": column.reference, "parameter": parameter, "sign": sign}
                 | {"role": next(role for role, holds in roles.items() if holds), "made": column.made}
+                | {"bare": column.is_bare}
                 | {"how": hows.get(column.header, ""), "doubt": str(doubt or ""), "first": column.cells.first(3)}
             )
         program = reading.program.name if reading.program else None
@@ -62,17 +63,24 @@ def survey(given: Any, vocabulary: Vocabulary, locate: Locate, guess: bool = Fal
 
 
 def strict_mapping(file: dict[str, Any]) -> list[str]:
-    """The lines of YAML that read this file in the same way. A column in doubt is left out, and so refused."""
+    """Give the lines of YAML that read this file in the same way. A column in doubt is left out, and so refused."""
 
     def names(role: str) -> str:
         return ", ".join(in_yaml(c["name"]) for c in file["columns"] if c["role"] == role and not c["made"])
 
     read: dict[str, list[str]] = {}
     for column in (each for each in file["columns"] if each["parameter"]):
-        read.setdefault(column["parameter"], []).append(in_yaml("-" * (column["sign"] < 0) + column["name"]))
+        read.setdefault(column["parameter"], []).append(in_yaml(signed(column["name"], column["sign"])))
     lines = [f"file: {in_yaml(file['file'])}"]
-    lines += [f"sheet: [{', '.join(map(in_yaml, file['sheets']))}]"] * bool(file["sheets"])
-    lines += [f"program: {file['program']}"] * bool(file["program"]) + ["strict: true"] + ["columns:"] * bool(read)
+    if file["sheets"]:
+        lines.append(f"sheet: [{', '.join(map(in_yaml, file['sheets']))}]")
+    if file["program"]:
+        lines.append(f"program: {file['program']}")
+    lines.append("strict: true")
+    if read:
+        lines.append("columns:")
     lines += [f"  {name}: {each[0] if len(each) == 1 else '[' + ', '.join(each) + ']'}" for name, each in read.items()]
     lines += [f"{key}: [{names(role)}]" for key, role in (("labels", "label"), ("ignore", "ignore")) if names(role)]
-    return lines + [f"# to settle, under columns or ignore: {names('open')}"] * bool(names("open"))
+    if names("open"):
+        lines.append(f"# to settle, under columns or ignore: {names('open')}")
+    return lines

@@ -1,5 +1,6 @@
 """A table's headers and cells, from its rows."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
@@ -15,6 +16,7 @@ from .header_rows import Row, find_header
 
 UNNAMED = "unnamed column"
 _SUMMARIES = ("total", "totals", "sum", "average", "grand_total")
+_CLOSING = re.compile(r"[\W_]*end_?(of_)?(the_)?(table|data|file|report|results|output)")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ def filled(rows: Iterable[Row]) -> list[Row]:
             raise InputError(f"it has more than {limits.TABLE_ROWS:,} rows. Split it.")
         first = cells[0] if cells and isinstance(cells[0], str) else ""
         if first.startswith("# "):
-            commented += [str(number)] * bool(kept and not all(map(is_empty, cells[1:])))
+            if kept and not all(map(is_empty, cells[1:])):
+                commented.append(str(number))
         elif first.strip() or not all(map(is_empty, cells)):
             kept.append((number, cells))
     if commented:
@@ -44,7 +47,11 @@ def filled(rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
-def _without_total(table: Table) -> Table:
+def _without_last_lines(table: Table) -> Table:
+    """Leave out a line that only closes the table, such as END_TABLE, and a total."""
+    filled_cells = [cell for cells in table.columns if not is_empty(cell := cells.distinct[cells.codes[-1]])]
+    if len(table.row_numbers) > 1 and len(filled_cells) == 1 and _CLOSING.match(fold(filled_cells[0])):
+        table = table.take(np.arange(len(table.row_numbers) - 1))
     last = [cells.distinct[cells.codes[-1]] for cells in table.columns[:2]]
     if len(table.row_numbers) > 1 and any(fold(cell).strip(":") in _SUMMARIES for cell in last):
         notify(f"Row {table.row_numbers[-1]} of the table is a total or an average, and was left out.")
@@ -69,7 +76,7 @@ def of_columns(names: Sequence[str], columns: Sequence[Cells], numbers: Array, d
                 )
             headers.append(header or f"{UNNAMED} {place}")
             kept.append(cells)
-    return _without_total(Table(headers, kept, numbers, delimiter == ";"))
+    return _without_last_lines(Table(headers, kept, numbers, delimiter == ";"))
 
 
 def _without_strays(body: list[Row], names: Sequence[str]) -> list[Row]:

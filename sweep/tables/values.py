@@ -1,8 +1,9 @@
 """Turns the columns of one table into values in the usual units, and says how each was read."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from .table import UNNAMED
 
 _SIGNS = {"moment": ", sagging positive", "axial": ", tension positive"}
 MILD = "mild_stirrups"  # a column of 1 for each row whose stirrups are written with R
+EMPTY_LOADS = "empty_loads"  # a column that names each row's loads whose cells were empty
 
 
 class Rival(NamedTuple):
@@ -66,6 +68,16 @@ def differ(a: Any, b: Any) -> Array:
     return np.abs(a - b) > 1e-3 * np.maximum(np.abs(a), np.abs(b))
 
 
+def note_empty_loads(cases: Cases, loads: Collection[str]) -> None:
+    """Add a column that names each row's loads whose cells are empty, so that a cube still knows of them."""
+    empty = {name: np.isnan(cases.columns[name]) for name in loads if name in cases.units}
+    if not any(rows.any() for rows in empty.values()):
+        return
+    kinds, kind_of_row = np.unique(np.column_stack(list(empty.values())), axis=0, return_inverse=True)
+    names = np.array([" ".join(compress(empty, kind)) for kind in kinds], dtype=object)
+    cases.columns[EMPTY_LOADS] = names[kind_of_row.ravel()]
+
+
 def _row_names(positions: Array) -> Array:
     return np.fromiter(map(str, (positions + 1).tolist()), object, len(positions))
 
@@ -76,6 +88,11 @@ def numbered_rows(count: int) -> Any:
 
 def coordinate_name(header: str) -> str:
     return re.sub(r"\W+", "_", header).strip("_")[:60] or "column"
+
+
+def _looks_like_an_input(column: Column) -> bool:
+    is_known = symbols.input_spoken_of(column.name) is not None or symbols.meaning(column.name)[0] not in ("", *LOADS)
+    return is_known and column.holds_a_value
 
 
 class _Converter:
@@ -98,9 +115,9 @@ class _Converter:
     def _put(self, name: str, values: Array, column: Column, key: str) -> None:
         """As a column of the cases, unless the config or another column gives it: then the two must agree."""
         vocabulary, cases = self.vocabulary, self.cases
-        if vocabulary.among(name, vocabulary.swept):
+        if vocabulary.is_covered_by(name, vocabulary.swept):
             return
-        if vocabulary.among(name, vocabulary.given) and key not in self.reading.asked:
+        if vocabulary.is_covered_by(name, vocabulary.given) and key not in self.reading.asked:
             cases.rivals[name] = Rival(self.reading.request.file, column.header, key, values)
         elif name not in cases.columns:
             cases.columns[name], cases.parameters[name] = values, column.header
@@ -119,7 +136,7 @@ class _Converter:
         column = source.column
         if name in _SIGNS and symbols.direction(column.name) < 0:
             if not (values < 0).any() or (name == "moment" and not (values > 0).any()):
-                return 0.0 - np.abs(values), ", with its sign turned" * bool((values > 0).any())
+                return 0.0 - np.abs(values), ", with its sign turned" if (values > 0).any() else ""
             if source.sign > 0 and (values > 0).any() and not self.reading.program:
                 raise InputError(
                     f"{self._at(values > 0, column)}: the header says that these are hogging or compression, but they "
@@ -146,11 +163,12 @@ class _Converter:
             self.cases.units[name] = unit
         values, turned = self._signed(name, source, values)
         how = name + (f" in {column.unit or unit}" if unit not in ("", "1") else "") + _SIGNS.get(name, "")
-        self._record(column, name, how + turned + ", as the config has it too" * self._rivalled(name))
+        repeated = ", as the config has it too" if self._rivalled(name) else ""
+        self._record(column, name, how + turned + repeated)
         return values
 
     def _rivalled(self, name: str) -> bool:
-        return self.vocabulary.among(name, self.vocabulary.given) and name not in self.reading.asked
+        return self.vocabulary.is_covered_by(name, self.vocabulary.given) and name not in self.reading.asked
 
     def _each(self, column: Column, read: Any, names: tuple[str, ...]) -> dict[str, Array]:
         """`read` gives a cell's values by name."""
@@ -164,14 +182,14 @@ class _Converter:
         depth_first = re.search(r"\b(h|d|depth|height)\s*[x×*]\s*(b|w|width)", column.header.lower())
         names = ("height", "width") if depth_first else ("width", "height")
         unit = column.unit if column.dimension else ""
-        self._record(column, SIZE.name, " x ".join(names))
+        self._record(column, SIZE.name, " x ".join(names) + (f" in {unit}" if unit and column.is_bare else ""))
         return self._each(column, lambda cell: dict(zip(names, read_section(cell, unit), strict=True)), names)
 
     def _stirrups(self, column: Column, name: str) -> dict[str, Array]:
         """Ø10@150 gives the bar as well as the spacing."""
 
         def read(cell: Any) -> dict[str, float]:
-            found = read_stirrups(cell, column.unit * (name == "stirrup_spacing"))
+            found = read_stirrups(cell, column.unit if name == "stirrup_spacing" else "")
             return found.values | ({MILD: 1.0} if found.mild else {}) if found else {}
 
         values = self._each(column, read, (*STIRRUP_NAMES, MILD)) if column.cells.plain is None else {}
@@ -212,7 +230,7 @@ class _Converter:
     def _passenger(self, column: Column) -> str:
         name, vocabulary, reading = coordinate_name(column.name), self.vocabulary, self.reading
         if (
-            name.lower() in (*vocabulary.taken, *vocabulary.readable, *vocabulary.used, MILD)
+            name.lower() in (*vocabulary.taken, *vocabulary.readable, *vocabulary.used, MILD, EMPTY_LOADS)
             and name.lower() != SIZE.name
         ):
             name = "load_case" if name.lower() == "case" else f"case_{name}"
@@ -252,7 +270,9 @@ class _Converter:
         ]:
             notify("Columns: " + "; ".join(f"{shown(r['header'])} is {r['how']}" for r in renamed) + ".")
         if passengers:
-            notify(f"These columns are not parameters, and ride along as coordinates: {listed(passengers)}.")
+            notify(f"These columns are not parameters, and ride along as labels: {listed(passengers)}.")
+        if unused := [shown(column.header) for column in self.reading.open if _looks_like_an_input(column)]:
+            notify(f"These columns look like inputs, and are NOT USED: {listed(unused)}. Check that none is needed.")
         if unchecked := [f"{shown(r['header'])} is {r['how']}" for r in readings if r["how"].startswith("NOT")]:
             notify("; ".join(unchecked) + ".")
         if self.reading.program and programs.is_summary(self.reading):
@@ -260,7 +280,7 @@ class _Converter:
         if self.far_end is not None:
             notify("Member end forces check the ends only. For the span between them, save section forces.")
 
-    def convert(self) -> Cases:
+    def convert(self, list_labels: bool) -> Cases:
         reading, more = self.reading, []
         if reading.label:
             self._record(reading.label, "name", "the rows' names")
@@ -281,11 +301,13 @@ class _Converter:
         unnamed = [column for column in reading.unread if column.header.startswith(UNNAMED)]
         for column in unnamed:
             notify(f"Column {column.header.split()[-1]} of the table has no header and was left out.")
-        self._notify([self._passenger(column) for column in reading.unread if column not in unnamed])
+        passengers = [self._passenger(column) for column in reading.unread if column not in unnamed]
+        self._notify(passengers if list_labels else [])
         for column in kept:
             self._passenger(column)
         return self.cases
 
 
-def values_of(reading: Reading, vocabulary: Vocabulary) -> Cases:
-    return _Converter(reading, vocabulary).convert()
+def values_of(reading: Reading, vocabulary: Vocabulary, list_labels: bool = True) -> Cases:
+    """Convert the columns of one table, and tell the user how they were read."""
+    return _Converter(reading, vocabulary).convert(list_labels)

@@ -72,9 +72,12 @@ def zone_column(reading: Reading) -> Column | None:
 
 
 def position_column(reading: Reading) -> Column | None:
+    """Find the column that gives each row's place along its member."""
     own = programs.matching(reading.unread, reading.program.position) if reading.program else []
     read = [source.column for each in reading.sources.values() for source in each]
-    found = [c for c in (*reading.named(symbols.is_position), *own, *read) if c in own or symbols.is_position(c.name)]
+    unread = [column for column in reading.unread if column not in reading.ignored]
+    found = [*(c for c in unread if c.is_position), *own, *(c for c in read if c.is_position)]
+    found.sort(key=lambda column: not column.holds_a_value)  # ETABS has words under Location, and a mark may be a Pos
     return next((column for column in found if not column.holds), None)
 
 
@@ -90,9 +93,9 @@ def _share(cell: Any) -> float | None:
     return ends.get(text.partition("[")[0], ZONES.index(zones[0]) / 2 if len(zones) == 1 else None)
 
 
-def _lengths(column: Column, reading: Reading) -> Array:
+def _lengths(column: Column, reading: Reading, unit: str = "mm") -> Array:
     mark = cells.table_mark([column.cells], reading.decimal_commas_likely)
-    values = cells.numbers(column.cells, column.header, "mm", column.unit, mark, reading.row_numbers)
+    values = cells.numbers(column.cells, column.header, unit, column.unit, mark, reading.row_numbers)
     if (wrong := ~(values >= 0)).any():
         row = reading.row_numbers[int(wrong.argmax())]
         raise InputError(f"row {row}, column {shown(column.header)}: give a length of 0 or more.")
@@ -106,10 +109,15 @@ def stations(reading: Reading, purpose: str) -> tuple[Array, Column | None]:
         if nodes and reading.program:
             return programs.at_far_end(reading, nodes).astype(float), None
         raise InputError(f"{purpose} the place of each row along its member. Add a column `Station`.")
-    if column.cells.plain is None and None not in (shares := list(map(_share, column.cells.distinct))):
-        return np.array(shares)[column.cells.codes], None
+    if column.cells.plain is None and None not in (named := list(map(_share, column.cells.distinct))):
+        return np.array(named)[column.cells.codes], None
+    if column.unit == "%" or (symbols.is_a_share_of_length(column.name) and column.dimension != LENGTH):
+        shares = _lengths(column, reading, "1")
+        if shares.max() > 1:
+            raise InputError(f"the column {shown(column.header)} must run from 0 to 1, or be headed [%]. Check it.")
+        return shares, None
     places = _lengths(column, reading)
-    return places, None if not symbols.is_position(column.name) and places.max() <= 1 else column
+    return places, None if not column.is_position and places.max() <= 1 else column
 
 
 def shares_of_length(forces: Reading, schedule: Reading, members: Array, rows: Array) -> Array:
