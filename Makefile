@@ -1,12 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs site
+.PHONY: demo test test-all lint bench docs site
 
 demo: .venv/.base
 	$(BIN)/sweep demo
 
 test: .venv/.test
+	$(BIN)/python -m compileall -q sweep
+	$(BIN)/pytest -q -n 3 --dist worksteal -m "not slow"
+
+test-all: .venv/.test
 	$(BIN)/python -m compileall -q sweep
 	$(BIN)/pytest -q -n 3 --dist worksteal
 

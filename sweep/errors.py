@@ -55,6 +55,7 @@ def notify(message: str) -> None:
 
 @contextmanager
 def collect_notices() -> Iterator[list[str]]:
+    """Gather the notices that are given within, each once, and show none of them."""
     notices: list[str] = []
     token = _collected.set(notices)
     try:
@@ -70,17 +71,20 @@ def shown(value: Any) -> str:
 
 
 def listed(names: Iterable[Any], most: int = 16) -> str:
+    """Names with commas between them, cut short if they are many."""
     texts = [str(name) for name in names]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
 def nearest_name(name: Any, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that this is probably a misspelling of."""
     by_lower = {candidate.lower(): candidate for candidate in known}
     matches = difflib.get_close_matches(str(name)[:100].lower(), by_lower, n=1, cutoff=cutoff)
     return by_lower[matches[0]] if matches else None
 
 
 def suggestion(name: Any, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
     choices = list(known)
     if not choices:
         return "There is none to choose from."
@@ -89,6 +93,7 @@ def suggestion(name: Any, known: Iterable[str]) -> str:
 
 
 def require_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional library, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError:

@@ -57,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return error.exit_status
     except KeyboardInterrupt:
         resumable = arguments.command in ("run", "demo")
-        _complain("stopped." + " Finished blocks are kept: give the same command to go on." * resumable)
+        _complain("stopped. Finished blocks are kept: give the same command to go on." if resumable else "stopped.")
     except BrokenPipeError:  # as in `sweep query ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:

@@ -70,7 +70,7 @@ def _print_dimensions(dimensions: list[dict[str, Any]]) -> None:
             d["size"],
             *(f"{d[end]:.6g}" if d["unit"] else str(d[end]) for end in ("first", "last")),
             d["unit"] if d["unit"] != "1" else "",
-            d["varies"] + ", log" * (d["scale"] == "log"),
+            f"{d['varies']}, log" if d["scale"] == "log" else d["varies"],
         ]
         for d in dimensions
     ]

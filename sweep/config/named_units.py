@@ -31,6 +31,7 @@ def _with_units(study: Study, units: dict[str, str]) -> Study | None:
 
 
 def with_named_units(study: Study, used: set[str]) -> Study:
+    """The study with each variable in the unit that its name ends in, where the expressions agree with that."""
     bare = [name for name, unit in study.given_units.items() if unit == BARE and name in used]
     named = {name: unit for name in bare if (unit := unit_in_name(name))}
     units = {name: unit for name, unit in named.items() if not _converts_by_hand(study, name, unit)}

@@ -9,10 +9,12 @@ from ..notation.spelling import read_choice
 
 
 def all_templates() -> dict[str, Path]:
+    """Every file that `sweep init` can copy, by its name."""
     return shipped.templates() | {"handbook": shipped.HANDBOOK} | shipped.annexes()
 
 
 def copy_file(source: Path, target: Path) -> None:
+    """Copy a shipped file, unless that would replace another."""
     if target.exists() and (target.is_dir() or target.read_bytes() != source.read_bytes()):
         raise InputError(f"{target} exists already. Choose another name with -o, or remove it.")
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -20,6 +22,7 @@ def copy_file(source: Path, target: Path) -> None:
 
 
 def find_template(name: str) -> Path:
+    """The shipped file of this name."""
     with about("template"):
         return all_templates()[read_choice(name, all_templates())]
 

@@ -88,6 +88,7 @@ def say_the_same(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
 
 
 def altered_files(folder: Folder, attributes: Mapping[str, Any]) -> list[str]:
+    """The recorded files that do not match their checksums."""
     expected = json.loads(attributes["file_checksums"])
     files = zip(expected, folder.read_many(list(expected), largest_record(attributes)), strict=True)
     return [key for key, data in files if codec.crc(data or b"") != expected[key]]
@@ -102,6 +103,7 @@ def array_description(folder: Folder, attributes: Mapping[str, Any], variable: s
 
 
 def chunk_shape(description: bytes | None) -> Any:
+    """The shape of the chunks that an array's zarr.json gives, or None."""
     return parsed(description, "chunk_grid", "configuration", "chunk_shape")
 
 
@@ -126,4 +128,5 @@ def contradictions(folder: Folder, attributes: Mapping[str, Any]) -> int:
 
 
 def recorded_arrays(attributes: Mapping[str, Any]) -> set[str]:
+    """The names of the arrays that the attributes have checksums for."""
     return {key.split("/")[0] for key in json.loads(attributes["file_checksums"])} - {PRIVATE}

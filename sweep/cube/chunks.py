@@ -32,6 +32,7 @@ class Layer(NamedTuple):
 
 
 def fill_of(dtype: np.dtype) -> float:
+    """The value of a point that has not been written."""
     return np.nan if dtype.kind == "f" else 0
 
 
@@ -45,14 +46,17 @@ def layers_of(study: Study, stored_modes: Sequence[Mode] = ()) -> list[Layer]:
 
 
 def crc(data: bytes) -> int:
+    """The CRC-32C of some bytes."""
     return google_crc32c.value(data)
 
 
 def sealed(data: bytes) -> bytes:
+    """The content with its checksum after it."""
     return data + crc(data).to_bytes(4, "little")
 
 
 def seal_of(data: bytes) -> int:
+    """The checksum at the end of sealed content."""
     return int.from_bytes(data[-4:], "little")
 
 
@@ -68,6 +72,7 @@ def shuffles(study: Study) -> bool:
 
 
 def encode(values: Array, chunks: tuple[int, ...], dtype: np.dtype, shuffle: bool) -> bytes:
+    """The stored form of one chunk. A block at the grid's edge is padded to the full shape."""
     if values.shape != chunks:
         padded = np.full(chunks, fill_of(dtype), dtype=dtype)
         padded[tuple(map(slice, values.shape))] = values
@@ -92,4 +97,5 @@ def unpacked_size(content: bytes) -> int:
 
 
 def decode(content: bytes, chunks: tuple[int, ...], dtype: np.dtype) -> Array:
+    """The values of one chunk, from its content without the checksum."""
     return np.frombuffer(blosc.decompress(content), dtype=dtype).reshape(chunks)

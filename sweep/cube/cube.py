@@ -120,7 +120,7 @@ class Cube:
 
     def damage(self, key: str, fault: str) -> CubeError:
         location = self.folder.location
-        where = " where it is stored" * isinstance(self.folder, WebFolder)
+        where = " where it is stored" if isinstance(self.folder, WebFolder) else ""
         name = "CUBE" if where else location
         return CubeError(f"{location} is damaged: {key} {fault}. Run `sweep verify {name} --repair`{where}.")
 

@@ -182,6 +182,7 @@ def patiently(action: Callable[..., Result], *arguments: Any) -> Result:
 
 
 def replace_file(source: Location, target: Location) -> None:
+    """Move a file into another's place in one step."""
     patiently(os.replace, source, target)
 
 

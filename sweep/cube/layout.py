@@ -48,6 +48,7 @@ def beam_slice_share(shape: Sequence[int], chunks: Sequence[int], beam_rank: int
 
 
 def choose_chunks(study: Study) -> tuple[int, ...]:
+    """The shape of a study's blocks, which suits both the kernel and the reading of slices."""
     shape, rank = study.shape, len(study.beam_dims)
     # With every mode stored, a block holds many variables at once.
     layers = 4 if "utilisation_by_mode" in study.outputs else 1

@@ -10,6 +10,7 @@ from .zip_folder import ZipFolder
 
 
 def folder_at(location: Location) -> Folder:
+    """The folder that a path or an address names. Nothing is read yet."""
     text = os.fspath(location)
     if text.startswith("s3://"):
         return S3Folder(text)

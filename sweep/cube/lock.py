@@ -106,6 +106,7 @@ def _lease(folder: Folder) -> Iterator[None]:
 
 
 def exclusive(folder: Folder) -> AbstractContextManager[None]:
+    """Hold a cube against every other run, or raise if one holds it already."""
     if isinstance(folder, LocalFolder):
         return _local_lock(folder)
     if isinstance(folder, ReadOnlyFolder):

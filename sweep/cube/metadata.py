@@ -45,6 +45,7 @@ def variable_attributes(study: Study, name: str) -> dict[str, Any]:
 
 
 def coordinate_attributes(study: Study, name: str) -> dict[str, Any]:
+    """The attributes of a coordinate's array."""
     known = known_parameters(study.model)
     attributes = {
         "units": study.units.get(name) or "1",
@@ -112,14 +113,17 @@ def zarr_files(study: Study, chunks: tuple[int, ...], revision: int | None = Non
             blocksize=codec.BLOSC_BLOCK,
             typesize=dtype.itemsize,
         )
+        dims, shape, chunk_shape = study.dims, study.shape, chunks
+        if over:
+            dims, shape, chunk_shape = (*dims, over), (*shape, len(study.results.layers(name, modes))), (*chunks, 1)
         group.create_array(
             name,
-            shape=study.shape + (len(study.results.layers(name, modes)),) * bool(over),
-            chunks=chunks + (1,) * bool(over),
+            shape=shape,
+            chunks=chunk_shape,
             dtype=dtype,
             fill_value=codec.fill_of(dtype),
             compressors=(blosc, Crc32cCodec()),
-            dimension_names=study.dims + (over,) * bool(over),
+            dimension_names=dims,
             attributes=variable_attributes(study, name) | ({"coordinates": riders} if riders else {}),
         )
     return {key: buffer.to_bytes() for key, buffer in files.items() if key != ROOT}
@@ -207,6 +211,7 @@ def _rebuilt(folder: Folder, stored: bytes) -> dict[str, Any]:
 
 
 def root_is_ours(folder: Folder) -> bool:
+    """Whether the cube's zarr.json still has sweep's attributes, which xarray replaces when it adds an array."""
     return is_well_formed(_json_at(folder, ROOT, "attributes"))
 
 

@@ -28,6 +28,7 @@ _STAMP_BLOCK = 2**64 - 1
 
 
 def receipt_type(modes: int, layers: int) -> np.dtype:
+    """The record of one block, in a cube of so many modes and layers."""
     return np.dtype(
         [
             ("block", "<u8"),

@@ -13,6 +13,7 @@ from .stored_study import to_config
 
 
 def describe_dimensions(study: Study) -> list[dict[str, Any]]:
+    """Each dimension's size, unit and ends, as plain data."""
     found = []
     for dimension in study.dimensions:
         first, last = dimension.labels[[0, -1]].tolist()

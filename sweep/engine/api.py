@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 
 def execute(study: Study | None, cube: Location, compute: Compute, overwrite: bool, progress: bool) -> Outcome:
+    """Make the cube hold the study, with a progress bar if one is wanted. With no study, repair the cube."""
     with show_progress() if progress else nullcontext(lambda done, total: None) as report:
         return Run(compute, report).into(cube, study, overwrite)
 

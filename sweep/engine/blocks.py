@@ -15,6 +15,7 @@ from ..study.study import Study
 
 
 def compute_part(study: Study, chunks: tuple[int, ...], index: Index, outputs: Sequence[str]) -> dict[str, Array]:
+    """The results on a part of the grid, with the same bits as in a whole block."""
     return study.compute(study.columns_at(index), outputs, study.shape_of(index), study.precision, chunks)
 
 
@@ -52,6 +53,7 @@ def extend_block(cube: Cube, block: int, old: Cube, old_positions: Sequence[Arra
 
 
 def encode_block(study: Study, chunks: tuple[int, ...], results: Mapping[str, Array]) -> list[bytes]:
+    """The stored form of each of a block's chunks."""
     return [
         codec.encode(
             results[name] if position is None else results[name][position, ...], chunks, dtype, codec.shuffles(study)
@@ -61,6 +63,7 @@ def encode_block(study: Study, chunks: tuple[int, ...], results: Mapping[str, Ar
 
 
 def write_block(cube: Cube, block: int, results: Mapping[str, Array]) -> Array:
+    """Write a block's chunks, and return its receipt."""
     receipt = np.zeros(1, cube.receipt_type)
     receipt["block"] = block
     for layer, data in enumerate(encode_block(cube.study, cube.blocks.chunks, results)):

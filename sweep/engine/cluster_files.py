@@ -52,6 +52,7 @@ def _scheduler_options(system: str, settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_cluster_file(file: str | os.PathLike[str]) -> ClusterFile:
+    """Read the file that describes the workers of a queue."""
     given = read_config(Path(file))
     with about(str(file)):
         if not isinstance(given, Mapping) or not {"system", "cores", "memory"} <= given.keys():

@@ -73,6 +73,7 @@ def connect(compute: Compute) -> Iterator[Any]:
 
 @contextmanager
 def connect_with_queue(compute: Compute) -> Iterator[tuple[Any, Queue | None]]:
+    """A Dask client for a job, and the queue that supplies its workers if there is one."""
     if compute.client is not None:
         yield compute.client, None
         return

@@ -18,11 +18,13 @@ _SAMPLED_BLOCKS = 8
 
 
 def format_bytes(count: float) -> str:
+    """A size to three digits, as in 1.23 GB."""
     power = min(int(math.log10(max(count, 1))) // 3, 5)
     return f"{float(f'{count / 1000**power:.3g}'):g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
 
 
 def raw_bytes(study: Study) -> int:
+    """The size of a study's results before compression."""
     return study.size * sum(layer.dtype.itemsize for layer in layers_of(study))
 
 

@@ -13,6 +13,7 @@ _LINE_SECONDS = 5.0
 
 @contextmanager
 def show_progress() -> Iterator[Progress]:
+    """A function that reports progress: as a bar on a terminal, and otherwise as lines."""
     if sys.stderr.isatty():
         form = "{percentage:3.0f}% {bar} {n_fmt}/{total_fmt} points, {rate_fmt}, {remaining} left"
         with tqdm(total=1, unit=" points", unit_scale=True, bar_format=form, leave=False, smoothing=0.1) as bar:

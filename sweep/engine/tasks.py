@@ -47,6 +47,7 @@ def _open(job: Job) -> _Opened:
 
 
 def run_blocks(job: Job, blocks: Sequence[int]) -> Report:
+    """Compute and write those of these blocks that are missing or damaged."""
     with _opening:
         cube, old, positions = _open(job)
     study = cube.study

@@ -17,13 +17,14 @@ def label_of(entry: Any) -> dict[str, str]:
     for key in (key for key in LABEL_KEYS if given.get(key) is not None):
         text = given[key]
         if not isinstance(text, str | int | float) or not str(text).isprintable() or len(str(text)) > _LONGEST:
-            hint = " Put TeX in single quotes, so that its backslashes stay." * (key == "math")
+            hint = " Put TeX in single quotes, so that its backslashes stay." if key == "math" else ""
             raise InputError(f"{key}: {shown(text)} must be one line of up to {_LONGEST} characters.{hint}")
         found[key] = str(text).strip("$ ") if key == "math" else str(text)
     return found
 
 
 def without_label(entry: Any) -> Any:
+    """A config's entry without those two keys."""
     if not isinstance(entry, Mapping):
         return entry
     return {key: value for key, value in entry.items() if fold(key) not in LABEL_KEYS}

@@ -21,6 +21,7 @@ from .study import Study
 
 
 def read_samples(spec: Any, distributions: Mapping[str, Distribution]) -> dict[str, Any]:
+    """Read the key `samples`, with its defaults filled in."""
     spec = read_keys(spec, ("method", "count", "seed", "correlation"), ("count",))
     if not distributions:
         raise InputError("no parameter is a distribution. Write one, as in fc: {normal: {mean: 35, cov: 0.1}}.")

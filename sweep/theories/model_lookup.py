@@ -32,10 +32,12 @@ def offering(models: Sequence[Model]) -> Iterator[None]:
 
 
 def all_models() -> dict[str, Model]:
+    """The shipped models, and any that a server offers, by name."""
     return MODELS | _offered
 
 
 def is_known(name: str) -> bool:
+    """Whether a model of this name can be found without reading a file."""
     return fold(name) in map(fold, all_models())
 
 
@@ -59,6 +61,7 @@ def known_parameters(model: Model) -> dict[str, Parameter]:
 
 
 def models_taking(name: str) -> list[str]:
+    """The names of the shipped models that allow this parameter."""
     return [model.name for model in MODELS.values() if name in (*model.inputs, *model.indifferent_to)]
 
 
@@ -69,6 +72,7 @@ def refused_features(model: Model) -> list[str]:
 
 
 def read_options(model: Model, given: Any) -> dict[str, Any]:
+    """Each of the model's options, as it was given or by default."""
     if not isinstance(given, Mapping):
         raise InputError(f"options: {shown(given)} must be a set of `name: value` entries, as in angle: crack.")
     own = {option.name: option for option in model.options}

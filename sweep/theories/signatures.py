@@ -43,6 +43,7 @@ def shipped_parameters() -> dict[str, Parameter]:
 
 
 def shipped_loads() -> set[str]:
+    """The names that are loads in any shipped model."""
     return {name for model in MODELS.values() for name in model.load_names}
 
 

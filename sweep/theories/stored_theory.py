@@ -55,6 +55,7 @@ def _roots(model: Model, inputs: Mapping[str, Term]) -> list[Term]:
 
 
 def as_data(model: Model) -> str:
+    """A theory's declaration and graph as JSON text, for its cubes to store."""
     nodes, roots = to_nodes(_roots(model, _symbols(model)))
     data = {name: getattr(model, name) for name in (*_TEXTS, *_SWITCHES, "indifferent_to")}
     data |= {name: list(map(asdict, getattr(model, name))) for name in _PARTS}
@@ -147,6 +148,7 @@ def _model(text: str) -> Model:
 
 @lru_cache(maxsize=32)
 def from_data(text: str) -> Model:
+    """The theory that `as_data` wrote. The text may come from anyone, and no code is run."""
     try:
         return _model(text)
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError) as error:

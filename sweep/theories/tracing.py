@@ -210,7 +210,8 @@ def model_of(given: Theory, name: str = "") -> Model:
     """As its function stands now. It goes by the function's name, unless another is given."""
     signature = read_signature(given.function)
     name = name or re.sub(r"\W+", "", given.function.__name__).strip("_") or "theory"
-    name += "_theory" * (name.lower() in MODELS)
+    if name.lower() in MODELS:
+        name += "_theory"
     if not signature.loads:
         raise InputError(
             f'{name} takes no load. Add torque, moment, shear or axial, or an Annotated[float, "kN", "load"].'
