@@ -9,9 +9,9 @@ import numpy as np
 
 from ..errors import InputError, about, collect_notices, notify
 from ..notation.spelling import fold, read_choice
-from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import read_between, spelled
+from ..queries.source import Source
 from .drawing.surface import surface_figure
 from .kinds import interaction
 from .kinds.curves import curves_scene

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..queries.named_values import Source
+from ..queries.source import Source
 from ..study.dimensions import Dimension
 
 Corner = tuple[Any, Any]  # places within the chart's positions along a dimension, and their weights

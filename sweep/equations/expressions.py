@@ -16,12 +16,25 @@ import numpy as np
 from .. import limits
 from ..errors import InputError, notify, shown, suggestion
 from ..notation.numbers import split_quantity
-from ..notation.units import ANGLE, BARE, LENGTH, PLAIN, Dimension, describe, normalise, parse_unit, standard_unit
+from ..notation.units import (
+    ANGLE,
+    BARE,
+    FORCE,
+    LENGTH,
+    PLAIN,
+    Dimension,
+    describe,
+    is_unit,
+    normalise,
+    parse_unit,
+    standard_unit,
+)
 from . import Term
 from .bar_functions import MEASURES, measure
 
 Values = Mapping[str, Any]
 TRUTH = "true/false"
+_AREA = LENGTH.times(LENGTH)
 
 _PURE = {"exp": np.exp, "log": np.log, "log10": np.log10}
 _TRIGONOMETRIC = {"sin": np.sin, "cos": np.cos, "tan": np.tan}
@@ -64,7 +77,7 @@ def _less(a: Any, b: Any) -> Any:
     return _beside(a, b, 1) < b if np.size(a) < np.size(b) else a < _beside(b, a, -1)
 
 
-_COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
+COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
     ast.LtE: _at_most,
     ast.GtE: lambda a, b: _at_most(b, a),
     ast.Lt: _less,
@@ -74,19 +87,22 @@ _COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
 }
 
 
-class _Term(NamedTuple):
+class Reading(NamedTuple):
+    """What a part of an expression means."""
+
     value: Callable[[Values], Any]  # in N, mm and radians
     dimension: Dimension = PLAIN
     bare: bool = False
     truth: bool = False
     stored: Callable[[Values], Any] | None = None  # the same in the precision that it is held in
+    areas: Fraction = Fraction(0)  # the power of area in it, which tells mm²/mm from a length
 
 
-def _apply(function: Callable[..., Any], *terms: _Term) -> Callable[[Values], Any]:
+def _apply(function: Callable[..., Any], *terms: Reading) -> Callable[[Values], Any]:
     return lambda values: function(*(term.value(values) for term in terms))
 
 
-def _scaled(term: _Term, factor: float) -> Callable[[Values], Any]:
+def _scaled(term: Reading, factor: float) -> Callable[[Values], Any]:
     return term.value if factor == 1 else lambda values: term.value(values) * factor
 
 
@@ -94,11 +110,29 @@ def _factor(dimension: Dimension) -> float:
     return parse_unit(standard_unit(dimension)).factor
 
 
-def _constant(number: float, dimension: Dimension = PLAIN, bare: bool = True) -> _Term:
-    return _Term(lambda values: np.float64(number), dimension, bare)
+def _constant(number: float, unit: str = BARE) -> Reading:
+    factor, dimension = parse_unit(unit)
+    return Reading(lambda values: np.float64(number * factor), dimension, unit == BARE, areas=_areas_in(unit))
+
+
+def _areas_in(unit: str) -> Fraction:
+    above_the_line = unit.partition("/")[0]
+    return Fraction(is_unit(above_the_line) and parse_unit(above_the_line).dimension == _AREA)
+
+
+def _product(a: Reading, b: Reading, power: int) -> Reading:
+    dimension = a.dimension.times(b.dimension, power)
+    # An area times a stress is a force and no longer an area, so that As·fy / (fc·b) is a depth.
+    areas = Fraction(0) if dimension == FORCE else a.areas + power * b.areas
+    return Reading(_apply(np.multiply if power > 0 else np.divide, a, b), dimension, a.bare and b.bare, areas=areas)
+
+
+def _raised(base: Reading, power: Fraction, value: Callable[[Values], Any]) -> Reading:
+    return Reading(value, PLAIN.times(base.dimension, power), base.bare, areas=base.areas * power)
 
 
 def parse(text: Any) -> ast.expr:
+    """Give the syntax tree of an expression. Nothing in it is run."""
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"{shown(text)} is not an expression. Write text such as '0.01 * width * height'.")
     if len(text) > limits.EXPRESSION_CHARACTERS:
@@ -118,17 +152,17 @@ def parse(text: Any) -> ast.expr:
 
 
 def names_in(text: Any, known: Sequence[str] = ()) -> set[str]:
-    """The variables that the text uses; one that differs from a known name only in case is that name."""
+    """Give the variables that the text uses. One that differs from a known name only in case is that name."""
     nodes = list(ast.walk(parse(text)))
     dotted = [node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)]
     others = [node.func for node in nodes if isinstance(node, ast.Call)] + [node.value for node in dotted]
     names = {node.id for node in nodes if isinstance(node, ast.Name) and node not in others}
     names |= {ast.unparse(node) for node in dotted}
-    return {_spelled(name, known) for name in names if name != "pi"}
+    return {spelled(name, known) for name in names if name != "pi"}
 
 
 def split_label(text: str) -> tuple[str, str]:
-    """`Moment ratio: moment / M0` as its label and its expression. The label is '' if there is none."""
+    """Split `Moment ratio: moment / M0` into its label and its expression. The label is '' if there is none."""
     outside_quotes = re.fullmatch(r"""(.*?):((?:[^:'"]|'[^']*'|"[^"]*")*)""", text, re.DOTALL)
     if outside_quotes is None or _reads_whole(text):
         return "", text.strip()
@@ -143,40 +177,44 @@ def _reads_whole(text: str) -> bool:
     return True
 
 
-def _spelled(name: str, known: Sequence[str]) -> str:
+def spelled(name: str, known: Sequence[str]) -> str:
+    """Give the known name that differs from this one only in case, or else the name itself."""
     alike = [candidate for candidate in known if candidate.lower() == name.lower()]
     return alike[0] if len(alike) == 1 else name
 
 
-class _Reader:
+class Reader:
+    """Turns the parts of an expression into functions of named values, and works out their units."""
+
+    comparisons = COMPARISONS
+
     def __init__(self, units: Mapping[str, str], labels: Mapping[str, Sequence[str]]) -> None:
         self.units, self.labels = units, labels
 
-    def term(self, node: ast.expr) -> _Term:
+    def term(self, node: ast.expr) -> Reading:
         match node:
             case ast.Constant(value=bool()):
                 pass
             case ast.Constant(value=int() | float() as number):
                 return _constant(split_quantity(number)[0])
             case ast.Constant(value=str() as text):
-                size, spelling = split_quantity(text)
-                return _constant(size * parse_unit(spelling).factor, parse_unit(spelling).dimension, not spelling)
+                return _constant(*split_quantity(text))
             case ast.Name(id=name):
                 return self.variable(name)
-            case ast.Attribute() if _spelled(ast.unparse(node), list(self.units)) in (*self.units, *self.labels):
+            case ast.Attribute() if spelled(ast.unparse(node), list(self.units)) in (*self.units, *self.labels):
                 return self.variable(ast.unparse(node))  # another model's result
             case ast.UnaryOp(op=ast.Not()):
-                return _Term(_apply(np.logical_not, self.condition(node.operand)), truth=True)
+                return Reading(_apply(np.logical_not, self.condition(node.operand)), truth=True)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
                 inner = self.number(node.operand)
                 return inner._replace(value=_scaled(inner, -1.0 if isinstance(node.op, ast.USub) else 1.0))
             case ast.BoolOp():
                 join = np.logical_and if isinstance(node.op, ast.And) else np.logical_or
-                return _Term(_apply(lambda *each: reduce(join, each), *map(self.condition, node.values)), truth=True)
+                return Reading(_apply(lambda *each: reduce(join, each), *map(self.condition, node.values)), truth=True)
             case ast.Compare():
                 sides = [node.left, *node.comparators]
                 tests = map(self.comparison, sides, node.ops, sides[1:])
-                return _Term(_apply(lambda *each: reduce(np.logical_and, each), *tests), truth=True)
+                return Reading(_apply(lambda *each: reduce(np.logical_and, each), *tests), truth=True)
             case ast.BinOp():
                 return self.arithmetic(node)
             case ast.Call(func=ast.Name(id=name), keywords=[]):
@@ -189,8 +227,8 @@ class _Reader:
             f"and, or, not, pi, and the functions {', '.join(FUNCTIONS)}."
         )
 
-    def variable(self, name: str) -> _Term:
-        name = _spelled(name, list(self.units))
+    def variable(self, name: str) -> Reading:
+        name = spelled(name, list(self.units))
         if name == "pi":
             return _constant(math.pi)
         if name in self.labels:
@@ -198,23 +236,24 @@ class _Reader:
         if name not in self.units:
             raise InputError(f"{shown(name)} is not defined. {suggestion(name, [*self.units, *self.labels])}")
         if self.units[name] == TRUTH:
-            return _Term(lambda values: values[name], truth=True)
+            return Reading(lambda values: values[name], truth=True)
         unit = parse_unit(self.units[name])
-        held = _Term(lambda values: _held(values[name], np.float64))
+        held = Reading(lambda values: _held(values[name], np.float64))
         stored = (lambda values: _held(values[name])) if unit.factor == 1 else None
-        return _Term(_scaled(held, unit.factor), unit.dimension, self.units[name] == BARE, stored=stored)
+        is_bare, areas = self.units[name] == BARE, _areas_in(self.units[name])
+        return Reading(_scaled(held, unit.factor), unit.dimension, is_bare, stored=stored, areas=areas)
 
-    def number(self, node: ast.expr) -> _Term:
+    def number(self, node: ast.expr) -> Reading:
         term = self.term(node)
-        return _Term(_apply(lambda truth: truth * 1.0, term), bare=True) if term.truth else term
+        return Reading(_apply(lambda truth: truth * 1.0, term), bare=True) if term.truth else term
 
-    def condition(self, node: ast.expr) -> _Term:
+    def condition(self, node: ast.expr) -> Reading:
         term = self.term(node)
         if not term.truth:
             raise InputError(f"{shown(ast.unparse(node))} is a number, not a condition. Compare it, as in 'x > 0'.")
         return term
 
-    def alike(self, *nodes: ast.expr) -> list[_Term]:
+    def alike(self, *nodes: ast.expr) -> list[Reading]:
         """Terms of one dimension. A bare number takes the usual unit of the others."""
         terms = [self.number(node) for node in nodes]
         dimensions = list(dict.fromkeys(term.dimension for term in terms if not term.bare))
@@ -223,36 +262,38 @@ class _Reader:
             raise InputError(f"{parts} mixes {' and '.join(map(describe, dimensions))}. {_UNIT_HINT}")
         if not dimensions:
             return terms
-        return [_Term(_scaled(t, _factor(dimensions[0])), dimensions[0]) if t.bare else t for t in terms]
+        first = next(term for term in terms if not term.bare)
+        factor = _factor(first.dimension)
+        return [Reading(_scaled(t, factor), first.dimension, areas=first.areas) if t.bare else t for t in terms]
 
-    def plain(self, node: ast.expr) -> _Term:
+    def plain(self, node: ast.expr) -> Reading:
         term = self.number(node)
         if term.dimension != PLAIN:
             unit = standard_unit(term.dimension)
             raise InputError(f"{shown(ast.unparse(node))} must be a plain number here. Divide it by '1 {unit}'.")
         return term
 
-    def comparison(self, left: ast.expr, test: ast.cmpop, right: ast.expr) -> _Term:
+    def comparison(self, left: ast.expr, test: ast.cmpop, right: ast.expr) -> Reading:
         named = [ast.unparse(side) for side in (left, right) if isinstance(side, ast.Name | ast.Attribute)]
         with_labels = [name for name in named if name in self.labels]
         if len(with_labels) == 2 and isinstance(test, ast.Eq | ast.NotEq):
             return self.same_label(with_labels[0], with_labels[1], isinstance(test, ast.Eq))
         if with_labels:
             return self.membership(with_labels[0], test, right if ast.unparse(left) == with_labels[0] else left)
-        if type(test) not in _COMPARISONS:
+        if type(test) not in COMPARISONS:
             raise self.not_allowed(ast.Compare(left, [test], [right]))
         sides = self.alike(left, right)
         if {type(left), type(right)} == {ast.Name, ast.Constant}:
-            sides = [_Term(side.stored or side.value) for side in sides]
-        return _Term(_apply(_COMPARISONS[type(test)], *sides))
+            sides = [Reading(side.stored or side.value) for side in sides]
+        return Reading(_apply(self.comparisons[type(test)], *sides))
 
-    def same_label(self, first: str, second: str, wanted: bool) -> _Term:
+    def same_label(self, first: str, second: str, wanted: bool) -> Reading:
         """By name, since two models give one code to different modes."""
         position = {label: at for at, label in enumerate(self.labels[second])}
         translated = np.array([position.get(label, -1) for label in self.labels[first]])
-        return _Term(lambda values: (translated[values[first]] == values[second]) == wanted)
+        return Reading(lambda values: (translated[values[first]] == values[second]) == wanted)
 
-    def membership(self, name: str, test: ast.cmpop, right: ast.expr) -> _Term:
+    def membership(self, name: str, test: ast.cmpop, right: ast.expr) -> Reading:
         known = list(self.labels[name])
         codes = []
         for node in right.elts if isinstance(right, ast.List | ast.Tuple) else [right]:
@@ -263,17 +304,15 @@ class _Reader:
             codes += [code for code, label in enumerate(known) if label == str(node.value)]
         invert = isinstance(test, ast.NotEq | ast.NotIn)
         if len(codes) == 1:
-            return _Term(lambda values: (np.not_equal if invert else np.equal)(values[name], codes[0]))
-        return _Term(lambda values: np.isin(values[name], codes, invert=invert))
+            return Reading(lambda values: (np.not_equal if invert else np.equal)(values[name], codes[0]))
+        return Reading(lambda values: np.isin(values[name], codes, invert=invert))
 
-    def arithmetic(self, node: ast.BinOp) -> _Term:
+    def arithmetic(self, node: ast.BinOp) -> Reading:
         if type(node.op) in _SUMS:
             a, b = self.alike(node.left, node.right)
             return a._replace(value=_apply(_SUMS[type(node.op)], a, b))
         if isinstance(node.op, ast.Mult | ast.Div):
-            a, b = self.number(node.left), self.number(node.right)
-            function, power = (np.multiply, 1) if isinstance(node.op, ast.Mult) else (np.divide, -1)
-            return _Term(_apply(function, a, b), a.dimension.times(b.dimension, power), a.bare and b.bare)
+            return _product(self.number(node.left), self.number(node.right), 1 if isinstance(node.op, ast.Mult) else -1)
         if not isinstance(node.op, ast.Pow):
             raise self.not_allowed(node)
         exponent = self.plain(node.right)
@@ -285,16 +324,15 @@ class _Reader:
             size = float(exponent.value({}))
         if not abs(size) <= 1000:
             raise InputError(f"the power in {shown(ast.unparse(node))} is too large. Keep it within 1000.")
-        dimension = PLAIN.times(base.dimension, Fraction(size).limit_denominator(1000))
-        return _Term(lambda values: base.value(values) ** size, dimension, base.bare)
+        return _raised(base, Fraction(size).limit_denominator(1000), lambda values: base.value(values) ** size)
 
-    def call(self, name: str, node: ast.Call) -> _Term:
+    def call(self, name: str, node: ast.Call) -> Reading:
         match node.args:
             case [ast.Constant(value=str() as listed), *others] if name in MEASURES and len(others) == 1 + (
                 name == "layer_shift"
             ):
                 dimension = PLAIN if name == "number_of_bars" else LENGTH
-                return _Term(_apply(measure(name, listed), *map(self.number, others)), dimension)
+                return Reading(_apply(measure(name, listed), *map(self.number, others)), dimension)
         if name not in FUNCTIONS:
             raise self.not_allowed(node)
         if not node.args or (len(node.args) > 1) != (name in _MANY):
@@ -306,41 +344,59 @@ class _Reader:
         if name in _PURE or name in _INVERSE:
             inner = self.plain(node.args[0])
             if name in _INVERSE:
-                return _Term(_apply(_INVERSE[name], inner), ANGLE)
+                return Reading(_apply(_INVERSE[name], inner), ANGLE)
             return inner._replace(value=_apply(_PURE[name], inner))
         inner = self.number(node.args[0])
         if name in _ROOTS:
             function, power = _ROOTS[name]
-            return _Term(_apply(function, inner), PLAIN.times(inner.dimension, power), inner.bare)
+            return _raised(inner, power, _apply(function, inner))
         if name in _ROUNDING:
             factor = _factor(inner.dimension)
             return inner._replace(value=_apply(lambda x: _ROUNDING[name](np.round(x / factor, 9)) * factor, inner))
         if inner.dimension != ANGLE and self.plain(node.args[0]).bare and "pi" not in ast.unparse(node):
             notify(f"{ast.unparse(node)} takes its number in radians. For degrees, give a unit: '30 deg'.")
-        return _Term(_apply(_TRIGONOMETRIC[name], inner), bare=True)
+        return Reading(_apply(_TRIGONOMETRIC[name], inner), bare=True)
 
 
 @dataclass(frozen=True)
 class Expression:
+    """A function of named values. It must be given those of all its `names`."""
+
     text: str
     names: frozenset[str]
     unit: str
     function: Callable[[Values], Any]
+    opposite: Callable[[Values], Any] | None = None  # where a condition is false, if it may be neither true nor false
 
     def __call__(self, values: Values) -> Any:
         with np.errstate(all="ignore"):
             return self.function(values)
 
+    @property
+    def lone_name(self) -> str:
+        """The variable that this is, or '' if it is more than one name."""
+        return next((name for name in self.names if name.lower() == self.text.strip().lower()), "")
+
+    def undecided(self, values: Values) -> Any:
+        """Tell where a condition is neither true nor false, or where a number is NaN."""
+        with np.errstate(all="ignore"):
+            found = self.function(values)
+            return np.isnan(found) if self.opposite is None else ~(found | self.opposite(values))
+
 
 def read_expression(
     text: Any, units: Mapping[str, str], unit: str | None = None, labels: Mapping[str, Sequence[str]] | None = None
 ) -> Expression:
-    """`unit` is what the result must fit: a unit, TRUTH, or None for whatever comes out.
+    """Read an expression of the names in `units`. Its result must fit `unit`: a unit, TRUTH, or None for any.
 
     `labels` lists the variables that hold positions in a list of names.
     """
-    reader = _Reader(units, labels or {})
-    names = frozenset(names_in(text, list(units)))
+    return read_with(Reader(units, labels or {}), text, unit)
+
+
+def read_with(reader: Reader, text: Any, unit: str | None) -> Expression:
+    """Read an expression as `read_expression` does, with a reader of one's own."""
+    names = frozenset(names_in(text, list(reader.units)))
     if unit == TRUTH:
         return Expression(text, names, TRUTH, reader.condition(parse(text)).value)
     term = reader.number(parse(text))
@@ -348,7 +404,8 @@ def read_expression(
         return Expression(text, names, BARE if unit is None else unit, term.value)
     if any(abs(power) > 9 for power in term.dimension):
         raise InputError(f"{shown(text)} gives a unit to a power above 9. Check its powers.")
-    unit = standard_unit(term.dimension) if unit is None else unit
+    if unit is None:
+        unit = "mm²/mm" if term.dimension == LENGTH and term.areas == 1 else standard_unit(term.dimension)
     wanted = parse_unit(unit)
     if wanted.dimension != term.dimension:
         gives, needed = describe(term.dimension), describe(wanted.dimension)

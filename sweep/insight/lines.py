@@ -16,7 +16,7 @@ import numpy as np
 from ..arrays import Array
 from ..cube import layout
 from ..kernels.sums import add_lines
-from ..queries.named_values import Source, in_runs
+from ..queries.source import Source, in_runs
 from .tallies import Axes, Tally, Totals, Wanted, excluded_in, tally_block, values_of
 
 Runs = list[list[Array]]  # for each axis, its positions cut into the lengths of a block

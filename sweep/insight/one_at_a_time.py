@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, listed, notify
-from ..queries.named_values import Source
 from ..queries.selection import label_text
+from ..queries.source import Source
 from .sampled import Factors
 
 _STEP = 1e-3  # in the logarithm of an input

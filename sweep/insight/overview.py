@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Array
 from ..equations.declaration import EXCLUDED
 from ..errors import InputError, about, notify
-from ..queries.named_values import Source
 from ..queries.selection import Between, narrow
+from ..queries.source import Source
 from .tallies import Tally, Wanted, cells_of, tally, typical_value
 
 _MOST_ALONG_ONE, _MOST_ALONG_A_PAIR = 2000, 120  # cells; beyond these, neighbouring values are pooled

@@ -11,9 +11,9 @@ import numpy as np
 from ..arrays import Array
 from ..equations.declaration import UNLOADED
 from ..errors import InputError, notify
-from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.selection import merged, narrow
+from ..queries.source import Source
 from ..results import Records
 
 MOST_POINTS = 100_000

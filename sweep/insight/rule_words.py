@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..notation.units import conversion, display_unit
-from ..queries.named_values import Source
+from ..queries.source import Source
 from .power_laws import Law, Range, Rule, Sample
 
 _MOST_LEVELS, _MOST_CASES = 64, 30

@@ -16,8 +16,8 @@ from ..arrays import Array
 from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID
 from ..equations.expressions import TRUTH
 from ..errors import InputError, about
-from ..queries.named_values import Source
 from ..queries.selection import narrow
+from ..queries.source import Source
 from .power_laws import Rule, best_rule
 from .rule_words import Vocabulary
 

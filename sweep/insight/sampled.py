@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, notify
-from ..queries.named_values import Source
+from ..queries.source import Source
 from ..study.samples import columns_of, correlated_quantiles, correlation_factor
 from .variance import ONLY_FIRST_ORDER, refuse_constant, refuse_gaps, refuse_one_mode
 

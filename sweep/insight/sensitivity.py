@@ -11,9 +11,9 @@ from ..config.loading import load_study
 from ..errors import InputError, about, collect_notices, listed, notify, shown
 from ..notation.numbers import whole_number
 from ..notation.spelling import fold, read_choice
-from ..queries.named_values import Source
 from ..queries.opening import is_config, open_source
 from ..queries.selection import merged, narrow, spelled
+from ..queries.source import Source
 from ..results import Record
 from .one_at_a_time import elasticities, tornado
 from .sampled import Factors, first_order_within, morris_effects, sobol_indices

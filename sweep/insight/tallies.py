@@ -18,7 +18,7 @@ from ..arrays import Array
 from ..equations.declaration import EXCLUDED
 from ..errors import InputError
 from ..kernels.sums import add_lines, count_lines
-from ..queries.named_values import Source
+from ..queries.source import Source
 
 Axes = tuple[int, ...]  # in rising order
 Tables = dict[Axes, Array]

@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Array
 from ..equations.declaration import EXCLUDED
 from ..errors import InputError, notify
-from ..queries.named_values import Source
+from ..queries.source import Source
 from .lines import tables_and_line_squares
 from .tallies import Axes, Tally, Totals, Wanted, cells_of, typical_value
 

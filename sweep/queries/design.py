@@ -23,9 +23,9 @@ from ..study.dimensions import Dimension
 from ..study.inputs import FieldsOnly
 from ..study.study import Study
 from .load_cases import LoadCases, read_loads
-from .named_values import Source
 from .opening import open_source
 from .selection import merged, narrow
+from .source import Source
 
 Beams = dict[str, Array]  # a row for each beam
 SCREENED_FROM = 2_000_000  # points

@@ -24,9 +24,9 @@ from ..study.inputs import Index
 from ..study.study import Study
 from ..tables.values import Cases, numbered_rows
 from ..theories.model_lookup import refused_features
-from .named_values import Source
 from .point_tables import read_points
 from .selection import AS_PRINTED, Between, label_text, narrow, spelled
+from .source import Source
 
 ROW, OUTSIDE = "row", "outside"
 

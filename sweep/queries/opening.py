@@ -14,7 +14,7 @@ from ..cube.cube import Cube, open_cube
 from ..errors import InputError
 from ..study.dimensions import Dimension
 from ..study.study import Study
-from .named_values import Source
+from .source import Source
 
 _START_AGAIN = "Pass the Dataset as sweep returned it, or a selection from it by `sel` or `isel`."
 _TIES = 1e-3  # of the points, where rounding may choose another mode when they are worked out again

@@ -1,9 +1,8 @@
 """Prepares a query: rows of a cube, by value, range and condition."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial, reduce
+from functools import reduce
 from itertools import product
 from typing import Any
 
@@ -14,13 +13,13 @@ from ..errors import InputError, about, shown
 from ..notation.numbers import whole_number
 from ..notation.spelling import fold, read_choice
 from ..study.study import Study
-from .gaps import Gaps, gaps_in
+from .gaps import Gaps, shows_in_modes
 from .look_ups import OUTSIDE, look_up
-from .named_values import Source
 from .opening import open_source
 from .point_tables import as_dataset, paired_arrays
 from .rows import Query
 from .selection import Between, narrow
+from .source import Source
 from .worst_rows import WorstQuery
 
 
@@ -72,6 +71,7 @@ def prepare(
     worst_by: Sequence[str] | str = (),
     at: Any = None,
 ) -> Query:
+    """Check a question and make it ready to be answered. `sweep.query` explains the arguments."""
     opened, paired = open_source(cube), paired_arrays(selection) if at is None else {}
     if at is None and not paired:
         source, index = narrow(opened, selection, between)
@@ -96,17 +96,19 @@ def prepare(
         listed = tuple(dict.fromkeys([*by, *names, source.study.results.main, "mode"]))
         asked = (where, sort, descending, limit, client)
         prepared = WorstQuery(source, index, listed, *asked, by=tuple(dict.fromkeys(by)))
-    used = [name for each in (prepared.condition, prepared.order) if each for name in each.names]
+    used = {name for each in prepared.expressions for name in each.names}
     if opened.cube and source.results_behind([*names, *used]) - set(source.stored):
         opened.cube.warn_if_stale()
-    if source.results_behind(used) and not re.search(r"==\s*.invalid", where or ""):
-        if not source.cube:  # counted on the way, so that the kernel runs once
-            return replace(prepared, counts_gaps=True)
-        each = source.stream(partial(gaps_in, source), product(*source.runs(index)), client)
-        reduce(Gaps.plus, each).warn(source.study)
+    if not any(map(source.is_result, used)):
+        return prepared
+    if not (source.cube and shows_in_modes(source, used)):  # counted on the way, so that the kernel runs once
+        return replace(prepared, counts_gaps=True)
+    each = source.stream(prepared.gaps_in, product(*source.runs(index)), client)
+    reduce(Gaps.plus, each).warn(source.study)
     return prepared
 
 
 def column_units(prepared: Query) -> dict[str, str]:
+    """Give the unit of each column that has one."""
     units = {name: prepared.source.unit_of(name) for name in prepared.columns}
     return {name: unit for name, unit in units.items() if unit not in ("", "1", TRUTH)}

@@ -14,11 +14,11 @@ from ..engine.dispatch import stop_if_abandoned
 from ..equations.expressions import TRUTH, Expression
 from ..errors import InputError, about, notify
 from ..study.inputs import FieldsOnly
-from .gaps import Gaps, gaps_in
-from .named_values import Source
+from .gaps import Gaps, gaps_in, without_result
 from .screening import only_asks_if_it_passes, screen_for
 from .sorting import Rows as Rows
 from .sorting import Sorter, joined, sliced
+from .source import Source
 
 Part = tuple[Array, ...]
 ROWS_IN_MEMORY = 20_000_000
@@ -38,6 +38,8 @@ def _count(part: Part, values: Mapping[str, Any], matches: Array) -> int:
 
 @dataclass(frozen=True)
 class Query(FieldsOnly):
+    """A question that is ready to be answered, as a count or as rows."""
+
     source: Source
     index: list[Array]
     columns: tuple[str, ...]
@@ -64,12 +66,22 @@ class Query(FieldsOnly):
             return self.source.expression(self.source.formulas.get(self.sort, self.sort))
 
     @property
+    def expressions(self) -> list[Expression]:
+        """The condition and the order, where they are given."""
+        return [each for each in (self.condition, self.order) if each]
+
+    def gaps_in(self, part: Part, values: Mapping[str, Any] | None = None) -> Gaps:
+        """Count the points of a part that the condition or the order cannot judge."""
+        return gaps_in(self.source, self.expressions, part, values)
+
+    @property
     def points(self) -> int:
+        """How many points are selected."""
         return math.prod(map(len, self.index))
 
     def _parts(self) -> Iterator[Part]:
         """Those that may hold a match."""
-        screen = screen_for(self.source, self.where) if self.where else None
+        screen = screen_for(self.source, self.where) if self.where and not self.counts_gaps else None
         for part in product(*self.source.runs(self.index)):
             if screen is None or (receipt := self.source.receipt(part)) is None or screen(receipt):
                 yield part
@@ -90,7 +102,7 @@ class Query(FieldsOnly):
     def _visit(self, function: Callable[..., Any], names: Collection[str], part: Part) -> tuple[Any, Gaps]:
         values = self.source.fetch({*names, *(self.condition.names if self.condition else ())}, part)
         matches = np.broadcast_to(self.condition(values) if self.condition else True, [len(side) for side in part])
-        return function(part, values, matches), gaps_in(self.source, part, values) if self.counts_gaps else Gaps()
+        return function(part, values, matches), self.gaps_in(part, values) if self.counts_gaps else Gaps()
 
     def _scan(
         self, function: Callable[..., Any], names: Collection[str] = (), enough: Callable[[Part], bool] | None = None
@@ -110,10 +122,24 @@ class Query(FieldsOnly):
         common = self.source.results_behind(self._shown) - {each.name for each in self.source.study.model.outputs}
         return self._scan(self._rows, () if self.source.cube else common & self._shown, enough)
 
-    def _sort_key(self, values: Mapping[str, Any]) -> Array:
-        if self.order:
-            return np.asarray(self.order(values))
-        return np.argsort(np.argsort(self.source.labels_of(str(self.sort))))[values[str(self.sort)]]
+    @cached_property
+    def _starts_from_the_worst(self) -> bool:
+        """Whether the order is that of one result, from its unsafe end: a high utilisation, or a low capacity."""
+        if not self.order:
+            return False
+        _, owner, name = self.source.owner_of(self.order.lone_name)
+        result = owner.study.results.get(owner.layers[name][0] if name in owner.layers else name)
+        return result is not None and result.safe_side == (1 if self.descending else -1)
+
+    def _sort_key(self, part: Part, values: Mapping[str, Any]) -> Array:
+        """Give the values to sort by. NaN comes last, so a point with no result is moved where the worst come first."""
+        if not self.order:
+            return np.argsort(np.argsort(self.source.labels_of(str(self.sort))))[values[str(self.sort)]]
+        key = np.asarray(self.order(values))
+        if self._starts_from_the_worst and np.isnan(key.min()):
+            for _, holds in without_result(self.source, self.order.names, part, values):
+                key = np.where(holds, np.inf if self.descending else -np.inf, key)
+        return key
 
     def _contenders(self, key: Array, matches: Array) -> Array:
         """Those that sort no later than the last place among a sample of the points."""
@@ -125,11 +151,11 @@ class Query(FieldsOnly):
         near = key >= -bound if self.descending else key <= bound
         return near & matches if self.where else near
 
-    def _kept(self, part: Part, values: dict[str, Any], matches: Array) -> Array:
-        """The flat positions of the part's rows that can be in the answer."""
+    def _kept(self, values: dict[str, Any], matches: Array) -> Array:
+        """Give the flat positions of the part's rows that can be in the answer."""
         if not (self.sort and self.limit and self.limit < matches.size):
             return np.flatnonzero(matches)[: self.limit]
-        key = np.broadcast_to(self._sort_key(values), matches.shape)
+        key = np.broadcast_to(values[_KEY], matches.shape)
         kept = np.flatnonzero(self._contenders(key, matches))
         key = key[np.unravel_index(kept, matches.shape)].astype(np.float64)
         return kept[np.argsort(-key if self.descending else key, kind="stable")[: self.limit]]
@@ -138,9 +164,11 @@ class Query(FieldsOnly):
         if self.where and not matches.any():
             return None
         values |= self.source.fetch(self._shown - values.keys(), part)
-        kept = self._kept(part, values, matches)
+        if self.sort:
+            values[_KEY] = self._sort_key(part, values)
+        kept = self._kept(values, matches)
         found = {name: values[name] for name in self.columns if name != PLACE and name not in self._axes}
-        found |= {_KEY: self._sort_key(values)} if self.sort else {}
+        found |= {_KEY: values[_KEY]} if self.sort else {}
 
         def rows_at(positions: Array) -> Rows:
             at = np.unravel_index(positions, matches.shape) if part else ()
@@ -213,6 +241,7 @@ class Query(FieldsOnly):
             yield self._named(dict.fromkeys(self.columns, np.empty(0)))
 
     def count(self) -> int:
+        """Count the rows that meet the condition."""
         if not self.where:
             return self.points
         source = self.source.pass_or_fail() if only_asks_if_it_passes(self.source, self.where) else self.source

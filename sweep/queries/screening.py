@@ -8,7 +8,7 @@ import numpy as np
 
 from ..equations.declaration import UNLOADED
 from ..equations.expressions import TRUTH, names_in, parse
-from .named_values import Source
+from .source import Source
 
 Screen = Callable[[Any], bool]  # of a receipt: whether a point of its block may match
 
@@ -17,7 +17,9 @@ def _utilisations(receipt: Any) -> list[float]:
     """The ends of the ranges that the block's utilisations lie in."""
     counts, overloaded = receipt["modes"], receipt["overloaded"]
     ends = [0.0, 1.0] if counts[UNLOADED:].sum() > overloaded else []
-    return ends + [np.nextafter(1.0, 2.0), np.inf] * bool(overloaded) + [np.nan] * bool(counts[:UNLOADED].any())
+    if overloaded:
+        ends += [np.nextafter(1.0, 2.0), np.inf]
+    return ends
 
 
 def _is_one_limit(node: ast.expr) -> bool:
@@ -33,21 +35,23 @@ def _screen(source: Source, node: ast.expr) -> Screen:
         join = all if isinstance(node.op, ast.And) else any
         return lambda receipt: join(each(receipt) for each in screens)
     names, test = names_in(ast.unparse(node)), source.expression(ast.unparse(node), TRUTH)
+    solved = dict.fromkeys(test.names, 0.0)  # a receipt does not tell which points are, so any may be
     if names == {"mode"}:
-        return lambda receipt: bool(np.any(test({"mode": np.flatnonzero(receipt["modes"])})))
+        return lambda receipt: bool(np.any(test(solved | {"mode": np.flatnonzero(receipt["modes"])})))
     if names == {"utilisation"} and _is_one_limit(node):
-        return lambda receipt: bool(np.any(test({"utilisation": np.array(_utilisations(receipt))})))
+        return lambda receipt: bool(np.any(test(solved | {"utilisation": np.array(_utilisations(receipt))})))
     return lambda receipt: True
 
 
 def screen_for(source: Source, condition: str) -> Screen:
+    """Give the test of whether a block may hold a point that meets the condition, going by its receipt."""
     if not source.results_behind(source.expression(condition, TRUTH).names) <= set(source.stored):
         return lambda receipt: True
     return _screen(source, parse(condition))
 
 
 def only_asks_if_it_passes(source: Source, condition: str) -> bool:
-    """Whether the one result in it is the utilisation, and that is only compared with 1."""
+    """Tell whether the one result in a condition is the utilisation, and that is only compared with 1."""
     nodes = list(ast.walk(parse(condition)))
     limits = [n for n in nodes if isinstance(n, ast.Compare) and _is_one_limit(n) and "utilisation" in ast.unparse(n)]
     at_one = [n for n in limits if any(getattr(side, "value", None) == 1 for side in (n.left, *n.comparators))]

@@ -18,8 +18,8 @@ from ..study import checks
 from ..study.dimensions import Dimension
 from ..study.inputs import Index
 from ..study.study import Study
-from .named_values import Source
 from .point_tables import is_frame, paired_arrays
+from .source import Source
 
 Between = Literal["refuse", "nearest", "interpolate", "exact"]
 AS_PRINTED = 5e-6  # a label typed as it is shown, to six digits, is that label

@@ -8,8 +8,8 @@ from ..arrays import Array
 from ..equations import Model
 from ..errors import listed
 from ..plain_data import plain
-from ..queries.named_values import UNCHECKED
 from ..queries.rows import GROUP_FLAGS, Query, Rows
+from ..queries.source import UNCHECKED
 from ..queries.worst_rows import WorstQuery
 from ..study.study import Study
 

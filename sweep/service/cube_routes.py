@@ -28,11 +28,11 @@ from ..insight.sensitivity import sensitivity
 from ..notation.spelling import read_choice
 from ..plain_data import plain
 from ..queries.design import design
-from ..queries.named_values import Source
 from ..queries.opening import open_source
 from ..queries.query import column_units, prepare
 from ..queries.rows import BATCH_ROWS
 from ..queries.selection import narrow, read_between
+from ..queries.source import Source
 from ..reports.drawing import as_svg, has_drawing, section_drawing
 from ..reports.sheet import worked_sheet
 from ..reports.text_tables import records

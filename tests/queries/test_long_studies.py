@@ -10,7 +10,7 @@ from sweep import limits
 from sweep.arrays import LONG
 from sweep.config.loading import load_study
 from sweep.cube import layout
-from sweep.queries import named_values
+from sweep.queries import source as source_module
 from sweep.queries.query import prepare
 from tests.helpers import BEAM, plain, span, study
 
@@ -63,7 +63,7 @@ def test_answers_from_a_config_are_those_of_its_cube_on_a_cluster_too(model, tmp
     config = study(model, {"precision": "float64"}, torque=span(5, 100, 11))
     sweep.run(config, tmp_path / "a.zarr", progress=False)
     stored = plain(tmp_path / "a.zarr").utilisation
-    for module in (layout, named_values):
+    for module in (layout, source_module):
         monkeypatch.setattr(module, "BLOCK_POINTS", 1500)
     along = [stored.var(dim).mean() / stored.var() for dim in stored.dims]
     with Client(processes=False, n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:

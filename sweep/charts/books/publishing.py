@@ -16,9 +16,9 @@ from ...errors import CubeError, InputError, about, collect_notices
 from ...notation.spelling import read_choice
 from ...notation.units import display_unit, us_units
 from ...plain_data import plain
-from ...queries.named_values import Source
 from ...queries.opening import open_source
 from ...queries.selection import merged, narrow, spelled
+from ...queries.source import Source
 from ...reports.published_graph import study_graph
 from ...study.dimensions import Dimension
 from ...study.study import Study

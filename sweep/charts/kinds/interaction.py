@@ -16,9 +16,9 @@ from ...errors import InputError, about, listed, notify
 from ...notation.numbers import convert
 from ...notation.spelling import fold, read_choice
 from ...queries.load_cases import LoadCases, read_loads
-from ...queries.named_values import Source
 from ...queries.opening import open_source
 from ...queries.selection import Between, spelled
+from ...queries.source import Source
 from ...study.other_models import beams_under
 from ...theories.model_lookup import find_model, models_taking
 from ..shown import palette

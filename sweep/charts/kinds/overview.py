@@ -12,8 +12,8 @@ from ...equations.declaration import EXCLUDED, Model
 from ...equations.expressions import split_label
 from ...insight import overview
 from ...insight.overview import Effect, Input, Pair
-from ...queries.named_values import Source
 from ...queries.selection import read_between
+from ...queries.source import Source
 from ..options import Options
 from ..shown import palette
 from ..shown.naming import Naming, model_words
@@ -228,7 +228,7 @@ def overview_scene(kind: str, source: Source, selection: Mapping[str, Any], opti
     if kind == "effects":
         scene = _effects_scene(found, naming, title, factor)
     else:
-        judge = source.under(value.partition(".")[0]) if is_mode and "." in value else source
+        judge = source.owner_of(value)[1] if is_mode else source
         scene = _pairs_scene(found, naming, title, factor, judge.study.model if is_mode else None)
     chosen = "".join(f" {capitalised(spoken(name))}: {spec}." for name, spec in selection.items())
     judged_by = capitalised(model_words(source.study.model))

@@ -10,7 +10,7 @@ import contourpy
 import numpy as np
 
 from ...arrays import Array
-from ...queries.named_values import Source
+from ...queries.source import Source
 
 RASTER = 280  # cells along each side; a region narrower than one of them can be missed
 # Each turn cuts the doubt about a boundary to an eighth of what it was. On a screen, one leaves less than a pixel.

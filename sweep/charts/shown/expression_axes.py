@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Array
 from ...equations.expressions import Expression
 from ...errors import InputError, listed
-from ...queries.named_values import Source
+from ...queries.source import Source
 from .boundaries import subdivide
 
 _SAMPLES = 600

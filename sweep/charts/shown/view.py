@@ -17,9 +17,9 @@ from ...errors import CubeError, InputError, about, listed, notify, suggestion
 from ...models import MODELS
 from ...notation.spelling import fold, read_choice
 from ...notation.units import display_unit
-from ...queries.named_values import Source
 from ...queries.opening import open_source
 from ...queries.selection import Between, narrow, spelled
+from ...queries.source import Source
 from ...study.other_models import under
 from ...theories.model_lookup import known_parameters
 from ...validation.lab_sets import bias_text

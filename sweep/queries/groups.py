@@ -1,0 +1,118 @@
+"""The one reducer: the worst point and the totals of each group, in memory that grows only with the groups.
+
+A group is known by its number. Points come in batches, each a block of a grid or some rows, with an array of their
+groups' numbers that broadcasts against them. Along an axis on which that array has length 1 no group changes, so a
+block is first reduced along those axes, at the speed of NumPy, and few values are left to hand out to their groups.
+What a `Groups` holds can be added to another as rows, so workers can each reduce their own blocks.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, distinct_of
+
+# What a total is before any point has come. Sums and bits start from their function's own identity.
+_STARTS: dict[np.ufunc, float] = {np.maximum: -np.inf, np.minimum: np.inf, np.fmax: np.nan, np.fmin: np.nan}
+
+
+def numbered(keys: Sequence[Any]) -> tuple[Array, int]:
+    """Number the combinations of values that occur in arrays which broadcast together, and give their count too."""
+    shape = np.broadcast_shapes(*map(np.shape, keys))
+    numbers, count = np.zeros(math.prod(shape), np.int64), 1
+    for key in keys:
+        distinct, position = distinct_of(np.broadcast_to(key, shape).ravel())
+        combinations, numbers = distinct_of(numbers * len(distinct) + position)
+        count = len(combinations)
+    return numbers.reshape(shape), count
+
+
+def _reduced(function: np.ufunc, values: Any, shape: Sequence[int]) -> Array:
+    """Reduce along the axes on which `shape` is 1, and give a flat array with a value for each place in `shape`."""
+    values = np.broadcast_to(values, np.broadcast_shapes(np.shape(values), shape))
+    shape = (1,) * (values.ndim - len(shape)) + tuple(shape)
+    # The last axes go together, and then the others from the first: reducing short rows is slow.
+    last = max((axis + 1 for axis, size in enumerate(shape) if size > 1), default=0)
+    if math.prod(values.shape[last:]) >= 256:
+        values = function.reduce(values, tuple(range(last, len(shape))), keepdims=True)
+    for axis, size in enumerate(shape):
+        if size < values.shape[axis]:
+            values = function.reduce(values, axis, keepdims=True)
+    return np.ravel(values)
+
+
+def _spread(values: Any, shape: tuple[int, ...], positions: Array) -> Array:
+    """Give the values at flat positions of a shape to which they broadcast."""
+    return np.broadcast_to(values, shape or (1,))[np.unravel_index(positions, shape or (1,))]
+
+
+class Groups:
+    """Holds a value of each name for each of `count` groups.
+
+    A name in `totals` is combined over all the group's points by its function, such as `np.add` or `np.fmax`. Any other
+    name takes its value at the group's worst point, which is that of the highest severity, and of equals the first. A
+    severity of NaN, which a point with no result has, is the worst of all. A point of -inf is never the worst.
+    """
+
+    def __init__(self, count: int, totals: Mapping[str, np.ufunc]) -> None:
+        self.count, self._totals = count, totals
+        self._columns: dict[str, Array] = {}
+        self._severity: Array | None = None
+
+    def __getitem__(self, name: str) -> Array:
+        return self._columns[name]
+
+    @property
+    def severity(self) -> Array:
+        """That of each group's worst point, or -inf if it has none."""
+        if self._severity is None:
+            self._severity = np.full(self.count, -np.inf)
+        return self._severity
+
+    def add(self, numbers: Array, values: Mapping[str, Any], severity: Array | None = None) -> Array:
+        """Take in some points, and give the flat positions of those that are now the worst of their groups.
+
+        `numbers` are their groups'. `severity` must have the shape of all the points, as must a value to be summed.
+        """
+        for name in values.keys() & self._totals.keys():
+            self._add_to_total(name, numbers, values[name])
+        if severity is None:
+            return np.zeros(0, np.int64)
+        groups, positions = self._new_worst(numbers, severity)
+        for name in values.keys() - self._totals.keys():
+            own = _spread(values[name], severity.shape, positions)
+            self._column(name, 0, own.dtype)[groups] = own
+        return positions
+
+    def _column(self, name: str, start: Any, dtype: Any) -> Array:
+        if name not in self._columns:
+            self._columns[name] = np.full(self.count, start, dtype)
+        return self._columns[name]
+
+    @np.errstate(invalid="ignore")
+    def _add_to_total(self, name: str, numbers: Array, values: Any) -> None:
+        function = self._totals[name]
+        own = _reduced(function, values, numbers.shape)
+        is_a_sum = function is np.add  # it is held in 64 bits, however narrow its terms are
+        dtype = np.result_type(own, np.int64) if is_a_sum or function in _STARTS else own.dtype
+        total = self._column(name, _STARTS.get(function, function.identity), dtype)
+        function.at(total, numbers.ravel(), own.astype(total.dtype, copy=False))
+
+    @np.errstate(invalid="ignore")
+    def _new_worst(self, numbers: Array, severity: Array) -> tuple[Array, Array]:
+        """Give the groups that have a worse point here than before, and the flat positions of those points."""
+        before, flat = self.severity.copy(), numbers.ravel()
+        highest = _reduced(np.maximum, severity, numbers.shape)
+        np.maximum.at(self.severity, flat, highest.astype(np.float64))
+        lost_result = np.isnan(self.severity) & ~np.isnan(before)
+        level = np.where(self.severity > before, self.severity, np.nan).astype(severity.dtype)
+        is_worst = severity == level[numbers]
+        if lost_result.any():
+            is_worst |= np.isnan(severity) & lost_result[numbers]
+        ties = np.flatnonzero(is_worst)
+        first = np.full(self.count, severity.size)
+        np.minimum.at(first, _spread(numbers, severity.shape, ties), ties)
+        groups = np.flatnonzero(first < severity.size)
+        return groups, first[groups]

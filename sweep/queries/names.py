@@ -1,0 +1,189 @@
+"""The names that a question about a study may use, and the expressions that can be written with them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import LONG, Array, counting
+from ..cube.cube import Cube
+from ..equations.expressions import TRUTH, Expression, names_in
+from ..equations.three_valued import Validity, read_three_valued
+from ..errors import about
+from ..notation.spelling import read_choice
+from ..study.inputs import FieldsOnly
+from ..study.other_models import under
+from ..study.study import Study
+
+UNSOLVED = "unsolved"  # the condition that no value within the range of `solve` serves
+
+
+def _coded(texts: Array) -> tuple[list[str], Array]:
+    if len(texts) > LONG:
+        import pandas as pd
+
+        positions, distinct = pd.factorize(np.asarray(texts))
+        return distinct.tolist(), positions.astype(np.min_scalar_type(len(distinct)))
+    codes = {text: at for at, text in enumerate(dict.fromkeys(texts.tolist()))}
+    return list(codes), np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
+
+
+@dataclass(frozen=True)
+class Names(FieldsOnly):
+    """Knows the unit or the labels of each name, and which results it needs. `Source` adds the values."""
+
+    study: Study
+    cube: Cube | None = None
+    formulas: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # of columns that are expressions
+
+    @property
+    def _marks_unsolved(self) -> bool:
+        return self.study.results.aim is not None and UNSOLVED not in self.study.units
+
+    @cached_property
+    def layers(self) -> dict[str, tuple[str, int]]:
+        """A name for each layer of a variable with a further dimension, such as utilisation_top or alpha_fc."""
+        results, modes = self.study.results, self.cube.modes if self.cube else ()
+        return {
+            f"{name.removesuffix('_by_mode')}_{label}": (name, at)
+            for name in results
+            for at, label in enumerate(results.layers(name, modes))
+        }
+
+    @cached_property
+    def _flags(self) -> dict[str, int]:
+        return {
+            flag.name: bit for bit, flag in enumerate(self.study.results.flags) if flag.name not in self.study.units
+        }
+
+    @cached_property
+    def _texts(self) -> dict[str, tuple[int, Any, Array]]:
+        """Text columns: their axis, their distinct values, and each row's position among those."""
+        found: dict[str, tuple[int, Any, Array]] = {}
+        for axis, dimension in enumerate(self.study.dimensions):
+            if dimension.has_names:  # each is there once
+                found[dimension.name] = (axis, dimension.labels, counting(len(dimension)))
+            found |= {name: (axis, *_coded(each)) for name, each in dimension.columns.items() if each.dtype == object}
+        return found
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """The unit of every number and condition that can be asked for by name."""
+        study, units = self.study, dict(self.study.units)
+        if study.draws:
+            units[study.draws.name] = "1"
+        units |= {name: each.unit for name, each in study.results.items() if name != "mode" and not each.over}
+        for name, (result, at) in self.layers.items():
+            layered = study.results[result]
+            units[name] = study.units[layered.layers[at]] if layered.in_units_of_layers else "1"
+        if not study.results.scattered:  # a random beam has no one way to fail
+            units["ductile"] = TRUTH
+        if self._marks_unsolved:
+            units[UNSOLVED] = TRUTH
+        return units | dict.fromkeys(self._flags, TRUTH)
+
+    @cached_property
+    def labels(self) -> dict[str, Any]:
+        """The variables whose values are positions in a list of names, each with its list."""
+        return {"mode": list(self.study.model.mode_names)} | {name: each[1] for name, each in self._texts.items()}
+
+    @cached_property
+    def _expressions(self) -> dict[tuple[str, str | None], Expression]:
+        return {}
+
+    @cached_property
+    def _others(self) -> dict[str, "Names"]:
+        return {}
+
+    def owner_of(self, name: str) -> tuple[str, "Names", str]:
+        """Split a name such as `aci_318_19.utilisation` into its prefix, that model's names, and the rest.
+
+        A name of this study's own has the prefix ''.
+        """
+        model, dot, own = name.partition(".")
+        if not dot or name in self.study.units or name in self.labels:
+            return "", self, name
+        with about(name):
+            if model not in self._others:
+                self._others[model] = Names(under(self.study, model))
+            other = self._others[model]
+            return model + dot, other, read_choice(own, [*other.units, "mode"])
+
+    def unit_of(self, name: str) -> str:
+        """Give the unit of a name or of a column that is an expression. A label has ''."""
+        if name in self.formulas and self.labels_of(name) is None:
+            return self.expression(self.formulas[name]).unit
+        return self.units.get(name, "")
+
+    def is_mode(self, value: str) -> bool:
+        """Tell whether the value is the governing mode: this model's, or another's as in `ec2_2004.mode`."""
+        return re.fullmatch(r"(\w+\.)?mode", value) is not None
+
+    def labels_of(self, name: str) -> Any:
+        """Give the names that the values of a column stand for, or None if they are numbers."""
+        name = self.formulas.get(name, name)
+        return self.owner_of(name)[1].labels["mode"] if self.is_mode(name) else self.labels.get(name)
+
+    def is_result(self, name: str) -> bool:
+        """Tell whether a name is a result of some model, or follows from one."""
+        _, owner, own = self.owner_of(name)
+        return any(result in owner.study.results for result in owner.results_behind([own]))
+
+    def _validity(self, name: str) -> Validity:
+        prefix, owner, own = self.owner_of(name)
+        results = owner.study.results
+        if not self.is_result(name) or (own == UNSOLVED and owner._marks_unsolved):
+            return Validity()
+        is_a_code = own in ("mode", "flags") or owner.units[own] == TRUTH
+        return Validity(
+            mode=prefix + "mode" if is_a_code else "",
+            solved=prefix + results.answer if results.aim is not None else "",
+            failing_side=results[own].safe_side if own == results.main else 0,
+        )
+
+    def expression(self, text: str, unit: str | None = None) -> Expression:
+        """Read an expression, or with the unit `TRUTH` a condition, that keeps the rule for a point with no result.
+
+        It must be given the values of all its `names`, which include those that tell where there is a result.
+        """
+        if (text, unit) not in self._expressions:
+            units, labels = dict(self.units), dict(self.labels)
+            for name in names_in(text):
+                prefix, owner, own = self.owner_of(name)
+                if prefix and own == "mode":
+                    labels[name] = owner.labels[own]
+                elif prefix:
+                    units[name] = owner.units[own]
+            self._expressions[text, unit] = read_three_valued(text, units, unit, labels, self._validity)
+        return self._expressions[text, unit]
+
+    def _spelled_out(self, names: Iterable[str]) -> set[str]:
+        """Replace each column that is an expression by the names that it uses."""
+        found = set[str]()
+        for name in names:
+            if name not in self.formulas:
+                found.add(name)
+            elif self.labels_of(name) is not None:
+                found.add(self.formulas[name])
+            else:
+                found |= self.expression(self.formulas[name]).names
+        return found
+
+    def results_behind(self, names: Iterable[str]) -> set[str]:
+        """Give this study's results from which the values of these names are taken."""
+        needed, results = set(), self.study.results
+        for name in self._spelled_out(names):
+            if name == "ductile":
+                needed |= {"mode", "flags"} if results.flag_mask("brittle") else {"mode"}
+            elif name == UNSOLVED and self._marks_unsolved:
+                needed |= {"mode", results.answer}
+            elif name in self.layers or name in self._flags:
+                needed.add("flags" if name in self._flags else self.layers[name][0])
+            elif name in results:
+                needed.add(name)
+            elif name in self.study.found_names:
+                needed.update(results.of_found_inputs)
+        return needed
