@@ -14,6 +14,11 @@ const form = new Form(byId("table-fields"), {}, "from a table");
 // For each file: its name on the server, and by header what the user has chosen.
 const files = {};
 let models, limit, members, body;
+// The tables as they were last read, and the question about loads of zero to which the user last said yes.
+let lastTables = [];
+let agreedZeros;
+
+const tableUnits = () => byId("table-units").value || system();
 
 // The request is strict: a column counts as a label only once the user has confirmed it.
 function cases(joinBy, tables = []) {
@@ -25,7 +30,7 @@ function cases(joinBy, tables = []) {
       else if (choice) (columns[choice.replace("-", "")] ??= []).push((choice.startsWith("-") ? "-" : "") + header);
     }
     const agreed = (table?.columns ?? []).filter((each) => each.role === "label" && confirmed.has(each.header));
-    return { file, columns, ignore, labels: [...labels, ...agreed.map((each) => each.header)], strict: true };
+    return { file, columns, ignore, labels: [...labels, ...agreed.map((each) => each.header)], strict: true, units: tableUnits() };
   };
   const program = byId("table-program").value || null;
   return { ...one(files.forces, tables[0]), program, peak_moment: byId("table-peaks").checked, ...(files.schedule && { join: { ...one(files.schedule, tables[1]), by: joinBy } }) };
@@ -76,15 +81,23 @@ function showColumns(tables) {
   }), element("p", {}, all));
 }
 
+// A beam passes easily under a load that was forgotten, so no verdict is shown until this is answered.
+function questionOfZeros({ taken_as_zero: { not_given: absent, empty_cells: empty } }) {
+  const parts = Object.entries(empty).map(([name, count]) => `The ${spoken(name)} is empty in ${count.toLocaleString("en")} row(s).`);
+  if (absent.length) parts.unshift(`No column and no field gives: ${absent.map(spoken).join(", ")}.`);
+  return parts.length ? `${parts.join(" ")} Are these loads zero? If not, choose their columns below, or give them on the left.` : "";
+}
+
 function showRows({ rows = [], units, notices = [] }) {
   const counts = new Map();
   for (const row of rows) counts.set(row.status, (counts.get(row.status) ?? 0) + 1);
   const more = rows.length > SHOWN_ROWS ? ` The first ${SHOWN_ROWS} are shown.` : "";
   byId("table-summary").textContent = rows.length ? `${[...counts].map(([status, count]) => `${status}: ${count}`).join(", ")}.${more}` : "";
+  byId("table-zeros").hidden = true;
   byId("table-xlsx").hidden = !rows.length;
   byId("table-notices").replaceChildren(...notices.map((text) => element("li", {}, text)));
   const all = Object.keys(rows[0] ?? {}).filter((name) => name !== "flags");
-  const first = ["status", ...all.slice(0, Math.max(members?.length ?? 0, 1)), "utilisation", "mode"];
+  const first = ["status", ...all.slice(0, Math.max(members?.length ?? 0, 1)), "utilisation", ...all.filter((name) => name === "taken_as_zero"), "mode"];
   const names = rows.length ? [...new Set([...first, ...all])] : [];
   const lines = rowsOf(rows.slice(0, SHOWN_ROWS), names, (name) => spoken(name) + (units[name] ? ` (${units[name]})` : ""));
   lines.slice(1).forEach((line, at) => { line.className = CLASSES[rows[at].status] ?? ""; });
@@ -92,9 +105,14 @@ function showRows({ rows = [], units, notices = [] }) {
 }
 
 const load = newestOnly(byId("table-result"), ({ tables, result, problem }) => {
-  showProblem("table-problem", problem?.replace(/ Give the table as a mapping[^]*/, problem.includes("program: ") ? " Choose the program on the left." : " Choose below how to read it, or to ignore it."));
+  const question = result ? questionOfZeros(result) : "";
+  const isOpen = Boolean(question) && question !== agreedZeros;
+  showProblem("table-problem", isOpen ? question : problem?.replace(/ Give the table as a mapping[^]*/, problem.includes("program: ") ? " Choose the program on the left." : " Choose below how to read it, or to ignore it."));
+  lastTables = tables;
   showColumns(tables);
-  showRows(result ?? {});
+  showRows(result && !isOpen ? result : {});
+  byId("table-zeros").hidden = !isOpen;
+  byId("table-take-zeros").onclick = () => { agreedZeros = question; refresh(); };
 }, (message) => {
   showProblem("table-problem", message);
   showRows({});
@@ -118,6 +136,7 @@ function refresh() {
 async function upload(role) {
   const [file] = byId(`file-${role}`).files;
   delete files[role];
+  agreedZeros = undefined;
   showRows({});
   if (file?.size > limit) throw new Error(`${file.name} is over ${bytes(limit)}. Split it, or use the command sweep query.`);
   if (file) {
@@ -127,7 +146,24 @@ async function upload(role) {
   refresh();
 }
 
-export const switchTableUnits = () => form.switchUnits();
+// A column with no unit now means something else, so the user is asked about it again.
+function doubtBareColumns() {
+  lastTables.forEach((table, at) => {
+    for (const column of table.columns.filter((each) => each.bare)) files[at ? "schedule" : "forces"]?.confirmed.delete(column.header);
+  });
+  showRows({});
+}
+
+function nameUnitsOfForm() {
+  const [ofForm, si, us] = byId("table-units").options;
+  ofForm.textContent = `as in the form: ${(system() === "us" ? us : si).textContent}`;
+}
+
+export function switchTableUnits() {
+  form.switchUnits();
+  nameUnitsOfForm();
+  if (!byId("table-units").value && lastTables.length) doubtBareColumns();
+}
 
 export async function showTable(server) {
   if (!models) {
@@ -139,6 +175,8 @@ export async function showTable(server) {
     fillSelect(byId("table-model"), models.map((each) => [each.name, `${each.name}: ${each.title}`]), "ec2_2004");
     byId("table-model").onchange = () => { choose(); refresh(); };
     byId("table-program").onchange = byId("table-peaks").onchange = refresh;
+    byId("table-units").onchange = () => { doubtBareColumns(); refresh(); };
+    nameUnitsOfForm();
     byId("table-fields").oninput = soon(refresh, 500);
     for (const role of ["forces", "schedule"]) byId(`file-${role}`).onchange = () => upload(role).catch(fail);
     byId("table-xlsx").onclick = () => download("/api/query", { ...body, format: "xlsx" }, "checked.xlsx").catch(fail);

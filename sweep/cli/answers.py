@@ -16,6 +16,7 @@ from ..queries.sorting import length, taken
 from ..reports.export import export, write_table
 from ..reports.shown_units import in_units
 from ..reports.text_tables import csv_file, write_text
+from ..reports.zero_loads import tell_of_zero_loads, with_zero_loads
 from .common import client_for, draw, print_json, print_table, read_settings, table_argument, title_block
 
 _SCREEN_ROWS = 100
@@ -30,7 +31,7 @@ def _load_cases(arguments: Namespace) -> Any:
 
 def _show_rows(prepared: Query, system: str) -> None:
     # One row more than is shown tells whether there are more.
-    asked = replace(prepared, limit=prepared.limit or _SCREEN_ROWS + 1)
+    asked = replace(with_zero_loads(prepared), limit=prepared.limit or _SCREEN_ROWS + 1)
     batches, units = in_units(asked, system, label=False, whole=not prepared.limit)
     first = next(batches)
     write_table(chain([first], batches) if prepared.limit else [taken(first, slice(_SCREEN_ROWS))], units, sys.stdout)
@@ -51,6 +52,7 @@ def query(arguments: Namespace) -> None:
         }
         options["at"] = table_argument(arguments.at)
         prepared = prepare(arguments.cube, read_settings(arguments.settings), between, client=client, **options)
+        tell_of_zero_loads(prepared.source.study)
         if arguments.count:
             print(prepared.count())
         elif arguments.output:

@@ -23,6 +23,7 @@ from ..queries.sorting import joined, length
 from ..queries.worst_rows import WorstQuery
 from .shown_units import in_units
 from .text_tables import csv_encoding, format_table, write_text
+from .zero_loads import with_zero_loads
 
 FORMATS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet", ".nc": "netcdf"}
 FORMATS |= {".pdf": "pdf", ".html": "html"}
@@ -156,7 +157,7 @@ def export(
 
             write_workbook(prepared, system, path)
             return
-        batches, units = in_units(prepared, system, label=form != "table")
+        batches, units = in_units(with_zero_loads(prepared) if form == "table" else prepared, system, form != "table")
         if form == "table":
             with path.open("w", encoding="utf-8", newline="") as file:
                 write_table(batches, units, file)

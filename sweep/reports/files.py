@@ -14,8 +14,9 @@ from ..notation.symbols import is_position
 from ..notation.units import display_unit, value_in, with_unit
 from ..queries.rows import PLACE, Query
 from ..study.study import Study
+from ..tables.values import EMPTY_LOADS, TAKEN_AS_ZERO
 from .content import Printed, Summary, Table, TitleBlock, printed
-from .sheet import one_beam
+from .sheet import columns_of_point, one_beam
 from .verdicts import judged, with_verdicts
 
 MOST_SHEETS = 1000
@@ -97,7 +98,7 @@ def _labels(study: Study, prepared: Query) -> list[str]:
     """The columns that tell one row from another: its member first, then its case and station."""
     cases = study.cases.columns if study.cases else {}
     texts = [name for name, column in cases.items() if is_position(name) or column.dtype == object]
-    own = [name for name in texts if not name.startswith("bars_") and name in prepared.columns]
+    own = [name for name in texts if not name.startswith(("bars_", EMPTY_LOADS)) and name in prepared.columns]
     dims = [each.name for each in study.dimensions if each is not study.cases or not own]
     return list(dict.fromkeys([*getattr(prepared, "by", ()), *own, *dims]))
 
@@ -129,15 +130,14 @@ def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -
     for at, place in enumerate(rows[PLACE]):
         names = [label(name, rows[name][at]) for name in labels]
         found = ("", "") if place is None else (f"{float(rows['utilisation'][at] or 0):.3f}", rows["mode"][at])
-        lines.append([*names, *found, "; ".join(filter(None, (statuses[at], remarks[at])))])
+        zeros = rows[TAKEN_AS_ZERO][at] if TAKEN_AS_ZERO in rows else ""
+        status = "; ".join(filter(None, (statuses[at], zeros and f"taken as zero: {zeros}", remarks[at])))
+        lines.append([*names, *found, status])
         if place is not None:
             index = [np.array([each]) for each in np.unravel_index(place, study.shape)]
-            given = {name: column.item() for name, column in study.columns_at(index).items()}
-            if study.cases:
-                row, cases = index[study.dimensions.index(study.cases)][0], study.cases.columns
-                given |= {name: column[row] for name, column in cases.items() if name.startswith("bars_")}
+            given = columns_of_point(study, index)
             sheet = printed(study, given, system, block._replace(member=listed(filter(None, names))))
-            member = [f"This member's status: {statuses[at]}; {remarks[at]}."] * bool(remarks[at])
+            member = [f"This member's status: {status}."] if zeros or remarks[at] else []
             sheets.append(sheet._replace(warnings=[*member, *sheet.warnings]))
     table = Table("Summary", [name.replace("_", " ") for name in (*labels, "utilisation", "mode", "status")], lines)
     read = [

@@ -8,6 +8,7 @@ from ..queries.query import prepare
 from ..queries.selection import merged, read_between
 from .export import export
 from .shown_units import in_units
+from .zero_loads import tell_of_zero_loads
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,6 +89,7 @@ def query(
         at, select = select, None
     chosen = merged(select, selection)
     prepared = prepare(cube, chosen, between, where, sort, descending, limit, columns, client, worst_by, at)
+    tell_of_zero_loads(prepared.source.study)
     if output is not None:
         export(prepared, output, system=units)
     batches, shown = in_units(prepared, units, label=False, whole=True)

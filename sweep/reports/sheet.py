@@ -1,9 +1,10 @@
 """One beam's calculation sheet."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..arrays import Array
 from ..config.loading import load_study
 from ..equations.declaration import FIRST_MODE, INVALID, SPECIAL_MODES, Flag, Model
 from ..equations.formula_text import PYTHON, SYMBOLS, calculated, write
@@ -17,28 +18,34 @@ from ..models import MODELS
 from ..notation.units import parse_unit
 from ..results import Record
 from ..study.study import Study
+from ..tables.values import EMPTY_LOADS
 from ..theories.loading import load_model
 from ..theories.model_lookup import find_model
 from ..validation.lab_sets import accuracy_text, bias_text, measured
 from .advice import is_too_small, peak_moment_remark
 from .reliability import split_random
+from .zero_loads import zero_loads_of_point
 
 _NO_WORKING = Working([], [], {}, {}, {}, {}, [])
 
 
-def _verdict(model: Model, utilisation: float, ductile: bool | None, raised: list[Flag], too_small: bool) -> str:
-    """Follows "Utilisation 0.8: ". It never stands without the limits that are broken and what is not checked."""
+def _verdict(
+    model: Model, utilisation: float, ductile: bool | None, raised: list[Flag], too_small: bool, zero_loads: list[str]
+) -> str:
+    """Give the words after "Utilisation 0.8: ", with the limits that are broken and all that is not checked."""
     broken = listed(flag.name for flag in raised if flag.out_of_range)
     limit = "a limit of the code is broken" if model.factored else "the beam is outside the range of the theory"
     limits = f"{limit} ({broken})"
     if utilisation > 1:
-        finding = "the loads exceed the capacity" + f", and {limits}" * bool(broken)
-        finding += ". The section is too small: no stirrups or bars could make it pass" * too_small
+        finding = f"the loads exceed the capacity, and {limits}" if broken else "the loads exceed the capacity"
+        if too_small:
+            finding += ". The section is too small: no stirrups or bars could make it pass"
     else:
         finding = f"no checked mode is reached, but {limits}" if broken else "no checked mode is reached"
         finding = "the loads are within the capacity" if model.complete and not broken else finding
     failure = "" if ductile is None or too_small else f" Failure is {'ductile' if ductile else 'not ductile'}."
-    return f"{finding}.{failure} This model does not check {model.unchecked}."
+    zeros = f" Taken as zero: {listed(zero_loads)}." if zero_loads else ""
+    return f"{finding}.{failure}{zeros} This model does not check {model.unchecked}."
 
 
 def _quantity(name: str, value: float, unit: str, description: str) -> dict[str, Any]:
@@ -96,6 +103,17 @@ def _cited(model: Model, turned_over: bool) -> dict[str, str]:
     return sources
 
 
+def columns_of_point(study: Study, index: Sequence[Array]) -> dict[str, Any]:
+    """Give what a sheet needs of one grid point: its numbers, and its row's written bars and empty loads."""
+    given = {name: column.item() for name, column in study.columns_at(index).items()}
+    if study.cases:
+        row = index[study.dimensions.index(study.cases)][0]
+        given |= {
+            name: each[row] for name, each in study.cases.columns.items() if name.startswith(("bars_", EMPTY_LOADS))
+        }
+    return given
+
+
 def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True) -> Sheet:
     """The sheet of the beam at one point of a study. A random beam is taken at its medians."""
     model, sought = study.model, study.results.of_found_inputs
@@ -106,7 +124,9 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
     code, utilisation = results["mode"], results["utilisation"]
     governing = model.modes[code - FIRST_MODE] if code >= FIRST_MODE else None
     by_mode = dict(zip(model.failure_modes, results["utilisation_by_mode"], strict=True))
-    special = SPECIAL_MODES.get(model.mode_names[code], "") + f": {model.invalid_when}" * (code == INVALID)
+    special = SPECIAL_MODES.get(model.mode_names[code], "")
+    if code == INVALID:
+        special += f": {model.invalid_when}"
     too_small = is_too_small(model, values, results)
     description = governing.description if governing else special
     description = description.partition("; more ")[0] if too_small else description  # more steel would not help
@@ -122,6 +142,7 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
     outputs: list[Any] = [each for name, each in model.variables.items() if name.endswith("_capacity")]
     outputs += [*model.outputs, *(study.results[name] for name in sought)]
     cautions = [model.inputs[name].caution for name in study.defaults if name not in study.implied]
+    zero_loads = zero_loads_of_point(study, given)
     facts = {
         "model": model.name,
         "title": model.title,
@@ -133,8 +154,11 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
         "description": description,
         "ductile": ductile,
         "too_small": too_small,
-        "verdict": _verdict(model, utilisation, known, raised, too_small) if governing else f"{description}.",
+        "verdict": _verdict(model, utilisation, known, raised, too_small, zero_loads)
+        if governing
+        else f"{description}.",
         "not_checked": model.unchecked,
+        "taken_as_zero": zero_loads,
         "remarks": [*filter(None, [peak_moment_remark(model, values, utilisation), *cautions]), *model.remarks],
         "accuracy": f"{accuracy_text(model.name)} {bias}".strip(),
         "bias": bias,

@@ -12,6 +12,8 @@ from ..queries.rows import GROUP_FLAGS, Query, Rows
 from ..queries.source import UNCHECKED
 from ..queries.worst_rows import WorstQuery
 from ..study.study import Study
+from ..tables.values import TAKEN_AS_ZERO
+from .zero_loads import with_zero_loads
 
 PARTLY = "passes, weak axis not checked"
 # From the worst to the best, with the colour of the row.
@@ -27,13 +29,15 @@ STATUSES = {
 
 
 def is_check(prepared: Query) -> bool:
-    """Of members or load cases, rather than a part of a grid."""
+    """Tell whether the query checks members or load cases, rather than a part of a grid."""
     study = prepared.source.study
     return not study.results.scattered and (isinstance(prepared, WorstQuery) or study.cases is not None)
 
 
 def with_verdicts(prepared: Query) -> Query:
-    pooled = [GROUP_FLAGS] * isinstance(prepared, WorstQuery)
+    """Add the columns that `judged` needs."""
+    prepared = with_zero_loads(prepared)
+    pooled = [GROUP_FLAGS] if isinstance(prepared, WorstQuery) else []
     return replace(
         prepared, columns=tuple(dict.fromkeys([*prepared.columns, "utilisation", "mode", "flags", UNCHECKED, *pooled]))
     )
@@ -62,7 +66,7 @@ def _with_idle_members(study: Study, rows: Rows) -> Rows:
 
 
 def judged(study: Study, rows: Rows, keep_order: bool) -> Rows:
-    """With the columns `status` and `remarks`, the failures first."""
+    """Give the rows with the columns `status` and `remarks`, the failures first."""
     model, modes, utilisation = study.model, rows["mode"], rows["utilisation"].astype(np.float64)
     rows = dict(rows)
     raised = list(zip(rows["flags"].tolist(), rows.pop(GROUP_FLAGS, rows["flags"]).tolist(), strict=True))
@@ -84,7 +88,9 @@ def judged(study: Study, rows: Rows, keep_order: bool) -> Rows:
     words[is_outside] = "outside the cube"
     not_checked = f"not checked: {listed(study.unchecked.values())}"
     words[unchecked] = ["; ".join(filter(None, (each, not_checked))) for each in words[unchecked]]
+    if TAKEN_AS_ZERO in rows:
+        rows[TAKEN_AS_ZERO] = rows.pop(TAKEN_AS_ZERO)  # so that it stands next to the status
     order = np.arange(len(rank)) if keep_order else np.lexsort((-utilisation, rank))
     added = {"status": np.array(list(STATUSES), dtype=object)[rank], "remarks": words}
-    added = {name + "_of_check" * (name in rows): column for name, column in added.items()}
+    added = {f"{name}_of_check" if name in rows else name: column for name, column in added.items()}
     return _with_idle_members(study, {name: column[order] for name, column in (rows | added).items()})

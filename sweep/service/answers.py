@@ -29,6 +29,7 @@ from ..reports.sheet import worked_sheet
 from ..reports.shown_units import in_units
 from ..reports.text_tables import records
 from ..reports.verdicts import is_check, judged, with_verdicts
+from ..reports.zero_loads import empty_cells_of_loads, loads_not_given
 from ..study.study import Study
 from .library import Library
 from .replies import PIECE_BYTES, as_download, as_json, as_long_json, as_stream
@@ -116,7 +117,9 @@ def query_reply(library: Library, source: Any, body: QueryRequest, name: str, no
     if check:  # the failures come first, so all the rows are needed
         batches = sliced(judged(study, next(batches), keep_order=bool(body.sort)), BATCH_ROWS)
     rows = map(records, batches)
-    return as_long_json({"rows": rows, "units": units, "readings": study.readings, "notices": notices})
+    empty = {name: int(is_empty.sum()) for name, is_empty in empty_cells_of_loads(study).items()}
+    reply = {"rows": rows, "units": units, "readings": study.readings, "notices": notices}
+    return as_long_json(reply | {"taken_as_zero": {"not_given": loads_not_given(study), "empty_cells": empty}})
 
 
 def page_sheet(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -34,7 +34,7 @@ from ..queries.rows import BATCH_ROWS
 from ..queries.selection import narrow, read_between
 from ..queries.source import Source
 from ..reports.drawing import as_svg, has_drawing, section_drawing
-from ..reports.sheet import worked_sheet
+from ..reports.sheet import columns_of_point, worked_sheet
 from ..reports.text_tables import records
 from .answers import MEDIA, Picture, QueryRequest, Strict, System, chart_reply, file_reply, page_sheet, query_reply
 from .library import Library
@@ -88,7 +88,7 @@ def cube_routes(library: Library) -> APIRouter:
         source, index = narrow(open_source(library.cube(name)), _selection(request))
         _require_fixed(source, index)
         source.fetch(source.stored[:2], index)  # a lost chunk is an error here too
-        return source, {key: column.item() for key, column in source.study.columns_at(index).items()}
+        return source, columns_of_point(source.study, index)
 
     @router.get("")
     def list_cubes() -> Response:

@@ -24,6 +24,8 @@ from .table import UNNAMED
 _SIGNS = {"moment": ", sagging positive", "axial": ", tension positive"}
 MILD = "mild_stirrups"  # a column of 1 for each row whose stirrups are written with R
 EMPTY_LOADS = "empty_loads"  # a column that names each row's loads whose cells were empty
+TAKEN_AS_ZERO = "taken_as_zero"  # the column in which answers show those, with the loads that nothing gives
+_OUR_COLUMNS = (MILD, EMPTY_LOADS, TAKEN_AS_ZERO)
 
 
 class Rival(NamedTuple):
@@ -230,7 +232,7 @@ class _Converter:
     def _passenger(self, column: Column) -> str:
         name, vocabulary, reading = coordinate_name(column.name), self.vocabulary, self.reading
         if (
-            name.lower() in (*vocabulary.taken, *vocabulary.readable, *vocabulary.used, MILD, EMPTY_LOADS)
+            name.lower() in (*vocabulary.taken, *vocabulary.readable, *vocabulary.used, *_OUR_COLUMNS)
             and name.lower() != SIZE.name
         ):
             name = "load_case" if name.lower() == "case" else f"case_{name}"

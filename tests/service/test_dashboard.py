@@ -210,6 +210,36 @@ def test_a_building_is_uploaded_corrected_and_downloaded(page, site, tmp_path):
     )
 
 
+@pytest.mark.slow
+def test_a_table_with_bare_numbers_follows_us_units_and_asks_about_missing_loads(page, site, tmp_path):
+    (tmp_path / "forces.csv").write_text("Beam,Vu,Mu\nB1,40,300\nB2,20,\n")
+    beam = {"width": "12 in", "height": "24 in", "fc": "4 ksi", "stirrup_spacing": "6 in"}
+    beam |= {"area_bottom": "2.4 in2", "area_top": "1.2 in2"}
+    page.goto(f"{site[0]}/?page=table")
+    expect(page.locator("#upload-limit")).to_contain_text("50 MB")
+    page.locator("#file-forces").set_input_files(tmp_path / "forces.csv")
+    page.get_by_role("button", name="Confirm all as shown").click()
+    page.locator("#us").check()
+    expect(page.locator("#table-problem")).to_contain_text("2 to go")
+    expect(page.locator("#table-columns")).to_contain_text("shear in kip")
+    for name, text in beam.items():
+        page.locator(f'#table-fields [name="{name}"]').fill(text.split()[0])
+    page.get_by_role("button", name="Confirm all as shown").click()
+    expect(page.locator("#table-problem")).to_contain_text("gives: torque, axial. The moment is empty in 1 row(s).")
+    expect(page.locator("#table-result")).not_to_contain_text("passes")
+    picture(page, "table-asks")
+    page.get_by_role("button", name="Yes, take them as zero").click()
+    expect(page.locator("#table-summary")).to_contain_text("FAILS: 1")
+    expected = sweep.check("ec2_2004", **beam, shear="40 kip", moment="300 kip-ft")["utilisation"]
+    shown = page.locator("#table-rows tr").nth(1).locator("td, th").nth(2).text_content()
+    assert float(shown) == pytest.approx(expected, rel=1e-3)
+    expect(page.locator("#table-rows tr").nth(2)).to_contain_text("torque, axial, moment")
+    picture(page, "table-us")
+    page.locator("#table-units").select_option("si")
+    expect(page.locator("#table-columns")).to_contain_text("shear in kN")
+    expect(page.locator("#table-rows td")).to_have_count(0)
+
+
 def test_solving_from_the_form_and_its_book(page, site):
     page.goto(f"{site[0]}/?page=new")
     page.locator("#start").select_option("form:ec2_2004")
