@@ -41,14 +41,19 @@ def empty_cells_of_loads(study: Study) -> dict[str, Array]:
     return {name: is_empty for name, is_empty in rows.items() if is_empty.any()}
 
 
-def tell_of_zero_loads(study: Study) -> None:
-    """Give a notice of the loads that the rows of a table take as zero."""
+def zero_loads_in_words(study: Study) -> str:
+    """Say in a sentence which loads the rows of a table take as zero, or give '' if there are none."""
     parts = [f"{name} in every row" for name in loads_not_given(study)] if study.cases else []
     parts += [
         f"{name} in {rows.sum():,} row(s) with an empty cell" for name, rows in empty_cells_of_loads(study).items()
     ]
-    if parts:
-        notify(f"Not given, and TAKEN AS ZERO: {listed(parts)}.")
+    return f"Not given, and TAKEN AS ZERO: {listed(parts)}." if parts else ""
+
+
+def tell_of_zero_loads(study: Study) -> None:
+    """Give a notice of the loads that the rows of a table take as zero."""
+    if words := zero_loads_in_words(study):
+        notify(words)
 
 
 def _over_each_member(prepared: WorstQuery, is_empty: Array) -> Array:

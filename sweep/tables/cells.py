@@ -49,6 +49,10 @@ class Cells:
         kept, codes = np.unique(self.codes[rows], return_inverse=True)
         return Cells(self.distinct[kept] if isinstance(self.distinct, np.ndarray) else self.listed(kept), codes)
 
+    def filled_down(self, blank: Array) -> "Cells":
+        """Give these cells, with each blank row taking the last cell above it that is not blank."""
+        return self.take(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))) if blank.any() else self
+
     def listed(self, positions: Array) -> list[Any]:
         return [self.distinct[at] for at in positions.tolist()]
 

@@ -13,8 +13,9 @@ from .columns import Column, Reading
 MAX, MIN = 1, -1
 # A word of its own, as in `Max`, `ENV MIN` and `cLCB1(max)`, or the end of one, as in `EnvMax`; or STAAD's +ve and -ve.
 _MARK = re.compile(
-    r"(?:(?<![a-z])|(?<=env)|(?-i:(?<=[A-Za-z]{2})(?=M[a-z])))"
-    r"(?P<end>m[aá]x|m[ií]n)(?:imum|imo|ima)?(?![a-z])|^(?P<sign>[+-])\s*ve$",
+    r"(?:(?<![a-zа-я])|(?<=env)|(?-i:(?<=[A-Za-z]{2})(?=M[a-z])))"
+    r"(?:(?P<greatest>m[aá]x|maks|макс|最大|최대)|m[ií]n|мин|最小|최소)(?:imum|imo|imal?)?(?![a-zа-я])"
+    r"|^(?P<sign>[+-])\s*ve$",
     re.IGNORECASE,
 )
 _ROBOTS_MARK = re.compile(r"(?<=[A-Za-z])(?P<sign>[+-])$")  # ULS+ and ULS-
@@ -37,7 +38,7 @@ def _split(cell: object, pattern: re.Pattern[str]) -> tuple[int, str]:
     before, after = mark.string[: mark.start()], mark.string[mark.end() :]
     if symbols.loads_by_name(after):  # a row `Max Vz` holds the forces that act with that shear
         return 0, ""
-    is_greatest = mark["sign"] == "+" if mark["sign"] else mark["end"].lower().endswith("x")
+    is_greatest = mark["sign"] == "+" or mark.groupdict().get("greatest")
     return MAX if is_greatest else MIN, f"{before} {after}".lower()
 
 

@@ -34,7 +34,9 @@ def _places(reading: Reading, marks: Marks, rows: Array) -> Array:
     nodes = programs.matching(others, ["Node", *(reading.program.position if reading.program else ())])
     stations = [each for each in others if each.is_position or each in nodes]
     members = [each for each in others if symbols.names_a_member(each.name)]
-    places = groups_of([marks.rest.take(rows), *(column.cells.take(rows) for column in stations)], len(rows))
+    # A station may be written only in the first of its rows.
+    along = [column.cells.filled_down(column.cells.empty) for column in stations]
+    places = groups_of([cells.take(rows) for cells in (marks.rest, *along)], len(rows))
     for column in dict.fromkeys([*members, *others]):
         finer = groups_of([Cells(np.arange(places.max() + 1), places), column.cells.take(rows)], len(rows))
         needed = 1 if column in members else _pair_count(places, marks.ends[rows])

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError, about, listed, shown, suggestion
 from ..notation import symbols
 from ..notation.numbers import read_notation
@@ -190,11 +189,6 @@ def _leave_what_is_swept(reading: Reading, vocabulary: Vocabulary) -> None:
         reading.swept |= {source.column: name for source in reading.sources.pop(name)}
 
 
-def _fill_down(column: Column, blank: Array) -> None:
-    if blank.any():
-        column.cells = column.cells.take(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank)))))
-
-
 def _grouping_columns(reading: Reading, keys: list[Column]) -> list[Column]:
     """Those that a program or a person leaves blank to mean "as above": the member and the load case.
 
@@ -223,10 +217,12 @@ def _continue_blanks(reading: Reading, keys: list[Column]) -> None:
     # A column of unknown meaning, such as a remark, goes on only in a row that names nothing new.
     nothing_new = np.all([c.cells.empty for c in named if c.header != SHEET] or [np.zeros(count, bool)], axis=0)
     for column in labels:
-        _fill_down(column, column.cells.empty if column in named else column.cells.empty & nothing_new)
+        blank = column.cells.empty if column in named else column.cells.empty & nothing_new
+        column.cells = column.cells.filled_down(blank)
     for name, sources in reading.sources.items():
         if name not in (*LOADS, "peak_moment"):
-            _fill_down(sources[0].column, sources[0].column.cells.empty & same_member)
+            column = sources[0].column
+            column.cells = column.cells.filled_down(column.cells.empty & same_member)
 
 
 def _is_words(cell: Any) -> bool:

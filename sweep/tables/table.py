@@ -16,7 +16,7 @@ from .header_rows import Row, find_header
 
 UNNAMED = "unnamed column"
 _SUMMARIES = ("total", "totals", "sum", "average", "grand_total")
-_CLOSING = re.compile(r"[\W_]*end_?(of_)?(the_)?(table|data|file|report|results|output)")
+_CLOSING = re.compile(r"[\W_]*($|end_?(of_)?(the_)?(table|data|file|report|results|output))")
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def filled(rows: Iterable[Row]) -> list[Row]:
 
 
 def _without_last_lines(table: Table) -> Table:
-    """Leave out a line that only closes the table, such as END_TABLE, and a total."""
+    """Leave out a line that only closes the table, such as END_TABLE or a rule of dashes, and a total."""
     filled_cells = [cell for cells in table.columns if not is_empty(cell := cells.distinct[cells.codes[-1]])]
     if len(table.row_numbers) > 1 and len(filled_cells) == 1 and _CLOSING.match(fold(filled_cells[0])):
         table = table.take(np.arange(len(table.row_numbers) - 1))

@@ -39,6 +39,7 @@ LAYOUTS = [
     (table("Beam,Node,Envelope,Fy,Mx,Mz", "4,{node},{end},{v},{t},{m}", "+ve", "-ve", 1), "staad"),
     (table("Member No.,Location x [m],,Vz,MT,My", "4,{x},{end},{v},{t},{m}", "max", "min"), "rfem"),
     (table("ID,Viga,Punto,Tipo,shear,torque,moment", "{n},V4,{x},{end},{v},{t},{m}", "Máximo", "Mínimo"), None),
+    (table("Beam,x,Step,shear,torque,moment", "B4,{x},{end},{v},{t},{m}", "最大", "最小"), None),
     (table("Beam,x,Case,LD,shear,torque,moment", "B4,{x},Env{end},{n},{v},{t},{m}", "Max", "Min"), None),
 ]
 
@@ -86,6 +87,11 @@ def test_a_row_without_a_partner_is_told_of(rows):
 def test_a_station_under_a_point_load_pairs_off_in_order(rows):
     text = "Beam,Step,Station,shear\nB1,Max,3,90\nB1,Max,3,-10\nB1,Min,3,40\nB1,Min,3,-60"
     assert rows(text, BEAM).shear.tolist() == [90, -60, 90, -60]
+
+
+def test_a_station_that_is_written_once_holds_for_both_rows(rows):
+    text = "Beam,Station,Step,shear\nB1,0,Max,90\n,,Min,40\n,6,Max,-10\n,,Min,-60\n-----"
+    assert rows(text, BEAM).shear.tolist() == [90, 90, -60, -60]
 
 
 def test_shuffled_rows_find_their_partners(rows):

@@ -20,6 +20,7 @@ from ...queries.opening import open_source
 from ...queries.selection import merged, narrow, spelled
 from ...queries.source import Source
 from ...reports.published_graph import study_graph
+from ...reports.zero_loads import zero_loads_in_words
 from ...study.dimensions import Dimension
 from ...study.study import Study
 from ..drawing.output import write_file
@@ -57,6 +58,7 @@ def _assumptions(study: Study, system: str) -> list[str]:
         view = View(Source(study), {}, "refuse", system, {}, ignore=study.dims)
     lines = [
         view.caption(),
+        zero_loads_in_words(study),
         f"Left out unless {study.where}." * bool(study.where),
         view.bias(range(len(study.model.mode_names))),
     ]
