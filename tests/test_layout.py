@@ -12,6 +12,8 @@ ORDER = [
     "notation", "equations", "models", "kernels", "theories", "chance", "tables", "study", "config", "cube", "engine",
     "queries", "insight", "validation", "reports", "charts", "service", "cli",
 ]  # fmt: skip
+# The same holds within charts/, of its folders and the modules beside them.
+CHARTS = ["options", "tabulated", "shown", "drawing", "kinds", "building", "books", "keywords", "api", "rules"]
 ROOT = Path(sweep.__file__).parent
 FILES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
@@ -38,6 +40,16 @@ def rank(module):
 
 def test_a_folder_imports_only_from_those_before_it():
     assert [(module, used) for module in GRAPH for used in GRAPH[module] if rank(used) > rank(module)] == []
+
+
+def test_each_part_of_charts_imports_only_from_those_before_it():
+    place = {name: CHARTS.index(name.split(".")[2]) for name in GRAPH if name.startswith("sweep.charts.")}
+    assert [(name, used) for name in place for used in GRAPH[name] if place.get(used, 0) > place[name]] == []
+
+
+def test_charts_are_drawn_from_their_scenes_alone():
+    used = {used for name in GRAPH if name.startswith("sweep.charts.drawing.") for used in GRAPH[name]}
+    assert {name.split(".")[3] for name in used if name.startswith("sweep.charts.shown.")} == {"scene", "wording"}
 
 
 def test_there_is_no_circle_of_imports():

@@ -1,7 +1,6 @@
 """The charts as functions. Each returns its figure, and writes it if `output` is given."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
@@ -12,30 +11,19 @@ from .building import build, build_pages
 from .drawing.output import TABLES, Target, format_of, render, write_file
 from .keywords import documented
 from .kinds.maps import boundary_rows
-from .options import Options
+from .options import Options, as_list
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_OPTIONS = {field.name for field in fields(Options)}
 
 
 def _split(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], Options]:
     """A function's arguments, as the selection and the chart's options."""
     given = {**arguments, **arguments["selection"]}
-    options = Options(**{name: value for name, value in given.items() if name in _OPTIONS})
-    selection = {name: value for name, value in arguments["selection"].items() if name not in _OPTIONS}
-    return merged(arguments["select"], selection), replace(options, models=list(map(load_model, options.model_names)))
-
-
-def _book(kind: str, cube: Any, selection: Mapping[str, Any], options: Options, output: Target) -> list[Any]:
-    from .books.pdf import book_of, chart_pages
-
-    pages = build_pages(kind, cube, selection, options)
-    figures = chart_pages([pages])
-    if output is not None:
-        write_file(book_of(pages, format_of(output), figures), output)
-    return figures
+    options = Options(**{name: value for name, value in given.items() if name in Options._fields})
+    selection = {name: value for name, value in arguments["selection"].items() if name not in Options._fields}
+    models = [load_model(each) for each in as_list(options.models)]
+    return merged(arguments["select"], selection), options._replace(models=models)
 
 
 def _draw(kind: str, arguments: Mapping[str, Any]) -> Any:
@@ -47,10 +35,14 @@ def _draw(kind: str, arguments: Mapping[str, Any]) -> Any:
         hover = "fine" if form == "html" or interactive else None
         return render(build(kind, cube, selection, options, hover), output, interactive, ax)
     if interactive or ax is not None or (output is not None and form not in ("pdf", *TABLES)):
-        raise InputError(
-            "pages: a book of charts is a PDF. Give a name that ends in .pdf, or in .xlsx for its numbers."
-        )
-    return _book(kind, cube, selection, options, output)
+        raise InputError("pages: a book of charts is a PDF. Give a name that ends in .pdf, or .xlsx for its numbers.")
+    from .books.pdf import book_of, chart_pages
+
+    pages = build_pages(kind, cube, selection, options)
+    figures = chart_pages([pages])
+    if output is not None:
+        write_file(book_of(pages, form, figures), output)
+    return figures
 
 
 @documented
@@ -95,7 +87,7 @@ def chart(
     ax: Any = None,
     **selection: Any,
 ) -> Any:
-    """Draw a chart of any kind: mode-map, contour, curves, interaction, alpha, effects or pairs.
+    """Draw a chart of any kind.
 
     Examples
     --------
@@ -308,4 +300,4 @@ def mode_boundaries(
     chosen, options = _split(locals())
     import pandas as pd
 
-    return pd.DataFrame(boundary_rows(options.view(cube, chosen, y=options.y)))
+    return pd.DataFrame(boundary_rows(cube, chosen, options))

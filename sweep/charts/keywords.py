@@ -5,10 +5,12 @@ import textwrap
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from .options import KINDS
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _KEYWORDS = {
-    "kind": ("str", "mode-map, contour, curves, interaction, alpha, effects or pairs."),
+    "kind": ("str", f"One of {', '.join(KINDS)}."),
     "cube": ("path, dict or xarray.Dataset", "A cube, a config, or a Dataset from `open`, `run` or `evaluate`."),
     "select": ("dict, optional", "Values of dimensions, for those whose names are also keywords of this function."),
     "x": ("str", 'A dimension, or "label: expression" that rises or falls with one. For an interaction, a load.'),

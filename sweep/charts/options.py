@@ -1,33 +1,42 @@
-"""All that can be asked of a chart."""
+"""The kinds of chart, and all that can be asked of one. `sweep --help` reads this, so it imports no library."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..queries.load_cases import LoadCases
-from ..queries.selection import read_between
-from .drawing.look import Look
-from .shown.view import View
+
+
+class Kind(NamedTuple):
+    """A kind of chart. Its function takes a `Request` and returns a `Scene`."""
+
+    function: str  # as module.name, in the folder `kinds`
+    options: set[str]  # those that apply to it, beside those of every chart
+
+    @property
+    def reads_every_point(self) -> bool:
+        """Whether its work grows with the whole grid, which is when it can use a cluster."""
+        return "client" in self.options
+
 
 _OF_A_SLICE = {"x", "y", "pages", "points"}
 _OF_A_MAP = _OF_A_SLICE | {"value", "levels", "row", "col", "target"}
-# For each kind, the options that apply to it beside those of every chart.
+_OF_AN_ENVELOPE = _OF_A_SLICE | {"z", "by", "models", "loads", "normalise", "negative", "each_mode"}
 KINDS = {
-    "mode-map": _OF_A_MAP,
-    "contour": _OF_A_MAP | {"models"},
-    "curves": _OF_A_SLICE | {"value", "by", "row", "col", "log", "models", "target"},
-    "alpha": {"by", "row", "col", "pages"},
-    "interaction": _OF_A_SLICE | {"z", "by", "models", "loads", "normalise", "negative", "each_mode"},
-    "effects": {"value", "client"},
-    "pairs": {"value", "client"},
+    "mode-map": Kind("maps.mode_map", _OF_A_MAP),
+    "contour": Kind("maps.contour", _OF_A_MAP | {"models"}),
+    "curves": Kind("curves.curves", _OF_A_SLICE | {"value", "by", "row", "col", "log", "models", "target"}),
+    "interaction": Kind("interaction.interaction", _OF_AN_ENVELOPE),
+    "alpha": Kind("shares.shares", {"by", "row", "col", "pages"}),
+    "effects": Kind("overview.effects", {"value", "client"}),
+    "pairs": Kind("overview.pairs", {"value", "client"}),
 }
 
 
-@dataclass(frozen=True)
-class Options(Look):
+class Options(NamedTuple):
+    """The keywords of the chart functions, which `keywords.py` explains."""
+
     x: str | None = None
-    y: str | None = None  # for curves: the dimension of the family, or the value to draw
+    y: str | None = None
     z: str | None = None
     by: str | None = None
     row: str | None = None
@@ -39,36 +48,41 @@ class Options(Look):
     nearest: bool = False
     exact: bool = False
     models: Sequence[Any] = ()
-    loads: LoadCases | None = None
+    loads: Any = None
     points: Any = None
     normalise: bool = False
     negative: bool = False
     each_mode: bool = False
-    pages: Sequence[str] = ()  # dimensions; the PDF has a page for each of their values
-    target: float | None = None  # of β
+    pages: str | Sequence[str] = ()
+    target: float | None = None
     client: Any = None
-
-    @property
-    def values(self) -> list[str]:
-        return [self.value] if isinstance(self.value, str) else list(self.value)
-
-    @property
-    def model_names(self) -> list[Any]:
-        return list(self.models) if isinstance(self.models, list | tuple) else [self.models]
+    # The rest say how a chart looks, and change nothing that it shows.
+    style: str = "screen"
+    size: Any = None
+    title: str | None = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+    xlim: Sequence[float] = ()
+    ylim: Sequence[float] = ()
+    math: bool = False
+    caption: bool = True
+    legend: bool = True
 
     def one_value(self) -> str | None:
-        if len(self.values) > 1:
+        """The value to draw, if one was given, for a chart that cannot draw several."""
+        if len(values := as_list(self.value)) > 1:
             raise InputError("value: this chart shows one value. Give only one.")
-        return next(iter(self.values), None)
+        return next(iter(values), None)
 
     def refuse_those_not_for(self, kind: str) -> None:
-        of_some = set[str]().union(*KINDS.values())
-        for name in (field.name for field in fields(self) if field.name in of_some - KINDS[kind]):
-            given = getattr(self, name)
-            if given is not None and given is not False and not (isinstance(given, list | tuple) and not given):
+        """Raise if an option is given that only other kinds of chart take."""
+        of_others = {name for each in KINDS.values() for name in each.options} - KINDS[kind].options
+        for name, given in self._asdict().items():
+            is_left_out = given is None or given is False or (isinstance(given, list | tuple) and not given)
+            if name in of_others and not is_left_out:
                 raise InputError(f"{name} does not apply to a {kind} chart. Leave it out.")
 
-    def view(self, cube: Any, selection: Mapping[str, Any], **roles: str | None) -> View:
-        between = read_between(self.nearest, exact=self.exact)
-        roles = {"x": self.x, "row": self.row, "col": self.col} | roles
-        return View(cube, selection, between, self.units, roles, target=self.target, math=self.math)
+
+def as_list(given: Any) -> list[Any]:
+    """An option that takes one item or several, as a list."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]

@@ -13,11 +13,12 @@ from ..notation.units import display_unit
 from ..queries.opening import open_source
 from ..queries.selection import merged
 from ..results import Records
-from .drawing.look import Look
+from .drawing.look import with_look
 from .drawing.output import Target, format_of, render
+from .options import Options
 from .shown import palette
-from .shown.scene import INK, Axis, Line, Panel, Scene, axis_around
-from .shown.wording import notation, spoken
+from .shown.scene import INK, Axis, Line, Panel, Scene, axis_around, axis_of_names
+from .shown.wording import notation, spoken, titled
 
 _DRAWN = 1500
 
@@ -34,22 +35,17 @@ def _directions(found: Explained) -> Iterator[tuple[Axis, Array, float | None]]:
     for law in found.rule.laws:
         product, sign = vocabulary.upright(law)
         values = np.exp(sign * (law.exponents @ np.array([factor.logs[:_DRAWN] for factor in vocabulary.factors])))
-        label = re.sub(
-            r"\^(−?[\d.]+)", lambda power: notation(f"^{{{power[1].replace('−', '-')}}}"), in_words(product.words)
-        )
+        words = in_words(product.words)
+        label = re.sub(r"\^(−?[\d.]+)", lambda power: notation(f"^{{{power[1].replace('−', '-')}}}"), words)
         yield axis_around(label, values, log=True), values, np.exp(sign * law.log_threshold)
     ranged = [each.input for each in found.rule.ranges]
     for at in dict.fromkeys([*ranged, *range(len(vocabulary.inputs))]):
         given = vocabulary.inputs[at]
         if given.cases:
             names = [given.cases[int(code)] for code in given.starts]
-            yield (
-                Axis(spoken(given.name), -0.5, len(names) - 0.5, names=names),
-                np.searchsorted(given.starts, given.values[:_DRAWN]),
-                None,
-            )
+            yield axis_of_names(spoken(given.name), names), np.searchsorted(given.starts, given.values[:_DRAWN]), None
         else:
-            label = spoken(given.name) + f" ({given.unit})" * (given.unit != "1")
+            label = titled(spoken(given.name), given.unit)
             yield axis_around(label, given.values, from_zero=False), given.values[:_DRAWN], None
     yield Axis("", -1, 1, names=[""]), np.zeros(len(found.holds[:_DRAWN])), None
 
@@ -63,9 +59,9 @@ def _panel(found: Explained) -> Panel:
         Line(points[holds], palette.SERIES[1], 0.5, legend="the condition holds", markers=True),
     ]
     if x_limit is not None:
-        lines.append(Line(np.array([[x_limit, y.low], [x_limit, y.high]]), INK, 1.4, legend="limit of the rule"))
+        lines.append(Line(y.line_at(x_limit, upright=True), INK, 1.4, legend="limit of the rule"))
     if y_limit is not None:
-        lines.append(Line(np.array([[x.low, y_limit], [x.high, y_limit]]), INK, 1.4, legend="limit of the rule"))
+        lines.append(Line(x.line_at(y_limit), INK, 1.4, legend="limit of the rule"))
     title = f"{in_words(record['condition'])}: precision {record['precision']:.0%}, recall {record['recall']:.0%}"
     return Panel(x, y, title.replace("%", " %"), lines=lines)
 
@@ -127,8 +123,7 @@ def rules(
     found = explain(open_source(cube), merged(select, selection), where, units, client)
     if output is not None and found:
         caption = f"Each dot is a point of the cube, drawn at random. {CAUTION}"
-        scene = Scene(
-            "Where each rule holds", caption, list(map(_panel, found)), min(len(found), 2 if len(found) == 4 else 3)
-        )
-        render(Look(style=style, size=size).applied(scene), output)
+        columns = 2 if len(found) == 4 else min(len(found), 3)
+        scene = Scene("Where each rule holds", caption, list(map(_panel, found)), columns)
+        render(with_look(scene, Options(style=style, size=size)), output)
     return Records([each.record for each in found], ["condition", "share", "precision", "recall", "text"])

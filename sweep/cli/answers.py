@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -68,7 +68,7 @@ def chart(arguments: Namespace) -> None:
     from ..charts import api
 
     selection = read_settings(arguments.settings)
-    options: dict[str, Any] = {field.name: getattr(arguments, field.name, None) for field in fields(api.Options)}
+    options: dict[str, Any] = {name: getattr(arguments, name, None) for name in api.Options._fields}
     options |= {"loads": _load_cases(arguments), "points": table_argument(arguments.points)}
     if arguments.boundaries and arguments.kind != "mode-map":
         raise InputError("--boundaries belongs to a mode-map. Leave it out.")
@@ -79,7 +79,7 @@ def chart(arguments: Namespace) -> None:
         from ..charts.kinds.maps import boundary_rows
 
         with collect_notices():  # the chart has given them
-            rows = boundary_rows(api.Options(**options).view(arguments.cube, selection, y=arguments.y))
+            rows = boundary_rows(arguments.cube, selection, api.Options(**options))
         with replacing(arguments.boundaries) as path:
             path.write_bytes(csv_file(rows))
         print(f"Wrote {arguments.boundaries}, in SI units.")

@@ -73,8 +73,9 @@ def client_for(arguments: Any) -> AbstractContextManager[Any]:
 
 def draw(arguments: Any, scene: Any) -> None:
     """Into the file of -o, in the style and the size that were asked for."""
-    from ..charts.drawing.look import Look
+    from ..charts.drawing.look import with_look
     from ..charts.drawing.output import render
+    from ..charts.options import Options
 
-    render(Look(style=arguments.style, size=arguments.size).applied(scene), arguments.output)
+    render(with_look(scene, Options(style=arguments.style, size=arguments.size)), arguments.output)
     print(f"Wrote {arguments.output}.", file=sys.stderr)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from .. import __version__
+from ..charts.options import KINDS
 
 Parser = argparse.ArgumentParser
 _SELECT = "name=value, name=low:high or name=a,b,c; units are allowed"
@@ -199,7 +200,7 @@ def _query(p: Parser) -> None:
 
 
 def _chart(p: Parser) -> None:
-    p.add_argument("kind", choices=("mode-map", "contour", "curves", "interaction", "alpha", "effects", "pairs"))
+    p.add_argument("kind", choices=KINDS)
     p.add_argument("cube", help="a cube, or a config")
     _settings(p)
     p.add_argument("-o", "--output", required=True, metavar="FILE", help=".png, .svg, .pdf, .html, .csv or .xlsx")

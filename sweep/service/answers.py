@@ -14,7 +14,7 @@ from starlette.responses import Response
 from ..charts.building import build, build_pages
 from ..charts.drawing.interactive import page, plotly_figure
 from ..charts.drawing.output import TABLES, as_picture, as_table, render
-from ..charts.options import Options
+from ..charts.options import KINDS, Options
 from ..charts.shown.scene import Scene
 from ..errors import InputError
 from ..queries.opening import open_source
@@ -36,6 +36,7 @@ from .replies import PIECE_BYTES, as_download, as_json, as_long_json, as_stream
 from .turns import take_turn, take_turn_if_large
 
 System = Literal["si", "us"]
+ChartKind: Any = Literal[tuple(KINDS)]
 Picture = Literal["json", "png", "svg", "pdf", "html", "csv", "xlsx"]
 MEDIA = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf", "html": "text/html", "csv": "text/csv"}
 MEDIA["xlsx"] = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

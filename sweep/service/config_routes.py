@@ -1,7 +1,7 @@
 """Routes that answer from a config at once, with no cube: tables, queries and charts."""
 
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 from fastapi import APIRouter, Request
 from pydantic import Field
@@ -9,13 +9,14 @@ from starlette.concurrency import run_in_threadpool
 from starlette.responses import Response
 
 from ..charts import api as charts
+from ..charts.options import KINDS
 from ..config.loading import locate
 from ..config.with_tables import vocabulary_of
 from ..errors import collect_notices
 from ..tables.survey import survey
 from ..theories.model_lookup import find_model
 from . import uploads
-from .answers import Picture, QueryRequest, Strict, System, chart_reply, query_reply
+from .answers import ChartKind, Picture, QueryRequest, Strict, System, chart_reply, query_reply
 from .library import Library
 from .replies import as_json
 from .settings import Refusal, Settings
@@ -31,7 +32,7 @@ class ConfigQuery(ConfigRequest, QueryRequest):
 
 
 class ChartRequest(ConfigRequest):
-    kind: Literal["mode-map", "contour", "curves", "interaction"] = "curves"
+    kind: ChartKind = "curves"
     select: dict[str, Any] = {}
     x: str | None = None
     y: str | None = None
@@ -81,8 +82,9 @@ def config_routes(library: Library, settings: Settings) -> APIRouter:
         """As `sweep chart KIND CONFIG`. With `pages` it is a book."""
         options = charts.Options(**body.model_dump(exclude={"config", "kind", "select", "format"}))
         with collect_notices() as notices:
-            return chart_reply(
-                body.kind, library.study(body.config), body.select, options, body.format, "chart", notices
-            )
+            study = library.study(body.config)
+            if KINDS[body.kind].reads_every_point:
+                library.bounded(study.size * study.cost)
+            return chart_reply(body.kind, study, body.select, options, body.format, "chart", notices)
 
     return router

@@ -5,7 +5,6 @@
 
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -18,7 +17,7 @@ from ..charts.books.publishing import page_data, page_text
 from ..charts.drawing.interactive import plotly_figure
 from ..charts.kinds.reports import front_scene
 from ..charts.kinds.sensitivity import sensitivity_scene
-from ..charts.options import Options
+from ..charts.options import KINDS, Options
 from ..charts.rules import rules
 from ..charts.shown import palette
 from ..errors import InputError, about, collect_notices, listed
@@ -36,7 +35,18 @@ from ..queries.source import Source
 from ..reports.drawing import as_svg, has_drawing, section_drawing
 from ..reports.sheet import columns_of_point, worked_sheet
 from ..reports.text_tables import records
-from .answers import MEDIA, Picture, QueryRequest, Strict, System, chart_reply, file_reply, page_sheet, query_reply
+from .answers import (
+    MEDIA,
+    ChartKind,
+    Picture,
+    QueryRequest,
+    Strict,
+    System,
+    chart_reply,
+    file_reply,
+    page_sheet,
+    query_reply,
+)
 from .library import Library
 from .replies import as_download, as_json, as_long_json
 from .settings import Refusal
@@ -176,7 +186,7 @@ def cube_routes(library: Library) -> APIRouter:
     def chart(
         name: str,
         request: Request,
-        kind: Literal["mode-map", "contour", "curves", "interaction", "alpha", "effects", "pairs"] = "mode-map",
+        kind: ChartKind = "mode-map",
         format: Picture = "json",
         x: str | None = None,
         y: str | None = None,
@@ -202,8 +212,8 @@ def cube_routes(library: Library) -> APIRouter:
         options = Options(x, y, z, by, row, col, value or (), units=units, nearest=nearest, exact=exact,
                                  models=models or (), loads=loads, normalise=normalise, negative=negative)  # fmt: skip
         with collect_notices() as notices:
-            options = replace(options, pages=pages or (), target=target, style=style, size=size or None)
-            if kind in ("effects", "pairs"):
+            options = options._replace(pages=pages or (), target=target, style=style, size=size or None)
+            if KINDS[kind].reads_every_point:
                 library.bounded(library.cube(name).study.size)
             return chart_reply(kind, library.cube(name), _selection(request), options, format, name, notices)
 

@@ -28,6 +28,8 @@ class Result:
     in_units_of_layers: bool = False  # each layer is the value of the input that labels it
     words: str = ""  # what a chart calls it, where its name will not do
     always_stored: bool = False
+    is_a_need: bool = False  # it says how much of something the loads need, whatever the beam has
+    prevented_by: str = ""  # where it is infinite, the mode that no amount of it would cure
 
     def dtype(self, precision: str) -> np.dtype:
         """The type in which it is held."""
@@ -115,6 +117,11 @@ class Results(Mapping[str, Result]):
         return self.limit.name
 
     @property
+    def band(self) -> tuple[str, ...]:
+        """The two results between which the true utilisation likely lies, if the model gives them."""
+        return tuple(name for name in ("utilisation_p05", "utilisation_p95") if name in self)
+
+    @property
     def of_found_inputs(self) -> list[str]:
         """The results that hold an input which is found."""
         return [each.result for each in self.found.values()]
@@ -159,15 +166,11 @@ def _safe_side(output: Output) -> SafeSide:
 
 def results_of_check(model: Model) -> Results:
     """What a model gives for a given beam under given loads."""
-    table = [
-        Result(
-            each.name,
-            each.unit,
-            each.description,
-            _safe_side(each),
-            each.over,
-            model.failure_modes if each.over else (),
-        )
-        for each in model.variables.values()
-    ]
+    table = []
+    for each in model.variables.values():
+        layers = model.failure_modes if each.over else ()
+        result = Result(each.name, each.unit, each.description, _safe_side(each), each.over, layers)
+        if each.name.endswith("_needed"):
+            result = replace(result, is_a_need=True, prevented_by="strut" if "strut" in model.mode_names else "")
+        table.append(result)
     return Results(tuple(table), model.flags, model.invalid_when)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ def _part(given: Any, folder: Path) -> Part:
     keys = read_keys(given, ("title", "study", "chart"), ("title", "study", "chart"))
     with about(str(keys["title"])[:60]):
         study = load_study(folder / keys["study"] if isinstance(keys["study"], str) else keys["study"], folder)
-        names = [field.name for field in fields(Options) if field.name != "client"]
+        names = [name for name in Options._fields if name != "client"]
         with about("chart"):
             chart = read_keys(keys["chart"], ["kind", "select", *names], ["kind"])
         kind, selection = chart.pop("kind"), chart.pop("select", {})

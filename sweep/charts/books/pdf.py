@@ -3,7 +3,6 @@
 import datetime
 import io
 from collections.abc import Iterable, Sequence
-from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,11 +10,13 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.patches import Circle, Polygon
 
 from ... import __version__
+from ...equations.declaration import INVALID
 from ...reports.drawing import Dot, Drawing, Text, has_drawing, section_drawing
 from ..building import Pages
 from ..drawing.lettering import Lettering
 from ..drawing.output import TABLES, as_table
 from ..drawing.static import POINTS_A_MM, ChartFigure, for_files, static_figure
+from ..shown import captions
 from ..shown.wording import as_plain, capitalised
 
 A4 = (210.0, 297.0)
@@ -44,15 +45,14 @@ class _TextPages:
         return self.figures[-1]
 
     def write(self, text: str, size: float = 9.5, bold: bool = False, indent: float = 0.0, at_right: str = "") -> None:
-        room = _WIDTH - 2 * _MARGIN - indent - 30 * bool(at_right)
+        room = _WIDTH - 2 * _MARGIN - indent - (30 if at_right else 0)
         for line in self.lettering.fitted(text, size, room, bold).split("\n"):
             height = self.lettering.extent(line or " ", size, bold)[1] * 1.08
             page, self.top = self.room(height), self.top - height
             self.lettering.set(page.text((_MARGIN + indent) / _WIDTH, self.top / _HEIGHT, ""), line, size, bold)
         if at_right:
-            self.lettering.set(
-                page.text(1 - _MARGIN / _WIDTH, self.top / _HEIGHT, "", ha="right"), at_right, size, bold
-            )
+            right = page.text(1 - _MARGIN / _WIDTH, self.top / _HEIGHT, "", ha="right")
+            self.lettering.set(right, at_right, size, bold)
         self.top -= 0.35 * size
 
     def heading(self, text: str, size: float = 12) -> None:
@@ -82,9 +82,7 @@ def _axes_in_words(pages: Pages) -> list[str]:
     view, panel = pages.first, pages.scenes[0].panels[0]
     roles = {"by": "A curve", "row": "A row of panels", "col": "A column of panels"}
     lines = [f"Across: {panel.x.label}", f"Up: {panel.y.label}"]
-    lines += [
-        f"{words} for each {view.naming.full(view.roles[role])}" for role, words in roles.items() if role in view.roles
-    ]
+    lines += [f"{roles[role]} for each {view.naming.full(view.roles[role])}" for role in roles if role in view.roles]
     return lines + [f"A page for each {view.naming.full(name)}" for name in pages.names]
 
 
@@ -95,17 +93,15 @@ def _section(pages: Pages) -> Drawing | None:
     if study.results.scattered or not has_drawing(study.model):
         return None
     found = view.source.at(["mode", *study.results.of_found_inputs], given)
-    values = study.values_at(given, found)
-    return (
-        None if study.model.mode_names[int(found["mode"])] == "invalid" else section_drawing(study, values, view.system)
-    )
+    if found["mode"] == INVALID:
+        return None
+    return section_drawing(study, study.values_at(given, found), view.naming.system)
 
 
 def _assumptions(pages: Pages) -> list[str]:
-    view = copy(pages.first)
-    view.ignored = [*view.ignored, *pages.names]
-    model = view.study.model
-    return [view.caption(), view.credit(), f"The model does not check {model.unchecked}.", *model.remarks]
+    view, model = pages.first, pages.first.study.model
+    fixed = captions.conditions(view, pages=pages.names)
+    return [fixed, captions.credit(view), f"The model does not check {model.unchecked}.", *model.remarks]
 
 
 def _front_matter(title: str, sections: Sequence[tuple[str, Sequence[str]]], parts: Sequence[Part]) -> _TextPages:
@@ -178,21 +174,15 @@ def as_book(
     with for_files(), PdfPages(file := io.BytesIO()) as book:
         for number, figure in enumerate(figures, 1):
             width, height = figure.get_size_inches() * 72
-            rise = 22 if height > 500 else 5
-            figure.text(
-                0.5, rise / height, f"Page {number} of {len(figures)}", ha="center", size=8 if width > 400 else 7
-            )
+            rise, size = 22 if height > 500 else 5, 8 if width > 400 else 7
+            figure.text(0.5, rise / height, f"Page {number} of {len(figures)}", ha="center", size=size)
             book.savefig(figure)
     return _with_bookmarks(file.getvalue(), title, len(front.figures), before_charts, parts)
-
-
-def title_of(pages: Pages) -> str:
-    return pages.scenes[0].title.removesuffix(pages.scenes[0].page).strip() or "Design charts"
 
 
 def book_of(pages: Pages, form: str, charts: Sequence[Any] | None = None) -> bytes:
     """One chart's pages as a PDF, or their numbers as a table. `charts` are their figures, if already drawn."""
     if form in TABLES:
         return as_table(pages.scenes, form)
-    part = Part(title_of(pages), pages)
+    part = Part(pages.scenes[0].title.removesuffix(pages.scenes[0].page).strip() or "Design charts", pages)
     return as_book(part.title, [part], chart_pages([pages]) if charts is None else charts)

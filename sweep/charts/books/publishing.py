@@ -24,18 +24,15 @@ from ...reports.zero_loads import zero_loads_in_words
 from ...study.dimensions import Dimension
 from ...study.study import Study
 from ..drawing.output import write_file
-from ..shown import palette
+from ..options import Options
+from ..shown import captions, palette
 from ..shown.naming import Naming
 from ..shown.view import View
 from ..shown.wording import as_plain, capitalised
 
-# In the order of their imports. The first three are the dashboard's own.
-_MODULES = (
-    "page",
-    "units",
-    "sheet",
-    *(f"published/{name}" for name in ("interpreter", "study", "frame", "charts", "main")),
-)
+# Each in the order of their imports. The dashboard's own come first.
+_OF_THE_PAGE = ("interpreter", "study", "frame", "charts", "main")
+_MODULES = ("page", "units", "sheet", *(f"published/{name}" for name in _OF_THE_PAGE))
 _MOST_CASES = 5000
 
 
@@ -55,13 +52,10 @@ def _dimension(study: Study, dimension: Dimension, start: Any) -> dict[str, Any]
 
 def _assumptions(study: Study, system: str) -> list[str]:
     with collect_notices():
-        view = View(Source(study), {}, "refuse", system, {}, ignore=study.dims)
-    lines = [
-        view.caption(),
-        zero_loads_in_words(study),
-        f"Left out unless {study.where}." * bool(study.where),
-        view.bias(range(len(study.model.mode_names))),
-    ]
+        view = View(Source(study), {}, Options(units=system), {}, ignore=study.dims)
+    left_out = f"Left out unless {study.where}." if study.where else ""
+    bias = captions.bias(view, range(len(study.model.mode_names)))
+    lines = [captions.conditions(view), zero_loads_in_words(study), left_out, bias]
     return [as_plain(line) for line in lines if line]
 
 

@@ -47,7 +47,7 @@ def main_table(scenes: Sequence[Scene]) -> DesignTable:
         first, *others = tables_of(scene)
         if any(each.what == first.what for each in others) or (found and not np.array_equal(found[0].xs, first.xs)):
             raise InputError("The panels or pages differ in their values of x, so they need a table each. Write .xlsx.")
-        page = f", {as_plain(scene.page)}" * (len(scenes) > 1)
+        page = f", {as_plain(scene.page)}" if len(scenes) > 1 else ""
         found.append(DesignTable(first.x, first.xs, {name + page: each for name, each in first.columns.items()}))
     return DesignTable(found[0].x, found[0].xs, {name: each for table in found for name, each in table.columns.items()})
 

@@ -12,15 +12,8 @@ from ..shown.wording import as_markup, as_plain, wrapped
 from .placement import Placed, place_labels
 
 FONT = {"family": "system-ui, sans-serif", "size": 13, "color": INK}
-_SYMBOLS = {
-    "s": "square",
-    "^": "triangle-up",
-    "D": "diamond",
-    "v": "triangle-down",
-    "x": "x",
-    "+": "cross",
-    "*": "star",
-}
+_SYMBOLS = {"s": "square", "D": "diamond", "^": "triangle-up", "v": "triangle-down"}
+_SYMBOLS |= {"x": "x", "+": "cross", "*": "star"}
 _NOMINAL_WIDTH, _LETTER = 620, 6.4  # pixels: of the panels together in a narrow window, and of a letter
 CONFIG = {"displaylogo": False, "responsive": True, "showSendToCloud": False}
 
@@ -66,7 +59,7 @@ def _filled(text: str, letters: float) -> str:
 def _axis(axis: Axis, domain: list[float], anchor: str, shown: bool, length: float) -> dict[str, Any]:
     """`length` is in pixels."""
     ends = np.log10([axis.low, axis.high]) if axis.log else [axis.low, axis.high]
-    title = {"text": _filled(axis.label, max(length / _LETTER, 12)) * shown, "standoff": 8}
+    title = {"text": _filled(axis.label, max(length / _LETTER, 12)) if shown else "", "standoff": 8}
     layout: dict[str, Any] = {"title": title, "type": "log" if axis.log else "linear", "showticklabels": shown}
     layout |= {"range": list(map(float, ends)), "domain": domain, "anchor": anchor, "automargin": True}
     layout |= {"zeroline": False, "showline": True, "mirror": True, "linecolor": INK}
@@ -99,29 +92,15 @@ def _annotation(placed: Placed, panel: Panel, suffix: str) -> dict[str, Any]:
             found |= {f"{prefix}{name}": value, f"{prefix}{name}ref": f"{name}{suffix}"}
         return found
 
-    is_region = placed.label.style == "region"
-    note: dict[str, Any] = {
-        "text": as_markup(placed.text),
-        "textangle": -round(float(placed.angle)),
-        "showarrow": False,
-    }
-    note |= {
-        "font": {"color": placed.label.colour, "size": 13 if is_region else 11},
-        "xanchor": "center",
-        "yanchor": "middle",
-    }
-    if is_region:
-        note["text"] = f"<b>{note['text']}</b>"
+    is_region, text = placed.label.style == "region", as_markup(placed.text)
+    note = {"text": f"<b>{text}</b>" if is_region else text, "textangle": -round(float(placed.angle))}
+    note |= {"font": {"color": placed.label.colour, "size": 13 if is_region else 11}}
+    note |= {"xanchor": "center", "yanchor": "middle", "showarrow": placed.leader is not None}
     if not is_region or placed.leader is not None:
         note["bgcolor"] = "rgba(255,255,255,0.85)"
     if placed.leader is None:
         return note | position(placed.centre)
-    return (
-        note
-        | position(placed.leader)
-        | position(placed.centre, "a")
-        | {"showarrow": True, "arrowhead": 0, "arrowwidth": 0.7}
-    )
+    return note | position(placed.leader) | position(placed.centre, "a") | {"arrowhead": 0, "arrowwidth": 0.7}
 
 
 def _hover_cells(panel: Panel) -> dict[str, Any]:
@@ -159,9 +138,8 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
         for item in items:
             is_new = scene.with_legend and item.legend not in {"", *named}
             legend = {"name": _filled(item.legend, 90), "legendgroup": item.legend, "showlegend": is_new}
-            traces.append(
-                {"type": "scatter"} | shared | legend | (_area(item) if isinstance(item, Area) else _line(item))
-            )
+            trace = _area(item) if isinstance(item, Area) else _line(item)
+            traces.append({"type": "scatter"} | shared | legend | trace)
             named.add(item.legend)
         notes += [_annotation(placed, panel, suffix) for placed in place_labels(panel, width, height, _estimate)]
         if panel.title:

@@ -46,6 +46,11 @@ def sizes_for(scene: Scene, width: float, height: float) -> Sizes:
     return PAGE if scene.for_print else SCREEN
 
 
+def _with_gap(height: float) -> float:
+    """The room that a text of this height takes. An empty one takes none."""
+    return height + _GAP if height else 0.0
+
+
 def frame_of(scene: Scene, number: int, size: Any, lettering: Lettering, sizes: Sizes) -> _Frame:
     """For a panel of this width and height."""
     panel, (shows_x, shows_y), (width, height) = scene.panels[number], scene.shows_axes(number), size
@@ -53,8 +58,8 @@ def frame_of(scene: Scene, number: int, size: Any, lettering: Lettering, sizes: 
     x, y = (axis if not axis.names else _with_short_names(axis, lettering, sizes) for axis in (panel.x, panel.y))
     across, up = ticks_for(x, width, extent, True), ticks_for(y, height, extent, False)
     texts = (
-        lettering.fitted(x.label, sizes.axis, width) * shows_x,
-        lettering.fitted(y.label, sizes.axis, height) * shows_y,
+        lettering.fitted(x.label if shows_x else "", sizes.axis, width),
+        lettering.fitted(y.label if shows_y else "", sizes.axis, height),
         lettering.fitted(panel.title, sizes.axis, width),
     )
     x_label, y_label, title = (lettering.extent(text, sizes.axis) for text in texts)
@@ -69,7 +74,7 @@ def frame_of(scene: Scene, number: int, size: Any, lettering: Lettering, sizes: 
         max(beside + y_label[1], first, spill),
         max(last, spill) + 1,
         max(below + x_label[1], rise),
-        max(title[1] + _GAP * bool(texts[2]) + 1, rise),
+        max(_with_gap(title[1]) + 1, rise),
     )
     return _Frame((across, up), texts, margins, (below, beside))
 
@@ -123,12 +128,8 @@ class ChartLayout(LayoutEngine):
             legend_height = max((stack[:, 1] + 0.2 * sizes.label).sum() for stack in stacks) + _GAP
             if sum(stack[:, 0].max() + _HANDLE * sizes.label for stack in stacks) <= room:
                 break
-        heights = (
-            extent(title, sizes.title, True)[1] + _GAP * bool(title),
-            legend_height,
-            extent(caption, sizes.caption)[1] + _GAP * bool(caption),
-        )
-        return _Plan(title, entries, columns, caption, heights)
+        above, below = extent(title, sizes.title, True)[1], extent(caption, sizes.caption)[1]
+        return _Plan(title, entries, columns, caption, (_with_gap(above), legend_height, _with_gap(below)))
 
     def height_around_panels(self, width: float) -> float:
         """Of all else, in a figure of this width that leaves nothing out."""
@@ -159,16 +160,14 @@ class ChartLayout(LayoutEngine):
         short = [brief if short.count(brief) == 1 else entry for brief, entry in zip(short, whole, strict=True)]
         for entries, caption in ((whole, scene.caption), (short, scene.caption), (whole, ""), (short, ""), ([], "")):
             plan = self._plan(width, sizes, entries, caption)
-            grid = self._grid(width, height - sum(plan.heights), sizes) if sum(plan.heights) < 0.7 * height else None
-            is_last = not (entries or caption)
-            if (
-                grid
-                and grid[0].min() >= _SMALLEST_PANEL
-                and (is_last or grid[0][1] * scene.rows >= _LEAST_SHARE * height)
-            ):
-                lost = ["caption"] * (caption != scene.caption) + ["legend"] * (len(entries) < len(whole))
-                if lost:
-                    notify(f"This size has no room for the {' and the '.join(lost)}. Give a larger --size to have all.")
+            if sum(plan.heights) >= 0.7 * height:
+                continue
+            grid = self._grid(width, height - sum(plan.heights), sizes)
+            least_height = _LEAST_SHARE * height / scene.rows if entries or caption else 0
+            if grid[0].min() >= _SMALLEST_PANEL and grid[0][1] >= least_height:
+                is_lost = {"caption": caption != scene.caption, "legend": len(entries) < len(whole)}
+                if lost := " and the ".join(part for part in is_lost if is_lost[part]):
+                    notify(f"This size has no room for the {lost}. Give a larger --size to have all.")
                 return plan, grid
         return None
 
@@ -177,9 +176,8 @@ class ChartLayout(LayoutEngine):
             part.remove()
         left, bottom = self.margin / whole
         title = figure.text(0.5, 1 - bottom, "", ha="center", va="top", gid="title")
-        caption = figure.text(
-            left, bottom, "", va="bottom", color="black" if self.scene.for_print else INK, gid="caption"
-        )
+        colour = "black" if self.scene.for_print else INK
+        caption = figure.text(left, bottom, "", va="bottom", color=colour, gid="caption")
         self._parts = [
             self.lettering.set(title, plan.title, sizes.title, True),
             self.lettering.set(caption, plan.caption, sizes.caption),

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, about, shown
 from ...notation.numbers import convert
 from ...notation.spelling import read_choice
+from ..options import Options
 from ..shown.scene import Axis, Scene
 from ..shown.wording import with_dollars_typeset
 from .printing import in_print
@@ -39,36 +40,18 @@ def _changed(axis: Axis, label: str | None, ends: Sequence[float], name: str) ->
     return axis if label is None else replace(axis, label=label)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Look:
-    style: str = "screen"
-    size: Any = None
-    title: str | None = None
-    xlabel: str | None = None
-    ylabel: str | None = None
-    xlim: Sequence[float] = ()
-    ylim: Sequence[float] = ()
-    math: bool = False  # whether $…$ in those three texts is typeset
-    caption: bool = True
-    legend: bool = True
-
-    def typed(self, text: str | None) -> str | None:
-        return with_dollars_typeset(text) if text and self.math else text
-
-    def applied(self, scene: Scene) -> Scene:
-        with about("style"):
-            style = read_choice(self.style, ("screen", "print"))
-        with about("size"):
-            size = None if self.size is None else read_size(self.size)
-        panels = [
-            replace(
-                panel,
-                x=_changed(panel.x, self.typed(self.xlabel), self.xlim, "xlim"),
-                y=_changed(panel.y, self.typed(self.ylabel), self.ylim, "ylim"),
-            )
-            for panel in scene.panels
-        ]
-        title = scene.title if self.title is None else self.typed(self.title) or ""
-        scene = replace(scene, panels=panels, title=title, size=size, with_legend=self.legend)
-        scene.caption *= bool(self.caption)
-        return in_print(scene) if style == "print" else scene
+def with_look(scene: Scene, options: Options) -> Scene:
+    """The same chart in the style and size of the options, with their texts and ranges."""
+    with about("style"):
+        style = read_choice(options.style, ("screen", "print"))
+    with about("size"):
+        size = None if options.size is None else read_size(options.size)
+    texts = (options.title, options.xlabel, options.ylabel)
+    title, xlabel, ylabel = (with_dollars_typeset(text) if text and options.math else text for text in texts)
+    panels = []
+    for panel in scene.panels:
+        x, y = _changed(panel.x, xlabel, options.xlim, "xlim"), _changed(panel.y, ylabel, options.ylim, "ylim")
+        panels.append(replace(panel, x=x, y=y))
+    title, caption = scene.title if title is None else title or "", scene.caption if options.caption else ""
+    scene = replace(scene, panels=panels, title=title, caption=caption, size=size, with_legend=options.legend)
+    return in_print(scene) if style == "print" else scene

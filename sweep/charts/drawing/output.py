@@ -20,9 +20,8 @@ def format_of(output: Target) -> str:
     """Also refuses an unknown ending, before any work."""
     ending = Path(output).suffix.lower().lstrip(".") if output is not None else "png"
     if ending not in (*PICTURES, *TABLES):
-        raise InputError(
-            f"{output}: a chart's name must end in .png, .svg, .pdf or .html; or .csv or .xlsx for its numbers."
-        )
+        endings = ".png, .svg, .pdf or .html; or .csv or .xlsx for its numbers"
+        raise InputError(f"{output}: a chart's name must end in {endings}.")
     return ending
 
 

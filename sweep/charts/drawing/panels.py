@@ -29,7 +29,8 @@ def _area_style(area: Area, for_print: bool) -> dict[str, Any]:
 def _line_style(line: Line, for_print: bool) -> dict[str, Any]:
     if line.markers:
         style = {"color": line.colour, "linestyle": "none", "marker": line.marker, "markersize": 4.5 * line.width}
-        return style | ({"markerfacecolor": "white", "markeredgewidth": 0.6 * bool(line.width)} if for_print else {})
+        hollow = {"markerfacecolor": "white", "markeredgewidth": 0.6 if line.width else 0}
+        return style | hollow if for_print else style
     return {"color": line.colour, "linestyle": _DASHES[line.dash], "linewidth": line.width, "solid_capstyle": "butt"}
 
 
@@ -70,14 +71,13 @@ def set_ticks(
     drawn.set_major_locator(ticks.locator)
     drawn.set_minor_locator(fine_locator(axis, ticks, length) if fine else ticker.NullLocator())
     drawn.set_minor_formatter(ticker.NullFormatter())
-    drawn.set_tick_params(labelsize=size, labelrotation=90 * ticks.turned)
+    drawn.set_tick_params(labelsize=size, labelrotation=90 if ticks.turned else 0)
     if not axis.names:
         drawn.set_major_formatter(ticker.FuncFormatter(tick_text))
         return
     labels = drawn.set_ticklabels(ticks.texts, parse_math=False)
-    drawn.set_ticklabels(
-        [lettering.set(label, text, size).get_text() for label, text in zip(labels, ticks.texts, strict=False)]
-    )
+    texts = [lettering.set(label, text, size).get_text() for label, text in zip(labels, ticks.texts, strict=False)]
+    drawn.set_ticklabels(texts)
 
 
 class PanelLabels(Artist):
@@ -102,17 +102,11 @@ class PanelLabels(Artist):
     def _write(self, axes: Any, placed: Placed) -> None:
         is_bare = placed.label.style == "region" and placed.leader is None and not self.for_print
         is_hatched = any(area.hatch for area in self.panel.areas)
-        box = {
-            "boxstyle": "square,pad=0.1",
-            "facecolor": "white",
-            "edgecolor": "none",
-            "alpha": 1 if self.for_print else 0.85,
-        }
+        opacity = 1 if self.for_print else 0.85
+        box = {"boxstyle": "square,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": opacity}
         where = (self.panel.x.value(placed.centre[0]), self.panel.y.value(placed.centre[1]))
-        text = axes.text(
-            *where, "", ha="center", va="center", rotation=placed.angle, color=placed.label.colour, zorder=5
-        )
-        text.set(bbox=None if is_bare and not is_hatched else box, in_layout=False)
+        text = axes.text(*where, "", ha="center", va="center", rotation=placed.angle, color=placed.label.colour)
+        text.set(bbox=None if is_bare and not is_hatched else box, in_layout=False, zorder=5)
         self._texts.append(self.lettering.set(text, placed.text, *self._size_of(placed.label)))
         if placed.leader is not None:
             ends = np.array([placed.centre, placed.leader]).T

@@ -57,6 +57,11 @@ class _Sheet:
     def holds(self, points: Array) -> Array:
         return np.asarray(((points >= 0) & (points <= self.size)).all(axis=-1))
 
+    def spots_of(self, label: Label) -> Array:
+        """Those of a label's points that lie within the frame."""
+        spots = self.to_points(label.points)
+        return spots[self.holds(spots)]
+
     def inked(self, points: Array) -> Array:
         cells = np.zeros_like(self.ink)
         cells[tuple((points[self.holds(points)] / _INK_CELL).astype(int).T)] = True
@@ -121,9 +126,7 @@ def _spacing(spots: Array) -> list[float]:
 
 
 def _in_region(sheet: _Sheet, label: Label, measure: Measure) -> Placed | None:
-    spots = sheet.to_points(label.points)
-    spots = spots[sheet.holds(spots)]
-    if not len(spots):
+    if not len(spots := sheet.spots_of(label)):
         return None
     # A raster of the region, as fine as its points are. With running sums, any box in it is counted at once.
     step = np.maximum(sheet.size / REGION_SIDE, _spacing(spots)) * 1.001
@@ -134,10 +137,8 @@ def _in_region(sheet: _Sheet, label: Label, measure: Measure) -> Placed | None:
     centres = spots[:: len(spots) // 400 + 1]
 
     def share_inside(extent: Array) -> Array:
-        low, high = (
-            np.floor((centres - extent / 2) / step).astype(int),
-            np.ceil((centres + extent / 2) / step).astype(int),
-        )
+        low = np.floor((centres - extent / 2) / step).astype(int)
+        high = np.ceil((centres + extent / 2) / step).astype(int)
         (left, bottom), (right, top) = (np.clip(each, 0, filled.shape).T for each in (low, high))
         return (sums[right, top] - sums[left, top] - sums[right, bottom] + sums[left, bottom]) / (high - low).prod(1)
 
@@ -153,9 +154,7 @@ def _in_region(sheet: _Sheet, label: Label, measure: Measure) -> Placed | None:
 
 
 def _beside(sheet: _Sheet, label: Label, size: Array) -> Placed | None:
-    spots = sheet.to_points(label.points)
-    spots = spots[sheet.holds(spots)]
-    if not len(spots):
+    if not len(spots := sheet.spots_of(label)):
         return None
     anchor = spots[np.hypot(*(spots - spots.mean(axis=0)).T).argmin()]
     turns = np.exp(2j * np.pi * np.arange(12) / 12)

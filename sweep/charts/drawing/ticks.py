@@ -26,18 +26,20 @@ def tick_text(value: float, _position: Any = None) -> str:
 def _within(axis: Axis, locator: Any) -> Array:
     low, high = sorted((axis.low, axis.high))
     values = np.asarray(locator.tick_values(low, high))
-    margin = 1e-9 * (0 if axis.log else high - low)
-    return values[(values >= low * (1 - 1e-9 * axis.log) - margin) & (values <= high * (1 + 1e-9 * axis.log) + margin)]
+    below, above = (1e-9 * low, 1e-9 * high) if axis.log else (1e-9 * (high - low),) * 2
+    return values[(values >= low - below) & (values <= high + above)]
+
+
+def _spans_decades(axis: Axis) -> bool:
+    """Whether a logarithmic axis is long enough for logarithmic ticks."""
+    return axis.log and abs(np.log10(axis.high / axis.low)) >= 0.7
 
 
 def _locators(axis: Axis, length: float) -> list[Any]:
     """From the densest to the sparsest."""
-    linear = [
-        ticker.MaxNLocator(count, steps=[1, 2, 5, 10], min_n_ticks=1)
-        for count in range(int(min(length / 22, 10)) + 1, 0, -1)
-    ]
-    if not axis.log or abs(np.log10(axis.high / axis.low)) < 0.7:
-        return linear
+    if not _spans_decades(axis):
+        counts = range(int(min(length / 22, 10)) + 1, 0, -1)
+        return [ticker.MaxNLocator(count, steps=[1, 2, 5, 10], min_n_ticks=1) for count in counts]
     by_decade = [ticker.LogLocator(subs=subs, numticks=99) for subs in ((1, 2, 5), (1, 3), (1,))]
     return by_decade + [ticker.LogLocator(numticks=count) for count in (6, 4, 3, 2)]
 
@@ -67,7 +69,7 @@ def ticks_for(axis: Axis, length: float, extent: Extent, across: bool) -> Ticks:
 def fine_locator(axis: Axis, ticks: Ticks, length: float) -> Any:
     """For the reading grid: as many parts of a step as leave over a millimetre between the lines."""
     values = np.empty(0) if axis.names else _within(axis, ticks.locator)
-    if axis.log and abs(np.log10(axis.high / axis.low)) >= 0.7:
+    if _spans_decades(axis):
         return ticker.LogLocator(subs=range(2, 10), numticks=99)
     if len(values) < 2:
         return ticker.NullLocator()

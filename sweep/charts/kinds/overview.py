@@ -1,6 +1,6 @@
 """Charts of a whole cube: the effect of each input, and a map for each pair of inputs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -10,14 +10,27 @@ import numpy as np
 from ...arrays import Array
 from ...equations.declaration import EXCLUDED, Model
 from ...equations.expressions import split_label
+from ...errors import collect_notices, notify
 from ...insight import overview
 from ...insight.overview import Effect, Input, Pair
 from ...queries.selection import read_between
-from ...queries.source import Source
-from ..options import Options
 from ..shown import palette
 from ..shown.naming import Naming, model_words
-from ..shown.scene import INK, Area, Axis, DesignTable, Hover, Label, Line, Panel, Scene, axis_fitted
+from ..shown.request import Request
+from ..shown.scene import (
+    INK,
+    Area,
+    Axis,
+    DesignTable,
+    Hover,
+    Label,
+    Line,
+    Panel,
+    Scene,
+    axis_fitted,
+    axis_of_names,
+    band_between,
+)
 from ..shown.wording import as_plain, capitalised, spoken
 from .maps import round_levels
 
@@ -33,41 +46,33 @@ class _Ruler:
         self.at = np.arange(len(given.values), dtype=float) if self.is_case else given.values * naming.factor(held)
         self.shown = given.values if self.is_case else self.at
         is_log = naming.study.dimension(given.name).scale == "log"
-        names = list(map(str, given.values)) if self.is_case else []
-        self.axis = Axis(
-            naming.title(given.name, held), self.at[0] - self.is_case / 2, self.at[-1] + self.is_case / 2, is_log, names
-        )
+        title = naming.title(given.name, held)
+        self.axis = Axis(title, self.at[0], self.at[-1], is_log)
+        if self.is_case:
+            self.axis = axis_of_names(title, list(map(str, given.values)))
         self.heading = as_plain(naming.title(given.name, held, naming.words(given.name)))
         middles = np.sqrt(self.at[1:] * self.at[:-1]) if is_log else (self.at[1:] + self.at[:-1]) / 2
         self.edges = np.array([self.axis.low, *middles, self.axis.high])
         self.texts = [f"{each:.5g}" if isinstance(each, float) else str(each) for each in self.shown.tolist()]
 
     def course(self, values: Array) -> Array:
-        """Rows of x and y. Cases have no order, so each gets a level step."""
+        """Rows of x and y. Cases have no order, so each gets a level step with a gap after it."""
         if self.is_case:
-            return np.column_stack([np.repeat(self.at, 2) + np.tile([-0.42, 0.42], len(self.at)), np.repeat(values, 2)])
+            steps = np.column_stack([(self.at[:, None] + [-0.42, 0.42, np.nan]).ravel(), np.repeat(values, 3)])
+            return np.where(np.isnan(steps[:, :1]), np.nan, steps)[:-1]
         return np.column_stack([self.at, values])
 
     def band(self, low: Array, high: Array) -> list[Array]:
-        lower, upper = self.course(low), self.course(high)
-        known = np.flatnonzero(np.isfinite(lower[:, 1] + upper[:, 1]))
-        pieces = known.reshape(-1, 2) if self.is_case else np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
-        return [np.vstack([lower[piece], upper[piece][::-1]]) for piece in pieces if len(piece) > 1]
+        return band_between(self.course(low), self.course(high))
 
 
 def _mean_panel(effect: Effect, ruler: _Ruler, factor: float) -> Panel:
     low = np.maximum(effect.mean - effect.deviation, effect.least) * factor
     high = np.minimum(effect.mean + effect.deviation, effect.greatest) * factor
-    course = ruler.course(effect.mean * factor)
-    if ruler.is_case:
-        course = np.insert(course, np.arange(2, len(course), 2), np.nan, axis=0)
     spread = Area(ruler.band(low, high), palette.SERIES[0], "one standard deviation each way", opacity=0.2)
-    hover = (
-        []
-        if ruler.is_case
-        else [f"{ruler.heading} {text}\nmean {y:.4g}" for text, y in zip(ruler.texts, course[:, 1], strict=True)]
-    )
-    mean = Line(course, palette.SERIES[0], 1.8, legend="mean over all other inputs", hover=hover)
+    mean = Line(ruler.course(effect.mean * factor), palette.SERIES[0], 1.8, legend="mean over all other inputs")
+    if not ruler.is_case:
+        mean.hover = [f"{ruler.heading} {x}\nmean {y:.4g}" for x, y in zip(ruler.texts, mean.points[:, 1], strict=True)]
     return Panel(ruler.axis, Axis("", 0, 1), areas=[spread], lines=[mean])
 
 
@@ -78,11 +83,11 @@ def _shares_panel(effect: Effect, ruler: _Ruler, model: Model) -> Panel:
     for code in np.flatnonzero(np.nansum(effect.shares, axis=0)).tolist():
         low, high = tops[:, code] - 100 * effect.shares[:, code], tops[:, code]
         panel.areas.append(Area(ruler.band(low, high), colours[code], palette.mode_legend(model, code)))
-        inside = (np.interp(xs, *ruler.course(low).T) < ys) & (ys < np.interp(xs, *ruler.course(high).T))
+        lower, upper = (line[~np.isnan(line[:, 0])] for line in map(ruler.course, (low, high)))
+        inside = (np.interp(xs, *lower.T) < ys) & (ys < np.interp(xs, *upper.T))
         if inside.mean() > 0.06:
-            panel.labels.append(
-                Label(spoken(model.mode_names[code]), "region", np.column_stack([xs[inside], ys[inside]]))
-            )
+            spots = np.column_stack([xs[inside], ys[inside]])
+            panel.labels.append(Label(spoken(model.mode_names[code]), "region", spots))
     return panel
 
 
@@ -98,17 +103,12 @@ def _effects_scene(found: list[Effect], naming: Naming, title: str, factor: floa
     def tables() -> list[DesignTable]:
         """One table, with the inputs below each other."""
         columns = {"value": np.concatenate([ruler.shown.astype(object) for ruler in rulers])}
-        for heading, key in (
-            ("mean", "mean"),
-            ("standard deviation", "deviation"),
-            ("least", "least"),
-            ("greatest", "greatest"),
-        ):
+        for key in ("mean", "deviation", "least", "greatest"):
+            heading = "standard deviation" if key == "deviation" else key
             columns[heading] = factor * np.concatenate([getattr(effect, key) for effect in found])
         shares = np.vstack([effect.shares for effect in found])
-        columns |= {
-            f"share of {model.mode_names[code]}": shares[:, code] for code in np.flatnonzero(np.nansum(shares, axis=0))
-        }
+        for code in np.flatnonzero(np.nansum(shares, axis=0)):
+            columns[f"share of {model.mode_names[code]}"] = shares[:, code]
         inputs = np.array([ruler.heading for ruler in rulers for _ in ruler.at], object)
         return [DesignTable("input", inputs, columns, as_plain(title))]
 
@@ -125,15 +125,9 @@ def _cells(chosen: Array, x: _Ruler, y: _Ruler) -> list[Array]:
 
 def _outline(classes: Array, x: _Ruler, y: _Ruler) -> Array:
     """The edges between cells of different classes."""
-    gap = [np.nan, np.nan]
-    upright = [
-        [[x.edges[i + 1], y.edges[j]], [x.edges[i + 1], y.edges[j + 1]], gap]
-        for i, j in np.argwhere(np.diff(classes, axis=0))
-    ]
-    level = [
-        [[x.edges[i], y.edges[j + 1]], [x.edges[i + 1], y.edges[j + 1]], gap]
-        for i, j in np.argwhere(np.diff(classes, axis=1))
-    ]
+    xs, ys, gap = x.edges, y.edges, [np.nan, np.nan]
+    upright = [[[xs[i + 1], ys[j]], [xs[i + 1], ys[j + 1]], gap] for i, j in np.argwhere(np.diff(classes, axis=0))]
+    level = [[[xs[i], ys[j + 1]], [xs[i + 1], ys[j + 1]], gap] for i, j in np.argwhere(np.diff(classes, axis=1))]
     return np.array(upright + level).reshape(-1, 2)
 
 
@@ -159,30 +153,20 @@ def _commonest(found: list[Pair], model: Model) -> tuple[list[Array], dict[int, 
     colours, codes = palette.mode_colours(model), np.unique(np.concatenate([each.ravel() for each in classes])).tolist()
     looks = {code: (colours[code], palette.mode_legend(model, code), spoken(model.mode_names[code])) for code in codes}
     names = [np.array(model.mode_names, object)[each] for each in classes]
-    return (
-        classes,
-        looks,
-        {
-            "commonest mode": names,
-            "its share": [each.max(axis=-1) / np.maximum(each.sum(axis=-1), 1) for each in counts],
-        },
-    )
+    shares = [each.max(axis=-1) / np.maximum(each.sum(axis=-1), 1) for each in counts]
+    return classes, looks, {"commonest mode": names, "its share": shares}
 
 
 def _in_bands(means: list[Array], title: str) -> tuple[list[Array], dict[int, Any], dict[str, list[Array]]]:
     every = np.concatenate([each.ravel() for each in means])
     levels = sorted(round_levels(every[np.isfinite(every)]))[:7] or [float(np.nanmax(every))]
-    words = [
-        f"below {levels[0]:g}",
-        *(f"{low:g} to {high:g}" for low, high in pairwise(levels)),
-        f"{levels[-1]:g} or more",
-    ]
-    tints = [(_LIGHT + (_DARK - _LIGHT) * at / len(levels)).astype(int) for at in range(len(words))]
-    looks = {
-        at: ("#{:02x}{:02x}{:02x}".format(*tints[at]), f"mean {text}", text.replace(" to ", "–"))
-        for at, text in enumerate(words)
-    }
-    looks |= {} if np.isfinite(every).all() else {-1: ("#c4c4c4", "no value", "")}
+    between = [f"{low:g} to {high:g}" for low, high in pairwise(levels)]
+    looks = {}
+    for at, text in enumerate([f"below {levels[0]:g}", *between, f"{levels[-1]:g} or more"]):
+        tint = (_LIGHT + (_DARK - _LIGHT) * at / len(levels)).astype(int)
+        looks[at] = "#{:02x}{:02x}{:02x}".format(*tint), f"mean {text}", text.replace(" to ", "–")
+    if not np.isfinite(every).all():
+        looks[-1] = "#c4c4c4", "no value", ""
     classes = [np.where(np.isfinite(each), np.searchsorted(levels, each, "right"), -1) for each in means]
     return classes, looks, {f"mean {as_plain(title)}": means}
 
@@ -214,23 +198,39 @@ def _pairs_scene(found: list[Pair], naming: Naming, title: str, factor: float, m
     return Scene(f"{what}, for each pair of inputs", "", panels, len(order) - 1, tables)
 
 
-def overview_scene(kind: str, source: Source, selection: Mapping[str, Any], options: Options) -> Scene:
-    naming = Naming(source.study, options.units, options.math)
-    label, value = split_label(options.one_value() or ("mode" if kind == "pairs" else source.study.results.main))
-    between, is_mode = read_between(options.nearest, exact=options.exact), source.is_mode(value)
-    if kind == "effects" and is_mode:  # their shares are drawn anyway
-        value, is_mode = source.study.results.main, False
-    found: Any = (overview.pairs if kind == "pairs" else overview.effects)(
-        source, selection, value, between, options.client
-    )
-    unit = "1" if is_mode else source.expression(value).unit
-    title, factor = naming.title(value, unit, label), naming.factor(unit)
-    if kind == "effects":
-        scene = _effects_scene(found, naming, title, factor)
+def _summary(summarise: Callable[..., Any], request: Request, value: str) -> tuple[Any, str]:
+    """Summarise a value over the selection, and give the chart's caption with it."""
+    between = read_between(request.options.nearest, exact=request.options.exact)
+    with collect_notices() as notices:  # such as how many points have no result, which the picture must say too
+        found = summarise(request.source, request.selection, value, between, request.options.client)
+    for notice in notices:
+        notify(notice)
+    model = capitalised(model_words(request.source.study.model))
+    chosen = [f"{capitalised(spoken(name))}: {spec}." for name, spec in request.selection.items()]
+    return found, " ".join([f"{model}. Exact over the grid, with every grid value equally likely.", *chosen, *notices])
+
+
+def effects(request: Request) -> Scene:
+    """Draw the mean of a value and the share of each mode, along each input."""
+    source, options = request.source, request.options
+    label, value = split_label(options.one_value() or "mode")
+    if source.is_mode(value):  # the modes are drawn anyway
+        value = source.study.results.main
+    found, caption = _summary(overview.effects, request, value)
+    naming, unit = Naming(source.study, options.units, options.math), source.expression(value).unit
+    scene = _effects_scene(found, naming, naming.title(value, unit, label), naming.factor(unit))
+    return replace(scene, caption=caption)
+
+
+def pairs(request: Request) -> Scene:
+    """Draw the commonest mode, or the mean of a value, over each pair of inputs."""
+    source, options = request.source, request.options
+    label, value = split_label(options.one_value() or "mode")
+    found, caption = _summary(overview.pairs, request, value)
+    if source.is_mode(value):
+        unit, model = "1", source.owner_of(value)[1].study.model
     else:
-        judge = source.owner_of(value)[1] if is_mode else source
-        scene = _pairs_scene(found, naming, title, factor, judge.study.model if is_mode else None)
-    chosen = "".join(f" {capitalised(spoken(name))}: {spec}." for name, spec in selection.items())
-    judged_by = capitalised(model_words(source.study.model))
-    scene.caption = f"{judged_by}. Exact over the grid, with every grid value equally likely.{chosen}"
-    return scene
+        unit, model = source.expression(value).unit, None
+    naming = Naming(source.study, options.units, options.math)
+    scene = _pairs_scene(found, naming, naming.title(value, unit, label), naming.factor(unit), model)
+    return replace(scene, caption=caption)

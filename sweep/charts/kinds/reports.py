@@ -7,9 +7,9 @@ import numpy as np
 
 from ...models import MODELS
 from ..shown import palette
+from ..shown.naming import model_called
 from ..shown.scene import INK, Line, Panel, Scene, axis_around
-from ..shown.wording import spoken
-from .sensitivity import model_name, with_unit
+from ..shown.wording import spoken, titled
 
 
 def front_scene(result: Mapping[str, Any]) -> Scene:
@@ -23,8 +23,8 @@ def front_scene(result: Mapping[str, Any]) -> Scene:
 
     front, best = dots(result["front"], palette.SERIES[0], "front"), dots(result["best"], palette.SERIES[1], "cheapest")
     steps = np.column_stack([np.repeat(front.points[:, 0], 2)[1:], np.repeat(front.points[:, 1], 2)[:-1]])
-    cost = axis_around(with_unit("cost", result["units"]["cost"]), front.points[:, 0], from_zero=False)
-    limit = Line(np.array([[cost.low, result["limit"]], [cost.high, result["limit"]]]), dash="dash", legend="limit")
+    cost = axis_around(titled("cost", result["units"]["cost"]), front.points[:, 0], from_zero=False)
+    limit = Line(cost.line_at(result["limit"]), dash="dash", legend="limit")
     lines = [limit, Line(steps, palette.SERIES[0]), front, best]
     panel = Panel(cost, axis_around("highest utilisation", [result["limit"]]), lines=lines)
     return Scene("Cost against utilisation", f"{result['message']} Cost: {spoken(result['cost'])}.", [panel])
@@ -37,7 +37,7 @@ def _tests(result: Mapping[str, Any], tests: Sequence[Mapping[str, Any]], x: str
     colour = palette.MANY[order.index(result["model"]) % len(palette.MANY)] if own else "#6b4c9a"
     points = np.array([[test[x], test[y]] for test in tests]).reshape(-1, 2)
     hover = [f"{t['name']}, {result['model']} {t['mode']}\ntest/predicted {t['ratio']:.2f}" for t in tests]
-    legend = model_name(result["model"]) if own or result["model"] not in MODELS else "dowel and other models"
+    legend = model_called(result["model"]) if own or result["model"] not in MODELS else "dowel and other models"
     return Line(points, colour, 0.6 if len(tests) > 50 else 0.9, legend=legend, hover=hover, markers=True)
 
 
@@ -72,12 +72,9 @@ def error_scene(results: Sequence[Mapping[str, Any]]) -> Scene | None:
                 line.colour, line.legend = palette.SERIES[titles.index(result["title"]) % 8], result["title"]
             points = np.vstack([line.points for line in lines])
             across, up = axis_around(label, points[:, 0]), axis_around("test / predicted", [1, *points[:, 1]])
-            exact = Line(np.array([[across.low, 1], [across.high, 1]]), INK, 0.8)
-            name = (
-                model_name(model)
-                + ", fitted" * any(r["fitted"] for r in group)
-                + ", with safety factors" * group[0]["factored"]
-            )
-            panels.append(Panel(across, up, name, lines=[exact, *lines]))
+            name = model_called(model) + (", fitted" if any(result["fitted"] for result in group) else "")
+            if group[0]["factored"]:
+                name += ", with safety factors"
+            panels.append(Panel(across, up, name, lines=[Line(across.line_at(1), INK, 0.8), *lines]))
     caption = "Below the line a model overestimates the test. Fitted: a constant was fitted to some of these tests."
     return Scene("Error against strength, size and steel", caption, panels, len(traits)) if panels else None

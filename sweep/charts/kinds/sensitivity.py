@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...models import MODELS
 from ..shown import palette
-from ..shown.naming import model_words
-from ..shown.scene import INK, Area, Axis, DesignTable, Label, Line, Panel, Scene, axis_around, bar
-from ..shown.wording import spoken
+from ..shown.naming import model_called
+from ..shown.scene import INK, Area, Axis, DesignTable, Label, Line, Panel, Scene, axis_around, axis_of_names, bar
+from ..shown.wording import spoken, titled
 
 _CAPTIONS = {
     "grid": "Exact shares of the variance over the grid, with every grid value equally likely.",
@@ -36,20 +35,12 @@ _COLOURS = {"first": 5, "mu_star": 5, "high": 1, "below": 5, "above": 1, "second
 _MOST_PAIRS = 10
 
 
-def model_name(name: str) -> str:
-    return model_words(MODELS[name]) if name in MODELS else spoken(name)
-
-
-def with_unit(name: str, unit: str) -> str:
-    return spoken(name) + ("" if unit in ("", "1") else f" ({unit})")
-
-
 def _bars(rows: Mapping[str, Mapping[str, Any]], label: str, base: float = 0.0) -> Panel:
     names, entries = list(rows)[::-1], list(rows.values())[::-1]
     keys = [key for key in _LEGENDS if any(key in entry for entry in entries)]
     thickness, areas, lines, extent = 0.76 / len(keys), [], [], [base]
     for side, key in enumerate(keys):
-        values = np.nan_to_num([entry.get(key, base) for entry in entries])
+        values = np.nan_to_num([entry.get(key, base) for entry in entries], nan=base)
         tips = np.column_stack([values, np.arange(len(values)) + 0.38 - thickness * (side + 0.5)])
         colour = palette.SERIES[_COLOURS.get(key, 0)]
         areas.append(Area([bar(base, x, y, 0.95 * thickness) for x, y in tips], colour, _LEGENDS[key]))
@@ -58,24 +49,24 @@ def _bars(rows: Mapping[str, Mapping[str, Any]], label: str, base: float = 0.0) 
         for entry, tip in zip(entries, tips, strict=True):
             half = entry.get(f"{key}_confidence", 0.0)
             extent += [tip[0] - half, tip[0] + half]
-            lines += [Line(tip + np.array([[-half, 0], [half, 0]]), INK, 1.2)] * bool(half)
-    upright = Axis("", -0.6, len(names) - 0.4, names=names)
-    lines.append(Line(np.array([[base, upright.low], [base, upright.high]]), INK, 0.8))
+            if half:
+                lines.append(Line(tip + np.array([[-half, 0], [half, 0]]), INK, 1.2))
+    upright = axis_of_names("", names, 0.6)
+    lines.append(Line(upright.line_at(base, upright=True), INK, 0.8))
     return Panel(axis_around(label, extent, from_zero=not base), upright, areas=areas, lines=lines)
 
 
 def _along(along: Mapping[str, Any]) -> Panel:
     is_case = isinstance(along["values"][0], str)
     xs = np.arange(len(along["values"])) if is_case else np.array(along["values"])
-    label = with_unit(along["dimension"], along["unit"])
-    across = Axis(label, xs[0] - is_case / 4, xs[-1] + is_case / 4, names=along["values"] * is_case)
+    label = titled(spoken(along["dimension"]), along["unit"])
+    across = axis_of_names(label, along["values"], 0.25) if is_case else Axis(label, xs[0], xs[-1])
     key = "total" if all("total" in entry for entry in along["indices"].values()) else "first"
     courses = {spoken(name): np.array(entry[key], float) for name, entry in along["indices"].items()}
     panel = Panel(across, axis_around(f"{key.replace('first', 'first-order')} index", list(courses.values())))
     for (name, ys), colour in zip(courses.items(), cycle(palette.MANY), strict=False):
-        panel.lines.append(
-            Line(np.column_stack([xs, ys]), colour, 1.6, legend=name, hover=[f"{name} {y:.3f}" for y in ys])
-        )
+        hover = [f"{name} {y:.3f}" for y in ys]
+        panel.lines.append(Line(np.column_stack([xs, ys]), colour, 1.6, legend=name, hover=hover))
         if np.nan_to_num(ys).max() > 0.04:
             panel.labels.append(Label(name, "contour", panel.lines[-1].points))
     return panel
@@ -88,10 +79,9 @@ def _table(rows: Mapping[str, Mapping[str, Any]]) -> DesignTable:
 
 
 def sensitivity_scene(result: Mapping[str, Any]) -> Scene:
-    method, value = result["method"], with_unit(result["output"], result["unit"])
-    label = {"morris": f"effect on {value}", "tornado": value, "local": "elasticity"}.get(
-        method, "share of the variance"
-    )
+    method, value = result["method"], titled(spoken(result["output"]), result["unit"])
+    labels = {"morris": f"effect on {value}", "tornado": value, "local": "elasticity"}
+    label = labels.get(method, "share of the variance")
     rows = {spoken(name): entry for name, entry in result["indices"].items()}
     pairs = {" × ".join(map(spoken, pair["inputs"])): pair for pair in result.get("pairs", ())}
     panels = [_bars(rows, label, result["base"] if method == "tornado" else 0.0)]
@@ -100,5 +90,5 @@ def sensitivity_scene(result: Mapping[str, Any]) -> Scene:
     if "along" in result:
         panels.append(replace(_along(result["along"]), title=f"Along {spoken(result['along']['dimension'])}"))
     table = _table({**result["indices"], **{name: {"second": pair["second"]} for name, pair in pairs.items()}})
-    caption = f"{_CAPTIONS[method]} Model: {model_name(result['model'])}."
+    caption = f"{_CAPTIONS[method]} Model: {model_called(result['model'])}."
     return Scene(f"What drives {spoken(result['output'])}", caption, panels, len(panels), lambda: [table])

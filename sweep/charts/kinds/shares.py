@@ -3,49 +3,44 @@
 import numpy as np
 
 from ...errors import InputError
-from ..shown import palette
-from ..shown.scene import INK, Area, Axis, DesignTable, Line, Panel, Scene, axis_around, bar
-from ..shown.view import View
+from ..shown import captions, palette
+from ..shown.request import Request
+from ..shown.scene import INK, Area, DesignTable, Line, Panel, Scene, axis_around, axis_of_names, bar
 from ..shown.wording import as_plain
 
 _LOAD, _RESISTANCE = "drives failure: α below 0", "resists it: α above 0"
 
 
-def shares_scene(view: View) -> Scene:
-    """With `by`, a bar for each of its values."""
-    study, by = view.study, view.roles.get("by")
-    if "alpha" not in study.results:
+def shares(request: Request) -> Scene:
+    """Draw a bar for each random variable, and with `by` for each of its values too."""
+    view = request.view(by=request.options.by)
+    results, members, places = view.study.results, view.members(), view.panels()
+    if "alpha" not in results:
         raise InputError("This study has no α. Write parameters as distributions, and add `reliability: {}`.")
-    members: list[dict[str, int]] = [{by: at} for at in view.positions[by].tolist()] if by else [{}]
-    places = list(view.panels())
-    found = [[view.source.at(["alpha", "beta"], view.fixed(at | each)) for each in members] for _, at in places]
-    alphas = np.array([[each["alpha"] for each in row] for row in found])  # panels, members, variables
+    points = [at | member for _, at in places for member in members]
+    found = [view.source.at(["alpha", results.main], view.fixed(at)) for at in points]
+    alphas = np.array([each["alpha"] for each in found])  # a row for each point
     if np.isnan(alphas).all():
         raise InputError("There is no design point here, and so no α. `sweep query` gives this point's mode and flags.")
-    order = np.argsort(np.nansum(alphas**2, axis=(0, 1)), kind="stable")
-    names = [view.naming.words(study.results.scattered[at]) for at in order]
-    across, rows = axis_around("share of the scatter, α²", alphas**2), Axis("", -0.6, len(names) - 0.4, names=names)
+    order = np.argsort(np.nansum(alphas**2, axis=0), kind="stable")
+    names, alphas = [view.naming.words(results.scattered[at]) for at in order], alphas[:, order]
+    across, rows = axis_around("share of the scatter, α²", alphas**2), axis_of_names("", names, 0.6)
     panels, height = [], 0.8 / len(members)
-    for (title, _), results, of_panel in zip(places, found, alphas[..., order], strict=True):
-        betas = ", ".join(f"{float(each['beta']):.2f}" for each in results)
-        panels.append(panel := Panel(across, rows, f"{title}{': ' * bool(title)}β = {betas}"))
-        for rank, (member, alpha) in enumerate(zip(members, of_panel, strict=True)):
+    for number, (title, _) in enumerate(places):
+        own = slice(number * len(members), (number + 1) * len(members))
+        betas = ", ".join(f"{float(each[results.main]):.2f}" for each in found[own])
+        panels.append(panel := Panel(across, rows, f"{title}: β = {betas}" if title else f"β = {betas}"))
+        for rank, (member, alpha) in enumerate(zip(members, alphas[own], strict=True)):
             tips = np.column_stack([alpha**2, np.arange(len(names)) + 0.4 - (rank + 0.5) * height])
-            label, colour = (
-                "".join(view.label(*each) for each in member.items()),
-                palette.MANY[rank % len(palette.MANY)],
-            )
-            kinds = [(alpha < 0, palette.SERIES[1], _LOAD), (alpha >= 0, palette.SERIES[0], _RESISTANCE)]
-            for chosen, fill, legend in [(~np.isnan(alpha), colour, label)] if by else kinds:
-                bars = [bar(0, x, y, 0.92 * height) for x, y in tips[chosen]]
-                panel.areas += [Area(bars, fill, legend)] * bool(bars)
+            label = "".join(view.label(*each) for each in member.items())
+            groups = [(alpha < 0, palette.SERIES[1], _LOAD), (alpha >= 0, palette.SERIES[0], _RESISTANCE)]
+            if member:
+                groups = [(~np.isnan(alpha), palette.MANY[rank % len(palette.MANY)], label)]
+            for chosen, fill, legend in (group for group in groups if group[0].any()):
+                panel.areas.append(Area([bar(0, x, y, 0.92 * height) for x, y in tips[chosen]], fill, legend))
             hover = [f"{name} {label}\nα {a:+.3f}, α² {a**2:.3f}" for name, a in zip(names, alpha, strict=True)]
             panel.lines.append(Line(tips, INK, 0.0, hover=hover, markers=True))
-    headers = [
-        ", ".join(["α", *(view.setting(*each) for each in (member | at).items())])
-        for _, at in places
-        for member in members
-    ]
-    columns = dict(zip(map(as_plain, headers), alphas[..., order].reshape(len(headers), -1), strict=True))
-    table = DesignTable("variable", np.array(names, dtype=object), columns, "α")
-    return Scene("What makes the beam fail", f"{view.caption()} {view.credit()}", panels, view.columns, lambda: [table])
+    headers = [as_plain(", ".join(["α", *view.settings(member | at)])) for _, at in places for member in members]
+    table = DesignTable("variable", np.array(names, dtype=object), dict(zip(headers, alphas, strict=True)), "α")
+    caption = f"{captions.conditions(view)} {captions.credit(view)}"
+    return Scene("What makes the beam fail", caption, panels, view.columns, lambda: [table], view=view)

@@ -1,7 +1,6 @@
-"""A plane through a study, and the exact lines on it where the governing mode changes."""
+"""The regions of a map, with the exact lines on which one gives way to another."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -10,7 +9,6 @@ import contourpy
 import numpy as np
 
 from ...arrays import Array
-from ...queries.source import Source
 
 RASTER = 280  # cells along each side; a region narrower than one of them can be missed
 # Each turn cuts the doubt about a boundary to an eighth of what it was. On a screen, one leaves less than a pixel.
@@ -27,18 +25,6 @@ def subdivide(values: Array, log: bool, count: int) -> Array:
     ends, space = np.sort(values), np.geomspace if log else np.linspace
     parts = [space(low, high, n, endpoint=False) for low, high, n in zip(ends, ends[1:], steps, strict=False)]
     return np.concatenate([*parts, ends[-1:]])
-
-
-@dataclass(frozen=True)
-class Plane:
-    source: Source
-    fixed: Mapping[str, Any]
-    x: str
-    y: str
-
-    def at(self, names: Collection[str], x: Array, y: Array) -> dict[str, Array]:
-        values = self.source.at(names, {**self.fixed, self.x: x, self.y: y})
-        return {name: np.broadcast_to(value, np.broadcast_shapes(x.shape, y.shape)) for name, value in values.items()}
 
 
 class Boundary(NamedTuple):

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from ...equations import Model
+from ...models import MODELS
 from ...notation.units import conversion, display_unit, with_unit
 from ...study.study import Study
-from .wording import as_plain, notation, spoken, with_dollars_typeset
+from .wording import as_plain, notation, spoken, titled, with_dollars_typeset
 
 _LONGEST_SYMBOL = 6
 
@@ -13,6 +14,11 @@ _LONGEST_SYMBOL = 6
 def model_words(model: Model) -> str:
     """A code goes by its title. Any other model's name is short, and is known to whoever chose it."""
     return model.title if model.factored and len(model.title) <= 30 else spoken(model.name)
+
+
+def model_called(name: str) -> str:
+    """What a chart calls the model of this name, which need not be one that ships."""
+    return model_words(MODELS[name]) if name in MODELS else spoken(name)
 
 
 @dataclass(frozen=True)
@@ -57,9 +63,12 @@ class Naming:
         return ", ".join(filter(None, parts)) or self.words(text)
 
     def title(self, text: str, held: str, label: str = "") -> str:
-        """Of an axis."""
-        unit = self.unit(held)
-        return self.full(text, label) + ("" if unit == "1" else f" ({unit.replace('degree', '°')})")
+        """The label of an axis, with its unit."""
+        return titled(self.full(text, label), self.unit(held))
 
     def setting(self, name: str, value: str) -> str:
         return f"{self.symbol(name)} = {value}" if self.symbol(name) else f"{self.words(name)} {value}"
+
+    def point(self, name: str, value: float) -> str:
+        """A value of a dimension with its name and unit, as it shows under the pointer."""
+        return f"{self.words(name)} {self.quantity(value, self.study.units[name], 5)}"

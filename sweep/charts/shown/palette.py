@@ -36,14 +36,11 @@ def mode_legend(model: Model, code: int) -> str:
     return f"{spoken(name)}: {description}"
 
 
-def _channels(colour: str) -> list[int]:
-    return [int(colour[at : at + 2], 16) for at in (1, 3, 5)]
-
-
-def for_lines(colour: str) -> str:
-    """A fill's hue, dark and strong enough for a line on white."""
-    hue, _, saturation = colorsys.rgb_to_hls(*(each / 255 for each in _channels(colour)))
-    lightness = 0.3 + 0.25 * (sum(_channels(colour)) / 765 - 0.68) / 0.25
+def line_colour(model: Model, code: int) -> str:
+    """The hue of a mode's fill, dark and strong enough for a line on white."""
+    fill = bytes.fromhex(mode_colours(model)[code][1:])
+    hue, _, saturation = colorsys.rgb_to_hls(*(each / 255 for each in fill))
+    lightness = 0.3 + 0.25 * (sum(fill) / 765 - 0.68) / 0.25
     channels = colorsys.hls_to_rgb(hue, min(max(lightness, 0.28), 0.58), min(saturation, 0.75))
     return "#" + "".join(f"{round(255 * each):02x}" for each in channels)
 

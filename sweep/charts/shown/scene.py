@@ -33,6 +33,16 @@ class Axis:
             self.low * (self.high / self.low) ** fraction if self.log else self.low + fraction * (self.high - self.low)
         )
 
+    def trim(self, used: Array, most: float, room: float) -> None:
+        """Leave off the empty ends but for some room, if the values fill less than `most`. Both are fractions."""
+        if used.size and 0 < np.ptp(shares := self.fraction(used)) < most:
+            self.low, self.high = self.value(max(shares.min() - room, 0)), self.value(min(shares.max() + room, 1))
+
+    def line_at(self, level: float, upright: bool = False) -> Array:
+        """The points of a line as long as this axis, at a level of the other. `upright` says that this is y."""
+        points = np.array([[self.low, level], [self.high, level]])
+        return points[:, ::-1] if upright else points
+
 
 @dataclass
 class Area:
@@ -113,6 +123,7 @@ class Scene:
     for_print: bool = False
     size: tuple[float, float] | None = None  # of the whole figure, in mm
     page: str = ""  # what sets this chart apart in a book
+    view: Any = None  # the View that it shows, which a book describes on its first page
 
     @property
     def cells(self) -> list[tuple[int, int]]:
@@ -160,6 +171,30 @@ def axis_fitted(label: str, values: Any, log: bool = False) -> Axis:
     """It starts at zero only where that leaves little of it empty."""
     tight = axis_around(label, values, log, from_zero=False)
     return axis_around(label, values, log) if 0 <= max(tight.low, 0) < 0.25 * tight.high else tight
+
+
+def axis_of_names(label: str, names: Sequence[str], room: float = 0.5) -> Axis:
+    """An axis with the names at 0, 1, 2 and so on, and this much room at each end."""
+    return Axis(label, -room, len(names) - 1 + room, names=names)
+
+
+def round_numbers(low: float, high: float, most: int, steps: Sequence[float] = (1, 2, 5, 10)) -> Array:
+    """Evenly spaced round numbers that span a range, in at most so many steps."""
+    from matplotlib.ticker import MaxNLocator
+
+    return np.array(MaxNLocator(most, steps=steps).tick_values(low, high))
+
+
+def stretches(chosen: Array) -> list[Array]:
+    """The positions in each unbroken run of chosen points."""
+    positions = np.flatnonzero(chosen)
+    return np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1) if positions.size else []
+
+
+def band_between(lower: Array, upper: Array) -> list[Array]:
+    """The rings of the area between two lines. It has a gap wherever either has."""
+    runs = stretches(np.isfinite(lower + upper).all(axis=1))
+    return [np.vstack([lower[run], upper[run][::-1]]) for run in runs if len(run) > 1]
 
 
 def bar(start: float, end: float, middle: float, thickness: float) -> Array:

@@ -1,9 +1,8 @@
 """Settles every dimension of a chart: drawn along an axis, spread over curves or panels, or fixed."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
-from functools import partial
 from itertools import product
 from operator import itemgetter
 from typing import Any
@@ -11,53 +10,47 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...equations.declaration import FIRST_MODE
 from ...equations.expressions import Expression, split_label
 from ...errors import CubeError, InputError, about, listed, notify, suggestion
 from ...models import MODELS
 from ...notation.spelling import fold, read_choice
 from ...notation.units import display_unit
-from ...queries.opening import open_source
-from ...queries.selection import Between, narrow, spelled
+from ...queries.selection import narrow, read_between, spelled
 from ...queries.source import Source
 from ...study.other_models import under
-from ...theories.model_lookup import known_parameters
-from ...validation.lab_sets import bias_text
+from ...study.results import Result
+from ..options import Options
 from ..tabulated import Tabulated
 from .expression_axes import Course, course_of, dimension_behind
 from .naming import Naming, model_words
 from .scene import Axis
-from .wording import as_plain, capitalised, spoken
+from .wording import as_plain, spoken
 
 MOST_PANELS = 24
 _VERIFIED_POINTS = 4_000_000
 
 
 class View:
+    """The part of a study that one chart shows."""
+
     def __init__(
         self,
-        cube: Any,
+        source: Source,
         selection: Mapping[str, Any],
-        between: Between,
-        system: str,
+        options: Options,
         roles: Mapping[str, str | None],
         ignore: Sequence[str] = (),
         keep: Sequence[str] = (),
-        target: float | None = None,
-        math: bool = False,
     ) -> None:
         """`roles` maps x, y, by, row and col to dimensions, or x and y to expressions.
 
-        Those in `ignore` play no part in the chart.
-
-        Those in `keep` keep all their selected values.
+        The dimensions in `ignore` play no part in the chart, and those in `keep` keep all their selected values.
         """
-        display_unit("1", system)
-        opened = open_source(cube)
-        self.source, index = narrow(opened, selection, between)
-        self.study, self.system = self.source.study, system
+        display_unit("1", options.units)
+        self.source, index = narrow(source, selection, read_between(options.nearest, exact=options.exact))
+        self.study = self.source.study
         self.positions = dict(zip(self.study.dims, index, strict=True))
-        self.naming = Naming(self.study, system, math)
+        self.naming = Naming(self.study, options.units, options.math)
         self.roles: dict[str, str] = {}
         self.axes: dict[str, tuple[str, Expression]] = {}  # for x and y: the user's label, and what the axis shows
         named = {role: split_label(str(text)) for role, text in roles.items() if text is not None}
@@ -75,16 +68,17 @@ class View:
                 if name in chosen and name not in ignore:
                     raise InputError(f"{name}: a chart needs one value of it. For several, use --by, --col or --row.")
                 self.positions[name] = part[[(len(part) - 1) // 2]]
-                guessed += [] if name in ignore else [f"{spoken(name)} {self.label(name, self.positions[name][0])}"]
+                if name not in ignore:
+                    guessed.append(f"{spoken(name)} {self.label(name, self.positions[name][0])}")
         if guessed:
             notify(f"Taken at their middle values: {', '.join(guessed)}. Choose others with name=value.")
         self.ignored, self.limit = ignore, self.study.results.limit
         if self.study.cost > 1:
             self.source = Tabulated(self.study, self.source.cube, list(self.positions.values()))
-        if target is not None:
+        if options.target is not None:
             if not self.limit.is_a_target:
                 raise InputError("target: it is a β, and this study has no `reliability`. Leave it out.")
-            self.limit = self.limit.at(target)
+            self.limit = self.limit.at(options.target)
 
     def _assign(self, role: str, label: str, text: str, taken: Sequence[str]) -> None:
         study = self.study
@@ -146,9 +140,11 @@ class View:
         is_a_model = self.study.dimension(name).labels_stand_alone and value in MODELS
         return model_words(MODELS[value]) if is_a_model else str(value)
 
-    def setting(self, name: str, position: int) -> str:
-        label = self.label(name, position)
-        return label if self.study.dimension(name).labels_stand_alone else self.naming.setting(name, label)
+    def settings(self, at: Mapping[str, int]) -> list[str]:
+        """Each of these positions in words, such as "height 600 mm"."""
+        labels = {name: self.label(name, position) for name, position in at.items()}
+        alone = [each.name for each in self.study.dimensions if each.labels_stand_alone]
+        return [label if name in alone else self.naming.setting(name, label) for name, label in labels.items()]
 
     def labels_at(self, at: Mapping[str, int]) -> dict[str, Any]:
         return {name: self.study.dimension(name).labels[[position]].tolist()[0] for name, position in at.items()}
@@ -163,14 +159,24 @@ class View:
         count = len(self.positions[self.roles["col"]]) if "col" in self.roles else 1
         return count if "row" in self.roles or count <= 4 else 3
 
-    def panels(self) -> Iterator[tuple[str, dict[str, int]]]:
-        names = [self.roles[role] for role in ("row", "col") if role in self.roles]
-        places = list(product(*(self.positions[name].tolist() for name in names)))
+    def places(self, names: Sequence[str]) -> list[dict[str, int]]:
+        """Every combination of the positions of these dimensions."""
+        return [dict(zip(names, each, strict=True)) for each in product(*(self.positions[n].tolist() for n in names))]
+
+    def dimensions_of(self, *roles: str) -> list[str]:
+        """The dimensions that have any of these roles."""
+        return [self.roles[role] for role in roles if role in self.roles]
+
+    def members(self) -> list[dict[str, int]]:
+        """The position of `by` for each curve, envelope or bar. Without that role there is one member."""
+        return self.places(self.dimensions_of("by"))
+
+    def panels(self) -> list[tuple[str, dict[str, int]]]:
+        """The title and the positions of each panel."""
+        places = self.places(self.dimensions_of("row", "col"))
         if len(places) > MOST_PANELS:
             raise InputError(f"That makes {len(places)} panels; the most is {MOST_PANELS}. Select fewer values.")
-        for place in places:
-            at = dict(zip(names, place, strict=True))
-            yield ", ".join(self.setting(*each) for each in at.items()), at
+        return [(", ".join(self.settings(at)), at) for at in places]
 
     def value(self, text: str) -> Expression:
         with about("value"):
@@ -184,13 +190,10 @@ class View:
             return study.results.answer
         if study.cases and self.roles.get("x") == study.cases.name:
             return "utilisation"
-        if all(self.roles[role] in moving - set(study.beam_dims) for role in ("x", "y") if role in self.roles):
+        if set(self.dimensions_of("x", "y")) <= moving - set(study.beam_dims):
             return "utilisation"
-        acting = [
-            load
-            for load in study.model.load_names
-            if values[load] != 0 or study.depends_on[load] & {*self.roles.values()}
-        ]
+        drawn = set(self.roles.values())
+        acting = [load for load in study.model.load_names if values[load] != 0 or study.depends_on[load] & drawn]
         return f"{acting[0]}_capacity" if acting else "utilisation"
 
     def verify(self) -> None:
@@ -209,48 +212,6 @@ class View:
                 "Run the study again with --overwrite, or use --exact to chart the installed equations."
             )
 
-    def conditions(self, leave_out: Sequence[str] = ()) -> list[str]:
-        """All that is held fixed, or that follows from a formula."""
-        study, naming, parts, found = self.study, self.naming, [], self.study.results.found
-        values = study.resolve(self.fixed({}))
-        moving, known = {*self.roles.values(), *self.ignored}, known_parameters(study.model)
-        named = [each.name for each in study.dimensions if each.has_names and each.name not in moving]
-        parts += [self.setting(name, self.positions[name][0]) for name in named]
-        parts += [
-            f"{spoken(each.parameter)} {each.how(str)}" for name, each in found.items() if name in study.procedures
-        ]
-        relevant = {*known, *study.formula_names, *study.distributions, *study.dims} - {*leave_out, *study.procedures}
-        for name in (name for name in (*study.given_units, *study.formulas) if name in relevant):
-            quantity = partial(naming.quantity, held=study.units[name])
-            if name in study.scattered_names:
-                if name in study.distributions:
-                    parts.append(f"{naming.words(name)} {study.distributions[name].text(quantity)}")
-            elif name in found:
-                parts.append(f"{naming.words(name)} {found[name].how(quantity)}")
-            elif not study.depends_on[name] & moving and name not in study.found_names:
-                parts.append(naming.setting(name, quantity(float(values[name]))))
-            elif name in study.formulas:
-                parts.append(f"{spoken(name)} = {spoken(study.formulas[name])}")
-        parts += [f"{label} = {spoken(each.text)}" for label, each in self.axes.values() if label and "$" not in label]
-        usual = {each.name: each.choices[0] for each in study.model.options if each.choices and not study.theory}
-        options = {name: value for name, value in study.options.items() if value != usual.get(name)}
-        return parts + [
-            f"{spoken(name)} {value if isinstance(value, str) else 'as given'}" for name, value in options.items()
-        ]
-
-    def caption(self, leave_out: Sequence[str] = ()) -> str:
-        return capitalised("; ".join([*self.conditions(leave_out), "other parameters at their defaults"])) + "."
-
-    def bias(self, modes: Collection[int]) -> str:
-        """`modes` are the codes that the chart shows."""
-        solid = not self.study.resolve(self.fixed({})).get("web_thickness")
-        return bias_text(self.study, [self.study.model.mode_names[code] for code in modes], solid)
-
-    def credit(self, modes: Collection[int] = ()) -> str:
-        if caveat := self.study.results.caveat:
-            return f"Judged by {model_words(self.study.model)}, and interpolated between grid points. {caveat}"
-        return f"{self.study.model.source}; {self.study.model.basis}. {self.bias(modes)}".strip()
-
     def under(self, model: str) -> "View":
         """The same chart of another model, from its equations."""
         if (study := under(self.study, model)) is self.study:
@@ -259,38 +220,7 @@ class View:
         other.source, other.study = Source(study), study
         return other
 
-    def minimum_mask(self, value: Expression) -> int:
-        """The flags that say that a code asks for more than the strength does."""
-        shows_what_is_found = self.source.results_behind(value.names) & set(self.study.results.of_found_inputs)
-        return self.study.kind.with_limits(self.study)[1] if shows_what_is_found else 0
-
-    def with_limits(self) -> Source:
-        """The same study, with the code's least steel and greatest spacing met too."""
-        return Source(self.study.kind.with_limits(self.study)[0])
-
-    def range_mask(self, value: Expression) -> int:
-        """The flags are of the steel that is given, which a chart of the steel needed does not show."""
-        results = self.study.results
-        if results.flags_are_doubts:
-            harmless = sum(1 << bit for bit, flag in enumerate(results.flags) if flag.name in results.harmless_flags)
-            return results.flag_mask("out_of_range") & ~harmless
-        needs = any(name.endswith("_needed") for name in value.names) and self.study.model.factored
-        return 0 if needs else self.study.results.flag_mask("out_of_range") & ~self.minimum_mask(value)
-
-    def limits_broken(self, value: Expression, flags: Array) -> dict[int, str]:
-        """For each flag to mark that is raised anywhere among these: its mask, and its limit in words."""
-        raised = int(np.bitwise_or.reduce(flags, None)) & self.range_mask(value)
-        return {1 << bit: flag.description for bit, flag in enumerate(self.study.results.flags) if raised >> bit & 1}
-
-    def obstacles(self, value: Expression, values: Mapping[str, Any]) -> Array:
-        """Where no value serves, the code of the mode that prevents it; elsewhere 0."""
-        model, found = self.study.model, np.zeros(np.shape(values["mode"]), dtype=np.uint8)
-        if "required" in values:
-            found = np.where(np.isnan(values["required"]) & (values["mode"] >= FIRST_MODE), values["mode"], found)
-        for name in value.names:
-            if name.endswith("_needed") and "strut" in model.mode_names:
-                found = np.where(np.isinf(values[name]), model.mode_names.index("strut"), found)
-        return found
-
-    def names_behind(self, value: Expression) -> set[str]:
-        return {self.limit.name, "mode", "flags", *value.names, *self.source.results_behind(value.names) & {"required"}}
+    def results_in(self, value: Expression) -> dict[str, Result]:
+        """The results that an expression names. Those of another model are taken to be like this one's."""
+        own = {name: name.rpartition(".")[2] for name in value.names}
+        return {name: self.study.results[each] for name, each in own.items() if each in self.study.results}

@@ -39,6 +39,11 @@ def capitalised(text: str) -> str:
     return text[0].upper() + text[1:] if re.match("[a-z]{3}", text) else text
 
 
+def titled(name: str, unit: str) -> str:
+    """A name with its unit in brackets, as an axis shows it."""
+    return name if unit in ("", "1") else f"{name} ({unit.replace('degree', '°')})"
+
+
 def _untypeset(tex: str, script: Callable[[str, str], str]) -> str:
     text = re.sub(r"\\[dt]?frac\{((?:[^{}]|\{[^{}]*\})*)\}\{((?:[^{}]|\{[^{}]*\})*)\}", r"\1/(\2)", tex)
     text = re.sub(r"\\([a-zA-Z]+)", lambda match: _TEX_SIGNS.get(match[1], match[1]), text)
@@ -87,8 +92,8 @@ def wrapped(text: str, room: float, width_of: Callable[[str], float]) -> str:
         for word in (piece for whole in _WORD.findall(paragraph) for piece in _pieces(whole, room, width_of)):
             if line and used + space + width_of(word) > room:
                 lines.append(line)
-                line, used = "", 0.0
-            line, used = f"{line} {word}" if line else word, used + space * bool(line) + width_of(word)
+                line = ""
+            line, used = (f"{line} {word}", used + space + width_of(word)) if line else (word, width_of(word))
         lines.append(line)
     return "\n".join(lines)
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..kinds.interaction import Diagram
+from ..drawing.interactive import FONT
 from ..shown import palette
 from ..shown.wording import as_markup, as_plain, spoken
-from .interactive import FONT
+from .diagram import Diagram
 
 _SIDE = 90
 
@@ -36,7 +36,7 @@ def surface_figure(diagram: Diagram, negative: bool) -> dict[str, Any]:
                 | dict(zip("ijk", [row.tolist() for row in local.reshape(kept.shape)], strict=True))
                 | {"type": "mesh3d", "color": colours[code], "name": as_markup(name), "showlegend": True}
                 | {"opacity": 1.0 if len(diagram.envelopes) == 1 and not diagram.cases else 0.7, "hoverinfo": "text"}
-                | {"text": [as_markup(f"{diagram.describe(point)}\n{name}") for point in points[:, used].T]}
+                | {"text": [as_markup(f"{diagram.hover(point)}\n{name}") for point in points[:, used].T]}
                 | {"lighting": {"ambient": 0.85, "diffuse": 0.3, "specular": 0.0}}
             )
     if diagram.cases:
@@ -46,9 +46,7 @@ def surface_figure(diagram: Diagram, negative: bool) -> dict[str, Any]:
             | {"type": "scatter3d", "mode": "markers+text", "text": list(map(as_markup, texts)), "name": "load case"}
             | {"marker": {"size": 4, "color": "#1a1a1a"}}
         )
-    axes = {
-        f"{axis}axis": {"title": {"text": as_markup(text)}} for axis, text in zip("xyz", diagram.titles(), strict=True)
-    }
+    axes = {f"{xyz}axis": {"title": {"text": as_markup(t)}} for xyz, t in zip("xyz", diagram.titles(), strict=True)}
     title = "Failure surface of " + ", ".join(map(spoken, diagram.axes))
     layout = {
         "title": {"text": title},

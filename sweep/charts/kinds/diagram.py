@@ -1,0 +1,181 @@
+"""What an interaction diagram is of: its loads, the beam of each envelope, and the load cases to mark."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Array
+from ...equations.expressions import Expression, split_label
+from ...errors import InputError, about, listed, notify
+from ...notation.numbers import convert
+from ...notation.spelling import fold, read_choice
+from ...queries.load_cases import read_loads
+from ...queries.selection import spelled
+from ...queries.source import Source
+from ...study.other_models import beams_under
+from ...theories.model_lookup import find_model, models_taking
+from ..options import as_list
+from ..shown import captions
+from ..shown.envelope import Envelope
+from ..shown.naming import model_words
+from ..shown.points import Points
+from ..shown.request import Request
+from ..shown.view import View
+from ..shown.wording import spoken
+
+_BY_MAGNITUDE = ("torque", "shear", "tau")
+
+
+@dataclass
+class Diagram:
+    view: View
+    axes: list[str]
+    held: dict[str, float]
+    envelopes: list[tuple[str, Envelope]]
+    normalise: bool
+    names: list[str]
+    cases: dict[str, Array]
+    shown: list[tuple[str, Expression]]  # for each axis: the user's label, and the load or an expression of it
+
+    def drawn(self, envelope: Envelope, points: Array) -> Array:
+        """From rows of loads in the usual units to what the axes show."""
+        columns = []
+        for (_, shown), load, loads in zip(self.shown, self.axes, points.T, strict=True):
+            values = shown({**envelope.values, load: loads}) * self.view.naming.factor(shown.unit)
+            columns.append(np.broadcast_to(values, loads.shape))
+        return points / self._capacities[id(envelope)] if self.normalise else np.column_stack(columns)
+
+    @cached_property
+    def _capacities(self) -> dict[int, Array]:
+        found = {id(envelope): envelope.pure_capacities() for _, envelope in self.envelopes}
+        if not all((np.isfinite(pure) & (pure > 0)).all() for pure in found.values()):
+            loads = listed(self.axes)
+            raise InputError(f"This beam has no finite strength under one of {loads} alone. Do not normalise.")
+        return found
+
+    def refuse_turning_axes(self, envelope: Envelope, points: Array) -> None:
+        """An axis that folds back would lay two parts of the envelope on each other."""
+        finite = np.vstack([points[np.isfinite(points).all(axis=1)], np.zeros(len(self.axes))])
+        steps = np.diff(self.drawn(envelope, np.linspace(finite.min(axis=0), finite.max(axis=0), 200)), axis=0)
+        for (_, shown), load, own in zip(self.shown, self.axes, steps.T, strict=True):
+            if shown.text != load and not ((own > 0).all() or (own < 0).all()):
+                raise InputError(f"{shown.text} must be finite, and only rise or only fall as {load} grows.")
+
+    def titles(self) -> list[str]:
+        if self.normalise:
+            return [f"{spoken(load)} / capacity under {spoken(load)} alone" for load in self.axes]
+        return [self.view.naming.title(shown.text, shown.unit, label) for label, shown in self.shown]
+
+    def signed_axes(self, negative: bool) -> list[int]:
+        """Those to draw on both sides of zero: on request, or because a load case lies there."""
+        signed = [(at, load) for at, load in enumerate(self.axes) if load not in _BY_MAGNITUDE]
+        # Where a model limits compression, that is most of the diagram.
+        always = ["axial"] if self.view.study.model.complete else []
+        return [at for at, load in signed if negative or load in always or np.any(self.cases.get(load, 0) < 0)]
+
+    def describe(self, loads: Iterable[tuple[str, float]]) -> list[str]:
+        """Each of these loads in words, with its value."""
+        inputs, naming = self.view.study.model.inputs, self.view.naming
+        return [f"{spoken(load)} {naming.quantity(value, inputs[load].unit)}" for load, value in loads]
+
+    def hover(self, point: Sequence[float]) -> str:
+        """The loads at a point of an envelope, a line for each."""
+        return "\n".join(self.describe(zip(self.axes, point, strict=True)))
+
+    def load_points(self) -> tuple[Array, list[str]]:
+        """Where the load cases lie, and their names with the utilisation under all of their loads."""
+        envelope = self.envelopes[0][1]
+        utilisation = envelope.at(self.cases)["utilisation"]
+        points = np.column_stack([np.abs(self.cases[n]) if n in _BY_MAGNITUDE else self.cases[n] for n in self.axes])
+        if off := [load for load, value in self.held.items() if (np.abs(self.cases[load]) != abs(value)).any()]:
+            notify(f"Some load cases have another {listed(off)} than the envelope. Go by the utilisation beside each.")
+        return self.drawn(envelope, points), [f"{n} ({u:.2f})" for n, u in zip(self.names, utilisation, strict=True)]
+
+    def places_of(self, points: Points) -> Array:
+        points.require(self.axes)
+        for load in set(self.axes) & set(_BY_MAGNITUDE):
+            points.columns[load] = np.abs(points.columns[load])
+        if self.normalise:
+            return self.drawn(self.envelopes[0][1], np.column_stack([points.columns[load] for load in self.axes]))
+        family = self.view.dimensions_of("by")
+        return np.column_stack([points.values(shown, label, {}, family) for label, shown in self.shown])
+
+    def caption(self) -> str:
+        studies = {envelope.study.model_name: envelope.study for _, envelope in self.envelopes}
+        credits = " ".join(f"{study.model.source}: {study.model.basis}." for study in studies.values())
+        beam = captions.conditions(self.view, self.view.study.model.load_names)
+        return "; ".join([*self.describe(self.held.items()), f"{beam} {credits}"])
+
+
+def _own_cases(view: View) -> tuple[list[str], dict[str, Array]]:
+    """The cube's load cases, when it has a table of them and no other load varies."""
+    study = view.study
+    cases = study.cases
+    if not cases or set(study.dims) - set(study.beam_dims) != {cases.name} or len(cases) > 2000:
+        return [], {}
+    values = study.resolve(view.fixed({}) | {name: c for name, c in cases.columns.items() if name in study.units})
+    return cases.labels.tolist(), {load: np.broadcast_to(values[load], len(cases)) for load in study.model.load_names}
+
+
+def _axis_of(source: Source, given: str | None) -> tuple[str | None, str, str]:
+    """The load behind an axis, its label, and its expression."""
+    if not given:
+        return None, "", ""
+    (label, text), loads = split_label(given), source.study.model.load_names
+    if re.fullmatch(r"[\w ]+", text) and (fold(text) in loads or text not in source.units):
+        return (load := read_choice(text, loads)), label, load
+    names = source.expression(text).names
+    used, study = [load for load in loads if load in names], source.study
+    of_the_beam = {name for name in study.units if study.depends_on[name] <= set(study.beam_dims)}
+    if len(used) != 1 or not names <= {*used, *of_the_beam}:
+        raise InputError(f"{text} must be one of {listed(loads)}, or an expression of one of them and of the beam.")
+    return used[0], label, text
+
+
+def diagram_for(request: Request) -> Diagram:
+    """Settle the loads on the axes and those that are held, and find the beam of each envelope."""
+    source, options, models = request.source, request.options, as_list(request.options.models)
+    study, model, axes = source.study, source.study.model, (options.x, options.y, options.z)
+    if len(model.loads) < 2:
+        raise InputError(f"{model.name} has one load, so nothing interacts. Chart its capacity with `curves`.")
+    study.require_check("An interaction diagram")
+    with about("x, y, z"):
+        chosen, labels, texts = zip(*(_axis_of(source, given) for given in axes), strict=True)
+    if options.normalise and any(text != (load or "") for load, text in zip(chosen, texts, strict=True)):
+        raise InputError("normalise: the axes are expressions already. Keep one of the two.")
+    spare = [name for name in (model.load_names[1], *model.load_names) if name not in chosen]
+    names = [chosen[0] or spare[0]]
+    names += [chosen[1] or next(name for name in spare if name not in names), *filter(None, chosen[2:])]
+    if len(set(names)) < len(names):
+        raise InputError(f"{listed(names)}: give each axis its own load, from {listed(model.load_names)}.")
+    selection, held = spelled(study, request.selection), {}
+    for load in model.loads:
+        if load.name not in names:
+            with about(load.name):
+                held[load.name] = convert(selection.get(load.name, 0.0), load.unit)
+    beam = {n: spec for n, spec in selection.items() if n not in model.load_names or n in study.beam_dims}
+    of_loads = [name for name in study.dims if name not in study.beam_dims]
+    view = View(source, beam, options, {"by": options.by}, of_loads)
+    shown = [(labels[at], view.source.expression(texts[at] or load)) for at, load in enumerate(names)]
+    view.verify()
+
+    envelopes = []
+    for at in view.members():
+        values = view.study.resolve(view.fixed(at)) | dict.fromkeys(names, 0.0) | held
+        for name, each in ({model.name: model} | {other.name: other for other in map(find_model, models)}).items():
+            other, given = view.study, values
+            if name != model.name:
+                other = beams_under(view.study, values, each)
+                given = values | other.resolve({})
+            if lacking := [load for load in names if load not in other.model.load_names]:
+                able = listed(models_taking(lacking[0]))
+                raise InputError(f"{name} cannot take {lacking[0]}. These models do: {able}.")
+            label = ", ".join([model_words(other.model), *view.settings(at)] if models else view.settings(at))
+            envelopes.append((label, Envelope(other, given, names)))
+    if len(envelopes) > 12:
+        raise InputError(f"That makes {len(envelopes)} envelopes; the most is 12. Select fewer values.")
+    case_names, cases = _own_cases(view) if options.loads is None else read_loads(view.study, options.loads)
+    return Diagram(view, names, held, envelopes, options.normalise, case_names, cases, shown)

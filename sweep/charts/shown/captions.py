@@ -1,0 +1,52 @@
+"""The words under a chart: what is held fixed, and whose equations drew it."""
+
+from collections.abc import Collection
+from functools import partial
+
+from ...theories.model_lookup import known_parameters
+from ...validation.lab_sets import bias_text
+from .naming import model_words
+from .view import View
+from .wording import capitalised, spoken
+
+
+def conditions(view: View, leave_out: Collection[str] = (), pages: Collection[str] = ()) -> str:
+    """Say what is held fixed, and what follows from a formula. `pages` are dimensions that vary through a book."""
+    study, naming, found = view.study, view.naming, view.study.results.found
+    values, moving = study.resolve(view.fixed({})), {*view.roles.values(), *view.ignored, *pages}
+    named = [each.name for each in study.dimensions if each.has_names and each.name not in moving]
+    parts = view.settings({name: view.positions[name][0] for name in named})
+    parts += [f"{spoken(each.parameter)} {each.how(str)}" for name, each in found.items() if name in study.procedures]
+    relevant = {*known_parameters(study.model), *study.formula_names, *study.distributions, *study.dims}
+    relevant -= {*leave_out, *study.procedures}
+    for name in (name for name in (*study.given_units, *study.formulas) if name in relevant):
+        quantity = partial(naming.quantity, held=study.units[name])
+        if name in study.scattered_names:
+            if name in study.distributions:
+                parts.append(f"{naming.words(name)} {study.distributions[name].text(quantity)}")
+        elif name in found:
+            parts.append(f"{naming.words(name)} {found[name].how(quantity)}")
+        elif not study.depends_on[name] & moving and name not in study.found_names:
+            parts.append(naming.setting(name, quantity(float(values[name]))))
+        elif name in study.formulas:
+            parts.append(f"{spoken(name)} = {spoken(study.formulas[name])}")
+    parts += [f"{label} = {spoken(each.text)}" for label, each in view.axes.values() if label and "$" not in label]
+    usual = {each.name: each.choices[0] for each in study.model.options if each.choices and not study.theory}
+    for name, value in study.options.items():
+        if value != usual.get(name):
+            parts.append(f"{spoken(name)} {value if isinstance(value, str) else 'as given'}")
+    return capitalised("; ".join([*parts, "other parameters at their defaults"])) + "."
+
+
+def bias(view: View, modes: Collection[int]) -> str:
+    """Say how the model errs against lab tests, in the modes whose codes the chart shows."""
+    solid = not view.study.resolve(view.fixed({})).get("web_thickness")
+    return bias_text(view.study, [view.study.model.mode_names[code] for code in modes], solid)
+
+
+def credit(view: View, modes: Collection[int] = ()) -> str:
+    """Name the model's source and basis, with its bias in these modes."""
+    model = view.study.model
+    if caveat := view.study.results.caveat:
+        return f"Judged by {model_words(model)}, and interpolated between grid points. {caveat}"
+    return f"{model.source}; {model.basis}. {bias(view, modes)}".strip()

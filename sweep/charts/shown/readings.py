@@ -1,0 +1,60 @@
+"""The value that a map or a curve draws, with a gap wherever a point has none.
+
+`Source` says which points have no result. Every line and table takes its numbers from here, so that none crosses such a
+point, and a chart can say why it is missing.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...equations.declaration import FIRST_MODE, UNLOADED, Model
+from ...equations.expressions import TRUTH, Expression
+from ...queries.names import UNSOLVED
+from . import palette
+from .scene import NO_VALUE
+from .view import View
+
+UNDEFINED = -1  # the gap at a point that has a result, and yet no number for this value
+
+
+class Reading(NamedTuple):
+    """A value at some points."""
+
+    values: Array  # in the usual units, and NaN in each gap
+    gaps: Array  # 0 for none; else UNDEFINED, the code of invalid or excluded, or that of the mode that no value cures
+    found: dict[str, Array]  # the mode, the flags, the main result, and all that the value is worked out from
+
+    def over(self, other: "Reading") -> "Reading":
+        """Divide by another reading of the same points."""
+        with np.errstate(all="ignore"):
+            ratio = self.values / other.values
+        return _with_gaps(ratio, self.gaps, self.found)
+
+
+def _with_gaps(values: Array, gaps: Array, found: dict[str, Array]) -> Reading:
+    gaps = np.where((gaps == 0) & np.isnan(values) & (found["mode"] != UNLOADED), UNDEFINED, gaps)
+    return Reading(np.where(gaps, np.nan, values), gaps, found)
+
+
+def read(view: View, value: Expression, given: Mapping[str, Any], shape: tuple[int, ...], *also: str) -> Reading:
+    """Work out the value at these values of the columns, which broadcast to the shape. `also` names more results."""
+    names = {view.limit.name, "mode", "flags", *value.names, *also}
+    if can_be_unsolved := view.source.units.get(UNSOLVED) == TRUTH:
+        names.add(UNSOLVED)
+    found = {name: np.broadcast_to(each, shape) for name, each in view.source.at(names, given).items()}
+    no_result = (found["mode"] < UNLOADED) | (can_be_unsolved and found[UNSOLVED])
+    gaps = np.where(no_result, found["mode"], 0).astype(np.int16)
+    for name, result in view.results_in(value).items():
+        if result.prevented_by:
+            gaps[np.isinf(found[name])] = view.study.model.mode_names.index(result.prevented_by)
+    return _with_gaps(np.broadcast_to(value(found), shape).astype(float, copy=False), gaps, found)
+
+
+def gap_legend(model: Model, gap: int) -> str:
+    """Say why there is a gap."""
+    if gap == UNDEFINED:
+        return "no value can be worked out"
+    return f"{NO_VALUE}; {palette.mode_legend(model, gap)}" if gap >= FIRST_MODE else palette.mode_legend(model, gap)

@@ -1,0 +1,28 @@
+"""What the function of each kind of chart is given."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ...queries.source import Source
+from ..options import Options
+from .points import Points
+from .view import View
+
+
+class Request(NamedTuple):
+    """One chart that is asked for, or one page of a book."""
+
+    source: Source
+    selection: Mapping[str, Any]
+    options: Options
+    hover: str | None  # where values show under the pointer: "grid" at the cube's own points, or "fine" between too
+    page: Mapping[str, Any]  # the value of each dimension that tells this page from the others
+
+    def view(self, **roles: str | None) -> View:
+        """Settle the dimensions. Those of x and of the panels come from the options, and `roles` adds y or by."""
+        roles = {"x": self.options.x, "row": self.options.row, "col": self.options.col} | roles
+        return View(self.source, self.selection, self.options, roles)
+
+    def points(self, view: View) -> Points | None:
+        """The rows to mark on the chart, if a table was given."""
+        return None if self.options.points is None else Points(view, self.options.points, self.page)
