@@ -82,10 +82,10 @@ def build_pages(kind: str, cube: Any, selection: Mapping[str, Any], options: Opt
     if len(places) > MOST_PAGES:
         raise InputError(f"pages: that makes {len(places):,} pages; the most is {MOST_PAGES}. Select fewer values.")
     with collect_notices() as notices:  # each once
-        charts = []
+        charts, pages = [], {name: view.labels(name) for name in names}
         for page in map(view.labels_at, places):
             of_page = selection | {name: [label] for name, label in page.items()}
-            charts.append(chart_for(Request(source, of_page, options, None, page)))
+            charts.append(chart_for(Request(source, of_page, options, None, pages)))
         scenes = _scenes(charts, options)
         _on_the_same_scales(scenes)
         scenes = [_finished(scene, options) for scene in scenes]

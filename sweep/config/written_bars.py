@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, distinct_of, taken
 from ..equations import bar_functions
+from ..equations.expressions import names_in
 from ..errors import InputError, about, notify, shown
 from ..notation import layers
 from ..notation.bars import Bars, count_of, read_bars, thickest
@@ -60,6 +61,8 @@ def _of_the_table(study: Study, cases: Cases) -> tuple[Study, dict[str, dict[str
     """A column for each measure of each face's bars, and its name."""
     columns, measures = {}, {}
     for name, cells in cases.bars.items():
+        if name not in cases.columns:  # the config gives this area
+            continue
         face, bars = name.removeprefix("area_"), [read_bars(cell) or () for cell in cells.distinct]
         columns[f"bars_{face}"] = taken(Cells(cells.distinct, np.arange(len(bars))).texts, cells.codes)
         if face in FACES:
@@ -88,11 +91,15 @@ def _with_counts(study: Study, bars: Mapping[str, Sequence[str]], cases: Cases |
         area, column = f"area_{place}", f"number_of_bars_{place}"
         if area in bars:
             counts[f"bar_count_{place}"] = f"number_of_bars({_choice_of_bars(study, bars, place)})"
-        elif cases and area in cases.bars:
+        elif cases and area in cases.bars and area in cases.columns:
             cells = cases.bars[area]
             numbers = np.array([count_of(read_bars(cell) or ()) for cell in cells.distinct], dtype=np.float64)
             columns[column], counts[f"bar_count_{place}"] = taken(numbers, cells.codes), column
     return _with_columns(study, cases, columns, unit="1") if cases else study, counts
+
+
+def _written_words(cases: Cases) -> list[str]:
+    return [word for name, cells in cases.bars.items() if name in cases.columns for word in cells.words]
 
 
 def _largest(texts: Sequence[str]) -> str:
@@ -158,7 +165,7 @@ def with_written_bars(study: Study, bars: Mapping[str, Sequence[str]], mild: boo
     if cases:
         with about("cases"):
             study, measures = _of_the_table(study, cases)
-        every += [(word, read_bars(word) or ()) for cells in cases.bars.values() for word in cells.words]
+        every += [(word, read_bars(word) or ()) for word in _written_words(cases)]
     for face in (face for face in FACES if f"area_{face}" in bars):
         arguments = _choice_of_bars(study, bars, face)
         measures[face] = {measure: f"{measure}({arguments})" for measure in _LAYOUT}
@@ -176,6 +183,28 @@ def with_written_bars(study: Study, bars: Mapping[str, Sequence[str]], mild: boo
     study = replace(study, implied=implied, bars={name: list(texts) for name, texts in bars.items()})
     _warn(study, every, measures)
     return study
+
+
+def rewritten(study: Study, bars: Mapping[str, Sequence[str]], cases: Cases | None = None) -> Study:
+    """Work out again what follows from written bars, for a study that has taken other bars or another table."""
+    mild = "stirrup_fy" in study.implied and MILD not in study.given_units
+    return with_written_bars(replace(study, implied={}), bars, mild, cases)
+
+
+def with_areas(study: Study, name: str, items: Sequence[Any], areas: Sequence[float]) -> Study:
+    """Give the study the bars that a selection writes for an area. A bare area stands for its own bars of that area."""
+    own, texts = study.bars.get(name, []), []
+    for item, area in zip(items, areas, strict=True):
+        alike = [text for text in own if not differ(bar_functions.area_of(text), area)]
+        texts.append(item.strip() if read_bars(item) else alike[0] if alike else repr(area))
+    others = {each: listed for each, listed in study.bars.items() if each != name}
+    if set(texts) <= set(own) or not (own or written(texts)):
+        return study
+    if study.cases and any(
+        names_in(text) & study.cases.columns.keys() - study.model.inputs.keys() for text in study.implied.values()
+    ):
+        raise InputError(f"{name}: this study's table writes steel too. Give these bars in a table, with --at.")
+    return study.kind.attach(rewritten(study, others | {name: texts} if written(texts) else others))
 
 
 def bars_at(study: Study, values: Mapping[str, Any]) -> dict[str, str]:

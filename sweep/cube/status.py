@@ -1,12 +1,9 @@
 """What a cube holds and how far it has come, read from disk."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..results import Record
 from ..study.study import Study
-from . import metadata
 from .cube import Cube, open_cube
 from .folder import Location
 from .stored_study import to_config
@@ -73,15 +70,3 @@ def info(cube: Location | Cube) -> dict[str, Any]:
         "config": to_config(study),
     } | ({"flags": opened.flag_counts()} if study.results.flags_are_doubts else {})
     return Record(facts, "dimensions")
-
-
-def find_faults(cube: Cube) -> list[str]:
-    """Reads every file. Blocks that an unfinished run has not reached are not faults."""
-    faults = [f"{key} is missing or altered" for key in metadata.damaged_files(cube.folder, cube.attributes)]
-    faults += [f"{key} belongs to another study" for key in cube.foreign_receipts]
-    done = cube.receipts["block"].tolist()
-    blocks = range(cube.blocks.count) if cube.complete else done
-    with ThreadPoolExecutor(min(2 * (os.cpu_count() or 1), 16)) as pool:
-        for start in range(0, len(blocks), 1024):
-            faults += [fault for found in pool.map(cube.faults, blocks[start : start + 1024]) for fault in found]
-    return faults

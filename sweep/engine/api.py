@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..config.loading import Config, load_study
-from ..cube.cube import open_cube
+from ..cube import metadata
+from ..cube.cube import Cube, open_cube
 from ..cube.folder import Location
 from ..cube.locations import folder_at
 from ..cube.metadata import read_attributes
-from ..cube.status import find_faults
 from ..errors import notify
 from ..notation.config_files import read_config
 from ..results import Record
@@ -19,6 +19,7 @@ from ..study.study import Study
 from ..theories.loading import theory_file
 from ..theories.stored_theory import from_data
 from .clusters import Compute
+from .dispatch import Threads, stream
 from .progress import show_progress
 from .runner import Outcome, Run
 
@@ -97,6 +98,14 @@ def run(
 
     execute(study_for(config, cube), cube, Compute(client, workers, scheduler, cluster), overwrite, progress)
     return open_dataset(cube)
+
+
+def find_faults(cube: Cube) -> list[str]:
+    """Read every file of a cube, and say what is wrong. Blocks that an unfinished run has not reached are no faults."""
+    faults = [f"{key} is missing or altered" for key in metadata.damaged_files(cube.folder, cube.attributes)]
+    faults += [f"{key} belongs to another study" for key in cube.foreign_receipts]
+    blocks = range(cube.blocks.count) if cube.complete else cube.receipts["block"].tolist()
+    return faults + [fault for found in stream(cube.faults, blocks, Threads()) for fault in found]
 
 
 def verify(cube: Location, repair: bool = False, client: Any = None, *, scheduler: str | None = None) -> dict[str, Any]:

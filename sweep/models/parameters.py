@@ -236,6 +236,7 @@ TORQUE = load("torque", "kN·m", "torque T; the sign does not matter", 1e6, "T")
 MOMENT = load("moment", "kN·m", "bending moment M; positive puts the bottom in tension", 1e6, "M")
 SHEAR = load("shear", "kN", "shear force V; the sign does not matter", 5e4, "V")
 AXIAL = load("axial", "kN", "axial force N; tension is positive", 5e5, "N")
+BY_MAGNITUDE = ("torque", "shear", "tau", "force")  # the loads whose sign matters to none of our models
 
 PEAK_MOMENT = Parameter(
     "peak_moment",

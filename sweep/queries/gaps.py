@@ -18,6 +18,9 @@ from ..study.study import Study
 from .source import Source
 
 _NAMED = 5
+_NOT_COMPUTED = (
+    "They lie outside the cube, or beside a point with no result. --where \"mode == 'not_computed'\" lists them."
+)
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def without_result(
     for prefix, study in _studies_of(source, names).items():
         mode = value_of(prefix + "mode")
         yield _invalid(study, prefix), mode == INVALID
-        yield "They lie outside the cube. --where outside lists them.", mode == NOT_COMPUTED
+        yield _NOT_COMPUTED, mode == NOT_COMPUTED
         if study.results.aim is not None:
             unsolved = np.isnan(value_of(prefix + study.results.answer)) & (mode >= FIRST_MODE)
             yield f"No value within the range of `solve` serves there. --where {prefix}unsolved lists them.", unsolved

@@ -5,125 +5,99 @@ with a cube, such as filtering, sorting and exporting, it can do with a look-up.
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .. import limits
 from ..arrays import Array
-from ..cube.cube import Cube
-from ..cube.gathering import Cells, gather
-from ..equations.expressions import TRUTH
+from ..config.look_up_rows import USUAL_STIRRUPS, counts_by_magnitude, differences, study_of_rows
+from ..config.with_tables import fill_empty_cells
 from ..errors import InputError, about, listed, notify
+from ..notation.bars import read_bars
 from ..study import checks
-from ..study.dimensions import CaseDimension, Dimension
+from ..study.dimensions import Dimension
 from ..study.inputs import Index
 from ..study.study import Study
-from ..tables.values import Cases, numbered_rows
-from ..theories.model_lookup import refused_features
+from ..tables.values import EMPTY_LOADS, MILD, Cases, differ
+from .gathering import gather
+from .interpolation import AS_PRINTED, BLANK, MODE_CHANGE, OUTSIDE, Cells, LookedUp, find_cells
 from .point_tables import read_points
-from .selection import AS_PRINTED, Between, label_text, narrow, spelled
+from .selection import Between, between_words, narrow, spelled
 from .source import Source
-
-ROW, OUTSIDE = "row", "outside"
 
 
 @dataclass(frozen=True)
-class LookUp(Source):
-    """`found` holds what was read from the cube. Any other result comes from the kernel."""
+class LookUp(LookedUp):
+    """The rows of a table. `found` holds what was read from the cube, and any other result comes from the kernel."""
 
-    found: Mapping[str, Array] = field(default_factory=dict)
-    blank: Array = field(default_factory=lambda: np.zeros(0, bool))  # the rows that have no results
+    found: Mapping[str, Array] = field(kw_only=True)
 
-    @cached_property
-    def units(self) -> dict[str, str]:
-        return Source(self.study).units | {name: TRUTH for name in (OUTSIDE, "mode_change") if name in self.found}
+    def looked_up(self, names: Collection[str], index: Index) -> dict[str, Array]:
+        return {name: self.found[name][..., index[0]] for name in self.found.keys() & {*names, BLANK}}
 
-    def results_behind(self, names: Any) -> set[str]:
-        return super().results_behind(names) | ({OUTSIDE, "mode_change"} & set(names))
-
-    @property
-    def stored(self) -> tuple[str, ...]:
-        return tuple(self.found)
-
-    def read(self, variable: str, index: Index) -> Array:
-        return self.found[variable][..., index[0]]
-
-    def fetch(self, names: Collection[str], index: Index) -> dict[str, Any]:
-        values, blank = super().fetch(names, index), self.blank[index[0]]
-        for name in (
-            name for name in values if name != OUTSIDE and blank.any() and ("." in name or self.results_behind([name]))
-        ):
-            kind = np.asarray(values[name]).dtype
-            values[name] = np.where(blank, kind.type(np.nan if kind.kind == "f" else 0), values[name])
-        return values
+    def _for_other_model(self, study: Study) -> Source:
+        return LookUp(study, points=self.points, grid=Source(study), found={BLANK: self.found[BLANK]})
 
 
-def _along_axis(dimension: Dimension, values: Array) -> tuple[Cells, Array]:
-    """Each value's cell, and whether it lies outside the axis. A label typed as it is shown is that label."""
-    order = np.argsort(dimension.labels)
-    labels = dimension.labels[order]
-    above = np.minimum(np.searchsorted(labels, values), len(labels) - 1)
-    below = np.maximum(above - 1, 0)
-    nearest = np.where(np.abs(values - labels[below]) < np.abs(labels[above] - values), below, above)
-    close = np.maximum(AS_PRINTED * np.abs(values), 1e-14 * np.abs(labels).max())
-    step = np.diff(labels).min() if len(labels) > 1 else np.inf
-    on_grid = np.abs(values - labels[nearest]) <= np.minimum(close, 0.01 * step)
-    outside = ~on_grid & ~((values > labels[0]) & (values < labels[-1]))
-    scale = np.log if dimension.scale == "log" else np.asarray
-    with np.errstate(all="ignore"):
-        weight = (scale(values) - scale(labels[below])) / (scale(labels[above]) - scale(labels[below]))
-    settled = on_grid | outside
-    first, second = (order[np.where(settled, nearest, side)] for side in (below, above))
-    return Cells(first, second, np.where(settled, 0.0, weight)), outside
+def _is_spelled_out(study: Study, dimension: Dimension, points: Cases) -> bool:
+    """Whether the points say which of the dimension's written bars or stirrups they have by parameters, not by name."""
+    names = dimension.columns.keys() & study.model.inputs.keys() - {"stirrup_area", *USUAL_STIRRUPS}
+    is_steel = dimension.has_names and dimension is not study.cases and bool(names)
+    return is_steel and dimension.name not in points.columns and names <= points.units.keys()
 
 
-def _among_labels(dimension: Dimension, values: Array) -> tuple[Cells, Array]:
-    def text(label: Any) -> str:
-        return f"{label:.15g}" if isinstance(label, float) else str(label)
+def _among_steel(dimension: Dimension, points: Cases) -> Array:
+    """For each point, the position of the one label whose bars or stirrups it has, or -1."""
+    given: dict[str, Any] = USUAL_STIRRUPS | {name: points.columns[name] for name in points.units}
+    positions, matches = np.zeros(len(points.labels), np.int64), np.zeros(len(points.labels), int)
+    for position, label in enumerate(dimension.labels):
+        fits = np.ones(len(positions), bool)
+        for name in dimension.columns.keys() & given.keys():
+            fits &= ~differ(given[name], dimension.columns[name][position])
+            if written := points.bars.get(name):
+                agrees = [read_bars(cell) in (None, read_bars(label)) for cell in written.distinct]
+                fits &= np.array(agrees)[written.codes]
+        positions[fits] = position
+        matches += fits
+    return np.where(matches == 1, positions, -1)
 
+
+def _among_labels(dimension: Dimension, values: Array) -> Array:
+    """For each value, the position of that label, or -1."""
     if dimension.is_random:
         numbers = values if values.dtype.kind == "f" else np.full(len(values), -1.0)
-        at = np.where((numbers >= 0) & (numbers < len(dimension)) & (numbers % 1 == 0), numbers, -1).astype(np.int64)
-    else:
-        position = {label: at for at, label in enumerate(dimension.labels.tolist())}
-        at = np.array([position.get(text(value), -1) for value in values.tolist()], dtype=np.int64)
-    return Cells(np.maximum(at, 0), np.maximum(at, 0), np.zeros(len(at))), at < 0
+        is_a_draw = (numbers >= 0) & (numbers < len(dimension)) & (numbers % 1 == 0)
+        return np.where(is_a_draw, numbers, -1).astype(np.int64)
+    position = {label: at for at, label in enumerate(dimension.labels.tolist())}
+    texts = (f"{value:.15g}" if isinstance(value, float) else str(value) for value in values.tolist())
+    return np.array([position.get(text, -1) for text in texts], dtype=np.int64)
 
 
-def _settled_between(study: Study, name: str, cells: Cells, values: Array, between: Between, rows: Array) -> Cells:
-    """The cells of an axis once it is decided what to do with the values that lie between its labels."""
-    off_grid, labels = cells.below != cells.above, study.dimension(name).labels
-    if between == "refuse" and off_grid.any():
-        at = int(off_grid.argmax())
-        asked, low, high = (
-            label_text(study, name, v) for v in (values[at], *labels[[cells.below[at], cells.above[at]]])
-        )
-        raise InputError(
-            f"row {rows[at]}: {name} {asked} lies between the grid values {low} and {high}. "
-            "Use --nearest, --interpolate or --exact."
-        )
-    if between != "nearest" or not off_grid.any():
-        return cells
-    notify(f"{name}: the nearest grid value is used, and shown, in {off_grid.sum():,} row(s).")
-    nearest = np.where(values - labels[cells.below] <= labels[cells.above] - values, cells.below, cells.above)
-    return Cells(nearest, nearest, np.zeros(len(values)))
+def _along_axis(study: Study, dimension: Dimension, points: Cases, between: Between) -> Cells:
+    """The points' cells along an axis. Their column takes the grid's own value wherever that is the one used."""
+    name, values = dimension.name, points.columns[dimension.name]
+    cells = find_cells(dimension, values, counts_by_magnitude(study, name))
+    if between == "nearest" and cells.between.any():
+        notify(f"{name}: the nearest grid value is used, and shown, in {cells.between.sum():,} row(s).")
+        cells = cells.moved_to_nearest(dimension, values)
+    points.columns[name] = np.where(cells.between | cells.outside, values, cells.labels_of(dimension, cells.below))
+    return cells
 
 
 def _with_other_dimensions(
     source: Source, points: Cases, selection: Mapping[str, Any], between: Between, cross: bool
 ) -> tuple[Study, Cases]:
     """The points with a column for each dimension that they lack, from the selection."""
-    if twice := spelled(source.study, selection).keys() & points.columns.keys():
+    if twice := selection.keys() & points.columns.keys():
         raise InputError(f"{min(twice)} is selected, and is a column of the points too. Keep one of them.")
     narrowed, index = narrow(source, selection, between)
-    study = narrowed.study
-    lacking = {
-        d.name: d.labels[part] for d, part in zip(study.dimensions, index, strict=True) if d.name not in points.columns
-    }
+    study, lacking = narrowed.study, {}
+    for each, part in zip(study.dimensions, index, strict=True):
+        if each.name in selection or not (each.name in points.columns or _is_spelled_out(study, each, points)):
+            lacking[each.name] = each.labels[part].astype(np.float64) if each.is_random else each.labels[part]
     free = [name for name, labels in lacking.items() if len(labels) > 1]
     if free and not cross:
         raise InputError(
@@ -135,105 +109,101 @@ def _with_other_dimensions(
     own, *others = np.unravel_index(np.arange(math.prod(shape)), shape)
     points = points.take(own)
     points.columns = {name: np.asarray(column) for name, column in points.columns.items()}
-    for (name, labels), at in zip(lacking.items(), others, strict=True):
-        points.columns[name] = labels[at].astype(np.float64) if study.dimension(name).is_random else labels[at]
+    points.columns |= {name: labels[at] for (name, labels), at in zip(lacking.items(), others, strict=True)}
     return replace(study, dimensions=source.study.dimensions), points
 
 
-class _Placed(NamedTuple):
-    """Where the points lie on the grid."""
+def _placed(study: Study, points: Cases, between: Between) -> tuple[list[Cells], dict[str, Array], Array]:
+    """Place the points on the grid.
 
-    cells: list[Cells]  # for each dimension
-    columns: dict[str, Array]  # the study's own, at each point
-    outside: Array
-    unknown: Array  # the rows that name a case or a sample that is not there
-
-
-def _placed(study: Study, points: Cases, between: Between) -> _Placed:
-    count = len(points.labels)
-    placed = _Placed([], {}, np.zeros(count, bool), np.zeros(count, bool))
+    Give their cells along each dimension, the study's columns there, and the rows that name a label that is not there.
+    """
+    cells, places, unknown = [], {}, np.zeros(len(points.labels), bool)
     for dimension in study.dimensions:
-        name, values = dimension.name, points.columns[dimension.name]
-        if not dimension.is_axis:
-            cells, beyond = _among_labels(dimension, values)
-            placed.columns.update({each: np.asarray(column[cells.below]) for each, column in dimension.columns.items()})
-            values = np.where(beyond, values.astype(str), dimension.labels[cells.below].astype(str)).astype(object)
-            placed.unknown[beyond] = True
-        elif (empty := np.isnan(values)).any():
-            raise InputError(f"row {points.row_numbers[int(empty.argmax())]}: {name} is empty. Give a value.")
+        name = dimension.name
+        if dimension.is_axis:
+            cells.append(_along_axis(study, dimension, points, between))
+            places[name] = points.columns[name]
+            if name not in points.units:  # it is selected, so any column for its alternative stands above it
+                del points.columns[name]
+            continue
+        if name in points.columns:
+            own = Cells.at(_among_labels(dimension, named := points.columns.pop(name)))
+            places[name] = np.where(own.outside, named.astype(str), dimension.labels[own.below].astype(str)).astype(
+                object
+            )
+            points.units.pop(name, None)
+            unknown |= own.outside
         else:
-            cells, beyond = _along_axis(dimension, values)
-            cells = _settled_between(study, name, cells, values, between, points.row_numbers)
-            values = np.where((cells.below == cells.above) & ~beyond, dimension.labels[cells.below], values)
-        placed.cells.append(cells)
-        placed.columns[name] = values
-        placed.outside[beyond] = True
-    return placed
+            own = Cells.at(_among_steel(dimension, points))
+            places[name] = np.where(own.outside, "", dimension.labels[own.below])
+            for each in dimension.columns.keys() & USUAL_STIRRUPS.keys() - points.columns.keys():
+                points.columns[each], points.units[each] = np.full(len(unknown), USUAL_STIRRUPS[each]), "1"
+        cells.append(own)
+        places |= {each: np.asarray(column[own.below]) for each, column in dimension.columns.items()}
+    return cells, places, unknown
 
 
-def _other_inputs(study: Study, points: Cases, placed: _Placed) -> tuple[dict[str, Array], dict[str, Array]]:
-    """The columns that give an input which is no dimension, such as an fc; and the rows where the study has another."""
-    own = study.resolve({name: column for name, column in placed.columns.items() if name in study.given_units})
-    names = ({*study.units, *refused_features(study.model)} & points.units.keys()) - set(study.dims)
-    if solved := names & set(study.found_names):
-        raise InputError(f"{min(solved)} follows from `solve`, so a point cannot give it. Rename or remove its column.")
-    columns, differing = {}, {}
-    for name in sorted(names):
-        column, held = points.columns[name], own.get(name, 0.0)
-        columns[name] = np.where(np.isnan(column), held, column)
-        if (rows := np.abs(columns[name] - held) > AS_PRINTED * np.abs(held)).any():
-            differing[name] = rows
-    return columns, differing
+def _refuse_rows_between(
+    study: Study, points: Cases, cells: Sequence[Cells], places: Mapping[str, Array], inside: Array
+) -> None:
+    for dimension, each in zip(study.dimensions, cells, strict=True):
+        if (wrong := each.between & inside).any():
+            at, name = int(wrong.argmax()), dimension.name
+            raise InputError(
+                f"at: row {points.row_numbers[at]}: {name} {between_words(study, dimension, each, places[name], at)}. "
+                "Use --nearest, --interpolate or --exact."
+            )
 
 
-def _can_be_replaced(study: Study, name: str) -> bool:
-    """Whether the kernel can be run at another value of it."""
-    follows_its_alternative = name in study.defaults and bool(study.model.inputs[name].alternative)
-    return name in study.units and not follows_its_alternative and name not in study.random_names
-
-
-def _read_from(cube: Cube, placed: _Placed, blank: Array) -> dict[str, Array]:
-    inside, found = np.flatnonzero(~blank), {}
-    for name, values in gather(cube, [each.take(inside) for each in placed.cells], len(inside)).items():
-        found[name] = np.zeros((*values.shape[:-1], len(blank)), values.dtype)
-        found[name][..., inside] = values
-    return found
+def _tell_of_outside(outside: Array, blank: Array, causes: Collection[str]) -> None:
+    by_what = f", some by their {listed(causes)}" if causes else ""
+    how = f"{blank.sum():,} of them have no results" if blank.any() else "The kernel was run there"
+    notify(f"{outside.sum():,} of {len(outside):,} rows lie outside the cube{by_what}. {how}; see `outside`.")
 
 
 def look_up(
     source: Source, given: Any, selection: Mapping[str, Any], between: Between, cross: bool = False
 ) -> tuple[LookUp, list[str]]:
-    """The source of the rows, and the names of their own columns. With `cross`, each is taken with all that is left."""
-    between = "exact" if between == "interpolate" and source.cube is None else between
+    """Give the source of a table's rows, and the names of their own columns.
+
+    With `cross`, each row is taken with every selected value of the dimensions that the table lacks.
+    """
+    exact = between == "exact" or (between == "interpolate" and source.cube is None)
+    between, selection = "exact" if exact else between, spelled(source.study, selection)
     with about("at"):
-        study, points = _with_other_dimensions(source, read_points(source.study, given), selection, between, cross)
-        placed = _placed(study, points, between)
-        inputs, differing = _other_inputs(study, points, placed)
-    outside = np.any([placed.outside, *differing.values()], axis=0)
-    columns, blank, found = points.columns | placed.columns | inputs, outside, {OUTSIDE: outside}
-    if between == "exact":
-        fixed = [rows for name, rows in differing.items() if not _can_be_replaced(study, name)]
-        blank = np.any([placed.unknown, *fixed], axis=0)
-        for name in columns.keys() & study.model.inputs.keys():
-            checks.check_values(study.model.inputs[name], columns[name], np.asarray(points.row_numbers))
+        points = read_points(source.study, given)
+        if solved := points.units.keys() & set(source.study.found_names):
+            raise InputError(
+                f"{min(solved)} follows from `solve`, so a point cannot give it. Rename or remove its column."
+            )
+        study, points = _with_other_dimensions(source, points, selection, between, cross)
+    fill_empty_cells(study, points, "at", only=study.dims)
+    shown = [*(name for name in points.columns if name not in (MILD, EMPTY_LOADS)), *study.dims]
+    with about("at"):
+        cells, places, unknown = _placed(study, points, between)
+        for name in points.units.keys() & study.model.inputs.keys() if exact else ():
+            filled = ~np.isnan(points.columns[name])
+            checks.check_values(study.model.inputs[name], points.columns[name][filled], points.row_numbers[filled])
+        rows = study_of_rows(study, points, places, key="at", anew=exact, chosen={*selection, *study.dims})
+    # A flag that is not stored is worked out for the row's own beam, but a solved value may have been held to it.
+    with_flags = "flags" in study.outputs or bool(study.results.found)
+    differing = differences(study, places, rows, points, within=AS_PRINTED, with_flags=with_flags)
+    blank = outside = np.any([unknown, *(each.outside for each in cells), *differing.values()], axis=0)
+    if between == "refuse":
+        _refuse_rows_between(study, points, cells, places, ~outside)
+    grid, found = Source(study) if exact else source, {}
+    if exact:
+        # The kernel takes no feature that its model lacks, and no one value of a random input.
+        fixed = [name for name in differing if name not in study.units or name in study.scattered_names]
+        blank = np.any([unknown, *(differing[name] for name in fixed if name in points.units)], axis=0)
     elif source.cube:
-        found |= _read_from(source.cube, placed, blank)
-    if between != "interpolate":
-        found.pop("mode_change", None)
+        found = gather(source.cube, cells, ~outside)
     if outside.any():
-        causes = f", some by their {listed(differing)}" * bool(differing)
-        how = f"{blank.sum():,} of them have no results" if blank.any() else "The kernel was run there"
-        notify(f"{outside.sum():,} of {len(outside):,} rows lie outside the cube{causes}. {how}; see `outside`.")
-    return LookUp(_study_of_rows(study, columns, points.units, len(outside)), None, found, blank), list(points.columns)
-
-
-def _study_of_rows(study: Study, columns: Mapping[str, Array], units: Mapping[str, str], count: int) -> Study:
-    numeric = [name for name, column in columns.items() if column.dtype != object]
-    return replace(
-        study,
-        dimensions=(CaseDimension(ROW, numbered_rows(count), columns),),
-        constants={name: value for name, value in study.constants.items() if name not in columns},
-        formulas={name: text for name, text in study.formulas.items() if name not in columns},
-        given_units={**study.given_units, **{name: study.units.get(name, units.get(name, "")) for name in numeric}},
-        distributions={name: each for name, each in study.distributions.items() if name not in columns},
-    )
+        _tell_of_outside(outside, blank, differing)
+    if np.any(beside := found.get(BLANK, False)):
+        notify(
+            f"{np.sum(beside):,} rows lie beside a grid point with no result, and so have none. Use --exact for them."
+        )
+    marks = (MODE_CHANGE, OUTSIDE) if between == "interpolate" and MODE_CHANGE in found else (OUTSIDE,)
+    return LookUp(rows, grid=grid, marks=marks, found=found | {OUTSIDE: outside, BLANK: blank | beside}), shown

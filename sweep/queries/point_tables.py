@@ -7,20 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from ..config.look_up_rows import ROW
 from ..config.with_tables import vocabulary_of
 from ..errors import InputError
 from ..notation.spelling import fold
+from ..study.dimensions import BarsDimension, CaseDimension
 from ..study.parameters import reserved_names
 from ..study.study import Study
 from ..tables.cases import read_cases
 from ..tables.cells import Cells
+from ..tables.columns import EFFECTIVE_DEPTH
 from ..tables.request import is_request
 from ..tables.table import Table
-from ..tables.values import Cases
+from ..tables.values import MILD, Cases
+from .interpolation import MODE_CHANGE, OUTSIDE
 
 
 def is_frame(value: Any) -> bool:
-    """A pandas DataFrame or an xarray Dataset."""
+    """Whether the value is a pandas DataFrame or an xarray Dataset."""
     return hasattr(value, "data_vars") or (hasattr(value, "columns") and hasattr(value, "iloc"))
 
 
@@ -32,6 +36,7 @@ def paired_arrays(selection: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def as_dataset(arrays: Mapping[str, Any]) -> Any:
+    """Join DataArrays that list points into one Dataset."""
     import xarray as xr
 
     try:
@@ -70,21 +75,20 @@ def _frame_as_table(frame: Any) -> Table:
 
 
 def read_points(study: Study, given: Any) -> Cases:
-    """By the rules of `cases`. A column that names a result is renamed, so that both can be shown."""
-    text_dims = {each.name for each in study.dimensions if not each.is_axis}
-    own = {name for name in study.given_units.keys() | study.formulas.keys() if name.isidentifier()}
-    taken = (reserved_names(study.model) | {"row", "outside", "mode_change"}) - (text_dims - {"case"})
-    vocabulary = vocabulary_of(study.model, used=own - study.model.inputs.keys(), taken=taken)
+    """Read a table of points by the rules of `cases`. A column that names a result is renamed, so both can be shown."""
     if not (is_frame(given) or is_request(given) or isinstance(given, list | tuple)):
         raise InputError("give a file, a DataFrame, a Dataset, or a list with the `name: value` entries of each point.")
+    labelled = {each.name for each in study.dimensions if not each.is_axis and each is not study.cases}
+    own = {name for name in (*study.given_units, *study.formulas) if name.isidentifier()} - study.model.inputs.keys()
+    own -= {EFFECTIVE_DEPTH.name, MILD} - study.formula_names
+    taken = (reserved_names(study.model) | {ROW, OUTSIDE, MODE_CHANGE}) - labelled
     table = _frame_as_table(given) if is_frame(given) else given
+    of_bars = [each.name for each in study.dimensions if isinstance(each, BarsDimension)]
+    vocabulary = replace(vocabulary_of(study.model, used=own, taken=taken), labels=of_bars)
     cases = read_cases(table, vocabulary, list_labels=not is_frame(given))
-    columns, label = dict(cases.columns), next((r["header"] for r in cases.readings if r["parameter"] == "name"), None)
-    if label:
-        columns[fold(label) if fold(label) == "case" else "name"] = np.asarray(cases.labels)
-    if "case" in text_dims and "load_case" in columns:
-        columns["case"] = columns.pop("load_case")
-    units = {
-        ("case" if name == "load_case" and "case" in text_dims else name): unit for name, unit in cases.units.items()
-    }
-    return replace(cases, columns=columns, units=units)
+    if label := next((each["header"] for each in cases.readings if each["parameter"] == "name"), None):
+        cases.columns[fold(label) if fold(label) == CaseDimension.RESERVED_NAME else "name"] = np.asarray(cases.labels)
+    if study.cases and "load_case" in cases.columns:
+        cases.columns[study.cases.name] = cases.columns.pop("load_case")
+        cases.units.pop("load_case", None)
+    return cases

@@ -14,7 +14,8 @@ from ..notation.numbers import whole_number
 from ..notation.spelling import fold, read_choice
 from ..study.study import Study
 from .gaps import Gaps, shows_in_modes
-from .look_ups import OUTSIDE, look_up
+from .interpolation import MODE_CHANGE, OUTSIDE
+from .look_ups import look_up
 from .opening import open_source
 from .point_tables import as_dataset, paired_arrays
 from .rows import Query
@@ -86,7 +87,7 @@ def prepare(
     if limit is not None:
         with about("limit"):
             limit = whole_number(limit, 1, 10**15)
-    marks = [name for name in ("mode_change", OUTSIDE) if name in source.stored]
+    marks = [name for name in (MODE_CHANGE, OUTSIDE) if name in source.stored]
     names = (*first, *_result_columns(source), *extra, *marks)
     prepared = Query(source, index, tuple(dict.fromkeys(names)), where, sort, descending, limit, client)
     if worst_by:

@@ -1,14 +1,14 @@
 """From `name=value` to positions on the grid. All labels are resolved here, with one tolerance."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from ..arrays import Array, counting
-from ..equations.expressions import TRUTH
+from ..config.look_up_rows import counts_by_magnitude
+from ..config.written_bars import with_areas
 from ..errors import InputError, about, listed, notify, shown, suggestion
 from ..notation.bars import read_stirrups
 from ..notation.numbers import convert, read_notation, split_quantity
@@ -16,22 +16,23 @@ from ..notation.spelling import fold, read_choice
 from ..notation.units import with_unit
 from ..study import checks
 from ..study.dimensions import Dimension
-from ..study.inputs import Index
 from ..study.study import Study
+from .interpolation import AS_PRINTED, MODE_CHANGE, Cells, Interpolated, find_cells
 from .point_tables import is_frame, paired_arrays
 from .source import Source
 
 Between = Literal["refuse", "nearest", "interpolate", "exact"]
-AS_PRINTED = 5e-6  # a label typed as it is shown, to six digits, is that label
 
 
 def read_between(nearest: bool = False, interpolate: bool = False, exact: bool = False) -> Between:
+    """Turn the three flags into the one way to treat a value between grid points."""
     if nearest + interpolate + exact > 1:
         raise InputError("Choose only one of nearest, interpolate and exact.")
     return "nearest" if nearest else "interpolate" if interpolate else "exact" if exact else "refuse"
 
 
 def label_text(study: Study, name: str, value: Any) -> str:
+    """Write a value of an input or a dimension, with its unit."""
     return with_unit(value, study.units[name] or "1") if name in study.units else str(value)
 
 
@@ -52,6 +53,10 @@ def _numbers(items: list[Any], unit: str, name: str) -> list[float]:
     return [convert(item, unit, bare, name=name) for item in items]
 
 
+def _is_range(spec: Any) -> bool:
+    return isinstance(spec, slice) or (isinstance(spec, str) and ":" in spec)
+
+
 def _in_range(study: Study, dimension: Dimension, spec: str | slice) -> Array:
     ends = [spec.start, spec.stop] if isinstance(spec, slice) else [end.strip() or None for end in spec.split(":")]
     if len(ends) != 2 or getattr(spec, "step", None) is not None:
@@ -61,7 +66,8 @@ def _in_range(study: Study, dimension: Dimension, spec: str | slice) -> Array:
     numbers = iter(_numbers(given, study.units.get(name, ""), name) if given else [])
     low = labels.min() if ends[0] is None else next(numbers)
     high = labels.max() if ends[1] is None else next(numbers)
-    low, high = (labels[at] if (at := _on_grid(labels, end)) is not None else end for end in (low, high))
+    cells = find_cells(dimension, [low, high])
+    low, high = np.where(cells.between | cells.outside, [low, high], labels[cells.below])
     positions = np.flatnonzero((labels >= low) & (labels <= high))
     span = f"the axis runs from {label_text(study, name, labels.min())} to {label_text(study, name, labels.max())}"
     if not positions.size:
@@ -71,39 +77,40 @@ def _in_range(study: Study, dimension: Dimension, spec: str | slice) -> Array:
     return positions
 
 
-def _on_grid(labels: Array, value: float) -> int | None:
-    gaps = np.abs(labels - value)
-    at = int(gaps.argmin())
-    runner_up = np.partition(gaps, 1)[1] if len(gaps) > 1 else np.inf
-    close = max(AS_PRINTED * abs(value), 1e-14 * np.abs(labels).max())
-    return at if gaps[at] <= min(close, 0.01 * runner_up) else None
+def between_words(study: Study, dimension: Dimension, cells: Cells, values: Array, at: int) -> str:
+    """Say between which grid values the value at this position lies."""
+    ends = np.sort([cells.labels_of(dimension, side)[at] for side in (cells.below, cells.above)])
+    asked, low, high = (label_text(study, dimension.name, each) for each in (values[at], *ends))
+    return f"{asked} lies between the grid values {low} and {high}"
 
 
-def _neighbours(study: Study, dimension: Dimension, value: float) -> tuple[int, int]:
-    labels = dimension.labels
-    below, above = np.flatnonzero(labels < value), np.flatnonzero(labels > value)
-    if not below.size or not above.size:
-        asked, low, high = (label_text(study, dimension.name, each) for each in (value, labels.min(), labels.max()))
+def _settled(study: Study, dimension: Dimension, values: Array, between: Between) -> tuple[Cells, Array]:
+    """The cells of selected values, and the values that are used for them. Raise for one that cannot be given."""
+    name, labels = dimension.name, dimension.labels
+    cells = find_cells(dimension, values, counts_by_magnitude(study, name))
+    if not dimension.is_axis and between != "nearest":
+        between = "refuse"
+    if cells.outside.any():
+        asked, low, high = (label_text(study, name, v) for v in (values[cells.outside][0], labels.min(), labels.max()))
+        if between != "exact":
+            raise InputError(
+                f"{asked} is outside the axis, which runs from {low} to {high}. "
+                "Choose a value within it, or use --exact to run the kernel there."
+            )
+        notify(f"{name}: this is outside the axis; the kernel was run there.")
+    if between == "refuse" and cells.between.any():
         raise InputError(
-            f"{asked} is outside the axis, which runs from {low} to {high}. "
-            "Choose a value within it, or use --exact to run the kernel there."
-        )
-    return int(below[labels[below].argmax()]), int(above[labels[above].argmin()])
-
-
-def _position(study: Study, dimension: Dimension, value: float, between: Between) -> int:
-    if (at := _on_grid(dimension.labels, value)) is not None:
-        return at
-    pair = _neighbours(study, dimension, value)
-    asked, low, high = (label_text(study, dimension.name, each) for each in (value, *dimension.labels[list(pair)]))
-    if between != "nearest":
-        raise InputError(
-            f"{asked} lies between the grid values {low} and {high}. "
+            f"{between_words(study, dimension, cells, values, int(cells.between.argmax()))}. "
             "Choose one of them, or use --nearest, --interpolate or --exact."
         )
-    at = min(pair, key=lambda position: abs(dimension.labels[position] - value))
-    notify(f"{dimension.name}: {low if at == pair[0] else high} is used, the nearest grid value to {asked}.")
-    return at
+    if between == "nearest":
+        moved, cells = cells.between, cells.moved_to_nearest(dimension, values)
+        for pair in zip(values[moved], cells.labels_of(dimension, cells.below)[moved], strict=True):
+            asked, used = (label_text(study, name, each) for each in pair)
+            notify(f"{name}: {used} is used, the nearest grid value to {asked}.")
+    used_values = np.where(cells.between | cells.outside, values, cells.labels_of(dimension, cells.below))
+    distinct = np.sort(np.unique(used_values, return_index=True)[1])
+    return cells.take(distinct), used_values[distinct]
 
 
 def _cases(dimension: Dimension, spec: Any) -> Array:
@@ -114,62 +121,8 @@ def _cases(dimension: Dimension, spec: Any) -> Array:
     return np.array([position[name] for name in dict.fromkeys(names)])
 
 
-@dataclass(frozen=True)
-class Interpolated(Source):
-    """Stored values between grid points, linear along each axis (in the logarithm, along a log axis)."""
-
-    brackets: Mapping[int, tuple[Array, Array, Array]] = field(default_factory=dict)  # axis -> below, above, weight
-
-    @cached_property
-    def units(self) -> dict[str, str]:
-        return Source(self.study).units | {"mode_change": TRUTH}
-
-    def results_behind(self, names: Any) -> set[str]:
-        return super().results_behind(names) | ({"mode_change"} & set(names))
-
-    @property
-    def stored(self) -> tuple[str, ...]:
-        return (*self.study.outputs, "mode_change")
-
-    def runs(self, index: list[Array]) -> list[list[Array]]:
-        return Source(self.study).runs(index)
-
-    def receipt(self, part: Any) -> Any:
-        return None
-
-    def read(self, variable: str, index: Index) -> Array:
-        assert self.cube
-        wide, weights = list(index), {}
-        for axis, (below, above, weight) in self.brackets.items():
-            wide[axis] = np.concatenate([below[index[axis]], above[index[axis]]])
-            weights[axis - len(index)] = weight[index[axis]].reshape([-1] + [1] * (len(index) - 1 - axis))
-        name = "mode" if variable == "mode_change" else variable
-        values = Source(self.cube.study, self.cube).fetch([name], wide)[name]
-        changed = np.zeros(values.shape, dtype=bool)
-        for axis, weight in weights.items():
-            low, high = np.split(values, 2, axis)
-            changed = np.logical_or(*np.split(changed, 2, axis)) | (low != high)
-            if name == "mode":
-                values = np.where(weight < 0.5, low, high)
-            else:
-                values = low | high if name == "flags" else np.where(low == high, low, low + weight * (high - low))
-        return changed if variable == "mode_change" else values
-
-
-def _bracket(study: Study, dimension: Dimension, values: list[float]) -> tuple[Array, Array, Array]:
-    rows = []
-    scale = np.log if dimension.scale == "log" else np.asarray
-    for value in values:
-        at = _on_grid(dimension.labels, value)
-        below, above = (at, at) if at is not None else _neighbours(study, dimension, value)
-        low, middle, high = scale([dimension.labels[below], value, dimension.labels[above]])
-        rows.append((below, above, 0.0 if below == above else (middle - low) / (high - low)))
-    below_all, above_all, weights = map(np.array, zip(*rows, strict=True))
-    return below_all, above_all, weights
-
-
 def _with_constant(study: Study, name: str, spec: Any, between: Between) -> Study:
-    """For a name that is no dimension: it must be a constant, and have this value unless the kernel is to run."""
+    """Select by a name that is no dimension. It must be a constant, and have this value unless the kernel is run."""
     if name not in study.units:
         raise InputError(f"this is not a dimension. {suggestion(name, study.dims)}")
     if name in study.found_names:
@@ -184,7 +137,8 @@ def _with_constant(study: Study, name: str, spec: Any, between: Between) -> Stud
     if abs(value - held) <= AS_PRINTED * abs(held):
         return study
     alternative = study.model.inputs[name].alternative if name in study.model.inputs else ""
-    if between != "exact" or (alternative and name in study.defaults):
+    is_mirrored = counts_by_magnitude(study, name) and abs(value + held) <= AS_PRINTED * abs(held)
+    if not (between == "exact" or is_mirrored) or (alternative and name in study.defaults):
         fix = f"Give {alternative} instead" if between == "exact" else "Use --exact to run the kernel at another value"
         raise InputError(f"it is {label_text(study, name, held)} throughout this study. {fix}.")
     formulas = {each: text for each, text in study.formulas.items() if each != name}
@@ -193,12 +147,13 @@ def _with_constant(study: Study, name: str, spec: Any, between: Between) -> Stud
 
 
 def spelled(study: Study, selection: Mapping[str, Any]) -> dict[str, Any]:
+    """The selection, with each name spelled as the study spells it."""
     names = {fold(name): name for name in (*study.units, *study.dims)}
     return {names.get(fold(name), name): spec for name, spec in selection.items()}
 
 
 def merged(select: Any, selection: Mapping[str, Any]) -> dict[str, Any]:
-    """A function's `select` and its further keywords, as one selection."""
+    """Join a function's `select` and its further keywords into one selection."""
     if select is not None and (is_frame(select) or not hasattr(select, "keys")):
         raise InputError(
             "select: give `name: value` entries, as in {'width': 300}. For a table of points, use `at` in sweep.query."
@@ -207,7 +162,7 @@ def merged(select: Any, selection: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def narrow(source: Source, selection: Mapping[str, Any], between: Between = "refuse") -> tuple[Source, list[Array]]:
-    """The source to read from, and for each of its dimensions the positions that were selected."""
+    """Give the source to read a selection from, and for each of its dimensions the positions that were selected."""
     with about("between"):
         read_choice(between, ("refuse", "nearest", "interpolate", "exact"))
     if paired := paired_arrays(selection):
@@ -216,7 +171,7 @@ def narrow(source: Source, selection: Mapping[str, Any], between: Between = "ref
         between = "exact"
     study = original = source.study
     index = list(map(counting, study.shape))
-    brackets = {}
+    off_grid: dict[int, Cells] = {}
     for name, spec in spelled(study, selection).items():
         with about(name):
             if name not in study.dims:
@@ -226,23 +181,24 @@ def narrow(source: Source, selection: Mapping[str, Any], between: Between = "ref
             if dimension.has_names:
                 index[axis] = _cases(dimension, spec)
                 continue
-            if isinstance(spec, slice) or (isinstance(spec, str) and ":" in spec):
+            if _is_range(spec):
                 index[axis] = _in_range(study, dimension, spec)
                 continue
-            values = list(dict.fromkeys(_numbers(_items(spec), study.units.get(name, ""), name)))
-            off_grid = dimension.is_axis and any(_on_grid(dimension.labels, value) is None for value in values)
-            if not (off_grid and between in ("exact", "interpolate")):
-                index[axis] = np.array(list(dict.fromkeys(_position(study, dimension, v, between) for v in values)))
+            asked = np.array(_numbers(_items(spec), study.units.get(name, ""), name))
+            cells, values = _settled(study, dimension, asked, between)
+            if not (cells.between | cells.outside | cells.mirrored).any():
+                index[axis] = cells.below
                 continue
-            if between == "interpolate":
-                brackets[axis] = _bracket(study, dimension, values)
-            elif min(values) < dimension.labels.min() or max(values) > dimension.labels.max():
-                notify(f"{name}: this is outside the axis; the kernel was run there.")
-            moved = replace(dimension, labels=np.array(values), columns={name: np.array(values)})
+            moved = replace(dimension, labels=values, columns={name: values})
             study = replace(study, dimensions=tuple(moved if each is dimension else each for each in study.dimensions))
-            index[axis] = np.arange(len(values))
-    if brackets:
-        return Interpolated(study, source.cube, brackets), index
+            off_grid[axis], index[axis] = cells, np.arange(len(values))
+    if between != "exact" and study is not original:
+        has_changes = between == "interpolate" and "mode" in source.stored
+        marks = (MODE_CHANGE,) if has_changes else ()
+        return Interpolated(study, grid=source, marks=marks, cells=off_grid).scanning(index), index
+    for name, spec in spelled(study, selection).items() if between == "exact" else ():
+        if name.startswith("area_") and name in study.model.inputs and not _is_range(spec):
+            study = with_areas(study, name, _items(spec), _numbers(_items(spec), "mm²", name))
     if study is not original:
         checks.check_study(study, set(study.units), None)
     if source.cube and between == "exact":

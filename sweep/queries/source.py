@@ -16,6 +16,7 @@ from ..engine.dispatch import Cluster, Threads, stream
 from ..equations.declaration import EXCLUDED, FIRST_MODE, UNLOADED, Model
 from ..errors import InputError
 from ..study.inputs import Index
+from ..study.study import Study
 from .names import UNSOLVED, Names
 
 Result = TypeVar("Result")
@@ -73,6 +74,9 @@ class Source(Names):
     def _other_sources(self) -> dict[str, "Source"]:
         return {}
 
+    def _for_other_model(self, study: Study) -> "Source":
+        return Source(study, points=self.points, block=self.block)
+
     def _gathered(
         self, names: Collection[str], read: Callable[["Source", Collection[str]], dict[str, Any]]
     ) -> dict[str, Any]:
@@ -82,7 +86,7 @@ class Source(Names):
             prefix, owner, own = self.owner_of(name)
             wanted.setdefault(prefix, {})[name] = own
             if prefix and prefix not in self._other_sources:
-                self._other_sources[prefix] = Source(owner.study, points=self.points, block=self.block)
+                self._other_sources[prefix] = self._for_other_model(owner.study)
         values: dict[str, Any] = {}
         for prefix, own_names in wanted.items():
             found = read(self._other_sources.get(prefix, self), set(own_names.values()))
@@ -145,10 +149,9 @@ class Source(Names):
         """Give the receipt of the block that holds this part, or None if the values are not a cube's."""
         return self.cube.receipt(self.cube.block_at(part)) if self.cube else None
 
-    def read(self, variable: str, index: Index) -> Array:
-        """Read one of the stored results."""
-        assert self.cube
-        return self.cube.read(variable, index)
+    def read(self, names: Collection[str], index: Index) -> dict[str, Array]:
+        """Read those of these results that are stored."""
+        return {name: self.cube.read(name, index) for name in names if name in self.stored} if self.cube else {}
 
     def fetch(self, names: Collection[str], index: Index) -> dict[str, Any]:
         """Give the values of these names on the grid. They broadcast to the shape of the index."""
@@ -166,7 +169,7 @@ class Source(Names):
             results = study.compute(
                 columns, missing, shape, block=block, points_in_job=self.points, with_mode=with_mode
             )
-        results |= {name: self.read(name, index) for name in needed & set(self.stored)}
+        results |= self.read(needed, index)
         values = study.resolve_formulas(columns) if inputs else {}
         for name in set(names) - study.units.keys() - results.keys():
             if name in self._texts:

@@ -13,10 +13,10 @@ from typing import IO, Any
 import numpy as np
 
 from ..arrays import Lazy
+from ..config.look_up_rows import ROW
 from ..cube.metadata import coordinate_attributes, coordinates, variable_attributes
 from ..cube.replacing import replacing
 from ..errors import InputError, require_extra
-from ..queries.look_ups import ROW
 from ..queries.query import column_units
 from ..queries.rows import ROWS_IN_MEMORY, Query, Rows
 from ..queries.sorting import joined, length

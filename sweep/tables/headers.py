@@ -127,6 +127,7 @@ def _read_as_asked(reading: Reading, vocabulary: Vocabulary) -> None:
         reading.ignored = [find_column(reading.columns, header) for header in request.ignore]
     with about("labels"):
         reading.labels = [find_column(reading.columns, header) for header in request.labels]
+    reading.labels += [column for column in reading.columns if column.name in vocabulary.labels]
     for key, headers in request.columns.items():
         with about(f"columns.{key}"):
             if fold(key) == "name":

@@ -294,7 +294,7 @@ class _Converter:
             self._put(name, self._load(name, sources), column, name)
             if name in STIRRUP_NAMES:
                 more += [(*each, column, name) for each in self._stirrups(column, name).items()]
-            elif name.startswith("area_") and name in self.cases.columns and any(map(read_bars, column.cells.words)):
+            elif name.startswith("area_") and any(map(read_bars, column.cells.words)):
                 self.cases.bars[name] = column.cells
         for each in more:
             self._put(*each)

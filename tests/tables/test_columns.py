@@ -53,7 +53,7 @@ def test_the_overloaded_beam_fails_in_a_run_a_design_and_a_validation(cli):
 
 def test_loads_of_a_design_are_never_dropped_quietly(cli, cube):
     Path("t.csv").write_text("name,torque,moment\nA,,50\n")
-    assert "1 empty cell(s) were taken as 0" in cli("design", cube, "--loads", "t.csv").err
+    assert "1 empty cell(s) took the default, 0" in cli("design", cube, "--loads", "t.csv").err
     Path("t.csv").write_text("name,Axial Force (kN),moment\nA,100,50\n")
     reply = cli("design", cube, "--loads", "t.csv")
     assert reply.status == 2 and "ignore: [Axial Force]" in reply.err

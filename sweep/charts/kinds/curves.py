@@ -266,6 +266,8 @@ def curves(request: Request) -> Scene:
         panel.lines[:0] = minima[number]
         if points:
             points.mark(panel, *marks[number])
+    if points:
+        points.tell_of_other_beams()
 
     def tables() -> list[DesignTable]:
         what = as_plain(upright.label)

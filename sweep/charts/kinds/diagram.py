@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...equations.expressions import Expression, split_label
 from ...errors import InputError, about, listed, notify
+from ...models.parameters import BY_MAGNITUDE
 from ...notation.numbers import convert
 from ...notation.spelling import fold, read_choice
 from ...queries.load_cases import read_loads
@@ -25,8 +26,6 @@ from ..shown.points import Points
 from ..shown.request import Request
 from ..shown.view import View
 from ..shown.wording import spoken
-
-_BY_MAGNITUDE = ("torque", "shear", "tau")
 
 
 @dataclass
@@ -71,7 +70,7 @@ class Diagram:
 
     def signed_axes(self, negative: bool) -> list[int]:
         """Those to draw on both sides of zero: on request, or because a load case lies there."""
-        signed = [(at, load) for at, load in enumerate(self.axes) if load not in _BY_MAGNITUDE]
+        signed = [(at, load) for at, load in enumerate(self.axes) if load not in BY_MAGNITUDE]
         # Where a model limits compression, that is most of the diagram.
         always = ["axial"] if self.view.study.model.complete else []
         return [at for at, load in signed if negative or load in always or np.any(self.cases.get(load, 0) < 0)]
@@ -89,14 +88,14 @@ class Diagram:
         """Where the load cases lie, and their names with the utilisation under all of their loads."""
         envelope = self.envelopes[0][1]
         utilisation = envelope.at(self.cases)["utilisation"]
-        points = np.column_stack([np.abs(self.cases[n]) if n in _BY_MAGNITUDE else self.cases[n] for n in self.axes])
+        points = np.column_stack([np.abs(self.cases[n]) if n in BY_MAGNITUDE else self.cases[n] for n in self.axes])
         if off := [load for load, value in self.held.items() if (np.abs(self.cases[load]) != abs(value)).any()]:
             notify(f"Some load cases have another {listed(off)} than the envelope. Go by the utilisation beside each.")
         return self.drawn(envelope, points), [f"{n} ({u:.2f})" for n, u in zip(self.names, utilisation, strict=True)]
 
     def places_of(self, points: Points) -> Array:
         points.require(self.axes)
-        for load in set(self.axes) & set(_BY_MAGNITUDE):
+        for load in set(self.axes) & set(BY_MAGNITUDE):
             points.columns[load] = np.abs(points.columns[load])
         if self.normalise:
             return self.drawn(self.envelopes[0][1], np.column_stack([points.columns[load] for load in self.axes]))

@@ -152,6 +152,7 @@ def interaction(request: Request) -> Scene | dict[str, Any]:
             panel.labels += [Label(text, "beside", dot[None]) for dot, text in zip(dots, texts, strict=True)]
     if points:
         points.mark(panel, *marks.T)
+        points.tell_of_other_beams(diagram.held)
     title = f"Interaction of {spoken(diagram.axes[1])} and {spoken(diagram.axes[0])}"
     caption = f"{diagram.caption()} {captions.bias(view, drawing.modes)}".strip()
     return Scene(title, caption, [panel], tables=lambda: [_table(diagram, drawing.outlines)], view=view)

@@ -275,6 +275,8 @@ class MapChart:
                 moving = view.dimensions_of("x", "y")
                 xs, ys = (points.values(view.axes[role][1], view.axes[role][0], each.at, moving) for role in "xy")
                 points.mark(each.panel, xs, ys)
+        if points:
+            points.tell_of_other_beams()
         _fit_axes(maps, trim=not self.with_modes and points is None)
         return Scene(self.title, self._caption(), [each.panel for each in maps], view.columns, self._tables, view=view)
 

@@ -16,7 +16,7 @@ class Request(NamedTuple):
     selection: Mapping[str, Any]
     options: Options
     hover: str | None  # where values show under the pointer: "grid" at the cube's own points, or "fine" between too
-    page: Mapping[str, Any]  # the value of each dimension that tells this page from the others
+    pages: Mapping[str, Any]  # in a book, all the labels of each dimension that changes from page to page
 
     def view(self, **roles: str | None) -> View:
         """Settle the dimensions. Those of x and of the panels come from the options, and `roles` adds y or by."""
@@ -25,4 +25,4 @@ class Request(NamedTuple):
 
     def points(self, view: View) -> Points | None:
         """The rows to mark on the chart, if a table was given."""
-        return None if self.options.points is None else Points(view, self.options.points, self.page)
+        return None if self.options.points is None else Points(view, self.options.points, self.pages)

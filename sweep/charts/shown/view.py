@@ -17,10 +17,10 @@ from ...notation.spelling import fold, read_choice
 from ...notation.units import display_unit
 from ...queries.selection import narrow, read_between, spelled
 from ...queries.source import Source
+from ...queries.tabulated import Tabulated
 from ...study.other_models import under
 from ...study.results import Result
 from ..options import Options
-from ..tabulated import Tabulated
 from .expression_axes import Course, course_of, dimension_behind
 from .naming import Naming, model_words
 from .scene import Axis
@@ -74,7 +74,7 @@ class View:
             notify(f"Taken at their middle values: {', '.join(guessed)}. Choose others with name=value.")
         self.ignored, self.limit = ignore, self.study.results.limit
         if self.study.cost > 1:
-            self.source = Tabulated(self.study, self.source.cube, list(self.positions.values()))
+            self.source = Tabulated(self.study, self.source.cube, grid=self.source, index=list(self.positions.values()))
         if options.target is not None:
             if not self.limit.is_a_target:
                 raise InputError("target: it is a β, and this study has no `reliability`. Leave it out.")
