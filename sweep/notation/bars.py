@@ -56,7 +56,7 @@ class Stirrups(NamedTuple):
 
 
 def plain_text(value: Any) -> str:
-    """In lower case, or '' if the value is no short text."""
+    """Give a value as plain text in lower case, or '' if it is no short text."""
     return normalise(value).lower() if isinstance(value, str) and len(value) <= 200 else ""
 
 
@@ -77,7 +77,7 @@ def _group(match: re.Match[str]) -> Group:
 
 
 def read_bars(value: Any) -> Bars | None:
-    """None if the value names no bars, and nothing for a dash."""
+    """Read bars such as 3T20+2T16. A dash gives no bars, and a value that is not written so gives None."""
     if (text := plain_text(value)) in _NONE:
         return ()
     matches = [_BARS.fullmatch(part.strip()) for part in text.split("+")]
@@ -88,18 +88,22 @@ def read_bars(value: Any) -> Bars | None:
 
 
 def count_of(bars: Bars) -> int:
+    """Count the bars of all the groups."""
     return sum(group.number for group in bars)
 
 
 def total_area(bars: Bars) -> float:
+    """Give the area of all the bars, in mm²."""
     return sum(group.number * group.area for group in bars)
 
 
 def thickest(bars: Bars | None) -> float:
+    """Give the diameter of the thickest bar, in mm."""
     return max((group.diameter for group in bars or ()), default=0.0)
 
 
 def read_legs(value: Any) -> float | None:
+    """Read a stirrup's number of legs, or give None if the value is not written so."""
     return float(match[1]) if (match := _LEGS.fullmatch(plain_text(value))) else None
 
 
@@ -123,7 +127,7 @@ def _spacing(value: str, match: re.Match[str], bare: str) -> float:
 
 
 def read_stirrups(value: Any, bare: str = "") -> Stirrups | None:
-    """`bare` is the unit of a spacing that has none, where a header gives one."""
+    """Read stirrups such as T10@150. `bare` is the unit of a spacing that has none, where a header gives one."""
     text = plain_text(value)
     if text in _NONE:
         return Stirrups({"stirrup_diameter": 0.0, "stirrup_area": 0.0, "stirrup_spacing": 1000.0})
@@ -141,11 +145,12 @@ def read_stirrups(value: Any, bare: str = "") -> Stirrups | None:
 
 
 def is_section(value: Any) -> bool:
+    """Tell whether a value is written as a section, such as 300x600."""
     return bool(_SECTION.fullmatch(plain_text(value)))
 
 
 def read_section(value: Any, bare: str = "") -> tuple[float, float]:
-    """The two sides of 300x600 in mm, in the order written."""
+    """Read the two sides of 300x600 in mm, in the order written."""
     if not (match := _SECTION.fullmatch(plain_text(value))):
         raise InputError(f"{shown(value)} is not a section. Write the width and the height, as in 300x600.")
     sides, unit = (float(match["first"]), float(match["second"])), match["unit"] or match["inner"] or bare

@@ -16,7 +16,10 @@ _TOO_MANY = f"it holds more than {limits.CONFIG_ITEMS:,} items. Use a range, or 
 
 
 def check_size(tree: Any, children: Any = None) -> None:
-    """Walks aliases as if they were written out, so that a small file cannot stand for a huge one."""
+    """Refuse a config that is too large.
+
+    An alias counts as written out, so a small file cannot stand for a huge one.
+    """
     pending, seen = [(tree, 0)], 0
     while pending:
         item, depth = pending.pop()
@@ -64,6 +67,7 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_config(text: str, kind: str) -> Any:
+    """Read the text of a config in the given syntax. Empty text gives None."""
     text, depth = text.replace("\xa0", " "), 0
     if not text.strip():
         return None
@@ -87,6 +91,7 @@ def parse_config(text: str, kind: str) -> Any:
 
 
 def read_config(path: Path) -> Any:
+    """Read a config from its file."""
     with about(str(path)):
         data = read_bytes(path, limits.CONFIG_BYTES)
         kind = path.suffix.lower().lstrip(".")

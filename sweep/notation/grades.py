@@ -13,11 +13,12 @@ _KSI_GRADES = (40, 50, 60, 75, 80, 100)
 
 
 def is_concrete_grade(text: str) -> bool:
-    """Of lower-case text. A plain C30 or M20 may be a member's mark too."""
+    """Tell whether lower-case text is a grade of concrete. A plain C30 or M20 may be a member's mark too."""
     return bool(_CYLINDER_AND_CUBE.fullmatch(text) or re.fullmatch(r"[cm]\s*-?\s*[1-9]\d?[05]", text))
 
 
 def concrete_strength(text: str, cube: bool) -> float | None:
+    """Give the cube or cylinder strength of a grade in MPa, or None if the text is no grade."""
     if both := _CYLINDER_AND_CUBE.fullmatch(text):
         return float(both[2 if cube else 1])
     if re.fullmatch(r"c\s*\d+", text):
@@ -33,6 +34,7 @@ def concrete_strength(text: str, cube: bool) -> float | None:
 
 
 def yield_stress(text: str) -> float | None:
+    """Give the yield stress of a grade of steel in MPa, or None if the text is no grade."""
     if grade := _GRADE.fullmatch(text):
         number = int(grade[1])
         return number * 1000 * PSI if number in _KSI_GRADES else float(number) if 220 <= number <= 700 else None

@@ -27,7 +27,7 @@ def _signed(text: str) -> str:
 
 
 def decimal_mark(text: str) -> str:
-    """The decimal mark that this text proves, or '' if it proves none."""
+    """Give the decimal mark that this text proves, or '' if it proves none."""
     match = _QUANTITY.fullmatch(_signed(text))
     if not match or _EITHER.fullmatch(match[2]):
         return ""
@@ -63,7 +63,7 @@ def _split_text(text: str, mark: str) -> tuple[float, str]:
 
 
 def split_quantity(value: Any, mark: str = ".") -> tuple[float, str]:
-    """A number and its unit ('' when bare). `mark` settles 1.200 or 1,200: it is the known decimal mark, or ''."""
+    """Split a value into its number and its unit or ''. `mark` is the decimal mark, if known, which settles 1,200."""
     if isinstance(value, str):
         number, unit = _split_text(value, mark)
     elif isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -76,7 +76,7 @@ def split_quantity(value: Any, mark: str = ".") -> tuple[float, str]:
 
 
 def read_notation(value: Any, name: str, unit: str, bare: str = "") -> float | None:
-    """What the value means for this parameter, in mm, mm² or MPa; None if it is no notation for it."""
+    """Give what bars, stirrups or a grade mean for this parameter, in mm, mm² or MPa; or None for other values."""
     if not (text := plain_text(value)):
         return None
     if name == "stirrup_legs":
@@ -103,7 +103,7 @@ def _without_symbol(value: Any, name: str) -> Any:
 
 
 def convert(value: Any, target: str, bare_unit: str = "", mark: str = ".", name: str = "") -> float:
-    """The value in the target unit. A bare number is in `bare_unit`, or else already in the target.
+    """Give the value in the target unit. A bare number is in `bare_unit`, or else already in the target.
 
     For a parameter's `name`, the value may be in engineers' notation, such as 3T20.
     """
@@ -119,7 +119,7 @@ def convert(value: Any, target: str, bare_unit: str = "", mark: str = ".", name:
 
 
 def own_unit(values: Iterable[Any], stated: str = "") -> str:
-    """The unit in which a user's own variable is held: the usual one for the first unit that they give."""
+    """Give the unit in which a user's own variable is held: the usual one for the first unit that they give."""
     for unit in (stated, *(split_quantity(value)[1] for value in values if isinstance(value, str))):
         if unit:
             return standard_unit(parse_unit(unit).dimension)
@@ -127,6 +127,7 @@ def own_unit(values: Iterable[Any], stated: str = "") -> str:
 
 
 def whole_number(value: Any, low: int, high: int) -> int:
+    """Read a whole number between two limits, or raise."""
     number, unit = split_quantity(value)
     if unit or number != int(number) or not low <= number <= high:
         raise InputError(f"{shown(value)} is out of range. Give a whole number from {low:,} to {high:,}.")

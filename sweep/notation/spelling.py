@@ -12,16 +12,17 @@ _BRACKETED = re.compile(r"[^\[(]*[\[(]([^\[\]()]*)[\])]")
 
 
 def fold(name: Any) -> str:
-    """`Stirrup spacing ` and `stirrup-spacing` are both stirrup_spacing."""
+    """Give a name its one spelling: `Stirrup spacing ` and `stirrup-spacing` are both stirrup_spacing."""
     return re.sub(r"[\s-]+", "_", normalise(str(name)).lower())
 
 
 def name_before_brackets(header: str) -> str:
+    """Give the part of a header before its first bracket."""
     return re.split(r"[\[(]", header)[0].strip(" _,")
 
 
 def split_header(header: Any, known: Iterable[str] = (), any_name: bool = False) -> tuple[str, str]:
-    """`width [in]`, `fc (psi)`, `torque, kNm` or `width_mm` as a name and a unit.
+    """Split `width [in]`, `fc (psi)`, `torque, kNm` or `width_mm` into a name and a unit.
 
     Without brackets the name must be known, or with `any_name`, a usual symbol.
     """
@@ -43,7 +44,7 @@ def split_header(header: Any, known: Iterable[str] = (), any_name: bool = False)
 
 
 def unit_in_name(name: str) -> str:
-    """Of Mu_kipft, Mu_kip_ft or span_m. The subscripts of f_k, M_n and gamma_m are none."""
+    """Give the unit at the end of Mu_kipft, Mu_kip_ft or span_m. The subscripts of f_k, M_n and gamma_m are none."""
     for gap in re.finditer("_", name):
         stem, unit = name[: gap.start()], name[gap.end() :].replace("_", "-")
         subscript = len(unit) == 1 and (unit not in "mN" or stem.lower() in ("f", "gamma", "alpha", "psi"))
@@ -54,6 +55,7 @@ def unit_in_name(name: str) -> str:
 
 
 def read_keys(given: Any, allowed: Iterable[str], required: Iterable[str] = ()) -> dict[str, Any]:
+    """Give a mapping with its keys folded. A key that is unknown, repeated or missing is refused."""
     allowed = list(allowed)
     if not isinstance(given, Mapping):
         raise InputError(f"{shown(given)} must be a set of `key: value` entries, from: {', '.join(allowed)}.")
@@ -70,6 +72,7 @@ def read_keys(given: Any, allowed: Iterable[str], required: Iterable[str] = ()) 
 
 
 def read_choice(value: Any, choices: Iterable[str]) -> str:
+    """Give the choice that a value spells, or raise with a suggestion."""
     by_fold = {fold(choice): choice for choice in choices}
     if fold(value) not in by_fold:
         raise InputError(f"{shown(value)} is not known. {suggestion(value, by_fold.values())}")

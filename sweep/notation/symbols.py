@@ -83,11 +83,12 @@ _LOADS_OF = {MOMENT: ("torque", "moment"), FORCE: ("shear", "axial", "force")}
 
 
 def squeezed(name: str) -> str:
+    """Take the spaces and punctuation out of a name."""
     return re.sub(r"[\s_,.\-]+", "", name.replace("’", "'").replace("′", "'"))
 
 
 def meaning(name: str) -> tuple[str, str]:
-    """The parameter that a header's name stands for without doubt, or ''; and `max` or `min` for an envelope's end."""
+    """Give the parameter that a name surely stands for, or ''; and `max` or `min` if it is an envelope's end."""
     word = squeezed(name)
     if name.rstrip().endswith("-"):  # M- may hold hogging moments with either sign
         return "", ""
@@ -100,16 +101,19 @@ def meaning(name: str) -> tuple[str, str]:
 
 
 def loads_by_name(name: str) -> tuple[str, ...]:
+    """Name the loads that a header's whole name may mean, the likeliest first."""
     word = re.sub(r"[\W_]+", "", name).lower()
     return next((loads for loads, pattern in _LOAD_NAMES.items() if re.fullmatch(pattern, word)), ())
 
 
 def loads_by_symbol_within(name: str) -> tuple[str, ...]:
+    """Name the loads whose symbols stand among the words of a header, as in `Factored Tu`."""
     found = filter(None, map(_LOAD_SYMBOL.fullmatch, re.split(r"[\W_]+", name)))
     return tuple(dict.fromkeys(_LOAD_OF_SYMBOL[match[1]] for match in found))
 
 
 def hinted_parameter(name: str) -> str | None:
+    """Give the parameter that a header probably means, though not without doubt."""
     return next((each for each, pattern in _HINTS.items() if re.fullmatch(pattern, squeezed(name).lower())), None)
 
 
@@ -130,6 +134,7 @@ def is_along_x(name: str) -> bool:
 
 
 def loads_by_unit(dimension: Dimension | None) -> tuple[str, ...]:
+    """Name the loads that have this dimension."""
     return () if dimension is None else _LOADS_OF.get(dimension, ())
 
 
@@ -143,6 +148,7 @@ def _has_word(name: str, words: str) -> bool:
 
 
 def names_a_member(name: str) -> bool:
+    """Tell whether a header is that of a member's name, or of a part of it such as the storey."""
     members = "beam|member|memb|mark|frame|elem|element|bar|line|label|name|id|ref|story|storey|level|floor|grid|sheet"
     return bool(
         re.fullmatch(rf" (?:unique |frame )?(?:{members})(?: no| number| id| name| mark| ref| \d+)? ", _words(name))
@@ -150,6 +156,7 @@ def names_a_member(name: str) -> bool:
 
 
 def names_a_case(name: str) -> bool:
+    """Tell whether a header is that of a load case or a combination."""
     cases = "case|comb|combo|combination|l c|lc|load|loading"
     return bool(re.fullmatch(rf" (?:load |output |load case )?(?:{cases})(?: no| number| id| name)? ", _words(name)))
 
@@ -177,16 +184,17 @@ def is_a_share_of_length(name: str) -> bool:
 
 
 def is_a_step(name: str) -> bool:
-    """Of a load case: a mode, a stage, or one end of an envelope. It is blank for a case that has none."""
+    """Tell whether a header is that of a case's step: a mode, a stage, or one end of an envelope."""
     return squeezed(name).lower() in ("step", "steptype", "stepnumber", "stepnum", "steplabel")
 
 
 def is_span(name: str) -> bool:
+    """Tell whether a header is that of a member's length."""
     return bool(re.fullmatch(r" (?:(?:clear |beam |member )?(?:span|length)(?: length)?|l) ", _words(name)))
 
 
 def is_beside_the_check(name: str) -> bool:
-    """A place, a length along the member, or a result from elsewhere: no input of a section's strength."""
+    """Tell whether a header names a place, a span or a result from elsewhere, which no section's strength uses."""
     others = (
         "station|elevation|location|span|length|weight|mass|cost|volume|deflection|crack(?:ing)?|capacity|resistance|"
         "test|measured|failure|theory|predicted|published|calc(?:ulated)?|required|req|sls|service|rd"
@@ -195,23 +203,24 @@ def is_beside_the_check(name: str) -> bool:
 
 
 def has_an_axis(name: str) -> bool:
-    """As Vy, M2 and Shear-z have."""
+    """Tell whether a force is named with an axis across the member, as Vy, M2 and Shear-z are."""
     return bool(
         re.fullmatch(r"(?:[fvmq]|shear|mom(?:ent)?|force)(?:yy?|zz?|22?|33?)(?:e?d|u)?", squeezed(name).lower())
     )
 
 
 def direction(name: str) -> int:
-    """-1 or 1 for a header that says which way its moments or axial forces act, in our signs; else 0."""
+    """Give -1 or 1 for a header that says which way its moments or axial forces act, in our signs; else 0."""
     text = name.strip().lower()
     negative = re.search(r"hog|(?<![a-z])m?neg|(?<![a-z])-\s*ve|-$|^-\s*m|compress|thrust", text)
     return bool(re.search(r"sag|(?<![a-z])m?pos|\+|tension", text)) - bool(negative)
 
 
 def is_one_of_several(name: str) -> bool:
-    """A load at one place, or one end of an envelope."""
+    """Tell whether a header names a load at one place, or one end of an envelope."""
     return bool(direction(name) or re.search(rf"max|min|{_PLACES}|face| [ij] ", _words(name)))
 
 
 def is_at_a_support(name: str) -> bool:
+    """Tell whether a header speaks of an end of the member."""
     return bool(re.search(r"left|right|support|start|end|face| [ij] ", _words(name)))

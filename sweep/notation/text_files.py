@@ -15,6 +15,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Read a user's file, and refuse one that is missing or larger than the limit."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1) if path.stat().st_size <= limit else None
@@ -28,6 +29,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, name: str) -> str:
+    """Turn a file's bytes into text with plain line ends, whatever its encoding."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:2000]
     if encoding == "utf-8" and head.count(0) > len(head) // 4:

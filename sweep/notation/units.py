@@ -89,6 +89,7 @@ def normalise(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
+    """Read the text of a unit as its factor and its dimension, or raise."""
     rest = normalise(text).lower()
     factor, dimension, sign = 1.0, PLAIN, 1
     if rest in ("", "1", "-"):
@@ -113,6 +114,7 @@ def parse_unit(text: str) -> Unit:
 
 
 def is_unit(text: str) -> bool:
+    """Tell whether the text can be read as a unit."""
     try:
         parse_unit(text)
     except InputError:
@@ -121,7 +123,7 @@ def is_unit(text: str) -> bool:
 
 
 def standard_unit(dimension: Dimension) -> str:
-    """The unit in which a value of this dimension is held."""
+    """Give the unit in which a value of this dimension is held."""
     if dimension in _KINDS:
         return _KINDS[dimension][1]
     parts = zip(("N", "mm", "rad"), dimension, strict=True)
@@ -129,6 +131,7 @@ def standard_unit(dimension: Dimension) -> str:
 
 
 def describe(dimension: Dimension) -> str:
+    """Name a dimension for a message, as in "a force (kN)"."""
     if dimension not in _KINDS:
         return f"a quantity in {standard_unit(dimension)}"
     name, unit, _ = _KINDS[dimension]
@@ -136,7 +139,7 @@ def describe(dimension: Dimension) -> str:
 
 
 def conversion(source: str, target: str) -> float:
-    """The factor that takes a value from one unit to another."""
+    """Give the factor that takes a value from one unit to another."""
     have, want = parse_unit(source), parse_unit(target)
     if have.dimension != want.dimension:
         fix = "Leave the unit out." if want.dimension == PLAIN else f"Give it in {target} or a like unit."
@@ -145,6 +148,7 @@ def conversion(source: str, target: str) -> float:
 
 
 def display_unit(unit: str, system: str) -> str:
+    """Give the unit in which a held unit is shown in this system, si or us."""
     if system not in ("si", "us"):
         raise InputError(f"units: {shown(system)} is not a system of units. Choose si or us.")
     if system == "si":
@@ -153,6 +157,7 @@ def display_unit(unit: str, system: str) -> str:
 
 
 def us_units() -> dict[str, tuple[str, float]]:
+    """Give each held unit its US unit, and the factor to that."""
     held = [*(unit for _, unit, _ in _KINDS.values()), "mm²/mm"]
     return {unit: (display_unit(unit, "us"), conversion(unit, display_unit(unit, "us"))) for unit in held}
 
@@ -163,11 +168,12 @@ def tidy(value: float) -> float:
 
 
 def with_unit(value: float, unit: str, digits: int = 6) -> str:
+    """Write a rounded value with its unit."""
     number = f"{float(f'{value:.{digits}g}'):.12g}"
     return number if unit == "1" else number + ("°" if unit == "degree" else f" {unit}")
 
 
 def value_in(value: Any, unit: str | None, system: str) -> Any:
-    """Labels, and numbers with no unit, stay as they are."""
+    """Convert a held value to a system of units. Labels, and numbers with no unit, stay as they are."""
     factor = conversion(unit, display_unit(unit, system)) if unit else 1
     return tidy(value * factor) if factor != 1 and isinstance(value, int | float) else value

@@ -11,7 +11,7 @@ _STEEL = ("area_bottom", "area_top", "stirrup_area")
 
 
 def is_too_small(model: Model, values: Mapping[str, Any], results: Mapping[str, Any]) -> bool:
-    """Whether the section fails whatever its bars and stirrups."""
+    """Tell whether the section fails whatever its bars and stirrups."""
     if not results["utilisation"] > 1 or not model.complete or not model.inputs.keys() >= {*_STEEL, "width", "height"}:
         return False
     if model.factored:  # a code has searched for the steel already
@@ -22,6 +22,7 @@ def is_too_small(model: Model, values: Mapping[str, Any], results: Mapping[str, 
 
 
 def peak_moment_remark(model: Model, values: Mapping[str, Any], utilisation: float) -> str:
+    """Say that a failing beam would pass if its moment were the peak one, or give ''."""
     if not utilisation > 1 or "peak_moment" not in model.inputs or values["peak_moment"] or not values["moment"]:
         return ""
     at_peak = compute_one(model, {**values, "peak_moment": values["moment"]}, with_own_outputs=False)["utilisation"]

@@ -77,7 +77,7 @@ def _sheet(sheet: Printed) -> str:
         f"<figure>{as_svg(sheet.drawing)}</figure>" if sheet.drawing else "",
         *map(_table, sheet.checks),
         _table(sheet.inputs),
-        steps * bool(sheet.lines),
+        steps if sheet.lines else "",
         *map(_table, sheet.results),
         f"<h2>Assumptions</h2>{_list(sheet.assumptions)}<footer>{escape(sheet.footer)}</footer>",
     ]
@@ -85,6 +85,7 @@ def _sheet(sheet: Printed) -> str:
 
 
 def as_html(sheets: Sequence[Printed], summary: Summary | None = None) -> bytes:
+    """Write sheets as one HTML page, after their summary if there is one."""
     sections = list(map(_sheet, sheets))
     if summary:
         heading = f"{_block(summary.block)}<h1>{escape(summary.title)}</h1>"

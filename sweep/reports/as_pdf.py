@@ -122,8 +122,9 @@ def _table(table: Table) -> list[Any]:
         rows = [left + right for left, right in zip_longest(rows[:half], rows[half:], fillvalue=[""] * 3)]
         widths = _widths([(name, value, "x" * 200) for name, value, _ in table.rows], _WIDTH / 2) * 2
         return [*_heading(table.title), platypus.Table(rows, widths, style=_RULED)]
-    head = [[_marked(f"<b>{escape(each)}</b>") for each in table.header]] * bool(table.header)
-    widths = _widths([*[[f"{each}mm" for each in table.header]] * bool(head), *table.rows], _WIDTH)
+    head = [[_marked(f"<b>{escape(each)}</b>") for each in table.header]] if table.header else []
+    padded_head = [[f"{each}mm" for each in table.header]] if table.header else []  # bold letters are wider
+    widths = _widths([*padded_head, *table.rows], _WIDTH)
     return [*_heading(table.title), platypus.Table(head + rows, widths, style=_RULED, repeatRows=len(head))]
 
 
@@ -133,7 +134,7 @@ def _line(shown: Shown) -> list[Any]:
         text += f" = {markup(line.formula, SYMBOLS)}"
     if line.formula and line.formula.parts:
         is_short = len(line.symbol + write(line.formula, SYMBOLS) + write(line.formula, shown.numbers)) < _ONE_LINE
-        note = f" ({shown.note})" * bool(shown.note)
+        note = f" ({shown.note})" if shown.note else ""
         text += f"{' ' if is_short else '<br/>'}= {markup(line.formula, shown.numbers)}{note}"
     tests = [_marked(f"since {markup(test, SYMBOLS)}: {markup(test, shown.numbers)}", _SMALL) for test in line.tests]
     about = _text("; ".join(filter(None, (line.step.clause, line.step.meaning))), _SMALL)
@@ -208,6 +209,7 @@ def _numbering(footer: str) -> type:
 
 
 def as_pdf(sheets: Sequence[Printed], summary: Summary | None = None) -> bytes:
+    """Write sheets as one PDF, after their summary if there is one."""
     _register_fonts()
     # All that a user can have written: names of members, projects and theories.
     texts = [(each.block, each.title, each.verdict, each.warnings, each.assumptions, each.inputs) for each in sheets]

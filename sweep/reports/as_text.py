@@ -11,12 +11,14 @@ def _table(table: Table) -> list[str]:
 
 
 def line_text(shown: Shown) -> tuple[str, str]:
-    """The formula, and the formula with its numbers; '' where there is none."""
+    """Write a step's formula, and the formula with its numbers. Each is '' where there is none."""
     if not (formula := shown.line.formula):
         return "", ""
-    numbers = write(formula, shown.numbers) + f" ({shown.note})" * bool(shown.note)
+    numbers = write(formula, shown.numbers)
+    if shown.note:
+        numbers += f" ({shown.note})"
     tests = "".join(f", since {write(test, SYMBOLS)}" for test in shown.line.tests)
-    return write(formula, SYMBOLS) + tests, numbers * bool(formula.parts)
+    return write(formula, SYMBOLS) + tests, numbers if formula.parts else ""
 
 
 def _line(shown: Shown) -> list[str]:
@@ -25,16 +27,21 @@ def _line(shown: Shown) -> list[str]:
     short = " = ".join(dict.fromkeys(filter(None, (formula, shown.result))))
     first = f"  {shown.line.symbol} = {formula if numbers else short}"
     second = f"  {' ' * len(shown.line.symbol)} = {numbers} = {shown.result}"
-    return [first + f"    [{about}]" * bool(about), *[second] * bool(numbers)]
+    if about:
+        first += f"    [{about}]"
+    return [first, second] if numbers else [first]
 
 
 def as_text(sheet: Printed) -> str:
+    """Write a sheet for the terminal."""
     lines = [sheet.title, sheet.subtitle, *_table(sheet.loads), *_table(sheet.inputs)]
-    lines += ["", f"Calculation. {sheet.units_note}"] * bool(sheet.lines)
+    if sheet.lines:
+        lines += ["", f"Calculation. {sheet.units_note}"]
     for heading, group in by_heading(sheet.lines):
         lines += ["", heading, *(text for shown in group for text in _line(shown))]
     # A terminal shows the end of its output, so the checks and the verdict come last.
     lines += [line for table in (*sheet.results, *sheet.checks) for line in _table(table)]
     lines += ["", "Assumptions", *(f"  {each}" for each in sheet.assumptions)]
-    lines += ["", "Flags and remarks", *(f"  {each}" for each in sheet.warnings)] * bool(sheet.warnings)
+    if sheet.warnings:
+        lines += ["", "Flags and remarks", *(f"  {each}" for each in sheet.warnings)]
     return "\n".join(map(printable, [*lines, "", sheet.verdict]))

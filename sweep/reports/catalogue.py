@@ -55,6 +55,7 @@ def _other_steps(model: Model) -> list[list[str]]:
 
 
 def describe_model(model: Model) -> dict[str, Any]:
+    """Give a model's declaration as plain data."""
     formulas = {symbol: formula for symbol, formula, *_ in _steps(model)}
     parameters = [
         {"name": name, "symbol": p.symbol, "unit": p.unit, "description": p.description, "range": p.range_text}
@@ -90,7 +91,7 @@ def _default(parameter: dict[str, Any]) -> str:
 
 
 def model_tables(model: Model, system: str = "si") -> dict[str, tuple[list[str], list[list[str]]]]:
-    """Title -> header and rows. Tables with no rows are left out."""
+    """Give a model's tables by their titles, each as a header and rows. Those with no rows are left out."""
     about = describe_model(model)
     about |= {key: [item_in(item, ["default"], system) for item in about[key]] for key in ("parameters", "outputs")}
 
@@ -109,7 +110,7 @@ def model_tables(model: Model, system: str = "si") -> dict[str, tuple[list[str],
         "Modes": (
             ["name", "what happens", "ductile", "source"],
             [
-                [m.name, m.description, "yes" if m.ductile else "no" * (m.family != "unknown"), m.source]
+                [m.name, m.description, "yes" if m.ductile else "" if m.family == "unknown" else "no", m.source]
                 for m in model.modes
             ],
         ),

@@ -119,6 +119,7 @@ def _quantity(value: float, held: str, system: str) -> str:
 
 
 def shown_line(line: Line, system: str, heading: str = "") -> Shown:
+    """Prepare one step of a calculation for showing, in a system of units."""
     style, note = NUMBERS, ""
     if system == "us" and _holds_in_any_units(line):
         style = NUMBERS._replace(name=lambda name: rounded(_us_value(name)))
@@ -130,7 +131,8 @@ def shown_line(line: Line, system: str, heading: str = "") -> Shown:
 def _quantities(title: str, items: Sequence[Mapping[str, Any]], first: str) -> Table:
     def meaning(item: Mapping[str, Any]) -> str:
         is_named = item[first] == item["name"] or item["name"].replace("_", " ") in item["description"]
-        return f"{item['name']}: " * (not is_named) + item["description"] + " (default)" * bool(item.get("default"))
+        words = item["description"] if is_named else f"{item['name']}: {item['description']}"
+        return f"{words} (default)" if item.get("default") else words
 
     rows = [(item[first], f"{rounded(item['value'])} {_unit(item['unit'])}".strip(), meaning(item)) for item in items]
     return Table(title, (), rows, paired=True)
@@ -140,7 +142,9 @@ def _sides(comparison: Comparison, system: str, holds: bool | None = None) -> tu
     """In symbols, and in numbers. The numbers have the sign that is true of them."""
     left, sign, right = comparison
     has_constants = system == "us" and dimension_of(Node(sign, (left, right))) is None
-    formula = f"{write(left, SYMBOLS)} {sign} {write(right, SYMBOLS)}" + " (in N and mm)" * has_constants
+    formula = f"{write(left, SYMBOLS)} {sign} {write(right, SYMBOLS)}"
+    if has_constants:
+        formula += " (in N and mm)"
     is_level = math.isclose(left.value, right.value, rel_tol=1e-9)
     true_sign = (
         sign if is_level and holds is not False else "=" if is_level else "<" if left.value < right.value else ">"
@@ -156,7 +160,9 @@ def _checks(facts: Mapping[str, Any], work: Working, system: str) -> Table:
         name, line = mode["name"], work.modes.get(mode["name"])
         ratio = line.value if line else 0.0
         sides = _sides(work.checks[name], system) if line and ratio else ("not reached", "")
-        against = "GOVERNS: " * mode["governs"] + mode["description"] + f" ({name})" * (not name.islower())
+        against = mode["description"] if name.islower() else f"{mode['description']} ({name})"
+        if mode["governs"]:
+            against = f"GOVERNS: {against}"
         rows.append((against, mode["source"], *sides, f"{ratio:.3f}", "OK" if ratio <= 1 else "FAILS"))
     return Table("Checks at the given loads", ("against", "source", "demand ≤ resistance", "values", "ratio", ""), rows)
 
@@ -165,9 +171,9 @@ def _detailing(facts: Mapping[str, Any], work: Working, system: str) -> Table:
     rows = []
     for flag, limits in work.detailing.items():
         is_kept = flag not in facts["flags"]
-        sides = [_sides(limit, system, is_kept) for limit in limits] or [("", "")] * (not is_kept)
-        if sides:
-            formulas, values = ("; ".join(texts) for texts in zip(*sides, strict=True))
+        sides = [_sides(limit, system, is_kept) for limit in limits]
+        if sides or not is_kept:
+            formulas, values = "; ".join(side[0] for side in sides), "; ".join(side[1] for side in sides)
             name = _DETAILS.get(flag, flag.replace("_", " "))
             rows.append((name, formulas or facts["flag_descriptions"][flag], values, "OK" if is_kept else "NOT MET"))
     return Table("Detailing", ("limit on", "rule", "values", ""), rows)
@@ -176,22 +182,28 @@ def _detailing(facts: Mapping[str, Any], work: Working, system: str) -> Table:
 def _assumptions(facts: Mapping[str, Any], is_a_code: bool) -> list[str]:
     options = [f"{name} is {value}" for name, value in facts["options"].items() if isinstance(value, str)]
     confirmed = [f"{m['name']}: {m['confirmed']}" for m in facts["modes"] if m["confirmed"]]
-    return [
-        "The checks are worked at the given loads. The utilisation is 1/λ, where λ times those loads causes failure.",
-        *[TURNED_OVER] * facts["turned_over"],
-        *[f"Options: {'; '.join(options)}."] * bool(options),
-        *[f"How each mode is confirmed. {'. '.join(confirmed)}."] * bool(confirmed),
-        *[facts["accuracy"]] * (not is_a_code),
+    lines = [
+        "The checks are worked at the given loads. The utilisation is 1/λ, where λ times those loads causes failure."
     ]
+    if facts["turned_over"]:
+        lines.append(TURNED_OVER)
+    if options:
+        lines.append(f"Options: {'; '.join(options)}.")
+    if confirmed:
+        lines.append(f"How each mode is confirmed. {'. '.join(confirmed)}.")
+    if not is_a_code:
+        lines.append(facts["accuracy"])
+    return lines
 
 
 def printed(
     study: Study, given: Mapping[str, Any], system: str, block: TitleBlock, notices: Sequence[str] = ()
 ) -> Printed:
+    """Gather all that the sheet of one point shows, whatever form it is then written in."""
     facts, work, values = worked_sheet(study, given)
     facts, model = sheet_in(facts, system), study.model
     valid, loaded = facts["mode"] != "invalid", facts["mode"] not in ("invalid", "unloaded")
-    verdict = f"Utilisation {facts['utilisation']:.4f}: {facts['verdict']} " * loaded
+    verdict = f"Utilisation {facts['utilisation']:.4f}: {facts['verdict']} " if loaded else ""
     loads = [each for each in facts["inputs"] if each["name"] in model.growing]
     loads = [each for each in loads if each["value"] or each["name"] in model.load_names]
     inputs = [each for each in facts["inputs"] if each["used"] or (each["value"] and not each["default"])]
@@ -210,13 +222,14 @@ def printed(
         inputs=_quantities("Inputs", inputs, "symbol"),
         units_note=_NUMBERS_ARE[system],
         lines=[shown_line(line, system, work.headings[line]) for line in work.lines],
-        results=[_quantities("Results", results, "name")] * bool(results),
+        results=[_quantities("Results", results, "name")] if results else [],
         assumptions=[*_assumptions(facts, model.factored), *filter(None, [" ".join(notices)])],
         footer=f"sweep {__version__}, {model.name} revision {model.revision}",
     )
 
 
 def by_heading(lines: Sequence[Shown]) -> list[tuple[str, list[Shown]]]:
+    """Group the steps of a calculation under their headings."""
     return [(heading, list(group)) for heading, group in groupby(lines, lambda shown: shown.heading)]
 
 

@@ -57,7 +57,7 @@ def _notes(v: Mapping[str, float], written: Mapping[str, str], shown: Any) -> li
         area = f"area_{name}"
         found = [f"{name} {written.get(area) or shown(area)} at {shown(f'centroid_{name}')}"] if area in v else []
         amounts = [shown(each) for each in (f"tendon_area_{name}", f"prestress_{name}") if v.get(each)]
-        return found + [f"{name} tendon {', '.join(amounts)}"] * bool(amounts)
+        return [*found, f"{name} tendon {', '.join(amounts)}"] if amounts else found
 
     notes = face("top")
     if (v.get("overhang_left") or v.get("overhang_right")) and {
@@ -141,9 +141,9 @@ def _beam(model: Model, values: Mapping[str, Any], bars: Mapping[str, str], syst
             parts.append(Dot(*at(x, origin + inward * depth), max(diameter * scale / 2, 2)))
         if v.get(f"prestress_{face}") or v.get(f"tendon_area_{face}"):
             parts.append(Dot(*at(b / 2, origin + inward * v.get(f"tendon_centroid_{face}", c)), 1.2 * radius, _TENDON))
-    sides = _diameters(read_bars(bars.get("area_side")) or ()) or [0.8 * v["bar_diameter"]] * 2 * bool(
-        v.get("area_side")
-    )
+    sides = _diameters(read_bars(bars.get("area_side")) or ())
+    if not sides and v.get("area_side"):
+        sides = [0.8 * v["bar_diameter"]] * 2
     for x, own in ((c, sides[::2]), (b - c, sides[1::2])):
         heights = np.linspace(c, h - c, len(own) + 2)[1:-1]
         parts += [Dot(*at(x, y), max(diameter * scale / 2, 1.6)) for y, diameter in zip(heights, own, strict=True)]
@@ -168,10 +168,12 @@ def _polygon(outline: tuple[tuple[float, float], ...], size: float, system: str)
 
 
 def has_drawing(model: Model) -> bool:
+    """Tell whether the sections of this model can be drawn."""
     return {"width", "height"} <= model.inputs.keys() or bool(model.outline)
 
 
 def section_drawing(study: Study, values: Mapping[str, Any], system: str = "si") -> Drawing:
+    """Draw a beam's section with its steel, as shapes that any form of sheet can show."""
     model = study.model
     if model.outline:
         return _polygon(model.outline, float(values["section_scale"]), system)
@@ -189,6 +191,7 @@ def _element(part: Shape | Dot | Text) -> str:
 
 
 def as_svg(drawing: Drawing) -> str:
+    """Write a drawing as SVG."""
     left, top, width, height = drawing.box
     size = f'viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}" width="{width:.0f}" height="{height:.0f}"'
     head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="12">'

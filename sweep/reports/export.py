@@ -136,7 +136,7 @@ def export(
     system: str = "si",
     block: Mapping[str, str] | None = None,
 ) -> None:
-    """`block` heads printed sheets."""
+    """Write a query's rows to a file, in the format that its name or `form` says. `block` heads printed sheets."""
     form = form or FORMATS.get(Path(target).suffix.lower())
     if form is None:
         raise InputError(f"{target}: the ending does not tell the format. Use {', '.join(FORMATS)}, or --format.")

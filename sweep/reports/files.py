@@ -29,6 +29,7 @@ def sheet_form(output: Any) -> str:
 
 
 def as_file(form: str, sheets: Sequence[Printed], summary: Summary | None = None) -> bytes:
+    """Give sheets as the bytes of a PDF or an HTML file."""
     if form == "pdf":
         from .as_pdf import as_pdf
 
@@ -46,7 +47,7 @@ def beam_sheet(
     block: TitleBlock,
     confined: bool = True,
 ) -> Printed:
-    """The notices, such as what 3T20 became, are part of it."""
+    """Make the sheet of one beam. The notices, such as what 3T20 became, are part of it."""
     with collect_notices() as notices:
         study = one_beam(model, parameters, options, confined)
     for notice in notices:
@@ -55,6 +56,7 @@ def beam_sheet(
 
 
 def save_sheet(sheet: Printed, output: Any) -> None:
+    """Write a sheet to a file, in the form that its name says."""
     content = as_file(sheet_form(output), [sheet])
     with replacing(output) as path:
         path.write_bytes(content)
@@ -104,7 +106,7 @@ def _labels(study: Study, prepared: Query) -> list[str]:
 
 
 def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -> bytes:
-    """A summary with the failures first, then a sheet for each of its rows."""
+    """Write a summary with the failures first, and then a sheet for each of its rows."""
     study, cube = prepared.source.study, prepared.source.cube
     if study.results.scattered:
         raise InputError("Sheets are of checks, and this is a reliability study. Write its rows as .xlsx or .csv.")

@@ -10,7 +10,7 @@ from ..errors import notify, shown
 
 
 def own_font(name: str = "DejaVuSans") -> Path:
-    """matplotlib carries fonts that have Greek letters and the signs of mathematics."""
+    """Find a font that matplotlib carries, since those have Greek letters and the signs of mathematics."""
     package = find_spec("matplotlib")
     assert package and package.origin
     return Path(package.origin).parent / f"mpl-data/fonts/ttf/{name}.ttf"
@@ -42,7 +42,7 @@ def _installed_fonts() -> Iterator[Path]:
 
 
 def fonts_for(text: str, truetype_only: bool = True) -> dict[str, Path]:
-    """For each letter of the text that our font lacks, a font that has it. A notice names any that none has."""
+    """Find a font for each letter of the text that our own lacks. A notice names any letter that none has."""
     unusual = {letter for letter in set(text) if letter > "\u024f" and not letter.isspace()}
     missing = unusual - _letters_of(own_font()) if unusual else set()
     found: dict[str, Path] = {}

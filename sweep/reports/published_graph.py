@@ -40,7 +40,7 @@ def _nodes(roots: Sequence[Term]) -> tuple[list[Any], list[int]]:
 
 
 def study_graph(study: Study, results: Sequence[str]) -> dict[str, Any]:
-    """`results` maps each name to its node. `by_mode` lists the modes' nodes, and `kept` is the study's `where`."""
+    """Give a study's graph for a page. `results` and `by_mode` point at its nodes, and `kept` at that of `where`."""
     graph, model = Graph(), study.kernel_model
     columns = {
         name: graph.leaf("input", name, 1 << axis)

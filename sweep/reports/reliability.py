@@ -17,7 +17,7 @@ Table = tuple[str, list[str], list[list[str]]]
 
 
 def split_random(model: Any, parameters: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any], Any]:
-    """The nominal beam, the user's own distributions, and the share of imposed load."""
+    """Split parameters into the nominal beam, the user's own distributions, and the share of imposed load."""
     nominal, own, known = dict(parameters), {}, known_parameters(load_model(model))
     for name, spec in parameters.items():
         if isinstance(spec, Mapping) and set(map(fold, spec)) & set(DISTRIBUTIONS):
@@ -30,9 +30,10 @@ def split_random(model: Any, parameters: Mapping[str, Any]) -> tuple[dict[str, A
 
 
 def headline(found: Mapping[str, Any]) -> str:
+    """Say in a few sentences what β is, and how the beam is likeliest to fail."""
     if math.isnan(found["beta"]):
         return f"There is no β. At its medians the beam is: {found['mode']}, {found['description']}."
-    error = f" ± {found['beta_error']:.3f}" * math.isfinite(found["beta_error"])
+    error = f" ± {found['beta_error']:.3f}" if math.isfinite(found["beta_error"]) else ""
     return (
         f"β = {found['beta']:.2f}{error}, a probability of failure of {found['failure_probability']:.2g}. EN 1990 aims "
         f"at {TARGET_BETA:g} in 50 years. Likeliest mode: {found['mode']}, {found['description']}."
@@ -40,6 +41,8 @@ def headline(found: Mapping[str, Any]) -> str:
 
 
 def variables_table(found: Mapping[str, Any], system: str) -> Table:
+    """Give the table of random variables, with their sensitivities and design point."""
+
     def quantity(value: float, unit: str) -> str:
         return with_unit(value_in(value, unit, system), display_unit(unit, system), 4)
 

@@ -115,7 +115,7 @@ def columns_of_point(study: Study, index: Sequence[Array]) -> dict[str, Any]:
 
 
 def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True) -> Sheet:
-    """The sheet of the beam at one point of a study. A random beam is taken at its medians."""
+    """Work out the sheet of the beam at one point of a study. A random beam is taken at its medians."""
     model, sought = study.model, study.results.of_found_inputs
     of_scatter = {"reliability": point_results(study, given)} if study.results.scattered else {}
     found = of_scatter.get("reliability") or (study.compute(given, sought, exclude=False) if sought else {})
@@ -208,7 +208,7 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
 def one_beam(
     model: Any, parameters: Mapping[str, Any], options: Mapping[str, Any] | None = None, confined: bool = True
 ) -> Study:
-    """Options may stand among the parameters. Unless it is `confined`, the model and its options may name files."""
+    """Load the study of one beam. Options may stand among the parameters. Unless `confined`, it may name files."""
     found = find_model(model) if confined else load_model(model)
     names = {option.name for each in (*MODELS.values(), found) for option in each.options} - found.inputs.keys()
     chosen = {**(options or {}), **{name: value for name, value in parameters.items() if name in names}}

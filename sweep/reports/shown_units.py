@@ -9,24 +9,25 @@ from ..queries.rows import Query, Rows
 
 
 def item_in(item: Mapping[str, Any], keys: Iterable[str], system: str) -> dict[str, Any]:
-    """Of a mapping that names its `unit`."""
+    """Convert these keys of a mapping that names its `unit`."""
     unit = item["unit"]
     changed = {key: value_in(item[key], unit, system) for key in keys if key in item}
     return {**item, **changed, "unit": unit and display_unit(unit, system)}
 
 
 def sheet_in(sheet: Mapping[str, Any], system: str) -> dict[str, Any]:
-    """Its tables. The results that stand beside them, by name, stay in SI."""
+    """Convert a sheet's tables. The results that stand beside them, by name, stay in SI."""
     tables = ("inputs", "derived", "results")
     return {**sheet, **{name: [item_in(item, ["value"], system) for item in sheet[name]] for name in tables}}
 
 
 def dimensions_in(facts: Mapping[str, Any], system: str) -> dict[str, Any]:
+    """Convert the ends of each dimension in the facts of a cube."""
     return {**facts, "dimensions": [item_in(each, ("first", "last"), system) for each in facts["dimensions"]]}
 
 
 def sensitivity_in(result: Mapping[str, Any], system: str) -> dict[str, Any]:
-    """Shares of the variance have no unit; effects have that of the output."""
+    """Convert the result of a sensitivity. Shares of the variance have no unit; effects have that of the output."""
     unit = result["unit"] if result["method"] in ("morris", "tornado") else None
     rows = result["indices"].items()
     indices = {
@@ -41,17 +42,19 @@ def sensitivity_in(result: Mapping[str, Any], system: str) -> dict[str, Any]:
 
 
 def probability_in(result: Mapping[str, Any], system: str) -> dict[str, Any]:
+    """Convert the values at which a probability was found."""
     units = result["units"]
     at = {name: value_in(value, units.get(name), system) for name, value in result["at"].items()}
     return {**result, "at": at, "units": {name: unit and display_unit(unit, system) for name, unit in units.items()}}
 
 
 def validation_in(result: Mapping[str, Any], system: str) -> dict[str, Any]:
+    """Convert each lab test's measured and predicted load."""
     return {**result, "tests": [item_in(test, ("test", "predicted"), system) for test in result["tests"]]}
 
 
 def in_units(prepared: Query, system: str, label: bool, whole: bool = False) -> tuple[Iterator[Rows], dict[str, str]]:
-    """With `label`, a converted column carries its unit in its name."""
+    """Give a query's batches of rows, and their units. With `label`, a converted column has its unit in its name."""
     held = column_units(prepared)
     units = {name: display_unit(unit, system) for name, unit in held.items()}
     changed = {name: conversion(held[name], unit) for name, unit in units.items() if unit != held[name]}

@@ -16,14 +16,18 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def records(rows: Rows) -> list[dict[str, Any]]:
+    """Turn columns into a list with a plain mapping for each row."""
     return [dict(zip(rows, row, strict=True)) for row in zip(*map(plain, rows.values()), strict=True)]
 
 
 def printable(text: str) -> str:
+    """Replace control characters, which a terminal would act on."""
     return _CONTROL.sub("?", text)
 
 
 def format_table(header: Sequence[str], body: Iterable[Sequence[Any]], units: Sequence[str] = ()) -> str:
+    """Lay rows out as aligned text, with any units under the header."""
+
     def text(cell: Any) -> str:
         if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:  # it may be the number of a member
             return str(int(cell))
@@ -45,6 +49,7 @@ def as_text_cell(cell: Any) -> Any:
 
 
 def write_text(batches: Iterable[Rows], units: Mapping[str, str], form: str, file: IO[str]) -> None:
+    """Write batches of rows as a table, CSV or JSON."""
     writer, separator = csv.writer(file, lineterminator="\n"), "["
     for number, rows in enumerate(batches):
         body = zip(*map(plain, rows.values()), strict=True)
@@ -64,10 +69,11 @@ def write_text(batches: Iterable[Rows], units: Mapping[str, str], form: str, fil
 
 
 def csv_encoding(texts: Iterable[str]) -> str:
-    """Excel takes a file for the local code page unless it starts with a byte-order mark."""
+    """Choose a CSV file's encoding. Excel takes a file for the local code page unless it has a byte-order mark."""
     return "utf-8" if "".join(texts).isascii() else "utf-8-sig"
 
 
 def csv_file(rows: Rows) -> bytes:
+    """Give rows as the bytes of a CSV file."""
     write_text([rows], {}, "csv", text := io.StringIO())
     return text.getvalue().encode(csv_encoding([text.getvalue()]))

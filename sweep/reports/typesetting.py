@@ -19,8 +19,9 @@ def _parts(symbol: str) -> tuple[str, str, str]:
 
 
 def markup_symbol(symbol: str) -> str:
+    """Write a symbol with its subscript, in the markup of a PDF's paragraphs."""
     letter, below, primes = map(escape, _parts(symbol))
-    return letter + primes + f"<sub>{below}</sub>" * bool(below)
+    return f"{letter}{primes}<sub>{below}</sub>" if below else letter + primes
 
 
 def _scientific(text: str) -> str:
@@ -28,6 +29,8 @@ def _scientific(text: str) -> str:
 
 
 def markup(node: Node, style: Style) -> str:
+    """Write a formula in the markup of a PDF's paragraphs."""
+
     def name(each: Node) -> str:
         text = style.name(each)
         return markup_symbol(text) if style is SYMBOLS else f"({_scientific(text)})" if "e" in text else text
@@ -38,6 +41,7 @@ def markup(node: Node, style: Style) -> str:
 
 
 def mathml_symbol(symbol: str) -> str:
+    """Write a symbol as MathML."""
     letter, below, primes = map(escape, _parts(symbol))
     base = f"<mi>{letter}{primes}</mi>"
     return f"<msub>{base}<mtext>{below}</mtext></msub>" if below else base
@@ -45,7 +49,8 @@ def mathml_symbol(symbol: str) -> str:
 
 def _number(text: str) -> str:
     digits, _, power = text.partition("e")
-    return f"<mn>{digits}</mn>" + f"<mo>×</mo><msup><mn>10</mn><mn>{power}</mn></msup>" * bool(power)
+    scale = f"<mo>×</mo><msup><mn>10</mn><mn>{power}</mn></msup>" if power else ""
+    return f"<mn>{digits}</mn>{scale}"
 
 
 def _pieces(node: Node, style: Style) -> list[str]:
@@ -91,4 +96,5 @@ def _fenced(left: str, pieces: list[str], right: str) -> str:
 
 
 def mathml(node: Node, style: Style = NUMBERS) -> str:
+    """Write a formula as MathML."""
     return "<wbr>".join(f"<math>{piece}</math>" for piece in _pieces(node, style))

@@ -36,6 +36,7 @@ def _quantity(value: Any, unit: str, system: str) -> str:
 
 
 def assumptions(prepared: Query, system: str) -> Iterator[tuple[str, ...]]:
+    """Give the lines of the workbook's sheet of assumptions."""
     study, cube = prepared.source.study, prepared.source.cube
     model, values = study.model, study.resolve({})
     yield "sweep", f"version {cube.attributes['sweep_version'] if cube else __version__}"
@@ -124,6 +125,7 @@ def _write_results(book: Workbook, prepared: Query, system: str) -> dict[str, st
 
 
 def write_workbook(prepared: Query, system: str, path: Path) -> None:
+    """Write a query's rows, their units and the assumptions as an xlsx file."""
     if min(prepared.points, prepared.limit or prepared.points) > _SHEET_ROWS:
         with collect_notices():  # the rows will give them
             if prepared.count() > _SHEET_ROWS:

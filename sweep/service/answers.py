@@ -68,6 +68,7 @@ def chart_reply(
     name: str,
     notices: list[str],
 ) -> Response:
+    """Reply with a chart or a book, in the form that was asked for."""
     if options.pages and form not in ("pdf", *TABLES):
         raise InputError("pages: a book of charts is a PDF. Ask for the format pdf, or xlsx for its numbers.")
     if options.pages:
@@ -101,6 +102,7 @@ def file_reply(prepared: Query, form: str, system: str, name: str) -> Response:
 
 
 def query_reply(library: Library, source: Any, body: QueryRequest, name: str, notices: list[str]) -> Response:
+    """Reply with the rows of a query. Those of a table of cases come with their verdicts."""
     # It is sized before it is prepared, since that may read all the selected points.
     source, limits = open_source(source), library.limits
     points = math.prod(map(len, narrow(source, body.select)[1]))
@@ -124,7 +126,7 @@ def query_reply(library: Library, source: Any, body: QueryRequest, name: str, no
 
 
 def page_sheet(study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
-    """As `sweep check --json`, with each step also as the page shows it in either system of units."""
+    """Give the sheet of `sweep check --json`, with each step also as the page shows it in either system of units."""
     facts, work, _ = worked_sheet(study, given)
     for system in ("si", "us"):
         for each, line in zip(facts["steps"], work.lines, strict=True):

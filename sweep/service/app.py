@@ -38,6 +38,7 @@ class JobRequest(ConfigRequest):
 
 
 def create_app(library: Library, settings: Settings, jobs: Jobs | None) -> FastAPI:
+    """Make the application, with all its routes and the dashboard."""
     # FastAPI's own documentation pages load from a CDN, so only /openapi.json is served.
     app = FastAPI(title="sweep", version=__version__, docs_url=None, redoc_url=None)
     app.add_middleware(Turns)

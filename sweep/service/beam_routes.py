@@ -49,6 +49,7 @@ class CompareRequest(BeamRequest):
 
 
 def beam_routes() -> APIRouter:
+    """Make the routes that check one beam."""
     router = APIRouter(prefix="/api", tags=["one beam"])
 
     @router.post("/check")

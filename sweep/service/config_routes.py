@@ -53,6 +53,7 @@ class ColumnsRequest(Strict):
 
 
 def config_routes(library: Library, settings: Settings) -> APIRouter:
+    """Make the routes that answer from a config or an uploaded table."""
     router = APIRouter(prefix="/api", tags=["configs"])
 
     @router.put("/uploads/{name}", status_code=201)

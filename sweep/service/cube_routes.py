@@ -92,6 +92,7 @@ def _in_lists(array: Array) -> Iterator[list[Any]]:
 
 
 def cube_routes(library: Library) -> APIRouter:
+    """Make the routes that answer from a stored cube."""
     router = APIRouter(prefix="/api/cubes", tags=["cubes"])
 
     def one_point(name: str, request: Request) -> tuple[Source, dict[str, Any]]:

@@ -33,6 +33,7 @@ def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 def is_loopback(name: str) -> bool:
+    """Tell whether a host's name or address is this machine's own loopback."""
     address = _address(name)
     return name == "localhost" or bool(address and address.is_loopback)
 

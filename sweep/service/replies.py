@@ -28,11 +28,12 @@ def _download_headers(name: str) -> dict[str, str]:
 
 
 def as_json(value: Any, status: int = 200, ready: bool = False) -> Response:
-    """`ready` says that the value holds only plain lists and finite numbers already."""
+    """Reply with JSON. `ready` says that the value holds only plain lists and finite numbers already."""
     return Response(_dumped(value if ready else plain(value)), status, media_type="application/json")
 
 
 def as_download(content: bytes | str, name: str, media_type: str) -> Response:
+    """Reply with a file for the browser to save."""
     return Response(content, media_type=media_type, headers=_download_headers(name))
 
 

@@ -165,7 +165,9 @@ def serve(
         listener, server = stack.enter_context(_listen(host, port)), uvicorn.Server(config)
         stack.enter_context(jobs.running() if jobs else nullcontext())
         name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-        address = f"http://{name}:{listener.getsockname()[1]}/" + "?token=YOUR_TOKEN" * bool(settings.token)
+        address = f"http://{name}:{listener.getsockname()[1]}/"
+        if settings.token:
+            address += "?token=YOUR_TOKEN"
         background = _loop_is_running()
         ending = "the stop() of what this call returns ends it" if background else "Ctrl-C stops it"
         print(f"Serving {folder} at {address} ({ending})", file=sys.stderr, flush=True)

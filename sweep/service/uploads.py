@@ -15,13 +15,17 @@ _ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 def served_folder(library: Library) -> Path:
+    """Give the local folder in which tables lie. A server on S3 has none."""
     if not isinstance(library.folder, LocalFolder):
         raise InputError("A server on S3 reads no tables. Give the cases inline.")
     return library.folder.path
 
 
 def store(library: Library, name: str, content: bytes) -> str:
-    """The name by which a config finds it. It has a digest of the content, so no upload replaces another."""
+    """Keep an upload, and give the name by which a config finds it.
+
+    That has a digest, so no upload replaces another.
+    """
     stem, dot, ending = name.rpartition(".")
     if (ending := dot + ending.lower()) not in _ENDINGS:
         raise InputError(f"{shown(name)} is no table. Upload a file that ends in {', '.join(_ENDINGS)}.")

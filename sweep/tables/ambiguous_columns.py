@@ -25,7 +25,7 @@ _SIGNS = {"moment": ("sagging", "hogging"), "axial": ("tension", "compression")}
 
 
 def possible_loads(column: Column, vocabulary: Vocabulary) -> list[str]:
-    """By its name, any load of a like model; by its unit alone, one that this model takes."""
+    """Name the loads that a column may hold: by its name, any of a like model; by its unit, one of this model."""
     known = vocabulary.known
     by_name = symbols.loads_by_name(column.name) or symbols.loads_by_symbol_within(column.name)
     named = [load for load in by_name if load in known and column.fits(known[load])]

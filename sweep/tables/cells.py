@@ -16,6 +16,7 @@ from ..notation.units import conversion, is_unit, tidy
 
 
 def is_empty(cell: Any) -> bool:
+    """Tell whether a cell holds nothing but spaces."""
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
@@ -96,7 +97,7 @@ class Cells:
 
 
 def groups_of(columns: Sequence[Cells], rows: int) -> Array:
-    """A number for each row, the same where all these columns agree."""
+    """Number the rows, alike where all these columns agree."""
     groups = np.zeros(rows, np.int64)
     for cells in columns:
         groups = distinct_of(groups * len(cells.distinct) + cells.groups)[1]
@@ -104,7 +105,7 @@ def groups_of(columns: Sequence[Cells], rows: int) -> Array:
 
 
 def table_mark(columns: Sequence[Cells], decimal_commas_likely: bool) -> str:
-    """The decimal mark that settles 1,200 and 1.200, or '' when the table does not show which it is."""
+    """Give the decimal mark that settles 1,200 and 1.200, or '' when the table does not show which it is."""
     words = [word for cells in columns for word in cells.words]
     if not decimal_commas_likely and "," not in "".join(words):
         return "."
@@ -115,7 +116,7 @@ def table_mark(columns: Sequence[Cells], decimal_commas_likely: bool) -> str:
 
 
 def interpreted(cells: Cells, read: Callable[[Any], Any], header: str, rows: Array) -> list[Any]:
-    """Each distinct cell as read, or None if it is empty. An error names the first row that has it."""
+    """Read each distinct cell, and give None for an empty one. An error names the first row that has the cell."""
     found: list[Any] = []
     try:
         found.extend(None if is_empty(cell) else read(cell) for cell in cells.distinct)
@@ -126,7 +127,7 @@ def interpreted(cells: Cells, read: Callable[[Any], Any], header: str, rows: Arr
 
 
 def numbers(cells: Cells, header: str, unit: str, bare: str, mark: str, rows: Array, name: str = "") -> Array:
-    """In `unit`, with NaN for an empty cell. `name` is the parameter, whose notation the cells may use."""
+    """Read cells in `unit`, with NaN for an empty one. `name` is the parameter, whose notation the cells may use."""
     with about(f"column {shown(header)}"):
         factor = conversion(bare or unit, unit)
     if cells.plain is not None and (mark == "." or "." not in "".join(cells.words)):
@@ -142,6 +143,7 @@ def numbers(cells: Cells, header: str, unit: str, bare: str, mark: str, rows: Ar
 
 
 def labels(cells: Cells, rows: Array) -> Array:
+    """Read the names of the rows, and refuse one that repeats. A row with no name goes by its number."""
     found = cells.texts.copy()
     if len(set(found.tolist())) == len(found) and not cells.empty.any():
         return found
@@ -157,7 +159,7 @@ def labels(cells: Cells, rows: Array) -> Array:
 
 
 def quantities(cells: Cells, mark: str = ",") -> Iterator[tuple[float, str]]:
-    """Each distinct cell that reads as a number, with its unit."""
+    """Give each distinct cell that reads as a number, with its unit."""
     for cell in cells.distinct:
         for each in (mark, ".") if isinstance(cell, str | int | float) else ():
             with suppress(InputError):
@@ -167,11 +169,12 @@ def quantities(cells: Cells, mark: str = ",") -> Iterator[tuple[float, str]]:
 
 
 def cell_unit(cells: Cells, mark: str = ",") -> str:
+    """Give the first unit that is written in a cell, or ''."""
     return "" if cells.plain is not None else next((unit for _, unit in quantities(cells, mark) if unit), "")
 
 
 def passenger(cells: Cells, bare: str, mark: str, rows: Array, measured: bool) -> tuple[Array, str | None]:
-    """A column that no equation reads: numbers if all of it reads as numbers, else text.
+    """Read a column that no equation uses: as numbers with their unit if all of it is numbers, and else as text.
 
     Unless it is known to be `measured`, 007, 1/2 and a number too long for a float are labels; 1.1 and 1.10 are two.
     """

@@ -207,6 +207,7 @@ def _split_off_mass(column: Column) -> None:
 
 
 def columns_of(table: Table, vocabulary: Vocabulary) -> list[Column]:
+    """Split each header into a name and a unit, and a joint column such as Bar/Node/Case into its parts."""
     columns: list[Column] = []
     for header, cells in zip(table.headers, table.columns, strict=True):
         column = Column(header, *split_header(header, vocabulary.spellings, any_name=True), cells)
@@ -219,6 +220,8 @@ def columns_of(table: Table, vocabulary: Vocabulary) -> list[Column]:
 
 
 def find_column(columns: list[Column], header: str) -> Column:
+    """Find the one column that a user means by this header, or raise."""
+
     def without_number(text: str) -> str:
         return re.sub(r"_no\.?$", "", fold(text))
 
@@ -237,6 +240,7 @@ def find_column(columns: list[Column], header: str) -> Column:
 
 
 def in_yaml(text: str) -> str:
+    """Write a header as YAML, in quotation marks where it needs them."""
     plain = re.fullmatch(r"-?[^\W\d][\w ./-]*", text) and text.lower() not in ("true", "false", "null")
     return text if plain else json.dumps(text, ensure_ascii=False)
 
@@ -260,7 +264,7 @@ def _unit_choices(column: Column, load: Parameter) -> list[tuple[str, str]]:
 
 
 def stated_unit(column: Column, load: Parameter) -> HeaderUnit:
-    """What the header says of the column's unit, beyond what `Column.unit` holds already."""
+    """Give what the header says of the column's unit, beyond what `Column.unit` holds already."""
     # In `Axial force N` the letter is as likely the symbol as the unit.
     is_bare_letter = column.unit == "N" and load.name == "axial" and re.search(r"[a-zA-Z]{4} N$", column.header)
     if column.unit_was_given or (column.unit and is_unit(column.unit) and not is_bare_letter):
@@ -269,7 +273,7 @@ def stated_unit(column: Column, load: Parameter) -> HeaderUnit:
 
 
 def lines_reading(load: Parameter, sources: Sequence[Source], condition: str = "") -> list[str]:
-    """The line that reads these columns as a load; or one for each meaning, if a header's unit is in doubt."""
+    """Write the line that reads these columns as a load; or one for each meaning, if a header's unit is in doubt."""
     choices = [_unit_choices(source.column, load) for source in sources]
     lines = []
     for turn in range(max(*map(len, choices), 1)):
@@ -286,11 +290,12 @@ def lines_reading(load: Parameter, sources: Sequence[Source], condition: str = "
 
 
 def ignoring(*columns: Column) -> str:
+    """Write the line of a mapping that ignores these columns."""
     return f"ignore: [{', '.join(in_yaml(column.name) for column in columns)}]"
 
 
 def settle(problem: str, lines: Iterable[str]) -> InputError:
-    """With the lines of a config, any one of which ends the doubt."""
+    """Make an error that lists some lines of a config, any one of which ends the doubt."""
     lines = list(lines)
     which = "one of these lines" if len(lines) > 1 else "this line"
     advice = f"Give the table as a mapping, with its name under `file`, and add {which}:"

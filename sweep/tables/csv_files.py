@@ -71,6 +71,7 @@ def _clean_table(text: str, known: Collection[str], delimiter: str) -> Table | N
 
 
 def read_csv(text: str, known: Collection[str]) -> Table:
+    """Read the text of a CSV or TSV file, with the delimiter that gives the best header."""
     possible = [each for each in ",;\t|" if each == "," or each in text[:_HEAD]]
     delimiter = max(possible, key=lambda each: best_header(_rows(text[:_HEAD], each, False), known)[0])
     clean = _clean_table(text, known, delimiter) if len(text) > QUICK_FROM else None

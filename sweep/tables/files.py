@@ -35,7 +35,7 @@ def _stacked(tables: Mapping[str, Table]) -> Table:
 
 
 def read_table(path: Path, known: Collection[str], sheets: Sequence[str] = ()) -> Table:
-    """`known` holds the names that mark a row as the header."""
+    """Read a CSV, TSV or xlsx file. `known` holds the names that mark a row as the header."""
     data = read_bytes(path, limits.TABLE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old .xls workbook, or has a password. Save it as xlsx or CSV.")
@@ -52,6 +52,7 @@ def read_table(path: Path, known: Collection[str], sheets: Sequence[str] = ()) -
 
 
 def inline_table(rows: Any) -> Table:
+    """Make a table of cases that are written out as a list of mappings."""
     if not isinstance(rows, list | tuple) or not rows or not all(isinstance(row, Mapping) and row for row in rows):
         raise InputError(
             "give a file name, a mapping with `file`, or a list with the `name: value` entries of each case."

@@ -42,7 +42,7 @@ def _score(cells: Sequence[Any], known: Collection[str]) -> tuple[int, int]:
 
 
 def best_header(rows: Iterable[Row], known: Collection[str]) -> tuple[tuple[int, int], int]:
-    """The score and position of the row that names the most parameters; a title above it names none."""
+    """Give the score and position of the row that names the most parameters. A title above it names none."""
     scores = [_score(cells, known) for _, cells in islice(rows, HEADER_WITHIN)]
     return (max(scores), scores.index(max(scores))) if scores else ((0, 0), 0)
 
@@ -117,7 +117,7 @@ def _combined(upper: list[str], lower: list[str], known: Collection[str]) -> lis
 
 
 def find_header(rows: Sequence[Row], known: Collection[str]) -> Header:
-    """`known` holds the names that mark a row as the header."""
+    """Find a table's header, and where its values start. `known` holds the names that mark a row as the header."""
     at = best_header(rows, known)[1]
     if len(rows) < at + 2:
         raise InputError("it has no rows of values. Give a header of parameter names and a row for each case.")

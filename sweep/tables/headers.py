@@ -85,7 +85,7 @@ def _read_units_of_loads(reading: Reading, vocabulary: Vocabulary) -> None:
 
 
 def is_force(column: Column, columns: list[Column]) -> bool:
-    """Whether Fy is a force along y and not the yield stress, or Nu an axial force and not the factor ν."""
+    """Tell whether Fy is a force along y and not the yield stress, or Nu an axial force and not the factor ν."""
     if column.name.lower() == "nu":
         return column.name != "nu" and any(unit or not 0 < size <= 1 for size, unit in quantities(column.cells))
     beside = [other.name for other in columns if other.name.lower() in _AXES]

@@ -28,6 +28,7 @@ def _members(reading: Reading) -> tuple[list[Member], Array]:
 
 
 def join(forces: Reading, schedule: Reading) -> Join:
+    """Find the row of the schedule for each row of forces, and the members that have no forces."""
     by, file = schedule.request.by, schedule.request.file
 
     def named(member: Member) -> str:

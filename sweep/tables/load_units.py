@@ -37,6 +37,7 @@ class HeaderUnit(NamedTuple):
 
 
 def as_force(unit: str) -> str:
+    """Turn t and kg into the forces that they mean above a load. Any other unit stays."""
     return _MASSES.get(unit.lower(), unit)
 
 
@@ -53,7 +54,8 @@ def _meanings(word: str) -> tuple[str, ...]:
 def _is_a_symbol(header: str, match: re.Match[str], load: str) -> bool:
     """The T of `Torque T`, the k of `V_k`, or the Mt that names a torque."""
     word, is_first = match[0], not _WORD.search(header[: match.start()])
-    is_subscript = header[: match.start()].endswith("_") and word in ("k", "n", *["t"] * (load == "torque"))
+    subscripts = ("k", "n", "t") if load == "torque" else ("k", "n")
+    is_subscript = header[: match.start()].endswith("_") and word in subscripts
     in_brackets = header[: match.start()].rstrip().endswith(("(", "["))
     is_own_letter = word == _SYMBOLS.get(load) and load != "axial" and not in_brackets
     return is_subscript or is_own_letter or (is_first and len(word) <= 2 and word.lower() not in ("kn", "kg", "lb"))
@@ -70,7 +72,7 @@ def _with_length(force: str, before: str, after: str) -> str:
 
 
 def unit_in_header(header: str, load: str, wanted: Dimension | None = None) -> HeaderUnit:
-    """`wanted` is the dimension of the load, where that is known."""
+    """Find the unit of a load anywhere in its header. `wanted` is the load's dimension, where that is known."""
     text, found = normalise(header), []
     for match in _WORD.finditer(text):
         word, glued = match[0], _GLUED.search(match[0].lower())
@@ -97,13 +99,13 @@ def unit_in_header(header: str, load: str, wanted: Dimension | None = None) -> H
 
 
 def dimension_in_header(header: str) -> Dimension | None:
-    """That of a force or a moment, if a word of more than one letter, or a lone t, may be such a unit."""
+    """Give the dimension of a force or a moment, if a word of the header may be such a unit."""
     found = unit_in_header(header, "")
     units = [found.unit] if found.unit else found.meanings if len(found.word) > 1 else []
     return _dimension(units[0]) if units else None
 
 
 def is_only_a_unit(text: str) -> bool:
-    """Whether each word is, or could be, a unit."""
+    """Tell whether each word of the text is, or could be, a unit."""
     words = _WORD.findall(text)
     return any(map(_meanings, words)) and all(_meanings(word) or is_unit(word) for word in words)

@@ -26,6 +26,7 @@ _AUTOMATIC = PROGRAMS["etabs"]
 
 
 def matching(columns: Iterable[Column], headers: Iterable[str]) -> list[Column]:
+    """Give the columns that have one of these headers, whatever their case, spaces and units."""
     wanted = {symbols.squeezed(header).lower() for header in headers}
     return [
         c for c in columns if symbols.squeezed(c.name).lower().removesuffix("no") in wanted and c.dimension != STRESS
@@ -50,7 +51,7 @@ def _starts_with_one(column: Column, names: Iterable[str]) -> str | None:
 
 
 def load_of(reading: Reading, column: Column) -> str | None:
-    """The load that the program means by the start of this column's header."""
+    """Name the load that the program means by the start of this column's header."""
     loads = reading.program.columns if reading.program else {}
     return next((load for load, names in loads.items() if _starts_with_one(column, names)), None)
 
@@ -77,6 +78,7 @@ def _fits(program: Program, columns: list[Column]) -> bool:
 
 
 def program_of(reading: Reading) -> Program | None:
+    """Give the program that the request names, or else ETABS if the table is laid out as ETABS saves it."""
     if not reading.request.program:
         return _AUTOMATIC if _fits(_AUTOMATIC, reading.columns) else None
     with about("program"):
@@ -84,7 +86,7 @@ def program_of(reading: Reading) -> Program | None:
 
 
 def read_by_program(reading: Reading, loads: Collection[str]) -> None:
-    """The loads that `columns` has not named."""
+    """Take the program's columns for the loads that `columns` has not named, and note those of the weak axis."""
     if program := reading.program:
         for load in [load for load in program.columns if load in loads and load not in reading.sources]:
             if len(found := matching(reading.open, program.columns[load])) == 1:
@@ -93,7 +95,7 @@ def read_by_program(reading: Reading, loads: Collection[str]) -> None:
 
 
 def missing_force(reading: Reading, doubted: Column) -> InputError | None:
-    """For a table that is an ETABS table but for one force, which is then the cause of any doubt of the others."""
+    """Give the error for an ETABS table that lacks a force, since that is why its other forces are in doubt."""
     own = [*(names[0] for names in _AUTOMATIC.columns.values()), *_AUTOMATIC.weak_axis]
     found = matching(reading.columns, own)
     if reading.program or reading.request.program or doubted not in found or len(found) < 3:
@@ -108,6 +110,7 @@ def missing_force(reading: Reading, doubted: Column) -> InputError | None:
 
 
 def tell_of_missing_forces(reading: Reading, loads: Collection[str]) -> None:
+    """Give a notice for each force of the named program that the table lacks."""
     if reading.program and reading.request.program:
         for load, names in reading.program.columns.items():
             if load in loads and load not in (*reading.sources, *reading.swept.values()):
@@ -115,7 +118,7 @@ def tell_of_missing_forces(reading: Reading, loads: Collection[str]) -> None:
 
 
 def refuse_unsigned_envelope(reading: Reading) -> None:
-    """Midas's `(all)` envelope may hold sizes without signs, and a hogging moment would then be taken as sagging."""
+    """Refuse Midas's `(all)` envelope if it may hold sizes alone, since hogging would be taken as sagging."""
     signed = [source.column for load in ("moment", "axial") for source in reading.sources.get(load, ())]
     if not (reading.program and reading.program.name == "midas" and signed):
         return
@@ -130,13 +133,13 @@ def refuse_unsigned_envelope(reading: Reading) -> None:
 
 
 def turn_signs(reading: Reading) -> None:
-    """A minus under `columns` and the program's own convention say the same thing, so they do not cancel."""
+    """Apply the program's signs. A minus under `columns` says the same thing, so the two do not cancel."""
     for load in reading.sources.keys() & (reading.program.turned if reading.program else ()):
         reading.sources[load] = [source._replace(sign=-1) for source in reading.sources[load]]
 
 
 def likely_programs(reading: Reading) -> tuple[list[Program], bool]:
-    """Those whose tables look like this one, and whether it has one's own marks."""
+    """Give the programs whose tables look like this one, and tell whether it has the marks of any."""
     fitting = [
         each for each in PROGRAMS.values() if _fits(each, reading.columns) and each.columns != _AUTOMATIC.columns
     ]
@@ -158,6 +161,7 @@ def _as_the_program_has_it(reading: Reading, program: Program, marked: bool) -> 
 
 
 def refuse_unnamed(reading: Reading) -> None:
+    """Refuse a table that is laid out as a program's, unless that program or its signs are given."""
     programs, marked = ([], False) if reading.program or reading.request.program else likely_programs(reading)
     if programs and not any(_as_the_program_has_it(reading, each, marked) for each in programs):
         titles = " or ".join(each.title for each in programs)
@@ -169,20 +173,20 @@ def refuse_unnamed(reading: Reading) -> None:
 
 
 def is_summary(reading: Reading) -> bool:
-    """STAAD's Summary tab heads its rows Max Fx, Min Fx and so on, and has turned the far end's signs already."""
+    """Tell whether this is STAAD's Summary tab, with rows such as Max Fx. It has turned the far end's signs already."""
     words = reading.columns[0].cells.words
     return bool(words) and all(re.fullmatch(r"(max|min)\w*_?[fm][xyz]", fold(word)) for word in words)
 
 
 def end_column(reading: Reading) -> Column | None:
-    """The one that names each row's node, if the rows are member end forces."""
+    """Find the column that names each row's node, if the rows are member end forces."""
     if reading.program is None or is_summary(reading):
         return None
     return next(iter(matching(reading.columns, reading.program.end_forces)), None)
 
 
 def at_far_end(reading: Reading, nodes: Column) -> Array:
-    """Of a table with a row for each end of a member in each case: the second of each pair."""
+    """Tell which rows of member end forces are at the far end: the second of each member's two in a case."""
     count = len(reading.row_numbers)
     labels = [column for column in reading.columns if column not in (nodes, reading.label)]
     members = [column for column in labels if symbols.names_a_member(column.name)]

@@ -31,6 +31,7 @@ class Table:
 
 
 def filled(rows: Iterable[Row]) -> list[Row]:
+    """Keep the rows that hold something and are no comments."""
     kept: list[Row] = []
     commented: list[str] = []
     for number, cells in rows:
@@ -60,7 +61,7 @@ def _without_last_lines(table: Table) -> Table:
 
 
 def of_columns(names: Sequence[str], columns: Sequence[Cells], numbers: Array, delimiter: str) -> Table:
-    """`delimiter` is '' for a workbook."""
+    """Make a table from its headers and columns. `delimiter` is '' for a workbook."""
     headers, kept = [], []
     for place, (header, cells) in enumerate(zip_longest(names, columns), 1):
         if not header and cells is None:
@@ -93,6 +94,7 @@ def _without_strays(body: list[Row], names: Sequence[str]) -> list[Row]:
 
 
 def of_rows(rows: list[Row], known: Collection[str], delimiter: str) -> Table:
+    """Make a table from all the rows of a file, among which it finds the header."""
     names, start = find_header(rows, known)
     body = rows[start:] if delimiter else _without_strays(rows[start:], names)
     if max(len(cells) for _, cells in body) > 4 * limits.TABLE_COLUMNS:

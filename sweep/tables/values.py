@@ -66,7 +66,7 @@ class Cases:
 
 
 def differ(a: Any, b: Any) -> Array:
-    """By more than the rounding of a value that is typed or converted. An empty cell differs from nothing."""
+    """Tell where values differ by more than typing or converting would round them. An empty cell never differs."""
     return np.abs(a - b) > 1e-3 * np.maximum(np.abs(a), np.abs(b))
 
 
@@ -85,10 +85,12 @@ def _row_names(positions: Array) -> Array:
 
 
 def numbered_rows(count: int) -> Any:
+    """Label rows 1, 2, 3 and so on. A long table's labels are made only when they are asked for."""
     return Lazy(_row_names, count, object) if count > LONG else _row_names(np.arange(count))
 
 
 def coordinate_name(header: str) -> str:
+    """Turn a header into a name that a cube's coordinate can have."""
     return re.sub(r"\W+", "_", header).strip("_")[:60] or "column"
 
 

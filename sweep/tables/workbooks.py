@@ -186,7 +186,7 @@ class Workbook:
 
 
 def read_sheets(data: bytes, name: str, known: Collection[str], titles: Sequence[str]) -> dict[str, list[Row]]:
-    """The rows of those sheets, or without any title, of the likeliest."""
+    """Read the rows of the sheets with these titles, or of the likeliest if no title is given."""
     try:
         book, found = Workbook(data), {}
         chosen = list(map(book.titled, titles)) or book.likeliest(name, known)

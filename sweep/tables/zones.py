@@ -30,7 +30,7 @@ _IN_HEADER = re.compile(rf"[\s_,(-]*(?<![a-z])(?:at )?({_WORD})(?![a-z])\)?[\s_,
 
 
 def zones_of(words: Collection[str]) -> dict[str, str] | None:
-    """For each zone, the word that covers it most narrowly; None unless the words are those of all three."""
+    """Give each zone the word that covers it most narrowly; or None, unless the words are those of all three zones."""
     if not all(fold(word) in _WORDS for word in words):
         return None
     widest_first = sorted(words, key=lambda word: -len(_WORDS[fold(word)]))
@@ -39,7 +39,7 @@ def zones_of(words: Collection[str]) -> dict[str, str] | None:
 
 
 def by_zone(table: Table, spared: Collection[str]) -> Table | None:
-    """With a row for each zone, if any column is given zone by zone. Loads are not, nor the `spared` headers."""
+    """Give the table a row for each zone, if any column is given by zones. Loads and `spared` headers never are."""
     stems: dict[str, dict[str, int]] = {}
     for at, header in enumerate(table.headers):
         if (match := _IN_HEADER.search(header)) and not {fold(header), fold(split_header(header)[0])} & set(spared):
@@ -67,7 +67,7 @@ def by_zone(table: Table, spared: Collection[str]) -> Table | None:
 
 
 def zone_column(reading: Reading) -> Column | None:
-    """The one that names each row's zone, as a schedule with a row for each has it."""
+    """Find the column that names each row's zone, in a schedule that has a row for each."""
     return next((c for c in reading.unread if 1 < len(c.cells.words) < 8 and zones_of(set(c.cells.words))), None)
 
 
@@ -103,7 +103,7 @@ def _lengths(column: Column, reading: Reading, unit: str = "mm") -> Array:
 
 
 def stations(reading: Reading, purpose: str) -> tuple[Array, Column | None]:
-    """Each row's place along its member, and the column if that is a length and not a share of the member's."""
+    """Give each row's place along its member, and the column if that is a length and not a share of the member's."""
     nodes = programs.end_column(reading) or next(iter(programs.matching(reading.unread, ["Node"])), None)
     if not (column := position_column(reading)):
         if nodes and reading.program:
@@ -121,7 +121,7 @@ def stations(reading: Reading, purpose: str) -> tuple[Array, Column | None]:
 
 
 def shares_of_length(forces: Reading, schedule: Reading, members: Array, rows: Array) -> Array:
-    """`members` numbers each force row's member, and `rows` has a row of the schedule for it."""
+    """Give each station as a share of its member. `members` numbers those, and `rows` are theirs in the schedule."""
     places, column = stations(forces, "The schedule has zones, which need")
     if column is None:
         return places

@@ -79,6 +79,7 @@ AGREEING = {
 
 
 def lab_study(config: str) -> Study:
+    """Load the study of one set of lab tests that ships."""
     with collect_notices():
         return load_study(CONFIGS / "lab" / f"{config}.yaml")
 
@@ -89,10 +90,13 @@ def _accuracy() -> list[dict[str, Any]]:
 
 
 def measured(model: str) -> list[dict[str, Any]]:
+    """Give a model's stored figures of test/predicted, for each set of tests."""
     return [each for each in _accuracy() if each["model"] == model]
 
 
 def accuracy_text(model: str) -> str:
+    """Say in a sentence how well a model predicts the lab tests."""
+
     def figures(each: Mapping[str, Any]) -> str:
         basis = f", {each['basis']}" if each["basis"] else ""
         return f"{each['title']} ({each['count']} tests{basis}): mean {each['mean']:.2f}, CoV {100 * each['cov']:.0f} %"
@@ -106,7 +110,7 @@ def accuracy_text(model: str) -> str:
 
 
 def bias_text(study: Study, modes: Collection[str], solid: bool) -> str:
-    """Of a mode that is known to be wrong for such a beam, or ''."""
+    """Warn in words of a mode that is known to be wrong for such a beam, or give ''."""
     if not (study.model_name == "yousif" and "O2" in modes and solid):
         return ""
     off = next(each for each in measured("yousif") if each["set"].endswith("_O2"))

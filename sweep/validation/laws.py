@@ -111,7 +111,7 @@ def _try(subject: Subject, law: str, beams: Beams, held: Mapping[str, float], se
         "law": law,
         "statement": LAWS[law].__doc__,
         "holds": not broken.any(),
-        "result": result + ", but for its exceptions" * (result == "holds" and bool(exceptions)),
+        "result": "holds, but for its exceptions" if result == "holds" and exceptions else result,
         "tried": int(trial.tried.sum()),
         "broken": int(broken.sum()),
         "example": example,

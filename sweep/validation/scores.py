@@ -124,7 +124,7 @@ def _against(lab: LabSet, chosen: Model | None) -> Iterator[dict[str, Any]]:
     if chosen and chosen not in MODELS.values():
         # A user's theory may be one of failure or of cracking, so it meets every set that has its inputs.
         lacking = {name for name, each in chosen.inputs.items() if each.default is None} - values.keys()
-        models = [chosen] * (chosen.rectangular == study.model.rectangular and not lacking)
+        models = [chosen] if chosen.rectangular == study.model.rectangular and not lacking else []
     for model in (each for each in models if chosen in (None, each)):
         rows = counted.copy()
         for feature in (values.keys() - study.defaults.keys()) & set(refused_features(model)):
@@ -150,13 +150,13 @@ def _against(lab: LabSet, chosen: Model | None) -> Iterator[dict[str, Any]]:
 
 
 def accuracy() -> list[dict[str, Any]]:
-    """What the sheets quote. Of fitted data, it is the figures with each series left out of the fit in turn."""
+    """Work out the figures that sheets quote. For fitted data, each series is left out of the fit in turn."""
     found = []
     for result in validate():
         figures = result.get("left_out", result)
-        basis = (
-            "each series left out of the fit" if result["fitted"] else "with its safety factors" * result["factored"]
-        )
+        basis = "with its safety factors" if result["factored"] else ""
+        if result["fitted"]:
+            basis = "each series left out of the fit"
         row = {key: result[key] for key in ("model", "set", "title")} | {"basis": basis}
         found.append(row | {key: round(figures[key], 3) for key in ("count", "mean", "cov")})
         if (result["model"], result["set"]) == ("yousif", "pure_torsion"):
@@ -171,7 +171,7 @@ def accuracy() -> list[dict[str, Any]]:
 
 
 def observed_modes(result: Mapping[str, Any]) -> dict[str, dict[str, int]]:
-    """For each observed type of failure, how often each mode was predicted."""
+    """Count how often each mode was predicted, for each observed type of failure."""
     kinds = dict.fromkeys(test["observed"] for test in result["tests"] if test["observed"])
     return {kind: dict(Counter(test["mode"] for test in result["tests"] if test["observed"] == kind)) for kind in kinds}
 
@@ -215,6 +215,7 @@ def compare(
     parameters: Mapping[str, Any],
     options: Mapping[str, Any] | None,
 ) -> list[dict[str, Any]]:
+    """Do the work of `validate`, and give its results as plain data."""
     model = None if given is None else load_model(given)
     if file is None:
         if parameters or (options and not (model and model.graph)):

@@ -56,6 +56,7 @@ def _other(parameter: Parameter, some: Draw) -> Array:
 
 
 def seeded_beams(model: Model, count: int, seed: int, held: Mapping[str, float]) -> Beams:
+    """Draw beams and loads for a model. The same seed gives the same beams."""
     generator = np.random.default_rng(seed)
 
     def some(low: float, high: float, share: float = 1.0) -> Array:
