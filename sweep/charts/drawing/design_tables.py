@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, notify
 from ...reports.text_tables import as_text_cell, csv_encoding
 from ..shown.scene import DesignTable, Scene
 from ..shown.wording import as_plain
@@ -40,6 +40,14 @@ def rows_of(table: DesignTable) -> Iterator[list[Any]]:
     yield from ([*map(_cell, row)] for row in zip(*columns, strict=True))
 
 
+def _gaps_in(table: DesignTable) -> str:
+    """Say how many cells are empty, if any are."""
+    cells = [cell for row in list(rows_of(table))[1:] for cell in row[1:]]
+    if None not in cells:
+        return ""
+    return f"{cells.count(None):,} of {len(cells):,} cells are empty, where the chart has no value."
+
+
 def main_table(scenes: Sequence[Scene]) -> DesignTable:
     """The first of each page, side by side."""
     found: list[DesignTable] = []
@@ -53,7 +61,9 @@ def main_table(scenes: Sequence[Scene]) -> DesignTable:
 
 
 def as_csv(scenes: Sequence[Scene]) -> bytes:
-    rows = ([as_text_cell(cell) for cell in row] for row in rows_of(main_table(scenes)))
+    if gaps := _gaps_in(table := main_table(scenes)):
+        notify(gaps)
+    rows = ([as_text_cell(cell) for cell in row] for row in rows_of(table))
     csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
     return text.getvalue().encode(csv_encoding([text.getvalue()]))
 
@@ -64,7 +74,7 @@ def as_workbook(scenes: Sequence[Scene]) -> bytes:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Alignment, Font
 
-    book, about = Workbook(), [["sheet", "chart", "page", "numbers", "conditions"]]
+    book, about = Workbook(), [["sheet", "chart", "page", "numbers", "conditions", "gaps"]]
     book.remove(book.active)
 
     def add(title: str, rows: Any, width: float) -> None:
@@ -82,7 +92,7 @@ def as_workbook(scenes: Sequence[Scene]) -> bytes:
         for table in tables_of(scene):
             title = f"{len(about)} " + re.sub(r"[^\w ,.()=-]+", " ", as_plain(scene.page) or table.what)[:26].strip()
             add(title, rows_of(table), 18)
-            about.append([title, as_plain(scene.title), as_plain(scene.page), table.what, as_plain(scene.caption)])
+            about.append([title, *map(as_plain, (scene.title, scene.page, table.what, scene.caption)), _gaps_in(table)])
     add("About", about, 40)
     book.save(file := io.BytesIO())
     return file.getvalue()

@@ -1,13 +1,15 @@
 """What an interaction diagram is of: its loads, the beam of each envelope, and the load cases to mark."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
+from ...equations.declaration import INVALID
 from ...equations.expressions import Expression, split_label
 from ...errors import InputError, about, listed, notify
 from ...models.parameters import BY_MAGNITUDE
@@ -17,6 +19,7 @@ from ...queries.load_cases import read_loads
 from ...queries.selection import spelled
 from ...queries.source import Source
 from ...study.other_models import beams_under
+from ...study.study import Study
 from ...theories.model_lookup import find_model, models_taking
 from ..options import as_list
 from ..shown import captions
@@ -38,6 +41,7 @@ class Diagram:
     names: list[str]
     cases: dict[str, Array]
     shown: list[tuple[str, Expression]]  # for each axis: the user's label, and the load or an expression of it
+    left_out: str  # a sentence on the beams and the load cases that are not drawn, or ''
 
     def drawn(self, envelope: Envelope, points: Array) -> Array:
         """From rows of loads in the usual units to what the axes show."""
@@ -84,14 +88,16 @@ class Diagram:
         """The loads at a point of an envelope, a line for each."""
         return "\n".join(self.describe(zip(self.axes, point, strict=True)))
 
-    def load_points(self) -> tuple[Array, list[str]]:
-        """Where the load cases lie, and their names with the utilisation under all of their loads."""
+    def load_points(self) -> tuple[Array, list[str], Array]:
+        """Where the load cases lie, their names with the utilisation under all their loads, and which have none."""
         envelope = self.envelopes[0][1]
         utilisation = envelope.at(self.cases)["utilisation"]
         points = np.column_stack([np.abs(self.cases[n]) if n in BY_MAGNITUDE else self.cases[n] for n in self.axes])
         if off := [load for load, value in self.held.items() if (np.abs(self.cases[load]) != abs(value)).any()]:
             notify(f"Some load cases have another {listed(off)} than the envelope. Go by the utilisation beside each.")
-        return self.drawn(envelope, points), [f"{n} ({u:.2f})" for n, u in zip(self.names, utilisation, strict=True)]
+        results = ["no result" if np.isnan(each) else f"{each:.2f}" for each in utilisation]
+        texts = [f"{name} ({result})" for name, result in zip(self.names, results, strict=True)]
+        return self.drawn(envelope, points), texts, np.isnan(utilisation)
 
     def places_of(self, points: Points) -> Array:
         points.require(self.axes)
@@ -106,17 +112,31 @@ class Diagram:
         studies = {envelope.study.model_name: envelope.study for _, envelope in self.envelopes}
         credits = " ".join(f"{study.model.source}: {study.model.basis}." for study in studies.values())
         beam = captions.conditions(self.view, self.view.study.model.load_names)
-        return "; ".join([*self.describe(self.held.items()), f"{beam} {credits}"])
+        return "; ".join([*self.describe(self.held.items()), f"{beam} {self.left_out}{credits}"])
 
 
-def _own_cases(view: View) -> tuple[list[str], dict[str, Array]]:
-    """The cube's load cases, when it has a table of them and no other load varies."""
-    study = view.study
-    cases = study.cases
+def _own_cases(view: View, left_out: list[str]) -> tuple[list[str], dict[str, Array]]:
+    """The cube's load cases, when it has a table of them and no other load varies. Excluded ones join `left_out`."""
+    study, cases = view.study, view.study.cases
     if not cases or set(study.dims) - set(study.beam_dims) != {cases.name} or len(cases) > 2000:
         return [], {}
     values = study.resolve(view.fixed({}) | {name: c for name, c in cases.columns.items() if name in study.units})
-    return cases.labels.tolist(), {load: np.broadcast_to(values[load], len(cases)) for load in study.model.load_names}
+    kept = np.broadcast_to(study.condition(values) if study.condition else True, len(cases))
+    left_out += [f"load case {name}" for name in cases.labels[~kept]]
+    loads = {load: np.broadcast_to(values[load], len(cases))[kept] for load in study.model.load_names}
+    return cases.labels[kept].tolist(), loads if kept.any() else {}
+
+
+def _names_of_the_beam(study: Study) -> set[str]:
+    return {name for name in study.units if study.depends_on[name] <= set(study.beam_dims)}
+
+
+def _has_a_result(view: View, envelope: Envelope, values: Mapping[str, Any]) -> bool:
+    """Whether the beam can be built, and is not excluded. A `where` that speaks of loads says nothing of the beam."""
+    study, condition, loads = view.study, view.study.condition, view.study.model.load_names
+    if condition and condition.names <= _names_of_the_beam(study) - set(loads) and not condition(values):
+        return False
+    return bool(envelope.at(dict.fromkeys(envelope.axes, np.zeros(1)))["mode"] != INVALID)
 
 
 def _axis_of(source: Source, given: str | None) -> tuple[str | None, str, str]:
@@ -128,8 +148,7 @@ def _axis_of(source: Source, given: str | None) -> tuple[str | None, str, str]:
         return (load := read_choice(text, loads)), label, load
     names = source.expression(text).names
     used, study = [load for load in loads if load in names], source.study
-    of_the_beam = {name for name in study.units if study.depends_on[name] <= set(study.beam_dims)}
-    if len(used) != 1 or not names <= {*used, *of_the_beam}:
+    if len(used) != 1 or not names <= {*used, *_names_of_the_beam(study)}:
         raise InputError(f"{text} must be one of {listed(loads)}, or an expression of one of them and of the beam.")
     return used[0], label, text
 
@@ -161,7 +180,7 @@ def diagram_for(request: Request) -> Diagram:
     shown = [(labels[at], view.source.expression(texts[at] or load)) for at, load in enumerate(names)]
     view.verify()
 
-    envelopes = []
+    envelopes, left_out = [], []
     for at in view.members():
         values = view.study.resolve(view.fixed(at)) | dict.fromkeys(names, 0.0) | held
         for name, each in ({model.name: model} | {other.name: other for other in map(find_model, models)}).items():
@@ -173,8 +192,17 @@ def diagram_for(request: Request) -> Diagram:
                 able = listed(models_taking(lacking[0]))
                 raise InputError(f"{name} cannot take {lacking[0]}. These models do: {able}.")
             label = ", ".join([model_words(other.model), *view.settings(at)] if models else view.settings(at))
-            envelopes.append((label, Envelope(other, given, names)))
+            if _has_a_result(view, envelope := Envelope(other, given, names), values):
+                envelopes.append((label, envelope))
+            else:
+                left_out.append(label)
+    if not envelopes:
+        reason = f"{study.results.invalid_when}; or `where` excludes it" if study.where else study.results.invalid_when
+        raise InputError(f"This beam cannot be built for {model.name}: {reason}.")
     if len(envelopes) > 12:
         raise InputError(f"That makes {len(envelopes)} envelopes; the most is 12. Select fewer values.")
-    case_names, cases = _own_cases(view) if options.loads is None else read_loads(view.study, options.loads)
-    return Diagram(view, names, held, envelopes, options.normalise, case_names, cases, shown)
+    cases = _own_cases(view, left_out) if options.loads is None else read_loads(view.study, options.loads)
+    gaps = f"Not drawn, being invalid or excluded: {listed(left_out)}. " if left_out else ""
+    if gaps:
+        notify(gaps.strip())
+    return Diagram(view, names, held, envelopes, options.normalise, *cases, shown, gaps)

@@ -111,7 +111,7 @@ class _Drawing:
             points[(np.abs(points) > _OPEN_REACH * envelope.scales()).any(axis=1)] = np.nan
         diagram.refuse_turning_axes(envelope, points)
         self.outlines.append(diagram.drawn(envelope, points))
-        if len(diagram.envelopes) > 1:
+        if len(diagram.envelopes) > 1 or (label and diagram.left_out):
             self.names.append(Label(label, "contour", self.outlines[-1]))
         elif is_closed:
             self.areas.append(Area([diagram.drawn(envelope, np.vstack([[0, 0], points, [0, 0]]))], "#f3f5f7"))
@@ -138,7 +138,7 @@ def interaction(request: Request) -> Scene | dict[str, Any]:
     drawing, view = _Drawing(diagram, _directions(diagram, negative or is_one_sided)), diagram.view
     for label, envelope in diagram.envelopes:
         drawing.add(label, envelope, each_mode)
-    dots, texts = diagram.load_points() if diagram.cases else (np.empty((0, 2)), [])
+    dots, texts, no_result = diagram.load_points() if diagram.cases else (np.empty((0, 2)), [], np.empty(0, bool))
     marks = diagram.places_of(points) if points else np.empty((0, 2))
     extent = np.vstack([*drawing.outlines, *(ring for area in drawing.areas for ring in area.rings), dots, marks])
     extent = extent * (1.3 if each_mode else 1.03)
@@ -146,8 +146,10 @@ def interaction(request: Request) -> Scene | dict[str, Any]:
     panel = Panel(across, up, areas=drawing.areas, labels=drawing.names + drawing.mode_names)
     panel.lines = [*drawing.lines, *(line for line in drawing.faint if _in_view(panel, line))]
     if texts:
-        by_whom = f" by {diagram.envelopes[0][0]}" if len(diagram.envelopes) > 1 else ""
+        by_whom = f" by {diagram.envelopes[0][0]}" if diagram.envelopes[0][0] else ""
         panel.lines.append(Line(dots, INK, 1.2, legend=f"load case (utilisation{by_whom})", hover=texts, markers=True))
+        if no_result.any():
+            panel.lines.append(Line(dots[no_result], "#d55e00", 2.4, legend="no result", markers=True, marker="x"))
         if len(texts) <= MOST_NAMED:
             panel.labels += [Label(text, "beside", dot[None]) for dot, text in zip(dots, texts, strict=True)]
     if points:

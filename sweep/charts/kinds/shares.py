@@ -4,6 +4,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..shown import captions, palette
+from ..shown.readings import read
 from ..shown.request import Request
 from ..shown.scene import INK, Area, DesignTable, Line, Panel, Scene, axis_around, axis_of_names, bar
 from ..shown.wording import as_plain
@@ -18,8 +19,9 @@ def shares(request: Request) -> Scene:
     if "alpha" not in results:
         raise InputError("This study has no α. Write parameters as distributions, and add `reliability: {}`.")
     points = [at | member for _, at in places for member in members]
-    found = [view.source.at(["alpha", results.main], view.fixed(at)) for at in points]
-    alphas = np.array([each["alpha"] for each in found])  # a row for each point
+    beta, layers = view.value(results.main), [f"alpha_{name}" for name in results.scattered]
+    found = [read(view, beta, view.fixed(at), (), *layers) for at in points]
+    alphas = np.array([[np.nan if each.gaps > 0 else each.found[name] for name in layers] for each in found])
     if np.isnan(alphas).all():
         raise InputError("There is no design point here, and so no α. `sweep query` gives this point's mode and flags.")
     order = np.argsort(np.nansum(alphas**2, axis=0), kind="stable")
@@ -28,7 +30,7 @@ def shares(request: Request) -> Scene:
     panels, height = [], 0.8 / len(members)
     for number, (title, _) in enumerate(places):
         own = slice(number * len(members), (number + 1) * len(members))
-        betas = ", ".join(f"{float(each[results.main]):.2f}" for each in found[own])
+        betas = ", ".join("none" if each.gaps else f"{float(each.values):.2f}" for each in found[own])
         panels.append(panel := Panel(across, rows, f"{title}: β = {betas}" if title else f"β = {betas}"))
         for rank, (member, alpha) in enumerate(zip(members, alphas[own], strict=True)):
             tips = np.column_stack([alpha**2, np.arange(len(names)) + 0.4 - (rank + 0.5) * height])
@@ -42,5 +44,7 @@ def shares(request: Request) -> Scene:
             panel.lines.append(Line(tips, INK, 0.0, hover=hover, markers=True))
     headers = [as_plain(", ".join(["α", *view.settings(member | at)])) for _, at in places for member in members]
     table = DesignTable("variable", np.array(names, dtype=object), dict(zip(headers, alphas, strict=True)), "α")
-    caption = f"{captions.conditions(view)} {captions.credit(view)}"
+    lacking = [", ".join(view.settings(at)) for at, row in zip(points, alphas, strict=True) if np.isnan(row).all()]
+    gaps = f"There is no α for {'; '.join(lacking)}. " if lacking else ""
+    caption = f"{captions.conditions(view)} {gaps}{captions.credit(view)}"
     return Scene("What makes the beam fail", caption, panels, view.columns, lambda: [table], view=view)

@@ -40,7 +40,7 @@ def surface_figure(diagram: Diagram, negative: bool) -> dict[str, Any]:
                 | {"lighting": {"ambient": 0.85, "diffuse": 0.3, "specular": 0.0}}
             )
     if diagram.cases:
-        dots, texts = diagram.load_points()
+        dots, texts, _ = diagram.load_points()
         traces.append(
             dict(zip("xyz", dots.T.tolist(), strict=True))
             | {"type": "scatter3d", "mode": "markers+text", "text": list(map(as_markup, texts)), "name": "load case"}
