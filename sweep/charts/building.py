@@ -60,6 +60,8 @@ def _on_the_same_scales(scenes: list[Scene]) -> None:
 
 
 class Pages(NamedTuple):
+    """The charts of one book, or of one part of a handbook."""
+
     scenes: list[Scene]
     first: View  # of the first page
     names: list[str]  # the dimensions that change from page to page

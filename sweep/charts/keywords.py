@@ -58,7 +58,7 @@ matplotlib.figure.Figure
 
 
 def documented(function: Function) -> Function:
-    """Puts a Parameters section into the function's docstring, with each argument that it takes."""
+    """Put a Parameters section into the function's docstring, with each argument that it takes."""
     summary, _, rest = (inspect.getdoc(function) or "").partition("\n\n")
     entries = []
     for name in inspect.signature(function).parameters:

@@ -14,7 +14,7 @@ class Kind(NamedTuple):
 
     @property
     def reads_every_point(self) -> bool:
-        """Whether its work grows with the whole grid, which is when it can use a cluster."""
+        """Tell whether its work grows with the whole grid, which is when it can use a cluster."""
         return "client" in self.options
 
 
@@ -69,7 +69,7 @@ class Options(NamedTuple):
     legend: bool = True
 
     def one_value(self) -> str | None:
-        """The value to draw, if one was given, for a chart that cannot draw several."""
+        """Give the value to draw, if one was given, for a chart that cannot draw several."""
         if len(values := as_list(self.value)) > 1:
             raise InputError("value: this chart shows one value. Give only one.")
         return next(iter(values), None)
@@ -84,5 +84,5 @@ class Options(NamedTuple):
 
 
 def as_list(given: Any) -> list[Any]:
-    """An option that takes one item or several, as a list."""
+    """Give an option that takes one item or several as a list."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]

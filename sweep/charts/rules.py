@@ -24,7 +24,7 @@ _DRAWN = 1500
 
 
 def in_words(text: str) -> str:
-    """A rule or a condition, with names as words."""
+    """Write a rule or a condition with its names as words."""
     text = re.sub(r"^mode == '(.*)'$", r"\1 governs", text)
     return re.sub(r"[A-Za-z]\w*", lambda name: spoken(name[0]) if "_" in name[0] else name[0], text)
 

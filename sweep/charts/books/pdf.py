@@ -160,6 +160,7 @@ def _with_bookmarks(content: bytes, title: str, contents_page: int, first_chart:
 
 
 def chart_pages(charts: Iterable[Pages]) -> list[Any]:
+    """Draw a figure for each page, of A4 unless a size was given."""
     scenes = [scene for pages in charts for scene in pages.scenes]
     return [static_figure(replace(scene, size=scene.size or A4), 16.0 if scene.size else _MARGIN) for scene in scenes]
 
@@ -167,7 +168,7 @@ def chart_pages(charts: Iterable[Pages]) -> list[Any]:
 def as_book(
     title: str, parts: Sequence[Part], charts: Sequence[Any], sections: Sequence[tuple[str, Sequence[str]]] = ()
 ) -> bytes:
-    """`charts` are the figures from `chart_pages`. Each of `sections` is a heading with its paragraphs."""
+    """Bind the figures from `chart_pages` as a PDF. Each of `sections` is a heading with its paragraphs."""
     front = _front_matter(title, sections, parts)
     before_charts = len(front.figures) + len(_contents(front.lettering, parts, 1))
     figures = [*front.figures, *_contents(front.lettering, parts, before_charts + 1), *charts]
@@ -181,7 +182,7 @@ def as_book(
 
 
 def book_of(pages: Pages, form: str, charts: Sequence[Any] | None = None) -> bytes:
-    """One chart's pages as a PDF, or their numbers as a table. `charts` are their figures, if already drawn."""
+    """Write one chart's pages as a PDF, or their numbers as a table. `charts` are any figures already drawn."""
     if form in TABLES:
         return as_table(pages.scenes, form)
     part = Part(pages.scenes[0].title.removesuffix(pages.scenes[0].page).strip() or "Design charts", pages)

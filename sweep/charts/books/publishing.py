@@ -74,6 +74,7 @@ def _refuse_what_no_page_holds(source: Source) -> None:
 def page_data(
     source: Source, selection: Mapping[str, Any], x: str | None, y: str | None, system: str
 ) -> dict[str, Any]:
+    """Gather all that a page needs, as plain data. It opens at the selection, with these axes and units."""
     _refuse_what_no_page_holds(source)
     study, model, naming = source.study, source.study.model, Naming(source.study)
     chosen, (narrowed, index) = spelled(study, selection), narrow(source, selection)
@@ -123,6 +124,7 @@ def _script() -> str:
 
 
 def page_text(data: Mapping[str, Any]) -> str:
+    """Write the page's HTML, with its data, styles and script inside it."""
     styles = ((shipped.DASHBOARD / name).read_text("utf-8") for name in ("style.css", "published/style.css"))
     parts = {"TITLE": html.escape(data["title"]), "STYLE": "".join(styles), "SCRIPT": _script()}
     parts["DATA"] = json.dumps(plain(data), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

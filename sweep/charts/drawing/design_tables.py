@@ -15,7 +15,7 @@ from ..shown.wording import as_plain
 
 
 def tables_of(scene: Scene) -> list[DesignTable]:
-    """One for each thing that it shows. The panels of a chart stand side by side, if they have the same rows."""
+    """Give a table for each thing that a chart shows. Panels with the same rows stand side by side."""
     if scene.tables is None:
         raise InputError("This chart has no table. Write it as .png, .svg, .pdf or .html.")
     merged: list[DesignTable] = []
@@ -35,6 +35,7 @@ def _cell(value: Any) -> Any:
 
 
 def rows_of(table: DesignTable) -> Iterator[list[Any]]:
+    """Yield a table's header and then its rows. A cell with no value is None."""
     yield [table.x, *table.columns]
     columns = [np.asarray(column).tolist() for column in (table.xs, *table.columns.values())]
     yield from ([*map(_cell, row)] for row in zip(*columns, strict=True))
@@ -49,7 +50,7 @@ def _gaps_in(table: DesignTable) -> str:
 
 
 def main_table(scenes: Sequence[Scene]) -> DesignTable:
-    """The first of each page, side by side."""
+    """Join the first tables of these pages side by side."""
     found: list[DesignTable] = []
     for scene in scenes:
         first, *others = tables_of(scene)
@@ -61,6 +62,7 @@ def main_table(scenes: Sequence[Scene]) -> DesignTable:
 
 
 def as_csv(scenes: Sequence[Scene]) -> bytes:
+    """Write the main table of these pages as CSV, with a notice if it has empty cells."""
     if gaps := _gaps_in(table := main_table(scenes)):
         notify(gaps)
     rows = ([as_text_cell(cell) for cell in row] for row in rows_of(table))
@@ -69,7 +71,7 @@ def as_csv(scenes: Sequence[Scene]) -> bytes:
 
 
 def as_workbook(scenes: Sequence[Scene]) -> bytes:
-    """The last sheet says what each of the others holds."""
+    """Write a workbook with a sheet for each table. The last sheet says what the others hold."""
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Alignment, Font

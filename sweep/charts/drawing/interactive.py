@@ -116,6 +116,7 @@ def _domain(position: int, count: int, gap: float) -> list[float]:
 
 
 def plotly_figure(scene: Scene) -> dict[str, Any]:
+    """Turn a Scene into the data and the layout of a Plotly figure."""
     traces, notes, named = [], [], set[str]()
     layout: dict[str, Any] = {}
     shown = [scene.shows_axes(number) for number in range(len(scene.panels))]
@@ -166,6 +167,7 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
 
 
 def page(figure: dict[str, Any]) -> str:
+    """Write an HTML page that holds a figure, its caption and Plotly itself."""
     from plotly.offline import get_plotlyjs
 
     about = figure["layout"]["meta"]

@@ -41,6 +41,7 @@ class _Plan(NamedTuple):
 
 
 def sizes_for(scene: Scene, width: float, height: float) -> Sizes:
+    """Choose the sizes of the texts for a figure of this width and height."""
     if width / scene.columns < 200 or width < 400 or height < 260:
         return COMPACT
     return PAGE if scene.for_print else SCREEN
@@ -52,7 +53,7 @@ def _with_gap(height: float) -> float:
 
 
 def frame_of(scene: Scene, number: int, size: Any, lettering: Lettering, sizes: Sizes) -> _Frame:
-    """For a panel of this width and height."""
+    """Work out the ticks, the texts and the margins around a panel of this width and height."""
     panel, (shows_x, shows_y), (width, height) = scene.panels[number], scene.shows_axes(number), size
     extent = partial(lettering.extent, size=sizes.tick)
     x, y = (axis if not axis.names else _with_short_names(axis, lettering, sizes) for axis in (panel.x, panel.y))
@@ -86,6 +87,7 @@ def _with_short_names(axis: Any, lettering: Lettering, sizes: Sizes) -> Any:
 def apply_frame(
     axes: Any, scene: Scene, number: int, frame: _Frame, size: Any, lettering: Lettering, sizes: Sizes
 ) -> None:
+    """Give a panel's axes the ticks and the texts of its frame."""
     panel, (shows_x, shows_y) = scene.panels[number], scene.shows_axes(number)
     for drawn, axis, ticks, length in zip((axes.xaxis, axes.yaxis), (panel.x, panel.y), frame.ticks, size, strict=True):
         set_ticks(drawn, axis, ticks, length, scene.for_print, lettering, sizes.tick)
@@ -96,7 +98,7 @@ def apply_frame(
 
 
 def add_legend(owner: Any, scene: Scene, entries: list[str], lettering: Lettering, size: float, **place: Any) -> Any:
-    """To a figure or to axes."""
+    """Add a chart's legend to a figure or to axes, with these texts for its entries."""
     handles = [legend_handle(item, scene.for_print) for item in scene.legend()]
     spacing = {"handlelength": 2.2, "handletextpad": 0.6, "columnspacing": 1.2, "labelspacing": 0.35}
     legend = owner.legend(handles, ["x"] * len(handles), fontsize=size, **spacing, **place)
@@ -106,6 +108,8 @@ def add_legend(owner: Any, scene: Scene, entries: list[str], lettering: Letterin
 
 
 class ChartLayout(LayoutEngine):
+    """The layout engine of a chart's figure, which matplotlib runs before it draws."""
+
     _adjust_compatible = _colorbar_gridspec = False
 
     def __init__(self, scene: Scene, lettering: Lettering, margin: float) -> None:
@@ -132,7 +136,7 @@ class ChartLayout(LayoutEngine):
         return _Plan(title, entries, columns, caption, (_with_gap(above), legend_height, _with_gap(below)))
 
     def height_around_panels(self, width: float) -> float:
-        """Of all else, in a figure of this width that leaves nothing out."""
+        """Give the height of all but the panels, in a figure of this width that leaves nothing out."""
         entries = [item.legend for item in self.scene.legend()]
         plan = self._plan(width - 2 * self.margin, sizes_for(self.scene, width, np.inf), entries, self.scene.caption)
         return sum(plan.heights) + 2 * self.margin
@@ -188,6 +192,7 @@ class ChartLayout(LayoutEngine):
             self._parts.append(add_legend(figure, self.scene, plan.entries, self.lettering, sizes.label, **place))
 
     def execute(self, fig: Any) -> None:
+        """Place the panels and write all texts, unless that is done for this size already."""
         whole = fig.get_size_inches() * 72
         if self._done_for is not None and np.allclose(whole, self._done_for):
             return

@@ -17,6 +17,8 @@ _SLACK, _LINE_HEIGHT, _MEASURING_DPI = 1.06, 1.25, 216
 
 
 class Sizes(NamedTuple):
+    """The size of each kind of text."""
+
     title: float
     axis: float
     tick: float
@@ -31,13 +33,15 @@ PAGE = Sizes(12, 10, 8.5, 9, 8, 7.5)
 
 @contextmanager
 def quiet_about_glyphs() -> Iterator[None]:
-    """A notice has named any letter that no font has."""
+    """Silence matplotlib about letters that no font has, because a notice has named them."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
 
 class Lettering:
+    """The fonts of one figure, and the sizes of the texts that are set in them."""
+
     def __init__(self, texts: Iterable[str]) -> None:
         """`texts` are all that may be set. They say which fonts are needed."""
         self.families, texts = ["DejaVu Sans"], list(texts)
@@ -72,15 +76,16 @@ class Lettering:
         return self._extents[line, size, bold]
 
     def extent(self, text: str, size: float, bold: bool = False) -> tuple[float, float]:
-        """The width and the height."""
+        """Measure the width and the height of a text."""
         lines = [self._line_extent(line, size, bold) for line in text.split("\n")] if text else [(0.0, 0.0)]
         return max(width for width, _ in lines), sum(height for _, height in lines)
 
     def fitted(self, text: str, size: float, room: float, bold: bool = False) -> str:
+        """Break a text into lines that fit the room."""
         return wrapped(text, room, lambda part: self._line_extent(part, size, bold)[0])
 
     def set(self, artist: Any, text: str, size: float, bold: bool = False) -> Any:
-        """Gives a matplotlib text its content and its font."""
+        """Give a matplotlib text its content and its font."""
         content, is_math = for_matplotlib(text)
         weight = "bold" if bold else "normal"
         artist.set(text=content, parse_math=is_math, fontfamily=self.families, fontsize=size, fontweight=weight)

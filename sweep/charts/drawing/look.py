@@ -17,7 +17,7 @@ _SMALLEST, _LARGEST = 30, 2000  # mm
 
 
 def read_size(given: Any) -> tuple[float, float]:
-    """In mm, from (90, 70), `90x70` or `3.5x2.8in`."""
+    """Read a width and a height in mm, from (90, 70), `90x70` or `3.5x2.8in`."""
     sides = re.split(r"\s*[x×X,]\s*", given.strip()) if isinstance(given, str) else given
     if not isinstance(sides, list | tuple) or len(sides) != 2:
         raise InputError(f"{shown(given)} must be a width and a height in mm, as in 90x70, or as in 3.5x2.8in.")
@@ -41,7 +41,7 @@ def _changed(axis: Axis, label: str | None, ends: Sequence[float], name: str) ->
 
 
 def with_look(scene: Scene, options: Options) -> Scene:
-    """The same chart in the style and size of the options, with their texts and ranges."""
+    """Give a chart the style and the size of the options, with their texts and ranges."""
     with about("style"):
         style = read_choice(options.style, ("screen", "print"))
     with about("size"):

@@ -17,7 +17,7 @@ PICTURES, TABLES = ("png", "svg", "pdf", "html"), ("csv", "xlsx")
 
 
 def format_of(output: Target) -> str:
-    """Also refuses an unknown ending, before any work."""
+    """Give the format that a file's ending asks for. An unknown one is refused, before any work."""
     ending = Path(output).suffix.lower().lstrip(".") if output is not None else "png"
     if ending not in (*PICTURES, *TABLES):
         endings = ".png, .svg, .pdf or .html; or .csv or .xlsx for its numbers"
@@ -26,16 +26,19 @@ def format_of(output: Target) -> str:
 
 
 def write_file(content: bytes, output: Target) -> None:
+    """Write the file whole or not at all, if a path is given."""
     if output is not None:
         with replacing(output) as path:
             path.write_bytes(content)
 
 
 def as_table(scenes: Sequence[Scene], form: str) -> bytes:
+    """Give the numbers of these charts as the content of a csv or xlsx file."""
     return design_tables.as_csv(scenes) if form == "csv" else design_tables.as_workbook(scenes)
 
 
 def as_picture(figure: Any, form: str) -> bytes:
+    """Give a matplotlib figure as the content of a png, svg or pdf file."""
     from .static import for_files
 
     with for_files():
@@ -44,7 +47,7 @@ def as_picture(figure: Any, form: str) -> bytes:
 
 
 def render(chart: Scene | dict[str, Any], output: Target = None, interactive: bool = False, ax: Any = None) -> Any:
-    """A matplotlib figure; or a Plotly one, for an HTML file or on request. A dict is a Plotly figure already."""
+    """Draw and write a chart, by Plotly for an HTML file or on request. A dict is a Plotly figure already."""
     form = format_of(output)
     if isinstance(chart, Scene) and not (interactive or form == "html"):
         from .static import draw_into, static_figure

@@ -35,6 +35,7 @@ def _line_style(line: Line, for_print: bool) -> dict[str, Any]:
 
 
 def legend_handle(item: Area | Line, for_print: bool) -> Any:
+    """Make the sample of an area or a line that stands in the legend."""
     if isinstance(item, Area):
         return Patch(**_area_style(item, for_print))
     style = _line_style(item, for_print)
@@ -44,7 +45,7 @@ def legend_handle(item: Area | Line, for_print: bool) -> Any:
 
 
 def draw_panel(axes: Any, panel: Panel, for_print: bool) -> None:
-    """All but the texts, which depend on its size."""
+    """Draw all of a panel but its texts, which depend on its size."""
     for area in (area for area in panel.areas if area.rings):
         outlines = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in area.rings]
         # Bars stand in front of the grid, and regions behind it.
@@ -67,7 +68,7 @@ def draw_panel(axes: Any, panel: Panel, for_print: bool) -> None:
 def set_ticks(
     drawn: Any, axis: Axis, ticks: Ticks, length: float, fine: bool, lettering: Lettering, size: float
 ) -> None:
-    """`drawn` is matplotlib's x or y axis. With `fine` it gets the lines of a reading grid."""
+    """Put ticks on matplotlib's axis `drawn`. With `fine` it gets the lines of a reading grid."""
     drawn.set_major_locator(ticks.locator)
     drawn.set_minor_locator(fine_locator(axis, ticks, length) if fine else ticker.NullLocator())
     drawn.set_minor_formatter(ticker.NullFormatter())
@@ -114,6 +115,7 @@ class PanelLabels(Artist):
             self._texts.append(axes.add_artist(leader))
 
     def place(self) -> None:
+        """Write the labels anew if the axes or the texts have changed in size."""
         axes: Any = self.axes
         size = tuple(np.round(axes.bbox.size * 72 / axes.figure.dpi, 1))
         if (size, self.sizes) != self._placed_for:

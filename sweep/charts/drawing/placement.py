@@ -21,6 +21,8 @@ _RINGS = (4.0, 12.0, 24.0, 40.0)
 
 
 class Placed(NamedTuple):
+    """A label, and where it is written."""
+
     label: Label
     text: str  # perhaps in two lines
     centre: Array  # as fractions of the panel
@@ -170,7 +172,7 @@ def _beside(sheet: _Sheet, label: Label, size: Array) -> Placed | None:
 
 
 def place_labels(panel: Panel, width: float, height: float, measure: Measure) -> list[Placed]:
-    """For a panel of this size in points."""
+    """Place the labels of a panel that has this size in points."""
     if not panel.labels or min(width, height) < 12:
         return []
     sheet, placed, homeless = _Sheet(panel, width, height), [], []

@@ -25,6 +25,7 @@ def _fills(scene: Scene) -> dict[str, tuple[str, str]]:
 
 
 def in_print(scene: Scene) -> Scene:
+    """Redraw a chart in black and greys, with dashes, hatches and markers in place of colours."""
     lines = [line for panel in scene.panels for line in panel.lines]
     fills = _fills(scene)
     marked = dict.fromkeys(line.colour for line in lines if line.markers and line.legend)

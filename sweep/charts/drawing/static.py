@@ -23,6 +23,7 @@ _FOR_FILES: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "hatch.linewidth": 0.4
 
 @contextmanager
 def for_files() -> Iterator[None]:
+    """Make matplotlib embed TrueType fonts, and keep it quiet, within this context."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in matplotlib's own fonts
     with matplotlib.rc_context(_FOR_FILES), quiet_about_glyphs():
         yield
@@ -56,7 +57,7 @@ def _usual_size(scene: Scene, layout: ChartLayout) -> tuple[float, float]:
 
 
 def static_figure(scene: Scene, margin: float | None = None) -> Figure:
-    """`margin` is in points."""
+    """Draw a Scene as a new matplotlib figure. `margin` is in points."""
     lettering = Lettering(scene.texts())
     layout = ChartLayout(scene, lettering, margin or (3.0 if scene.size else 7.0))
     size = [side * POINTS_A_MM for side in scene.size] if scene.size else _usual_size(scene, layout)
@@ -72,7 +73,7 @@ def static_figure(scene: Scene, margin: float | None = None) -> Figure:
 
 
 def draw_into(scene: Scene, axes: Any) -> Figure:
-    """Into the user's own axes, one for each panel. The figure is theirs, so it gets no caption."""
+    """Draw into the user's own axes, one for each panel. The figure is theirs, so it gets no caption."""
     every = list(getattr(axes, "flat", axes if isinstance(axes, list | tuple) else [axes]))
     if len(every) != len(scene.panels) or not all(hasattr(each, "xaxis") for each in every):
         raise InputError(f"ax: this chart has {len(scene.panels)} panel(s). Give matplotlib axes for each.")

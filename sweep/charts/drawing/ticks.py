@@ -13,12 +13,15 @@ Extent = Callable[[str], tuple[float, float]]
 
 
 class Ticks(NamedTuple):
+    """The places and the texts of the ticks on one axis."""
+
     locator: Any
     texts: list[str]
     turned: bool = False  # names that stand upright
 
 
 def tick_text(value: float, _position: Any = None) -> str:
+    """Write a tick's number with no needless digits, and with a true minus sign."""
     rounded = float(f"{value:.10g}") if abs(value) > 1e-13 else 0.0
     return (f"{rounded:.10g}" if not rounded or 1e-4 <= abs(rounded) < 1e7 else f"{rounded:g}").replace("-", "−")
 
@@ -52,7 +55,7 @@ def _named_ticks(axis: Axis, length: float, extent: Extent, across: bool) -> Tic
 
 
 def ticks_for(axis: Axis, length: float, extent: Extent, across: bool) -> Ticks:
-    """`across` is true of an x axis."""
+    """Choose the densest ticks whose texts do not touch. `across` is true of an x axis."""
     if axis.names:
         return _named_ticks(axis, length, extent, across)
     for locator in _locators(axis, length):
@@ -67,7 +70,7 @@ def ticks_for(axis: Axis, length: float, extent: Extent, across: bool) -> Ticks:
 
 
 def fine_locator(axis: Axis, ticks: Ticks, length: float) -> Any:
-    """For the reading grid: as many parts of a step as leave over a millimetre between the lines."""
+    """Place the lines of the reading grid: as many to a step as leave over a millimetre between them."""
     values = np.empty(0) if axis.names else _within(axis, ticks.locator)
     if _spans_decades(axis):
         return ticker.LogLocator(subs=range(2, 10), numticks=99)

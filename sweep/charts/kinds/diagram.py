@@ -33,6 +33,8 @@ from ..shown.wording import spoken
 
 @dataclass
 class Diagram:
+    """The envelopes and the load cases of one diagram, with the loads on its axes."""
+
     view: View
     axes: list[str]
     held: dict[str, float]
@@ -44,7 +46,7 @@ class Diagram:
     left_out: str  # a sentence on the beams and the load cases that are not drawn, or ''
 
     def drawn(self, envelope: Envelope, points: Array) -> Array:
-        """From rows of loads in the usual units to what the axes show."""
+        """Turn rows of loads in the usual units into what the axes show."""
         columns = []
         for (_, shown), load, loads in zip(self.shown, self.axes, points.T, strict=True):
             values = shown({**envelope.values, load: loads}) * self.view.naming.factor(shown.unit)
@@ -60,7 +62,7 @@ class Diagram:
         return found
 
     def refuse_turning_axes(self, envelope: Envelope, points: Array) -> None:
-        """An axis that folds back would lay two parts of the envelope on each other."""
+        """Raise if an axis folds back, which would lay two parts of the envelope on each other."""
         finite = np.vstack([points[np.isfinite(points).all(axis=1)], np.zeros(len(self.axes))])
         steps = np.diff(self.drawn(envelope, np.linspace(finite.min(axis=0), finite.max(axis=0), 200)), axis=0)
         for (_, shown), load, own in zip(self.shown, self.axes, steps.T, strict=True):
@@ -68,28 +70,29 @@ class Diagram:
                 raise InputError(f"{shown.text} must be finite, and only rise or only fall as {load} grows.")
 
     def titles(self) -> list[str]:
+        """Give the label of each axis."""
         if self.normalise:
             return [f"{spoken(load)} / capacity under {spoken(load)} alone" for load in self.axes]
         return [self.view.naming.title(shown.text, shown.unit, label) for label, shown in self.shown]
 
     def signed_axes(self, negative: bool) -> list[int]:
-        """Those to draw on both sides of zero: on request, or because a load case lies there."""
+        """Give the axes to draw on both sides of zero: on request, or because a load case lies there."""
         signed = [(at, load) for at, load in enumerate(self.axes) if load not in BY_MAGNITUDE]
         # Where a model limits compression, that is most of the diagram.
         always = ["axial"] if self.view.study.model.complete else []
         return [at for at, load in signed if negative or load in always or np.any(self.cases.get(load, 0) < 0)]
 
     def describe(self, loads: Iterable[tuple[str, float]]) -> list[str]:
-        """Each of these loads in words, with its value."""
+        """Write each of these loads in words, with its value."""
         inputs, naming = self.view.study.model.inputs, self.view.naming
         return [f"{spoken(load)} {naming.quantity(value, inputs[load].unit)}" for load, value in loads]
 
     def hover(self, point: Sequence[float]) -> str:
-        """The loads at a point of an envelope, a line for each."""
+        """Write the loads at a point of an envelope, a line for each."""
         return "\n".join(self.describe(zip(self.axes, point, strict=True)))
 
     def load_points(self) -> tuple[Array, list[str], Array]:
-        """Where the load cases lie, their names with the utilisation under all their loads, and which have none."""
+        """Give the places of the load cases, their names with their utilisations, and which have no result."""
         envelope = self.envelopes[0][1]
         utilisation = envelope.at(self.cases)["utilisation"]
         points = np.column_stack([np.abs(self.cases[n]) if n in BY_MAGNITUDE else self.cases[n] for n in self.axes])
@@ -100,6 +103,7 @@ class Diagram:
         return self.drawn(envelope, points), texts, np.isnan(utilisation)
 
     def places_of(self, points: Points) -> Array:
+        """Give the places of a table's rows on the axes."""
         points.require(self.axes)
         for load in set(self.axes) & set(BY_MAGNITUDE):
             points.columns[load] = np.abs(points.columns[load])
@@ -109,6 +113,7 @@ class Diagram:
         return np.column_stack([points.values(shown, label, {}, family) for label, shown in self.shown])
 
     def caption(self) -> str:
+        """Say what is held and what is left out, and name the models."""
         studies = {envelope.study.model_name: envelope.study for _, envelope in self.envelopes}
         credits = " ".join(f"{study.model.source}: {study.model.basis}." for study in studies.values())
         beam = captions.conditions(self.view, self.view.study.model.load_names)

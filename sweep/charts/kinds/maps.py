@@ -30,7 +30,7 @@ _HOVER_SIDE = 75
 
 
 def round_levels(values: Array) -> list[float]:
-    """Round numbers over the bulk of the values; in steps of 1, 2, 5 when they span decades."""
+    """Choose round levels over the bulk of the values, in steps of 1, 2, 5 when they span decades."""
     finite = values[np.isfinite(values)]
     if not finite.size:
         return []

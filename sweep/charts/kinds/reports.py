@@ -13,6 +13,8 @@ from ..shown.wording import spoken, titled
 
 
 def front_scene(result: Mapping[str, Any]) -> Scene:
+    """Draw cost against utilisation for the beams that `sweep.design` returned."""
+
     def dots(beams: Sequence[Mapping[str, Any]], colour: str, legend: str) -> Line:
         hover = [
             "\n".join(f"{spoken(k)} {v:.5g}" if isinstance(v, float) else f"{k} {v}" for k, v in b.items())
@@ -42,6 +44,7 @@ def _tests(result: Mapping[str, Any], tests: Sequence[Mapping[str, Any]], x: str
 
 
 def validation_scene(results: Sequence[Mapping[str, Any]]) -> Scene:
+    """Draw test against prediction, with a panel for each set of tests."""
     panels = []
     for title in dict.fromkeys(result["title"] for result in results):
         group = [result for result in results if result["title"] == title]
@@ -60,7 +63,7 @@ def validation_scene(results: Sequence[Mapping[str, Any]]) -> Scene:
 
 
 def error_scene(results: Sequence[Mapping[str, Any]]) -> Scene | None:
-    """A row of panels for each model, with all its beam tests: a trend shows what the model misses."""
+    """Draw each model's error against the traits of its beam tests. A trend shows what the model misses."""
     traits = {"fc": "fc (MPa)", "height": "height (mm)", "steel_ratio": "longitudinal steel (% of width × height)"}
     beams = [result for result in results if "fc" in result["tests"][0]]
     titles, panels = list(dict.fromkeys(result["title"] for result in beams)), []

@@ -79,6 +79,7 @@ def _table(rows: Mapping[str, Mapping[str, Any]]) -> DesignTable:
 
 
 def sensitivity_scene(result: Mapping[str, Any]) -> Scene:
+    """Draw what `sweep.sensitivity` returned."""
     method, value = result["method"], titled(spoken(result["output"]), result["unit"])
     labels = {"morris": f"effect on {value}", "tornado": value, "local": "elasticity"}
     label = labels.get(method, "share of the variance")

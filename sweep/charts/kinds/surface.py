@@ -13,6 +13,7 @@ _SIDE = 90
 
 
 def surface_figure(diagram: Diagram, negative: bool) -> dict[str, Any]:
+    """Build the Plotly figure of the surfaces. With `negative`, they take in hogging and compression."""
     turn, lift = np.meshgrid(np.linspace(0, np.pi / 2, _SIDE), np.linspace(0, np.pi / 2, _SIDE))
     octant = np.round([np.cos(turn) * np.cos(lift), np.sin(turn) * np.cos(lift), np.sin(lift)], 14).reshape(3, -1)
     corner = (np.arange(_SIDE - 1)[:, None] * _SIDE + np.arange(_SIDE - 1)).ravel()

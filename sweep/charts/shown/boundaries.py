@@ -17,7 +17,7 @@ SCREEN_RASTER, SCREEN_TURNS = 100, 1
 
 
 def subdivide(values: Array, log: bool, count: int) -> Array:
-    """At least `count` rising values that include the given ones, unless those are far more than needed."""
+    """Give at least `count` rising values that include the given ones, unless those are far more than needed."""
     ordered = np.sort(np.log(values) if log else values)
     if len(ordered) > 2 * count:
         return np.sort(values)[np.linspace(0, len(values) - 1, 2 * count).round().astype(int)]
@@ -82,15 +82,17 @@ class Regions:
 
     @property
     def present(self) -> list[int]:
+        """The codes that occur, in rising order."""
         return np.unique(self.codes).astype(int).tolist()
 
     def rings(self, code: int) -> list[Array]:
-        """Closed outlines; holes run the other way round."""
+        """Trace the closed outlines of one code's region. Holes run the other way round."""
         points, offsets = self._tracer(code).filled(0.5, 2)
         rings = [ring for each, cuts in zip(points, offsets, strict=True) for ring in np.split(each, cuts[1:-1])]
         return self._exact(rings, code)
 
     def boundaries(self) -> Iterator[Boundary]:
+        """Trace each line between two regions, once."""
         for code in self.present[:-1]:
             lines = self._tracer(code).lines(0.5)
             for line, exact in zip(lines, self._exact(lines, code), strict=True):

@@ -12,13 +12,13 @@ from .view import View
 
 
 def minimum_mask(view: View, value: Expression) -> int:
-    """The flags that say that a code asks for more of this value than the strength does."""
+    """Give the flags that say that a code asks for more of this value than the strength does."""
     shown = view.source.results_behind(names_in(value.text, list(view.source.units)))
     return view.study.kind.with_limits(view.study)[1] if shown & set(view.study.results.of_found_inputs) else 0
 
 
 def least_allowed(view: View, value: Expression, given: Mapping[str, Any], flags: Array) -> Array:
-    """The value with the code's least steel and greatest spacing met too. It is NaN where those do not govern."""
+    """Work out the value with the code's least steel and greatest spacing met, or NaN where those do not govern."""
     if not (governs := flags & minimum_mask(view, value) > 0).any():
         return np.full(flags.shape, np.nan)
     with_limits = Source(view.study.kind.with_limits(view.study)[0])

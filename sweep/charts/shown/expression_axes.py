@@ -18,7 +18,7 @@ _SAMPLES = 600
 
 
 def dimension_behind(source: Source, expression: Expression, free: Collection[str]) -> str:
-    """The one among the free dimensions that it runs along. Between a load and a size, it is the load."""
+    """Find the free dimension that an expression runs along. Between a load and a size, it is the load."""
     study = source.study
     inputs = [study.depends_on[name] for name in expression.names if name in study.depends_on]
     is_a_result = len(inputs) < len(expression.names) or source.results_behind(expression.names)
@@ -44,7 +44,7 @@ class Course(NamedTuple):
         return np.interp(values, self.along, self.shown)
 
     def inverse(self, shown: Any) -> Array:
-        """NaN beyond the ends."""
+        """Give the dimension's values where the axis shows these. They are NaN beyond the ends."""
         order = np.argsort(self.shown)
         return np.interp(shown, self.shown[order], self.along[order], np.nan, np.nan)
 
@@ -52,6 +52,7 @@ class Course(NamedTuple):
 def course_of(
     source: Source, expression: Expression, dimension: str, labels: Array, fixed: Mapping[str, Any], factor: float
 ) -> Course:
+    """Follow an expression along a dimension, and raise unless it only rises or only falls."""
     along = subdivide(labels, source.study.dimension(dimension).scale == "log", _SAMPLES)
     shown = np.broadcast_to(expression(source.at(expression.names, {**fixed, dimension: along})), along.shape)
     steps = np.diff(shown)

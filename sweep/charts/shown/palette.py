@@ -21,7 +21,7 @@ MANY = (*SERIES, "#f0e442", "#882255", "#44aa99", "#999933", "#332288", "#ddaa99
 
 
 def mode_colours(model: Model) -> list[str]:
-    """By cube code."""
+    """List the fill of each mode, by its code in a cube."""
     colours = list(_SPECIAL)
     for mode in model.modes:
         ramp, family = _FAMILIES[mode.family], [other.name for other in model.modes if other.family == mode.family]
@@ -31,13 +31,14 @@ def mode_colours(model: Model) -> list[str]:
 
 
 def mode_legend(model: Model, code: int) -> str:
+    """Write a mode's name with its description."""
     name = model.mode_names[code]
     description = model.modes[code - FIRST_MODE].description if code >= FIRST_MODE else SPECIAL_MODES[name]
     return f"{spoken(name)}: {description}"
 
 
 def line_colour(model: Model, code: int) -> str:
-    """The hue of a mode's fill, dark and strong enough for a line on white."""
+    """Give the hue of a mode's fill, dark and strong enough for a line on white."""
     fill = bytes.fromhex(mode_colours(model)[code][1:])
     hue, _, saturation = colorsys.rgb_to_hls(*(each / 255 for each in fill))
     lightness = 0.3 + 0.25 * (sum(fill) / 765 - 0.68) / 0.25
@@ -46,4 +47,5 @@ def line_colour(model: Model, code: int) -> str:
 
 
 def colours_by_name(model: Model) -> dict[str, str]:
+    """Give the fill of each mode, by its name."""
     return dict(zip(model.mode_names, mode_colours(model), strict=True))

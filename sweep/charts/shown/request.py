@@ -24,5 +24,5 @@ class Request(NamedTuple):
         return View(self.source, self.selection, self.options, roles)
 
     def points(self, view: View) -> Points | None:
-        """The rows to mark on the chart, if a table was given."""
+        """Read the rows to mark on the chart, if a table was given."""
         return None if self.options.points is None else Points(view, self.options.points, self.pages)

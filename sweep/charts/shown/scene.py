@@ -18,6 +18,8 @@ BAND = "90 % band of the model's error"
 
 @dataclass
 class Axis:
+    """The label and the range of one side of a panel."""
+
     label: str
     low: float
     high: float
@@ -25,10 +27,12 @@ class Axis:
     names: Sequence[str] = ()  # at 0, 1, 2, ...
 
     def fraction(self, values: Any) -> Array:
+        """Give the places of values along the axis, from 0 to 1."""
         scale = np.log if self.log else np.asarray
         return (scale(values) - scale(self.low)) / (scale(self.high) - scale(self.low))
 
     def value(self, fraction: Any) -> Any:
+        """Give the values at places along the axis, which run from 0 to 1."""
         return (
             self.low * (self.high / self.low) ** fraction if self.log else self.low + fraction * (self.high - self.low)
         )
@@ -39,13 +43,15 @@ class Axis:
             self.low, self.high = self.value(max(shares.min() - room, 0)), self.value(min(shares.max() + room, 1))
 
     def line_at(self, level: float, upright: bool = False) -> Array:
-        """The points of a line as long as this axis, at a level of the other. `upright` says that this is y."""
+        """Give the ends of a line as long as this axis, at a level of the other. `upright` says that this is y."""
         points = np.array([[self.low, level], [self.high, level]])
         return points[:, ::-1] if upright else points
 
 
 @dataclass
 class Area:
+    """A region that is filled or hatched."""
+
     rings: list[Array]
     colour: str | None
     legend: str = ""
@@ -55,6 +61,8 @@ class Area:
 
 @dataclass
 class Line:
+    """A line, or a set of markers."""
+
     points: Array  # rows of x and y; NaN is a gap
     colour: str = INK
     width: float = 1.0
@@ -88,6 +96,8 @@ class DesignTable:
 
 @dataclass
 class Hover:
+    """The text that shows under the pointer at each point of a grid."""
+
     xs: Array
     ys: Array
     texts: list[list[str]]  # a row for each y
@@ -95,6 +105,8 @@ class Hover:
 
 @dataclass
 class Panel:
+    """One pair of axes, and what lies between them."""
+
     x: Axis
     y: Axis
     title: str = ""
@@ -107,13 +119,15 @@ class Panel:
     at: Mapping[str, Any] = field(default_factory=dict)  # the value of each dimension that tells it from the others
 
     def fractions(self, points: Array) -> Array:
-        """From 0 to 1 within the frame."""
+        """Give the places of points, which run from 0 to 1 within the frame."""
         with np.errstate(all="ignore"):
             return np.column_stack([self.x.fraction(points[:, 0]), self.y.fraction(points[:, 1])])
 
 
 @dataclass
 class Scene:
+    """A whole chart: its panels, its texts and its tables."""
+
     title: str
     caption: str
     panels: list[Panel]
@@ -127,21 +141,23 @@ class Scene:
 
     @property
     def cells(self) -> list[tuple[int, int]]:
+        """The row and the column of each panel."""
         return [panel.cell or divmod(number, self.columns) for number, panel in enumerate(self.panels)]
 
     @property
     def rows(self) -> int:
+        """The number of rows of panels."""
         return 1 + max(row for row, _ in self.cells)
 
     def shows_axes(self, number: int) -> tuple[bool, bool]:
-        """Whether a panel labels its x and its y axis. It does not where its neighbour has the same one."""
+        """Tell whether a panel labels its x and its y axis. It does not where its neighbour has the same one."""
         by_cell, panel = dict(zip(self.cells, self.panels, strict=True)), self.panels[number]
         row, column = self.cells[number]
         below, left = by_cell.get((row + 1, column)), by_cell.get((row, column - 1))
         return below is None or below.x != panel.x, left is None or left.y != panel.y
 
     def texts(self) -> list[str]:
-        """All that may be written on it."""
+        """List all that may be written on the chart."""
         found = [self.title, self.caption, *(item.legend for item in self.legend())]
         for panel in self.panels:
             found += [panel.title, panel.x.label, panel.y.label, *panel.x.names, *panel.y.names]
@@ -149,13 +165,14 @@ class Scene:
         return found
 
     def legend(self) -> list[Area | Line]:
+        """List one area or line for each entry of the legend."""
         items: list[Area | Line] = [area for panel in self.panels for area in panel.areas]
         items += [line for panel in self.panels for line in panel.lines]
         return list({item.legend: item for item in items if item.legend and self.with_legend}.values())
 
 
 def axis_around(label: str, values: Any, log: bool = False, from_zero: bool = True) -> Axis:
-    """An axis that holds the finite values, with a little room."""
+    """Make an axis that holds the finite values, with a little room."""
     finite = np.asarray(values, dtype=float).ravel()
     finite = finite[np.isfinite(finite) & ((finite > 0) | (not log))]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (1.0, 1.0)
@@ -168,36 +185,36 @@ def axis_around(label: str, values: Any, log: bool = False, from_zero: bool = Tr
 
 
 def axis_fitted(label: str, values: Any, log: bool = False) -> Axis:
-    """It starts at zero only where that leaves little of it empty."""
+    """Make an axis around the values, which starts at zero only where that leaves little of it empty."""
     tight = axis_around(label, values, log, from_zero=False)
     return axis_around(label, values, log) if 0 <= max(tight.low, 0) < 0.25 * tight.high else tight
 
 
 def axis_of_names(label: str, names: Sequence[str], room: float = 0.5) -> Axis:
-    """An axis with the names at 0, 1, 2 and so on, and this much room at each end."""
+    """Make an axis with the names at 0, 1, 2 and so on, and this much room at each end."""
     return Axis(label, -room, len(names) - 1 + room, names=names)
 
 
 def round_numbers(low: float, high: float, most: int, steps: Sequence[float] = (1, 2, 5, 10)) -> Array:
-    """Evenly spaced round numbers that span a range, in at most so many steps."""
+    """Choose evenly spaced round numbers that span a range, in at most so many steps."""
     from matplotlib.ticker import MaxNLocator
 
     return np.array(MaxNLocator(most, steps=steps).tick_values(low, high))
 
 
 def stretches(chosen: Array) -> list[Array]:
-    """The positions in each unbroken run of chosen points."""
+    """List the positions in each unbroken run of chosen points."""
     positions = np.flatnonzero(chosen)
     return np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1) if positions.size else []
 
 
 def band_between(lower: Array, upper: Array) -> list[Array]:
-    """The rings of the area between two lines. It has a gap wherever either has."""
+    """Give the rings of the area between two lines. It has a gap wherever either has."""
     runs = stretches(np.isfinite(lower + upper).all(axis=1))
     return [np.vstack([lower[run], upper[run][::-1]]) for run in runs if len(run) > 1]
 
 
 def bar(start: float, end: float, middle: float, thickness: float) -> Array:
-    """The ring of a horizontal bar."""
+    """Give the ring of a horizontal bar."""
     low, high = middle - thickness / 2, middle + thickness / 2
     return np.array([[start, low], [end, low], [end, high], [start, high]])

@@ -97,6 +97,7 @@ class View:
         self.roles[role], self.axes[role] = name, (label, expression)
 
     def continuous(self, role: str) -> str:
+        """Give the dimension of a role, and raise unless it is a range of two or more values."""
         if role not in self.roles:
             raise InputError(f"This chart needs --{role}. {suggestion('', self.study.dims)}")
         name = self.roles[role]
@@ -105,13 +106,15 @@ class View:
         return name
 
     def labels(self, name: str) -> Array:
+        """Give the labels of a dimension that the chart uses."""
         return self.study.dimension(name).labels[self.positions[name]]
 
     def is_log(self, name: str) -> bool:
+        """Tell whether a dimension has a logarithmic scale."""
         return self.study.dimension(name).scale == "log"
 
     def course(self, role: str, at: Mapping[str, int]) -> Course:
-        """Where the values of the dimension of x or y are drawn, with the other dimensions at these positions."""
+        """Find where the dimension of x or y is drawn, with the other dimensions at these positions."""
         name, expression = self.continuous(role), self.axes[role][1]
         factor, labels = self.naming.factor(expression.unit), self.labels(name)
         if expression.text == name:
@@ -124,16 +127,18 @@ class View:
             return course_of(self.source, expression, name, labels, self.fixed(at), factor)
 
     def axis(self, role: str, courses: Sequence[Course]) -> Axis:
+        """Make an x or y axis that holds all of these courses."""
         (label, expression), shown = self.axes[role], np.concatenate([course.shown for course in courses])
         is_log = self.is_log(self.roles[role]) and shown.min() > 0
         return Axis(self.naming.title(expression.text, expression.unit, label), shown.min(), shown.max(), is_log)
 
     def heading(self, role: str) -> str:
-        """What a table calls an axis: words alone, with the unit."""
+        """Say what a table calls an axis: words alone, with the unit."""
         (label, expression), naming = self.axes[role], self.naming
         return as_plain(naming.title(expression.text, expression.unit, label or naming.words(expression.text)))
 
     def label(self, name: str, position: int) -> str:
+        """Write one label of a dimension, with its unit."""
         value = self.study.dimension(name).labels[position]
         if name in self.study.units:
             return self.naming.quantity(value, self.study.units[name], 5)
@@ -141,49 +146,52 @@ class View:
         return model_words(MODELS[value]) if is_a_model else str(value)
 
     def settings(self, at: Mapping[str, int]) -> list[str]:
-        """Each of these positions in words, such as "height 600 mm"."""
+        """Write each of these positions in words, such as "height 600 mm"."""
         labels = {name: self.label(name, position) for name, position in at.items()}
         alone = [each.name for each in self.study.dimensions if each.labels_stand_alone]
         return [label if name in alone else self.naming.setting(name, label) for name, label in labels.items()]
 
     def labels_at(self, at: Mapping[str, int]) -> dict[str, Any]:
+        """Give the label of each dimension at these positions."""
         return {name: self.study.dimension(name).labels[[position]].tolist()[0] for name, position in at.items()}
 
     def fixed(self, at: Mapping[str, int]) -> dict[str, Any]:
-        """The columns' values, at these positions and the fixed ones."""
+        """Give the columns' values, at these positions and the fixed ones."""
         index = [np.array([at.get(name, part[0])]) for name, part in self.positions.items()]
         return {name: column.item() for name, column in self.study.columns_at(index).items()}
 
     @property
     def columns(self) -> int:
+        """The number of columns of panels."""
         count = len(self.positions[self.roles["col"]]) if "col" in self.roles else 1
         return count if "row" in self.roles or count <= 4 else 3
 
     def places(self, names: Sequence[str]) -> list[dict[str, int]]:
-        """Every combination of the positions of these dimensions."""
+        """List every combination of the positions of these dimensions."""
         return [dict(zip(names, each, strict=True)) for each in product(*(self.positions[n].tolist() for n in names))]
 
     def dimensions_of(self, *roles: str) -> list[str]:
-        """The dimensions that have any of these roles."""
+        """List the dimensions that have any of these roles."""
         return [self.roles[role] for role in roles if role in self.roles]
 
     def members(self) -> list[dict[str, int]]:
-        """The position of `by` for each curve, envelope or bar. Without that role there is one member."""
+        """List the position of `by` for each curve, envelope or bar. Without that role there is one member."""
         return self.places(self.dimensions_of("by"))
 
     def panels(self) -> list[tuple[str, dict[str, int]]]:
-        """The title and the positions of each panel."""
+        """List the title and the positions of each panel."""
         places = self.places(self.dimensions_of("row", "col"))
         if len(places) > MOST_PANELS:
             raise InputError(f"That makes {len(places)} panels; the most is {MOST_PANELS}. Select fewer values.")
         return [(", ".join(self.settings(at)), at) for at in places]
 
     def value(self, text: str) -> Expression:
+        """Read a value to draw, without its label."""
         with about("value"):
             return self.source.expression(split_label(text)[1])
 
     def default_value(self) -> str:
-        """A capacity, unless every axis changes the loads: a capacity is then the same all along a ray."""
+        """Choose what to draw. It is a capacity, unless every axis is a load: that is then the same along a ray."""
         study, values = self.study, self.study.resolve(self.fixed({}))
         moving = frozenset[str]().union(*(study.depends_on[load] for load in study.model.load_names))
         if study.results.answer:
@@ -197,7 +205,7 @@ class View:
         return f"{acting[0]}_capacity" if acting else "utilisation"
 
     def verify(self) -> None:
-        """A chart is drawn by the kernel. Reading the same points from the cube shows damage, or other equations."""
+        """Raise if the cube is damaged here or has other equations, since a chart is drawn by the kernel."""
         source, index = self.source, list(self.positions.values())
         if source.cube is None or self.study.cost > 1 or np.prod([len(part) for part in index]) > _VERIFIED_POINTS:
             return
@@ -213,7 +221,7 @@ class View:
             )
 
     def under(self, model: str) -> "View":
-        """The same chart of another model, from its equations."""
+        """Give the same view under another model, from its equations."""
         if (study := under(self.study, model)) is self.study:
             return self
         other = copy(self)
@@ -221,6 +229,6 @@ class View:
         return other
 
     def results_in(self, value: Expression) -> dict[str, Result]:
-        """The results that an expression names. Those of another model are taken to be like this one's."""
+        """Give the results that an expression names. Those of another model are taken to be like this one's."""
         own = {name: name.rpartition(".")[2] for name in value.names}
         return {name: self.study.results[each] for name, each in own.items() if each in self.study.results}

@@ -18,15 +18,17 @@ _TEX_SIGNS |= dict.fromkeys(("mathrm", "mathit", "mathbf", "text", "left", "righ
 
 
 def notation(tex: str) -> str:
+    """Mark some TeX as notation, so that it is typeset."""
     return f"{_OPEN}{tex}{_CLOSE}"
 
 
 def with_dollars_typeset(text: str) -> str:
+    """Mark each `$…$` in a text as notation."""
     return re.sub(r"(?<!\\)\$(.+?)(?<!\\)\$", lambda match: notation(match[1]), text).replace("\\$", "$")
 
 
 def spoken(name: str) -> str:
-    """A name or an expression in words: `stirrup_spacing` is "stirrup spacing", `tau` is τ, and `d**2` is d²."""
+    """Write a name or an expression in words: `stirrup_spacing` is "stirrup spacing", `tau` is τ, `d**2` is d²."""
     text = re.sub(r"[^\W\d]\w*", lambda match: " ".join(_GREEK.get(w, w) for w in match[0].split("_")), name)
     if name.isidentifier():
         return text
@@ -35,12 +37,12 @@ def spoken(name: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    """A Greek letter or a symbol such as fc keeps its case."""
+    """Begin a text with a capital, unless it begins with a Greek letter or a symbol such as fc."""
     return text[0].upper() + text[1:] if re.match("[a-z]{3}", text) else text
 
 
 def titled(name: str, unit: str) -> str:
-    """A name with its unit in brackets, as an axis shows it."""
+    """Put a unit in brackets after a name, as an axis shows it."""
     return name if unit in ("", "1") else f"{name} ({unit.replace('degree', '°')})"
 
 
@@ -53,6 +55,8 @@ def _untypeset(tex: str, script: Callable[[str, str], str]) -> str:
 
 
 def as_plain(text: str) -> str:
+    """Write a text's notation in plain letters."""
+
     def script(mark: str, content: str) -> str:
         return content if mark == "_" else {"2": "²", "3": "³"}.get(content, f"^{content}")
 
@@ -60,7 +64,7 @@ def as_plain(text: str) -> str:
 
 
 def as_markup(text: str) -> str:
-    """Plotly reads tags in its texts, so users' names are escaped."""
+    """Write a text for Plotly. That reads tags, so users' names are escaped."""
 
     def script(mark: str, content: str) -> str:
         return f"<sub>{content}</sub>" if mark == "_" else f"<sup>{content}</sup>"
@@ -70,11 +74,12 @@ def as_markup(text: str) -> str:
 
 
 def formulas_in(text: str) -> list[str]:
+    """List the pieces of notation in a text."""
     return _FORMULA.findall(text)
 
 
 def for_matplotlib(text: str) -> tuple[str, bool]:
-    """The text, and whether matplotlib is to look for maths in it."""
+    """Write a text for matplotlib, and tell whether it is to look for maths there."""
     if not formulas_in(text):
         return text, False
     parts = _FORMULA.split(text)
@@ -82,7 +87,7 @@ def for_matplotlib(text: str) -> tuple[str, bool]:
 
 
 def wrapped(text: str, room: float, width_of: Callable[[str], float]) -> str:
-    """In lines that fit the room. A formula stays whole, and any other word that is too long is cut."""
+    """Break a text into lines that fit the room. A formula stays whole, and any other long word is cut."""
     lines = []
     for paragraph in text.split("\n"):
         if width_of(paragraph) <= room:
