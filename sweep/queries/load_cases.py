@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..config.look_up_rows import differences, study_of_rows, writes_steel
 from ..config.with_tables import fill_empty_cells, refuse_conflicts, vocabulary_of
-from ..errors import InputError, about, collect_notices, listed, shown
+from ..errors import InputError, about, collect_notices, listed, notify, shown
 from ..study import checks
 from ..study.study import Study
 from ..tables.cases import read_cases
@@ -71,6 +71,8 @@ def read_loads(study: Study, loads: LoadCases) -> tuple[list[str], dict[str, Arr
             raise InputError(f"a load case gives a name and {listed(model.load_names)}, not {headers}.")
         if from_file:  # in a list, each case names only the loads that it has
             fill_empty_cells(study, cases, "loads", only=model.growing)
+            if absent := [name for name in model.load_names if name not in cases.units]:
+                notify(f"loads: not given, and TAKEN AS ZERO in every row: {listed(absent)}.")
         columns = {name: np.nan_to_num(cases.columns.get(name, np.zeros(len(cases.labels)))) for name in model.growing}
         for name, column in columns.items():
             checks.check_values(model.inputs[name], column, cases.row_numbers)

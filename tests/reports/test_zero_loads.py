@@ -48,3 +48,10 @@ def test_a_frame_has_the_empty_cells_and_a_notice(stored):
 def test_one_beam_names_the_loads_that_it_was_not_given():
     assert "Taken as zero: moment, axial." in sweep.check("ec2_2004", **BEAM, shear=50, torque=0)["verdict"]
     assert "zero" not in sweep.check("ec2_2004", **BEAM, shear=50, torque=0, moment=0, axial=0)["verdict"]
+
+
+def test_a_design_search_names_those_that_its_table_lacks(tmp_path):
+    (tmp_path / "loads.csv").write_text("name,shear\nULS,100\n")
+    with collect_notices() as notices:
+        sweep.design({"model": "ec2_2004", "parameters": BEAM | {"fc": [30, 40]}}, loads=str(tmp_path / "loads.csv"))
+    assert any("ZERO in every row: torque, moment, axial" in notice for notice in notices)
