@@ -24,6 +24,7 @@ from ..study.parameters import Entries
 from ..study.reading import assemble, read_kind
 from ..study.samples import with_samples
 from ..study.study import Study
+from ..tables.values import EMPTY_LOADS
 from ..theories.loading import Chosen
 from ..theories.stored_theory import changes
 from .folder import GET_ANOTHER
@@ -295,6 +296,7 @@ def _settings(study: Study) -> dict[str, Any]:
     found |= {name: squeezed(value) for name, value in {**study.defaults, **study.constants, **study.formulas}.items()}
     for dimension in study.dimensions:
         found |= dict.fromkeys(dimension.columns, "an axis" if dimension.is_axis else f"set by each {dimension.name}")
+    found.pop(EMPTY_LOADS, None)  # a table gains this column with its first empty cell
     found |= {name: distribution.as_config() for name, distribution in study.distributions.items()}
     own: Mapping[str, str] = {name: u for name, u in study.given_units.items() if name not in study.model.inputs}
     return found | {f"unit of {name}": unit for name, unit in own.items()} | {"dimensions": sorted(study.dims)}

@@ -55,3 +55,11 @@ def test_a_design_search_names_those_that_its_table_lacks(tmp_path):
     with collect_notices() as notices:
         sweep.design({"model": "ec2_2004", "parameters": BEAM | {"fc": [30, 40]}}, loads=str(tmp_path / "loads.csv"))
     assert any("ZERO in every row: torque, moment, axial" in notice for notice in notices)
+
+
+def test_a_cube_can_gain_a_row_with_an_empty_cell(tmp_path):
+    config = {"model": "ec2_2004", "parameters": BEAM, "cases": str(tmp_path / "forces.csv")}
+    for lines in (2, 3):
+        (tmp_path / "forces.csv").write_text("\n".join(FORCES.splitlines()[:lines]))
+        sweep.run(config, tmp_path / "forces.zarr", progress=False)
+    assert sweep.query(tmp_path / "forces.zarr").empty_loads.tolist() == ["", "moment"]
