@@ -17,7 +17,7 @@ from ..arrays import Array
 from ..cube import layout
 from ..kernels.sums import add_lines
 from ..queries.source import Source, in_runs
-from .tallies import Axes, Tally, Totals, Wanted, excluded_in, tally_block, values_of
+from .tallies import Axes, Tally, Totals, Wanted, read_block, tally_block
 
 Runs = list[list[Array]]  # for each axis, its positions cut into the lengths of a block
 _WAITING_LINES = 3_000_000
@@ -75,14 +75,14 @@ def _for_each(along: int | None, table: Array) -> Array:
 class _ValueLines:
     """The sums along lines that are not finished yet."""
 
-    def __init__(self, axes: Axes, shape: Sequence[int], start: float, among: int) -> None:
-        self.axes, self.among = axes, among
+    def __init__(self, axes: Axes, shape: Sequence[int], start: float, points_in_job: int) -> None:
+        self.axes, self.points_in_job = axes, points_in_job
         self.sums = np.full([1 if axis in axes else size for axis, size in enumerate(shape)], start)
 
     def add(self, values: Array) -> None:
         *first, last = self.axes
         values = values.sum(axis=tuple(first), keepdims=True, dtype=float) if first else values
-        add_lines(values, last, self.sums.reshape(-1), self.among)
+        add_lines(values, last, self.sums.reshape(-1), self.points_in_job)
 
     def squares(self, along: int | None) -> Array:
         flat = self.sums.reshape(-1)
@@ -130,9 +130,9 @@ def _read_slab(source: Source, inputs: list[Axes], wanted: Wanted, along: int | 
     slab, begun = _Slab([], []), dict[Any, Any]()
     for place in product(*(range(len(each)) for each in runs)):
         part = [each[at] for each, at in zip(runs, place, strict=True)]
-        values = values_of(source, wanted.value or wanted.mode, part)
+        values, modes = read_block(source, wanted, part)
         if first:
-            slab.tallies.append((part, tally_block(values, values, excluded_in(source, part), wanted, source)))
+            slab.tallies.append((part, tally_block(source, wanted, part, values, modes)))
         for axes in inputs:
             key = (axes, *(at for axis, at in enumerate(place) if axis not in axes))
             if key not in begun:
@@ -142,7 +142,7 @@ def _read_slab(source: Source, inputs: list[Axes], wanted: Wanted, along: int | 
                 else:
                     is_short = len(axes) == 1 and length <= _SHORT_LINE
                     begun[key] = _ShortModeLines(axes[0]) if is_short else _LongModeLines(axes)
-            begun[key].add(values)
+            begun[key].add(values if wanted.value else modes)
             if all(place[axis] == len(runs[axis]) - 1 for axis in axes):
                 kept = None if along in axes else along
                 slab.squares.append((axes, None if kept is None else part[kept], begun.pop(key).squares(kept)))
@@ -152,7 +152,7 @@ def _read_slab(source: Source, inputs: list[Axes], wanted: Wanted, along: int | 
 def tables_and_line_squares(
     source: Source, index: list[Array], inputs: Sequence[Axes], totals: Totals, along: int | None, client: Any
 ) -> dict[Axes, Array]:
-    """Fills `totals`, and returns each input's squares: one for each cell of the axis `along`, or else just one.
+    """Fill `totals`, and give each input's squares: one for each cell of the axis `along`, or else just one.
 
     It stops after the first pass if some points have no value, since the lines are then broken.
     """

@@ -24,7 +24,7 @@ def _extremes(values: Array) -> list[int]:
 
 
 def tornado(factors: Factors) -> dict[str, Any]:
-    """From the medians, over all of an input's values: the least and the greatest result need not be at its ends."""
+    """Move each input from the medians over all its values, since the extreme results need not lie at its ends."""
     quantiles = []
     for name in factors.names:
         count = 0 if name in factors.drawn else len(factors.positions[name])
@@ -69,8 +69,9 @@ def _elasticity(results: Array, modes: list[str], base: float, own_mode: str) ->
     """From the results at two steps below and two above. Each side's slope leaves out the beam itself."""
     with np.errstate(all="ignore"):
         below, across, above = np.diff(np.log(results / base)) / np.diff(_STEPS)
-    if "invalid" in (modes[1], modes[2]):  # the input stands at an end of its range
-        return {"elasticity": round(float(above if modes[1] == "invalid" else below), 6) + 0.0}
+    none_below, none_above = (modes[at] == "invalid" or np.isnan(results[at]) for at in (1, 2))
+    if none_below or none_above:  # the input stands at an end of the range in which there is a result
+        return {"elasticity": round(float(above if none_below else below), 6) + 0.0}
     is_smooth = modes[1] == modes[2] and abs(above - below) <= _KINK * max(1, abs(across))
     if is_smooth and abs(across - (above + below) / 2) <= _KINK * max(1, abs(across)):
         return {"elasticity": round(float(across), 6) + 0.0}
@@ -81,7 +82,7 @@ def _elasticity(results: Array, modes: list[str], base: float, own_mode: str) ->
 
 
 def elasticities(source: Source, index: list[Array], value: str, chosen: set[str]) -> dict[str, Any]:
-    """The per cent change of the value for 1 % of each input. Defaults that have no effect are left out."""
+    """Give the per cent change of the value for 1 % of each input. Defaults that have no effect are left out."""
     study, expression = source.study, source.expression(value)
     labels, columns = _beam(source, index, chosen)
     beam = study.resolve(columns)

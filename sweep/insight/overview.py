@@ -70,6 +70,7 @@ def _tell_of_gaps(value: str, whole: Tally, points: int) -> None:
 def effects(
     source: Source, selection: Mapping[str, Any], value: str, between: Between = "refuse", client: Any = None
 ) -> list[Effect]:
+    """Give the effect of each input that varies on a value, and on the shares of the modes."""
     source, index = narrow(source, selection, between)
     cells = cells_of(source, index, _MOST_ALONG_ONE)
     inputs = _inputs(source, index, cells, 1)
@@ -93,7 +94,7 @@ def effects(
 def pairs(
     source: Source, selection: Mapping[str, Any], value: str, between: Between = "refuse", client: Any = None
 ) -> list[Pair]:
-    """`value` may be the mode."""
+    """Give the mean of a value over each pair of inputs that vary, or for the mode the count of each."""
     source, index = narrow(source, selection, between)
     cells = cells_of(source, index, _MOST_ALONG_A_PAIR)
     inputs = _inputs(source, index, cells, 2)

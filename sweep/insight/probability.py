@@ -10,7 +10,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..equations.declaration import UNLOADED
+from ..equations.expressions import TRUTH
 from ..errors import InputError, notify
+from ..queries.groups import Groups, cell_numbers
 from ..queries.opening import open_source
 from ..queries.selection import merged, narrow
 from ..queries.source import Source
@@ -21,7 +23,9 @@ _Z = 1.959963984540054
 
 
 def estimate(hits: int, count: int) -> dict[str, float]:
-    """A share with its standard error and Wilson's 95 % interval, which stays honest when nothing was hit."""
+    """Give a share with its standard error and Wilson's 95 % interval, which holds even if nothing was hit."""
+    if not count:
+        return dict.fromkeys(("probability", "standard_error", "low", "high"), math.nan)
     share, spread = hits / count, _Z**2 / count
     half = _Z * math.sqrt(share * (1 - share) / count + spread / (4 * count))
     return {
@@ -32,15 +36,11 @@ def estimate(hits: int, count: int) -> dict[str, float]:
     }
 
 
-def _tally(source: Source, by_mode: bool, part: Any) -> Array:
-    """The count of each mode code, and last that of overloads."""
-    study = source.study
-    values, axis = (
-        source.fetch(("utilisation", "mode"), part),
-        [each.is_random for each in study.dimensions].index(True),
-    )
-    codes = len(study.model.mode_names) if by_mode else UNLOADED
-    tests = (*(values["mode"] == code for code in range(codes)), values["utilisation"] > 1)
+def _tally(source: Source, codes: int, axis: int, part: Any) -> Array:
+    """Count the samples of each mode code, those that are overloaded, and those with no result."""
+    overload = source.expression("utilisation > 1", TRUTH)
+    values = source.fetch({"mode", *overload.names}, part)
+    tests = (*(values["mode"] == code for code in range(codes)), overload(values), overload.undecided(values))
     return np.stack([_count_along(test, axis) for test in tests], axis=-1)
 
 
@@ -74,6 +74,7 @@ def probability(
     -------
     list of dict
         For each point of the grid: its labels under `at`, and `overload` and `modes`, each with its standard error.
+        `left_out` counts the samples with no result, which `overload` leaves out.
 
     Examples
     --------
@@ -94,25 +95,26 @@ def probability(
     shape = [1 if at == axis else len(part) for at, part in enumerate(index)]
     if math.prod(shape) > MOST_POINTS:
         raise InputError(f"{math.prod(shape):,} grid points are too many to list. Select at most {MOST_POINTS:,}.")
-    counts = np.zeros((*shape, len(names) + 1), dtype=np.int64)
-    runs = narrowed.runs(index)
-    for part, tally in zip(
-        product(*runs), narrowed.stream(partial(_tally, narrowed, modes), product(*runs), client), strict=True
-    ):
-        counts[np.ix_(*([0] if at == axis else np.searchsorted(index[at], run) for at, run in enumerate(part)))] += (
-            tally
+    columns, runs = len(names) + 2, narrowed.runs(index)
+    groups = Groups(math.prod(shape) * columns, {"samples": np.add})
+    tallies = narrowed.stream(partial(_tally, narrowed, len(names), axis), product(*runs), client)
+    for part, tally in zip(product(*runs), tallies, strict=True):
+        cells = [np.zeros(1, int) if at == axis else np.searchsorted(index[at], run) for at, run in enumerate(part)]
+        groups.add(cell_numbers([*cells, np.arange(columns)], [*shape, columns]), {"samples": tally})
+    counts = groups["samples"].reshape(*shape, columns)
+    if without := int(counts[..., -1].sum()):
+        notify(
+            f"{without:,} samples are invalid or excluded, or otherwise have no result. "
+            "The probability of overload is that among the others."
         )
-    if without := int(counts[..., :UNLOADED].sum()):
-        notify(f"{without:,} samples are invalid or excluded. They are listed as such, and not counted as overloaded.")
 
     samples, found = len(index[axis]), []
     for at in np.ndindex(*shape):
         sides = zip(study.dimensions, index, at, strict=True)
         row = {d.name: d.labels[part[[inner]]].tolist()[0] for d, part, inner in sides if not d.is_random}
-        *by_mode, overloaded = counts[at].tolist()
+        *by_mode, overloaded, left_out = counts[at].tolist()
         shares = {name: estimate(hits, samples) for name, hits in zip(names, by_mode, strict=True) if hits}
         units = {name: study.units[name] for name in row if name in study.units}
-        found.append(
-            {"at": row, "units": units, "samples": samples, "overload": estimate(overloaded, samples), "modes": shares}
-        )
+        entry = {"at": row, "units": units, "samples": samples, "left_out": left_out}
+        found.append(entry | {"overload": estimate(overloaded, samples - left_out), "modes": shares})
     return Records(found)

@@ -5,7 +5,7 @@ second pass counts each rule, exactly as it is printed, over all the points.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..equations.declaration import EXCLUDED, FIRST_MODE, INVALID
-from ..equations.expressions import TRUTH
-from ..errors import InputError, about
+from ..equations.declaration import EXCLUDED, FIRST_MODE
+from ..equations.expressions import TRUTH, Expression
+from ..errors import InputError, about, notify
 from ..queries.selection import narrow
+from ..queries.sorting import taken
 from ..queries.source import Source
 from .power_laws import Rule, best_rule
 from .rule_words import Vocabulary
@@ -46,23 +47,20 @@ def _sampled_positions(index: list[Array]) -> list[Array]:
     return [np.asarray(part[own]) for part, own in zip(index, ranks, strict=True)]
 
 
-def _is_valid(modes: Array) -> Array:
-    return (modes != INVALID) & (modes != EXCLUDED)
+def _is_counted(condition: Expression, values: Mapping[str, Any]) -> Array:
+    """Tell which points a rule speaks of: those that the study keeps, and at which the condition is true or false."""
+    return np.asarray(~condition.undecided(values) & (values["mode"] != EXCLUDED))
 
 
-def _read_points(source: Source, names: Sequence[str], where: str | None, task: Any) -> tuple[Array, dict[str, Array]]:
+def _read_points(source: Source, names: Collection[str], task: Any) -> tuple[Array, dict[str, Array]]:
     part, points, positions = task
-    condition, shape = source.expression(where, TRUTH) if where else None, [len(side) for side in part]
-    values = source.fetch({*names, "mode", *(condition.names if condition else ())}, part)
+    shape = [len(side) for side in part]
     place = tuple(np.searchsorted(np.asarray(side), own) for side, own in zip(part, positions, strict=True))
-    found = {name: np.broadcast_to(each, shape)[place] for name, each in values.items()}
-    return points, found | ({"": np.broadcast_to(condition(found), len(points))} if condition else {})
+    return points, {name: np.broadcast_to(each, shape)[place] for name, each in source.fetch(names, part).items()}
 
 
-def _read_sample(
-    source: Source, index: list[Array], names: Sequence[str], where: str | None, client: Any
-) -> dict[str, Array]:
-    """The names, the mode, and under "" the condition, at the valid ones of the sampled points."""
+def _read_sample(source: Source, index: list[Array], names: Collection[str], client: Any) -> dict[str, Array]:
+    """Give the values of the names at the sampled points."""
     positions, runs = _sampled_positions(index), source.runs(index)
     firsts = [[run[0] for run in each] for each in runs]
     places = [np.searchsorted(first, own, "right") - 1 for first, own in zip(firsts, positions, strict=True)]
@@ -77,10 +75,10 @@ def _read_sample(
         for points in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1)
     )
     found: dict[str, Array] = {}
-    for points, own in source.stream(partial(_read_points, source, names, where), tasks, client):
+    for points, own in source.stream(partial(_read_points, source, names), tasks, client):
         for name, values in own.items():
             found.setdefault(name, np.zeros(len(blocks), values.dtype))[points] = values
-    return {name: values[_is_valid(found["mode"])] for name, values in found.items()}
+    return found
 
 
 def _fit(vocabulary: Vocabulary, holds: Array) -> Rule:
@@ -94,19 +92,20 @@ def _fit(vocabulary: Vocabulary, holds: Array) -> Rule:
 
 
 def _count_block(source: Source, questions: Sequence[tuple[str, str]], part: Sequence[Array]) -> Array:
-    """For each condition and its rule: the valid points, those that meet the condition, the rule, and both."""
+    """Count for each condition and its rule the points that are kept, and counted, and that meet each and both."""
     pairs = [[source.expression(text, TRUTH) for text in question] for question in questions]
     values = source.fetch({"mode", *(name for pair in pairs for each in pair for name in each.names)}, part)
-    valid = _is_valid(np.broadcast_to(values["mode"], [len(side) for side in part]))
-    counts = []
+    kept = np.broadcast_to(values["mode"] != EXCLUDED, [len(side) for side in part])
+    counted = _is_counted(pairs[0][0], values) & kept  # several conditions are all on the mode, and so decided alike
+    sizes, counts = [np.count_nonzero(kept), np.count_nonzero(counted)], []
     for condition, rule in pairs:
-        holds, within = condition(values) & valid, rule(values) & valid
-        counts.append([np.count_nonzero(each) for each in (valid, holds, within, holds & within)])
+        holds, within = condition(values) & counted, rule(values) & counted
+        counts.append([*sizes, *map(np.count_nonzero, (holds, within, holds & within))])
     return np.array(counts)
 
 
 def _record(condition: str, text: Any, counts: Sequence[int], examples: int) -> dict[str, Any]:
-    points, holding, within, both = map(int, counts)
+    _, points, holding, within, both = map(int, counts)
     f1 = 2 * both / max(holding + within, 1)
     record = {"condition": condition, "rule": text.expression, "share": holding / points}
     record |= {"precision": both / max(within, 1), "recall": both / max(holding, 1), "f1": f1, "text": text.words}
@@ -124,17 +123,18 @@ def _record(condition: str, text: Any, counts: Sequence[int], examples: int) -> 
 def explain(
     source: Source, selection: Mapping[str, Any], where: str | None, system: str, client: Any
 ) -> list[Explained]:
+    """Find a rule for where the condition holds, or without one for where each mode governs."""
     source, index = narrow(source, selection)
     study = source.study
     varying = {name for name, part in zip(study.dims, index, strict=True) if len(part) > 1}
     if not varying:
         raise InputError("Nothing varies. Select more than one value of some dimension.")
-    if where is not None:
-        with about("where"):
-            source.expression(where, TRUTH)
+    with about("where"):
+        asked = source.has_result() if where is None else source.expression(where, TRUTH)
     numbers = [name for name in study.given_units if study.depends_on.get(name, set()) & varying]
     names = [name for name in (*numbers, *source.labels) if name != "mode" and name.isidentifier()]
-    sampled = _read_sample(source, index, names, where, client)
+    sampled = _read_sample(source, index, {*names, "mode", *asked.names}, client)
+    sampled = taken(sampled, _is_counted(asked, sampled))
     if not len(sampled["mode"]):
         raise InputError("These points are invalid or excluded, so there is nothing to explain. Select others.")
     vocabulary = Vocabulary(source, {name: sampled[name] for name in names}, system)
@@ -145,11 +145,16 @@ def explain(
         codes = [code for code in range(FIRST_MODE, len(shares)) if shares[code] > 0.85 * _LEAST_SHARE]
         conditions = {f"mode == {study.model.mode_names[code]!r}": sampled["mode"] == code for code in codes}
     else:
-        conditions = {where: sampled[""]}
+        conditions = {where: np.broadcast_to(asked(sampled), len(sampled["mode"]))}
+    if not conditions:
+        return []
     rules = [_fit(vocabulary, holds) for holds in conditions.values()]
     texts = list(map(vocabulary.text, rules))
     questions = [(condition, text.expression) for condition, text in zip(conditions, texts, strict=True)]
     counts: Any = sum(source.stream(partial(_count_block, source, questions), product(*source.runs(index)), client))
+    kept, counted = counts[0][:2]
+    if counted < kept:
+        notify(f"{kept - counted:,} of {kept:,} points have no result. The rules and their shares leave those out.")
     found = [
         Explained(_record(condition, text, own, int(holds.sum())), rule, vocabulary, holds)
         for (condition, holds), rule, text, own in zip(conditions.items(), rules, texts, counts, strict=True)

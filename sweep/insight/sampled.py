@@ -78,7 +78,10 @@ class Factors:
                 f"`where` has excluded {excluded:,} of the points that this method needs. Use sobol or grid."
             )
         if self.source.labels_of(self.output) is not None:
-            modes = np.broadcast_to(self.source.at([self.output], given)[self.output], len(rows))
+            has_result = self.source.has_result(self.output)
+            found = self.source.at(has_result.names, given)
+            refuse_gaps(self.output, int(np.count_nonzero(~np.broadcast_to(has_result(found), len(rows)))), len(rows))
+            modes = np.broadcast_to(found[self.output], len(rows))
             refuse_one_mode(len(codes := np.unique(modes)))
             return (modes[:, None] == codes).astype(float)
         expression = self.source.expression(self.output)
@@ -98,7 +101,7 @@ def _problem(names: list[str], groups: Groups) -> tuple[dict[str, Any], list[str
 def sobol_indices(
     function: Function, names: list[str], count: int, seed: int, groups: Groups = None, order: int = 1
 ) -> dict[str, Any]:
-    """`indices`, and `pairs` for order 2. Each comes with the half-width of its 95 % confidence interval."""
+    """Give Sobol's `indices`, and `pairs` for order 2, each with the half-width of its 95 % confidence interval."""
     from SALib.analyze import sobol
     from SALib.sample.sobol import sample
 
@@ -130,9 +133,10 @@ def sobol_indices(
 
 
 def first_order_within(factors: Factors, count: int, seed: int, groups: Sequence[str]) -> dict[str, Any] | None:
-    """For a study whose `where` excludes points: the kept samples are put in bins of each input. None if all are kept.
+    """Give the first-order indices of a study whose `where` excludes points, or None if it keeps them all.
 
-    The variance of the bins' means is lessened by what chance alone would give it, as in an analysis of variance.
+    The kept samples are put in bins of each input. The variance of the bins' means is lessened by what chance alone
+    would give it, as in an analysis of variance.
     """
     from scipy.stats import qmc
 
@@ -162,6 +166,7 @@ def first_order_within(factors: Factors, count: int, seed: int, groups: Sequence
 def morris_effects(
     function: Function, names: list[str], count: int, seed: int, groups: Groups = None
 ) -> dict[str, Any]:
+    """Give the elementary effects of Morris's screening, from `count` trajectories."""
     from SALib.analyze.morris import analyze
     from SALib.sample.morris import sample
 

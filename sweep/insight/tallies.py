@@ -18,30 +18,19 @@ from ..arrays import Array
 from ..equations.declaration import EXCLUDED
 from ..errors import InputError
 from ..kernels.sums import add_lines, count_lines
+from ..queries.groups import Groups, cell_numbers
 from ..queries.source import Source
 
 Axes = tuple[int, ...]  # in rising order
 Tables = dict[Axes, Array]
 MOST_CELLS = 30_000_000
+# How each kind of table is combined over blocks.
+_COMBINED_BY: dict[str, np.ufunc] = dict.fromkeys(("counts", "sums", "squares", "modes"), np.add)
+_COMBINED_BY |= {"least": np.fmin, "greatest": np.fmax}
 
 
-def _as_block(values: Any, shape: Sequence[int]) -> Array:
-    """A condition counts as 0 or 1."""
-    kind = None if np.asarray(values).dtype.kind == "f" else np.float32
-    return np.ascontiguousarray(np.broadcast_to(values, shape), kind)
-
-
-def values_of(source: Source, value: str, part: Sequence[Array]) -> Array:
-    """An expression over a part of the grid; or, for `mode`, the codes of the modes."""
-    shape = [len(side) for side in part]
-    if source.labels_of(value) is not None:
-        return np.ascontiguousarray(np.broadcast_to(source.fetch([value], part)[value], shape))
-    expression = source.expression(value)
-    return _as_block(expression(source.fetch(expression.names, part)), shape)
-
-
-def excluded_in(source: Source, part: Sequence[Array]) -> Array | None:
-    """Where the study's `where` leaves points out, or None if it leaves none out here."""
+def _excluded_in(source: Source, part: Sequence[Array]) -> Array | None:
+    """Tell where the study's `where` leaves points out, or give None if it leaves none out here."""
     condition = source.study.condition
     if condition is None or (kept := condition(source.fetch(condition.names, part))).all():
         return None
@@ -61,9 +50,9 @@ def _thirds(shape: tuple[int, ...]) -> list[range]:
 
 
 def block_tables(
-    values: Array, wanted: Iterable[Axes], among: int, codes: int = 0, shift: float = 0.0, squared: bool = False
+    values: Array, wanted: Iterable[Axes], points_in_job: int, codes: int = 0, shift: float = 0.0, squared: bool = False
 ) -> Tables:
-    """Sums of the values less the shift, or of their squares. With `codes`, counts of each code along a last axis.
+    """Sum the values less the shift, or their squares. With `codes`, count each code along a last axis.
 
     Only up to three sums go over the whole block, one for each third of its axes. All tables follow from those.
     """
@@ -74,9 +63,9 @@ def block_tables(
         outer, inner = shape[: run.start], shape[run.stop :]
         lines = values.reshape(math.prod(outer), -1, math.prod(inner))
         if codes:
-            return count_lines(lines, codes, among).reshape(*outer, *inner, codes)
+            return count_lines(lines, codes, points_in_job).reshape(*outer, *inner, codes)
         sums = np.full(lines.size // lines.shape[1], 0.0 if squared else -shift * lines.shape[1])
-        add_lines(lines, 1, sums, among, squares_about=shift if squared else None)
+        add_lines(lines, 1, sums, points_in_job, squares_about=shift if squared else None)
         return sums.reshape((*outer, *inner))
 
     def table(axes: Axes, run: range) -> Array:
@@ -103,6 +92,7 @@ class Wanted(NamedTuple):
     mode: str = "mode"
     modes: Sequence[Axes] = ()
     shift: float = 0.0  # is taken off the values before they are squared, so that their variance keeps its digits
+    needs_results: bool = False  # a point with no result is a gap, though its code is counted among the modes
 
 
 @dataclass
@@ -119,6 +109,20 @@ class Tally:
     gaps: int = 0  # points that are not excluded, and yet have no value
 
 
+def read_block(source: Source, wanted: Wanted, part: Sequence[Array]) -> tuple[Any, Any]:
+    """Give the values and the codes of the modes over a part of the grid. Either is None if no table needs it."""
+    names = set(source.expression(wanted.value).names if wanted.sums else ())
+    if wanted.modes:
+        names.add(wanted.mode)
+    fetched, shape = source.fetch(names, part), [len(side) for side in part]
+
+    def as_block(values: Any) -> Array:
+        return np.ascontiguousarray(np.broadcast_to(values, shape))
+
+    values = as_block(source.expression(wanted.value)(fetched)) if wanted.sums else None
+    return values, as_block(fetched[wanted.mode]) if wanted.modes else None
+
+
 def _extremes(values: Array, wanted: Sequence[Axes], choose: Any) -> Tables:
     shape = values.shape
     middle = min(range(len(shape)), key=lambda axis: math.prod(shape[:axis]) + math.prod(shape[axis:]))
@@ -133,30 +137,35 @@ def _extremes(values: Array, wanted: Sequence[Axes], choose: Any) -> Tables:
     return found
 
 
-def _tally_values(tally: Tally, values: Array, excluded: Array | None, wanted: Wanted, among: int) -> None:
+def _tally_values(tally: Tally, values: Array, excluded: Array | None, wanted: Wanted, points_in_job: int) -> None:
     has_value = np.isfinite(values) if excluded is None else np.isfinite(values) & ~excluded
     tally.gaps = values.size - int(np.count_nonzero(has_value)) - tally.excluded
     filled = values
     if tally.gaps or tally.excluded:
-        tally.counts = block_tables(has_value.astype(np.float32), wanted.sums, among)
+        tally.counts = block_tables(has_value.astype(np.float32), wanted.sums, points_in_job)
         filled = np.where(has_value, values, np.float64(wanted.shift))
         values = np.where(has_value, values, np.nan)
     else:
         sides = {axes: [values.shape[axis] for axis in axes] for axes in wanted.sums}
         tally.counts = {axes: np.full(shape, values.size / math.prod(shape)) for axes, shape in sides.items()}
-    tally.sums = block_tables(filled, wanted.sums, among, shift=wanted.shift)
-    tally.squares = block_tables(filled, wanted.squares, among, shift=wanted.shift, squared=True)
+    tally.sums = block_tables(filled, wanted.sums, points_in_job, shift=wanted.shift)
+    tally.squares = block_tables(filled, wanted.squares, points_in_job, shift=wanted.shift, squared=True)
     if wanted.extremes:
         tally.least = _extremes(values, wanted.extremes, np.fmin)
         tally.greatest = _extremes(values, wanted.extremes, np.fmax)
 
 
 @np.errstate(all="ignore")
-def tally_block(values: Any, modes: Any, excluded: Array | None, wanted: Wanted, source: Source) -> Tally:
-    """`values` and `modes` are only looked at if tables of them are wanted."""
+def tally_block(source: Source, wanted: Wanted, part: Sequence[Array], values: Any, modes: Any) -> Tally:
+    """Make the tables of one part of the grid, from what `read_block` gave."""
+    excluded = _excluded_in(source, part)
     tally = Tally(excluded=0 if excluded is None else int(np.count_nonzero(excluded)))
     if wanted.sums:
         _tally_values(tally, values, excluded, wanted, source.points)
+    elif wanted.needs_results:
+        condition = source.has_result(wanted.mode)
+        has_result = condition({wanted.mode: modes} | source.fetch(condition.names - {wanted.mode}, part))
+        tally.gaps = modes.size - int(np.count_nonzero(has_result)) - tally.excluded
     if wanted.modes:
         modes = modes if excluded is None else np.where(excluded, np.uint8(EXCLUDED), modes)
         tally.modes = block_tables(modes, wanted.modes, source.points, len(source.labels_of(wanted.mode)))
@@ -164,15 +173,11 @@ def tally_block(values: Any, modes: Any, excluded: Array | None, wanted: Wanted,
 
 
 def _read_and_tally(source: Source, wanted: Wanted, part: Sequence[Array]) -> tuple[Sequence[Array], Tally]:
-    names = source.expression(wanted.value).names if wanted.sums else frozenset[str]()
-    fetched, shape = source.fetch({*names, *[wanted.mode] * bool(wanted.modes)}, part), [len(side) for side in part]
-    values = _as_block(source.expression(wanted.value)(fetched), shape) if wanted.sums else None
-    modes = np.ascontiguousarray(np.broadcast_to(fetched[wanted.mode], shape)) if wanted.modes else None
-    return part, tally_block(values, modes, excluded_in(source, part), wanted, source)
+    return part, tally_block(source, wanted, part, *read_block(source, wanted, part))
 
 
 def cells_of(source: Source, index: list[Array], most: int | None = None) -> list[Array]:
-    """For each axis, the cell of the tables that each of its positions belongs to.
+    """Give for each axis the cell of the tables that each of its positions belongs to.
 
     The cells of a numeric axis rise with its values. With `most`, neighbours share a cell so that there are no more.
     """
@@ -185,40 +190,33 @@ def cells_of(source: Source, index: list[Array], most: int | None = None) -> lis
     return found
 
 
-def _add(whole: Array, table: Array, cells: list[Array], combine: Any) -> None:
-    for axis, own in enumerate(cells):
-        if (np.diff(own) <= 0).any():
-            order = np.argsort(own, kind="stable")
-            cells[axis], starts = np.unique(own[order], return_index=True)
-            table = combine.reduceat(table.take(order, axis), starts, axis)
-    place = np.ix_(*cells)
-    whole[place] = combine(whole[place], table)
-
-
 class Totals:
     """The tables of the whole selection, to which those of each block are added."""
 
     def __init__(self, source: Source, wanted: Wanted, cells: list[Array]) -> None:
         self.wanted, self.cells, self.whole = wanted, cells, Tally()
+        self._groups: dict[tuple[str, Axes], Groups] = {}
         self.sizes = [int(each.max()) + 1 for each in cells]
         for tables, depth in ((wanted.sums, 2), (wanted.modes, len(source.labels_of(wanted.mode)))):
             if depth * sum(math.prod(self.sizes[axis] for axis in axes) for axes in tables) > MOST_CELLS:
                 raise InputError("These inputs have too many combinations of values to hold. Select fewer values.")
 
     def add(self, part: Sequence[Array], own: Tally) -> None:
+        """Add the tables of one block. Each cell of a table is a group."""
         self.whole.excluded += own.excluded
         self.whole.gaps += own.gaps
-        for kind in ("counts", "sums", "squares", "least", "greatest", "modes"):
-            combine, tables = {"least": np.fmin, "greatest": np.fmax}.get(kind, np.add), getattr(self.whole, kind)
+        for kind, combine in _COMBINED_BY.items():
             for axes, table in getattr(own, kind).items():
-                if axes not in tables:
-                    shape = [*(self.sizes[axis] for axis in axes), *np.shape(table)[len(axes) :]]
-                    tables[axes] = np.full(shape, 0.0 if combine is np.add else np.nan)
-                _add(tables[axes], table, [self.cells[axis][part[axis]] for axis in axes], combine)
+                codes = np.shape(table)[len(axes) :]  # a table of modes has this further axis
+                sides = [*(self.cells[axis][part[axis]] for axis in axes), *map(np.arange, codes)]
+                shape = [*(self.sizes[axis] for axis in axes), *codes]
+                groups = self._groups.setdefault((kind, axes), Groups(math.prod(shape), {kind: combine}))
+                groups.add(cell_numbers(sides, shape), {kind: np.asarray(table, float)})
+                getattr(self.whole, kind)[axes] = groups[kind].reshape(shape)
 
 
 def tally(source: Source, index: list[Array], wanted: Wanted, cells: list[Array], client: Any = None) -> Tally:
-    """One pass over the selected points."""
+    """Make the wanted tables in one pass over the selected points."""
     totals = Totals(source, wanted, cells)
     for part, own in source.stream(partial(_read_and_tally, source, wanted), product(*source.runs(index)), client):
         totals.add(part, own)
@@ -226,7 +224,7 @@ def tally(source: Source, index: list[Array], wanted: Wanted, cells: list[Array]
 
 
 def typical_value(source: Source, index: list[Array], value: str) -> float:
-    """One of the values, to serve as a shift."""
+    """Give one of the values, to serve as a shift."""
     middle = [np.asarray(part[[len(part) // 2]]) for part in index]
-    found = float(values_of(source, value, middle).flat[0])
+    found = float(read_block(source, Wanted(value, sums=[()]), middle)[0].flat[0])
     return found if math.isfinite(found) else 0.0

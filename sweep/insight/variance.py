@@ -26,25 +26,28 @@ ONLY_FIRST_ORDER = (
 
 
 def refuse_gaps(value: str, gaps: int, points: int) -> None:
+    """Raise if some points have no value, since an index needs them all."""
     if gaps:
         raise InputError(
-            f"{value} is not a finite number at {gaps:,} of {points:,} points (invalid or without bound). "
+            f"{value} is not a finite number at {gaps:,} of {points:,} points (invalid, unsolved or without bound). "
             "Dropping them would falsify the indices: narrow the ranges until every point has a value."
         )
 
 
 def is_constant(source: Source, mean: Any, spread: Any) -> Any:
-    """`spread` is the standard deviation. A search, or a float32 cube, leaves noise in the last digits."""
+    """Tell whether a standard deviation is only the noise that a search or a float32 cube leaves."""
     is_rough = source.study.results.aim is not None or (source.cube and source.study.precision == "float32")
     return spread <= (1e-5 if is_rough else 1e-8) * np.abs(mean)
 
 
 def refuse_constant(source: Source, value: str, mean: float, spread: float) -> None:
+    """Raise if the value does not vary."""
     if is_constant(source, mean, spread):
         raise InputError(f"{value} is constant, at {mean:g}, so nothing influences it. Vary a parameter that it uses.")
 
 
 def refuse_one_mode(modes: int) -> None:
+    """Raise if fewer than two modes occur."""
     if modes < 2:
         raise InputError("One mode governs everywhere, so nothing influences it. Widen the ranges.")
 
@@ -57,12 +60,12 @@ class _Variances:
         counts, sums = self._table(())
         self.points, self.of_mean = counts[:, 0], self._between(())
         self.means = sums[:, 0, 0] / self.points
-        self.squares = self.points if tally.modes else tally.squares[with_axis((), along)].reshape(-1)
+        self.squares = self.points if tally.modes else tally.squares[_with_axis((), along)].reshape(-1)
         self.whole = self.squares - self.of_mean
 
     def _table(self, axes: Axes) -> tuple[Array, Array]:
         """Counts and sums, by the value along, by cell, and for the sums by mode."""
-        key = with_axis(axes, self.along)
+        key = _with_axis(axes, self.along)
         if self.tally.modes:
             sums = np.delete(self.tally.modes[key], EXCLUDED, axis=-1)
             counts = sums.sum(axis=-1)
@@ -84,7 +87,7 @@ class _Variances:
         return np.maximum(self.squares - line_squares / length, 0) / self.whole
 
 
-def with_axis(axes: Sequence[int], along: int | None) -> Axes:
+def _with_axis(axes: Sequence[int], along: int | None) -> Axes:
     return tuple(sorted(axes if along is None else {*axes, along}))
 
 
@@ -107,16 +110,16 @@ def grid_indices(
     along: int | None = None,
     client: Any = None,
 ) -> dict[str, Any]:
-    """`indices`, with `pairs` for order 2, and `along` for the inputs that do not hold that axis."""
+    """Give the exact `indices`, with `pairs` for order 2, and `along` for the inputs that do not hold that axis."""
     others = {name: axes for name, axes in inputs.items() if along not in axes}
     pairs = [a + b for a, b in combinations(inputs.values(), 2)] if order == 2 and len(inputs) > 2 else []
-    tables = {with_axis(axes, None) for axes in ((), *inputs.values(), *pairs)}
-    tables |= {with_axis(axes, along) for axes in ((), *others.values())}
+    tables = {_with_axis(axes, None) for axes in ((), *inputs.values(), *pairs)}
+    tables |= {_with_axis(axes, along) for axes in ((), *others.values())}
     if source.labels_of(value) is None:
-        squared = list({(), with_axis((), along)})
+        squared = list({(), _with_axis((), along)})
         wanted = Wanted(value, sums=sorted(tables), squares=squared, shift=typical_value(source, index, value))
     else:
-        wanted = Wanted(mode=value, modes=sorted(tables))
+        wanted = Wanted(mode=value, modes=sorted(tables), needs_results=True)
     totals = Totals(source, wanted, cells_of(source, index))
     line_squares = tables_and_line_squares(source, index, list(inputs.values()), totals, along, client)
     whole, points = totals.whole, math.prod(map(len, index))

@@ -2,6 +2,7 @@
 
 import ast
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from ..arrays import Array
 from ..cube.layout import BLOCK_POINTS
 from ..equations.declaration import EXCLUDED, UNLOADED
 from ..equations.expressions import Expression, names_in, parse
-from ..errors import InputError, about
+from ..errors import InputError, about, notify
 from ..notation.numbers import convert, whole_number
 from ..notation.units import display_unit, value_in
 from ..plain_data import plain
@@ -22,9 +23,11 @@ from ..results import Record
 from ..study.dimensions import Dimension
 from ..study.inputs import FieldsOnly
 from ..study.study import Study
+from .groups import Groups, cell_numbers
 from .load_cases import LoadCases, read_loads
 from .opening import open_source
 from .selection import merged, narrow
+from .sorting import joined, taken
 from .source import Source
 
 Beams = dict[str, Array]  # a row for each beam
@@ -44,12 +47,8 @@ def _beam_condition(study: Study) -> str | None:
     return " and ".join(f"({text})" for text in kept) or None
 
 
-def _take(beams: Beams, rows: Any) -> Beams:
-    return {name: column[rows] for name, column in beams.items()}
-
-
 def _by_cost(beams: Beams) -> Beams:
-    return _take(beams, np.lexsort((beams["place"], beams["utilisation"], beams["cost"])))
+    return taken(beams, np.lexsort((beams["place"], beams["utilisation"], beams["cost"])))
 
 
 def _on_front(by_cost: Beams) -> Array:
@@ -58,11 +57,17 @@ def _on_front(by_cost: Beams) -> Array:
     return utilisation < np.concatenate([[np.inf], np.minimum.accumulate(utilisation)[:-1]])[: len(utilisation)]
 
 
+def _counted(**conditions: Array) -> Counter[str]:
+    return Counter({name: int(np.count_nonzero(holds)) for name, holds in conditions.items()})
+
+
 @dataclass(frozen=True)
 class _Search(FieldsOnly):
+    """Takes the beams a part at a time. Each beam is a group, whose points are its loads and samples."""
+
     source: Source
     runs: list[list[Array]]
-    loads: Mapping[str, Array] | None
+    loads: dict[str, Array] | None
     cost_text: str
     limit: float
     ductile: bool
@@ -83,43 +88,39 @@ class _Search(FieldsOnly):
             axis for axis, each in enumerate(study.dimensions) if each.name in study.beam_dims and not each.is_random
         ]
 
-    def _slabs(self, part: tuple[Array, ...], names: set[str]) -> Iterator[tuple[dict[str, Any], tuple[int, ...]]]:
-        """The values of these beams under all the loads, a bounded number at a time."""
-        study = self.source.study
+    def _slabs(self, part: tuple[Array, ...], names: set[str]) -> Iterator[tuple[Array, dict[str, Any], Array]]:
+        """Give these beams under all the loads, a bounded number at a time: their numbers, values and severity."""
+        source, study = self.source, self.source.study
         sides = [[part[self.beam_axes.index(a)]] if a in self.beam_axes else runs for a, runs in enumerate(self.runs)]
+        beams = [len(each[0]) if axis in self.beam_axes else 1 for axis, each in enumerate(sides)]
+        numbers, names = np.arange(math.prod(beams)).reshape(beams), names | source.ranked_by
         for index in product(*sides):
             shape = study.shape_of(index)
             if self.loads is None:
-                yield self.source.fetch(names, index), shape
+                values = source.fetch(names, index)
+                yield numbers, values, np.broadcast_to(source.severity(values), shape)
                 continue
-            values = {name: np.asarray(v)[..., None] for name, v in study.resolve(study.columns_at(index)).items()}
-            count, step = len(next(iter(self.loads.values()))), max(BLOCK_POINTS // int(np.prod(shape)), 1)
+            # A beam that follows from the study's own loads stays as it is under the new ones.
+            inputs = study.resolve(study.columns_at(index))
+            beam = {name: np.asarray(each)[..., None] for name, each in inputs.items() if name not in study.defaults}
+            count, step = len(next(iter(self.loads.values()))), max(BLOCK_POINTS // math.prod(shape), 1)
             for start in range(0, count, step):
-                given = values | {name: column[start : start + step] for name, column in self.loads.items()}
+                values = source.at(names, beam | taken(self.loads, slice(start, start + step)))
                 slab = (*shape, min(step, count - start))
-                results = study.compute(
-                    given, self.source.results_behind(names), slab, points_in_job=self.source.points * count
-                )
-                yield self.source.derive(names, given, results), slab
+                yield numbers[..., None], values, np.broadcast_to(source.severity(values), slab)
 
     def _places(self, part: tuple[Array, ...]) -> Array:
-        place = np.zeros(1, dtype=np.int64)
-        for axis, side in zip(self.beam_axes, part, strict=True):
-            place = (place[:, None] * self.source.study.shape[axis] + side).ravel()
-        return place
+        return cell_numbers(part, [self.source.study.shape[axis] for axis in self.beam_axes]).ravel()
 
     def _highest_ratios(self, part: tuple[Array, ...]) -> Array:
-        """For each beam, above 1 if it fails under any of the loads."""
-        worst = np.full([len(side) for side in part], -np.inf)
-        names = {"utilisation", *["mode"] * bool(self.source.study.where)}
-        for values, shape in replace(self, source=self.source.pass_or_fail())._slabs(part, names):
-            ratios = values["utilisation"]
-            ratios = np.where(values["mode"] == EXCLUDED, -np.inf, ratios) if "mode" in names else ratios
-            worst = np.maximum(worst, ratios.max(axis=tuple(set(range(len(shape))) - set(self.beam_axes))))
-        return worst.ravel()
+        """Give for each beam a number that is above 1 if it fails under any of the loads."""
+        groups = Groups(math.prod(map(len, part)), {"ratio": np.maximum})
+        for numbers, _, severity in replace(self, source=self.source.pass_or_fail())._slabs(part, set()):
+            groups.add(numbers, {"ratio": severity})
+        return groups["ratio"]
 
     def _as_table(self, part: tuple[Array, ...], chosen: Array) -> "_Search":
-        """The search over just these beams of the part."""
+        """Give the search over just these beams of the part."""
         study, at = self.source.study, np.unravel_index(chosen, [len(side) for side in part])
         columns = {
             name: column[side[inner]]
@@ -130,67 +131,70 @@ class _Search(FieldsOnly):
         dimensions = (Dimension(" beams", chosen, columns), *(study.dimensions[axis] for axis in others))
         runs = [[np.arange(len(chosen))], *(self.runs[axis] for axis in others)]
         block = (math.prod(len(self.runs[axis][0]) for axis in self.beam_axes), *(len(each[0]) for each in runs[1:]))
-        source = Source(replace(study, dimensions=dimensions), points=self.source.points // 4, block=block)
+        points, off_grid = self.source.points // 4, self.source.points_off_grid // 4
+        source = Source(replace(study, dimensions=dimensions), points=points, points_off_grid=off_grid, block=block)
         return replace(self, source=source, runs=runs, screens=False)
 
-    def search(self, part: tuple[Array, ...]) -> tuple[Beams, Beams, dict[str, int]]:
-        """Of these beams: those worth keeping, the strongest, and how many passed each test."""
+    def search(self, part: tuple[Array, ...]) -> tuple[Beams, Beams, Counter[str]]:
+        """Give those of these beams that are worth keeping, the strongest, and how many passed each test."""
         if not self.screens:
             return self._weigh(part, self._places(part))
         ratios = self._highest_ratios(part)
-        chosen, counts = np.flatnonzero((ratios >= 0) & (ratios <= 1)), {"beams": int((ratios >= 0).sum())}
+        chosen, counts = (
+            np.flatnonzero((ratios >= 0) & (ratios <= 1)),
+            _counted(beams=ratios >= 0, invalid=np.isnan(ratios)),
+        )
         if not chosen.size:
             return _NO_BEAMS, _NO_BEAMS, counts
         table = self._as_table(part, chosen)
         good, strongest, passed = table._weigh((table.runs[0][0],), self._places(part)[chosen])
-        return good, strongest, passed | counts
+        return good, strongest, passed | counts  # of two counts, this keeps the larger
 
-    def _weigh(self, part: tuple[Array, ...], place: Array) -> tuple[Beams, Beams, dict[str, int]]:
-        names = {"utilisation", "mode", *self.cost.names, *["ductile"] * self.ductile, *["flags"] * self.in_range}
-        count = int(np.prod([len(side) for side in part]))
-        worst, cost, mode = np.full(count, -np.inf), np.full(count, -np.inf), np.zeros(count, dtype=np.uint8)
-        accepted = np.ones(count, dtype=bool)
-        for values, shape in self._slabs(part, names):
+    def _is_accepted(self, values: Mapping[str, Any]) -> Any:
+        accepted = np.True_
+        if self.ductile:
+            accepted = values["ductile"] | (values["mode"] == UNLOADED) | (values["mode"] == EXCLUDED)
+        if self.in_range:
+            accepted = accepted & (values["flags"] & self.source.study.results.flag_mask("out_of_range") == 0)
+        return accepted
 
-            def by_beam(array: Any, shape: tuple[int, ...] = shape) -> Array:
-                return np.moveaxis(np.broadcast_to(array, shape), self.beam_axes, range(len(part))).reshape(count, -1)
-
-            modes = by_beam(values["mode"])
-            counted = modes != EXCLUDED
-            utilisation = np.where(counted, by_beam(values["utilisation"]), -np.inf)
-            at = np.arange(count), utilisation.argmax(axis=1)
-            mode = np.where(utilisation[at] > worst, modes[at], mode)
-            worst = np.maximum(worst, utilisation[at])  # NaN, of a beam that cannot be built, stays
-            cost = np.maximum(cost, np.where(counted, by_beam(self.cost(values)), -np.inf).max(axis=1))
-            if self.ductile:
-                accepted &= (by_beam(values["ductile"]) | ~counted | (modes == UNLOADED)).all(axis=1)
-            if self.in_range:
-                accepted &= ~(by_beam(values["flags"]) & self.source.study.results.flag_mask("out_of_range")).any(
-                    axis=1
-                )
-        beams = {"place": place, "utilisation": worst, "cost": cost, "mode": mode}
+    def _weigh(self, part: tuple[Array, ...], place: Array) -> tuple[Beams, Beams, Counter[str]]:
+        names = {"mode", *self.cost.names}
+        if self.ductile:
+            names.add("ductile")
+        if self.in_range:
+            names.add("flags")
+        groups = Groups(len(place), {"cost": np.maximum, "accepted": np.logical_and})
+        for numbers, values, severity in self._slabs(part, names):
+            cost = self.cost(values)
+            if self.source.study.where:
+                cost = np.where(values["mode"] == EXCLUDED, -np.inf, cost)
+            groups.add(numbers, {"mode": values["mode"], "cost": cost, "accepted": self._is_accepted(values)}, severity)
+        worst = groups.severity
+        beams = {"place": place, "utilisation": worst, "cost": groups["cost"], "mode": groups["mode"]}
         buildable = worst >= 0
-        if not np.isfinite(cost[buildable]).all():
+        if not np.isfinite(beams["cost"][buildable]).all():
             raise InputError(f"cost: '{self.cost_text}' is not a finite number for every beam. Check its divisions.")
         strong = buildable & (worst <= self.limit)
-        counts = {"beams": buildable, "strong_enough": strong, "qualifying": strong & accepted}
-        strongest = _take(beams, np.flatnonzero(buildable)[np.argsort(worst[buildable])[:1]])
-        return self.thin(_take(beams, strong & accepted)), strongest, {k: int(v.sum()) for k, v in counts.items()}
+        qualifying = strong & groups["accepted"]
+        counts = _counted(beams=buildable, invalid=np.isnan(worst), strong_enough=strong, qualifying=qualifying)
+        strongest = taken(beams, np.flatnonzero(buildable)[np.argsort(worst[buildable])[:1]])
+        return self.thin(taken(beams, qualifying)), strongest, counts
 
-    def over_all(self, client: Any) -> tuple[Beams, Beams, dict[str, int]]:
-        kept, strongest, counts = _NO_BEAMS, _NO_BEAMS, {"beams": 0, "strong_enough": 0, "qualifying": 0}
+    def over_all(self, client: Any) -> tuple[Beams, Beams, Counter[str]]:
+        kept, strongest, counts = _NO_BEAMS, _NO_BEAMS, Counter[str]()
         parts = product(*(self.runs[axis] for axis in self.beam_axes))
         for good, strong, passed in self.source.stream(self.search, parts, client):
-            kept = self.thin({name: np.concatenate([kept[name], good[name]]) for name in good})
+            kept = self.thin(joined([kept, good]))
             strongest = min(strongest, strong, key=lambda each: (not each["place"].size, each["utilisation"].sum()))
-            counts = {name: counts[name] + passed.get(name, 0) for name in counts}
+            counts += passed
         if self.screens and not strongest["place"].size:  # none passes, and the strongest is still to be named
             return replace(self, screens=False).over_all(client)
         return kept, strongest, counts
 
     def thin(self, beams: Beams) -> Beams:
         beams = _by_cost(beams)
-        return _take(beams, _on_front(beams) | (np.arange(len(beams["cost"])) < self.best))
+        return taken(beams, _on_front(beams) | (np.arange(len(beams["cost"])) < self.best))
 
     def describe(self, beams: Beams) -> list[dict[str, Any]]:
         study, found = self.source.study, []
@@ -289,21 +293,28 @@ def design(
     searches = study.model.load_factor != "given" and "utilisation" not in source.stored
     points = source.points * (len(next(iter(cases.values()))) if cases else 1)
     screens = searches and limit <= 1 and points > SCREENED_FROM
+    source = replace(source, points_off_grid=points)
     search = _Search(source, runs, cases, cost or study.model.cost, limit, ductile, in_range, best)
     unit = search.cost.unit
     kept, strongest, counts = replace(search, screens=screens and bool(search.beam_axes)).over_all(client)
-    demands = " and ".join(["fails only in a ductile mode"] * ductile + ["stays in the theory's range"] * in_range)
+    if counts["invalid"]:
+        notify(
+            f"{counts['invalid']:,} of {counts['invalid'] + counts['beams']:,} beams were left out. They are invalid "
+            f"for {study.model_name}: {study.results.invalid_when}."
+        )
+    asked = {"fails only in a ductile mode": ductile, "stays in the theory's range": in_range}
+    demands = " and ".join(words for words, is_asked in asked.items() if is_asked)
     strongest_row = search.describe(strongest)
     result = {
         "model": study.model_name,
         "message": _message(counts, limit, demands, strongest_row),
         "basis": f"{study.model.source}; {study.model.basis}. It does not check {study.model.unchecked}.",
-        **counts,
+        **{name: counts[name] for name in ("beams", "strong_enough", "qualifying")},
         "limit": limit,
         "cost": search.cost_text,
         "units": {name: study.units[name] for name in study.beam_dims if name in study.units} | {"cost": unit},
-        "best": search.describe(_take(kept, slice(best))),
-        "front": search.describe(_take(kept, _on_front(kept))),
+        "best": search.describe(taken(kept, slice(best))),
+        "front": search.describe(taken(kept, _on_front(kept))),
         "strongest": strongest_row[0] if strongest_row else None,
     }
     return Record(_in_units(result, units), "best")

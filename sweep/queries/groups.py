@@ -29,6 +29,14 @@ def numbered(keys: Sequence[Any]) -> tuple[Array, int]:
     return numbers.reshape(shape), count
 
 
+def cell_numbers(sides: Sequence[Array], sizes: Sequence[int]) -> Array:
+    """Number each combination of positions in a table of these sizes, with an axis for each of the `sides`."""
+    numbers = np.zeros((), np.int64)
+    for side, size in zip(sides, sizes, strict=True):
+        numbers = numbers[..., None] * size + np.asarray(side)
+    return numbers
+
+
 def _reduced(function: np.ufunc, values: Any, shape: Sequence[int]) -> Array:
     """Reduce along the axes on which `shape` is 1, and give a flat array with a value for each place in `shape`."""
     values = np.broadcast_to(values, np.broadcast_shapes(np.shape(values), shape))

@@ -160,6 +160,10 @@ class Names(FieldsOnly):
             self._expressions[text, unit] = read_three_valued(text, units, unit, labels, self._validity)
         return self._expressions[text, unit]
 
+    def has_result(self, mode: str = "mode") -> Expression:
+        """Give the condition that holds wherever the model with this mode has a result."""
+        return self.expression(f"{mode} == 'unloaded' or {mode} != 'unloaded'", TRUTH)
+
     def _spelled_out(self, names: Iterable[str]) -> set[str]:
         """Replace each column that is an expression by the names that it uses."""
         found = set[str]()

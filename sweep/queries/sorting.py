@@ -23,18 +23,22 @@ _PAGES_AT_ONCE = 32
 
 
 def joined(batches: Sequence[Rows]) -> Rows:
+    """Put batches of rows end to end."""
     return {name: np.concatenate([rows[name] for rows in batches]) for name in batches[0]}
 
 
 def taken(rows: Rows, positions: Any) -> Rows:
+    """Give the rows at these positions."""
     return {name: column[positions] for name, column in rows.items()}
 
 
 def length(rows: Rows) -> int:
+    """Count the rows."""
     return len(next(iter(rows.values())))
 
 
 def sliced(rows: Rows, size: int) -> Iterator[Rows]:
+    """Cut the rows into batches of this size."""
     return (taken(rows, slice(start, start + size)) for start in range(0, length(rows), size))
 
 
