@@ -17,6 +17,7 @@ from . import accessor as accessor  # importing it gives every Dataset `.sweep`
 from . import chunks as codec
 from . import metadata
 from .attribute_checks import parsed
+from .code_origins import remember_codes
 from .cube import Cube, open_cube
 from .folder import GET_ANOTHER, PRIVATE, ROOT, Location
 from .stand_ins import refuse_stand_in
@@ -159,4 +160,5 @@ def open_dataset(cube: Location, partial: bool = False) -> xr.Dataset:
     dataset.encoding["source"] = opened.folder.location
     # An edit gives a lazy array another name, so these show which are still the cube's own.
     dataset.encoding["as_opened"] = {name: getattr(array.data, "name", None) for name, array in dataset.items()}
+    remember_codes(dataset)
     return dataset

@@ -11,6 +11,7 @@ import xarray as xr
 from .. import limits
 from ..config.loading import load_study
 from ..cube import accessor as accessor  # importing it gives every Dataset `.sweep`
+from ..cube.code_origins import remember_codes
 from ..cube.metadata import coordinate_attributes, variable_attributes
 from ..errors import InputError, about, collect_notices, listed, notify
 from ..notation.bars import read_stirrups
@@ -178,4 +179,5 @@ def evaluate(
             dataset = dataset.assign_coords({over: list(study.results.layers(name))})
         dataset[name] = (dims, data, variable_attributes(study, name))
     dataset.encoding["study"] = _over_arrays(study, arrays)
+    remember_codes(dataset)
     return dataset

@@ -134,7 +134,8 @@ def _fitted_slopes(sample: Sample, within: Array, either: bool) -> Iterator[Arra
     problem, random = (logs, holds, weights / weights.sum()), np.random.default_rng(1)
     one = _planes(*problem, np.zeros((1, len(logs))), np.ones((1, len(logs))))
     splits = [random.normal(0, 0.7, one.shape) for _ in range(1 if either else 2)]
-    for start in [one] * (not either) + [np.vstack([one + split, one - split]) for split in splits]:
+    starts = [np.vstack([one + split, one - split]) for split in splits]
+    for start in starts if either else [one, *starts]:
         planes = _planes(*problem, start, np.ones(start.shape))
         ranks = np.argsort(np.argsort(-np.abs(planes[:, :-1]), axis=1), axis=1)
         free = np.column_stack([ranks < MOST_TERMS, np.ones(len(planes))])

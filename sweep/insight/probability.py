@@ -101,7 +101,7 @@ def probability(
     for part, tally in zip(product(*runs), tallies, strict=True):
         cells = [np.zeros(1, int) if at == axis else np.searchsorted(index[at], run) for at, run in enumerate(part)]
         groups.add(cell_numbers([*cells, np.arange(columns)], [*shape, columns]), {"samples": tally})
-    counts = groups["samples"].reshape(*shape, columns)
+    counts = groups["samples"].astype(np.int64).reshape(*shape, columns)
     if without := int(counts[..., -1].sum()):
         notify(
             f"{without:,} samples are invalid or excluded, or otherwise have no result. "

@@ -50,12 +50,9 @@ class Input(NamedTuple):
         if self.cases:
             is_most = allowed.sum() > max(len(allowed) / 2, 1)
             names = [self.cases[int(code)] for code in self.starts[allowed != is_most]]
-            test = (
-                ("!=" if is_most else "==") + f" {names[0]!r}"
-                if len(names) == 1
-                else "not " * is_most + f"in {names!r}"
-            )
-            return Text(f"{self.name} {test}", f"{self.name} is {'not ' * is_most}{' or '.join(names)}")
+            negation = "not " if is_most else ""
+            test = f"{negation}in {names!r}" if len(names) != 1 else f"{'!=' if is_most else '=='} {names[0]!r}"
+            return Text(f"{self.name} {test}", f"{self.name} is {negation}{' or '.join(names)}")
         levels, parts = np.flatnonzero(allowed), []
         if levels[0] > 0:
             edge = self.starts[levels[0]]

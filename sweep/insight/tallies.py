@@ -211,7 +211,7 @@ class Totals:
                 sides = [*(self.cells[axis][part[axis]] for axis in axes), *map(np.arange, codes)]
                 shape = [*(self.sizes[axis] for axis in axes), *codes]
                 groups = self._groups.setdefault((kind, axes), Groups(math.prod(shape), {kind: combine}))
-                groups.add(cell_numbers(sides, shape), {kind: np.asarray(table, float)})
+                groups.add(cell_numbers(sides, shape), {kind: table})
                 getattr(self.whole, kind)[axes] = groups[kind].reshape(shape)
 
 

@@ -140,10 +140,8 @@ class _Search(FieldsOnly):
         if not self.screens:
             return self._weigh(part, self._places(part))
         ratios = self._highest_ratios(part)
-        chosen, counts = (
-            np.flatnonzero((ratios >= 0) & (ratios <= 1)),
-            _counted(beams=ratios >= 0, invalid=np.isnan(ratios)),
-        )
+        chosen = np.flatnonzero((ratios >= 0) & (ratios <= 1))
+        counts = _counted(beams=ratios >= 0, invalid=np.isnan(ratios))
         if not chosen.size:
             return _NO_BEAMS, _NO_BEAMS, counts
         table = self._as_table(part, chosen)

@@ -14,8 +14,8 @@ import numpy as np
 
 from ..arrays import Array, distinct_of
 
-# What a total is before any point has come. Sums and bits start from their function's own identity.
-_STARTS: dict[np.ufunc, float] = {np.maximum: -np.inf, np.minimum: np.inf, np.fmax: np.nan, np.fmin: np.nan}
+# What a total of numbers is before any point has come. These are held as float64, however narrow their terms are.
+_STARTS: dict[np.ufunc, float] = {np.add: 0, np.maximum: -np.inf, np.minimum: np.inf, np.fmax: np.nan, np.fmin: np.nan}
 
 
 def numbered(keys: Sequence[Any]) -> tuple[Array, int]:
@@ -103,8 +103,7 @@ class Groups:
     def _add_to_total(self, name: str, numbers: Array, values: Any) -> None:
         function = self._totals[name]
         own = _reduced(function, values, numbers.shape)
-        is_a_sum = function is np.add  # it is held in 64 bits, however narrow its terms are
-        dtype = np.result_type(own, np.int64) if is_a_sum or function in _STARTS else own.dtype
+        dtype = np.float64 if function in _STARTS else own.dtype
         total = self._column(name, _STARTS.get(function, function.identity), dtype)
         function.at(total, numbers.ravel(), own.astype(total.dtype, copy=False))
 
