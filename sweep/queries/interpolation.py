@@ -183,8 +183,8 @@ class LookedUp(Source):
     def units(self) -> dict[str, str]:
         return Source(self.study, self.grid.cube).units | dict.fromkeys(self.marks, TRUTH)
 
-    def results_behind(self, names: Iterable[str]) -> set[str]:
-        return super().results_behind(names) | (self._spelled_out(names) & set(self.marks))
+    def results_needed_for(self, names: Iterable[str]) -> set[str]:
+        return super().results_needed_for(names) | (self._spelled_out(names) & set(self.marks))
 
     def looked_up(self, names: Collection[str], index: Index) -> dict[str, Array]:
         """Give the grid's results at these points, as `blend` does."""
@@ -201,7 +201,7 @@ class LookedUp(Source):
     def derive(self, names: Iterable[str], values: Mapping[str, Any], results: Mapping[str, Array]) -> dict[str, Any]:
         found = super().derive(names, values, results)
         if np.any(results.get(BLANK, False)):
-            of_results = [name for name in found if self.results_behind([name]) - set(self.marks)]
+            of_results = [name for name in found if self.results_needed_for([name]) - set(self.marks)]
             found |= {name: blanked(found[name], results[BLANK]) for name in of_results}
         return found
 

@@ -130,7 +130,7 @@ class Names(FieldsOnly):
     def is_result(self, name: str) -> bool:
         """Tell whether a name is a result of some model, or follows from one."""
         _, owner, own = self.owner_of(name)
-        return any(result in owner.study.results for result in owner.results_behind([own]))
+        return any(result in owner.study.results for result in owner.results_needed_for([own]))
 
     def _validity(self, name: str) -> Validity:
         prefix, owner, own = self.owner_of(name)
@@ -176,7 +176,7 @@ class Names(FieldsOnly):
                 found |= self.expression(self.formulas[name]).names
         return found
 
-    def results_behind(self, names: Iterable[str]) -> set[str]:
+    def results_needed_for(self, names: Iterable[str]) -> set[str]:
         """Give this study's results from which the values of these names are taken."""
         needed, results = set(), self.study.results
         for name in self._spelled_out(names):

@@ -90,7 +90,7 @@ def _refuse_edits(dataset: Any, source: Source) -> None:
         window = {dim: slice(int(side[0]), int(side[-1]) + 1) for dim, side in zip(dims, part, strict=True)}
         for name, expected in source.fetch(list(arrays), part).items():
             given = arrays[name].isel(window, missing_dims="ignore").load().set_dims(dims).values
-            is_stored = source.results_behind([name]) & set(source.stored)
+            is_stored = source.results_needed_for([name]) & set(source.stored)
             agrees = given.dtype.kind in "biuf" and np.isclose(given, expected, 0 if is_stored else 3e-5, 0, True)
             is_a_choice = name in ("mode", "flags") and not is_stored
             if name == "margin" and not is_stored:

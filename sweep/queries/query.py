@@ -98,7 +98,7 @@ def prepare(
         asked = (where, sort, descending, limit, client)
         prepared = WorstQuery(source, index, listed, *asked, by=tuple(dict.fromkeys(by)))
     used = {name for each in prepared.expressions for name in each.names}
-    if opened.cube and source.results_behind([*names, *used]) - set(source.stored):
+    if opened.cube and source.results_needed_for([*names, *used]) - set(source.stored):
         opened.cube.warn_if_stale()
     if not any(map(source.is_result, used)):
         return prepared

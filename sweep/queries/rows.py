@@ -119,7 +119,7 @@ class Query(FieldsOnly):
 
     def _all_rows(self, enough: Callable[[Part], bool] | None = None) -> Iterator[Rows | None]:
         # One pass of the kernel gives all the common results. A cube is read only where a row matches.
-        common = self.source.results_behind(self._shown) - {each.name for each in self.source.study.model.outputs}
+        common = self.source.results_needed_for(self._shown) - {each.name for each in self.source.study.model.outputs}
         return self._scan(self._rows, () if self.source.cube else common & self._shown, enough)
 
     @cached_property

@@ -45,7 +45,7 @@ def _screen(source: Source, node: ast.expr) -> Screen:
 
 def screen_for(source: Source, condition: str) -> Screen:
     """Give the test of whether a block may hold a point that meets the condition, going by its receipt."""
-    if not source.results_behind(source.expression(condition, TRUTH).names) <= set(source.stored):
+    if not source.results_needed_for(source.expression(condition, TRUTH).names) <= set(source.stored):
         return lambda receipt: True
     return _screen(source, parse(condition))
 
@@ -56,4 +56,4 @@ def only_asks_if_it_passes(source: Source, condition: str) -> bool:
     limits = [n for n in nodes if isinstance(n, ast.Compare) and _is_one_limit(n) and "utilisation" in ast.unparse(n)]
     at_one = [n for n in limits if any(getattr(side, "value", None) == 1 for side in (n.left, *n.comparators))]
     uses = sum(isinstance(node, ast.Name) and node.id == "utilisation" for node in nodes)
-    return 0 < uses == len(at_one) and source.results_behind(names_in(condition)) == {"utilisation"}
+    return 0 < uses == len(at_one) and source.results_needed_for(names_in(condition)) == {"utilisation"}

@@ -122,7 +122,7 @@ class Source(Names):
 
     def own_at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
         """Do the work of `at` for names that are this study's own."""
-        needed = self.results_behind(names)
+        needed = self.results_needed_for(names)
         results = self.study.compute(given, needed, points_in_job=self.points_off_grid) if needed else {}
         return self.derive(names, self.study.resolve_formulas(given), results)
 
@@ -159,7 +159,7 @@ class Source(Names):
 
     def own_on_grid(self, names: Collection[str], index: Index) -> dict[str, Any]:
         """Do the work of `fetch` for names that are this study's own."""
-        study, needed = self.study, self.results_behind(names)
+        study, needed = self.study, self.results_needed_for(names)
         results, missing, inputs = {}, needed - set(self.stored), any(name in study.units for name in names)
         columns = study.columns_at(index) if missing or inputs or UNCHECKED in names else {}
         if missing:

@@ -34,7 +34,7 @@ class Tabulated(Source):
     tables: dict[str, Array] = field(default_factory=dict, kw_only=True)
 
     def own_at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
-        study, needed, results = self.study, self.results_behind(names), {}
+        study, needed, results = self.study, self.results_needed_for(names), {}
         if needed:
             blended = results_to_blend(study, needed, study.results)
             if missing := set(blended) - self.tables.keys():

@@ -47,7 +47,7 @@ def simple_conditions(table, data):
     """Each as text, and as a column that is missing where it is neither true nor false."""
     no_result, model = table["mode"].isin(["invalid", "excluded"]), load_study(CONFIG).model
     common = table["mode"][~no_result].mode()[0]
-    bit = next(bit for bit in range(16) if (table["flags"] >> bit & 1).any())
+    bit = next(bit for bit in range(16) if (table["flags"] & 2**bit).any())
     yields = table["mode"].isin([mode.name for mode in model.modes if mode.ductile])
     on_results = {
         "utilisation > 1": table.utilisation > 1,
@@ -57,7 +57,7 @@ def simple_conditions(table, data):
         f"mode != '{common}'": table["mode"] != common,
         f"mode in ['{common}', 'unloaded']": table["mode"].isin([common, "unloaded"]),
         "flags == 0": table["flags"] == 0,
-        data["flags"].flag_meanings.split()[bit]: table["flags"] >> bit & 1 == 1,
+        data["flags"].flag_meanings.split()[bit]: table["flags"] & 2**bit != 0,
         "ductile": yields & (table["flags"] & model.flag_mask("brittle") == 0),
     }
     found = {text: each.astype("boolean").mask(no_result) for text, each in on_results.items()}
@@ -95,21 +95,20 @@ def test_a_count_agrees_with_the_rows(cli, checked, tmp_path):
 
 
 def test_another_model_has_its_own_points_with_no_result(notices):
-    config = study(
-        "yousif", width=[200, 400], height=600, stirrup_spacing=150, moment=100, torque=[10, 300], fc=[30, 130]
-    )
-    other = sweep.query(config, columns=["ec2_2004.mode", "ec2_2004.utilisation"])
-    invalid = other["ec2_2004.mode"] == "invalid"
-    assert invalid.any() and "invalid" not in set(other["mode"])
+    """Yousif's theory has no result for a beam without stirrups, and the code has one."""
+    config = {"model": "ec2_2004", "parameters": BEAM | {"moment": [50, 100], "stirrup_area": [0, 50, 80]}}
     for where in (
-        "ec2_2004.utilisation != 0",
-        "ec2_2004.mode != 'unloaded'",
-        "ec2_2004.ductile or not ec2_2004.ductile",
+        "yousif.utilisation != 0",
+        "not yousif.utilisation > 99",
+        "yousif.mode != 'unloaded'",
+        "yousif.ductile or not yousif.ductile",
+        "mode != yousif.mode or mode == yousif.mode",
     ):
         notices.clear()
-        assert sweep.query(config, where=where).fc.tolist() == other.fc[~invalid].tolist()
-        assert any(f"{invalid.sum()} of 8 rows" in each and "invalid for ec2_2004" in each for each in notices)
-    assert len(sweep.query(config, where="mode != ec2_2004.mode or mode == ec2_2004.mode")) == (~invalid).sum()
+        assert sweep.query(config, where=where).stirrup_area.tolist() == [50, 50, 80, 80], where
+        assert any("2 of 6 rows" in each and "invalid for yousif" in each for each in notices)
+    assert sweep.query(config, where="yousif.mode == 'invalid'").stirrup_area.tolist() == [0, 0]
+    assert sweep.query(config, sort="yousif.utilisation", descending=True, limit=2).stirrup_area.tolist() == [0, 0]
 
 
 def test_an_unsolved_point_is_known_only_to_fail(solved, notices):
@@ -175,7 +174,7 @@ def test_a_design_search_says_how_many_beams_it_left_out(notices, monkeypatch, l
 
 
 def test_an_invalid_sample_does_not_count_as_passing(notices):
-    drawn = {"width": {"uniform": {"low": 60, "high": 300}}, "torque": 25}
+    drawn = {"width": {"uniform": [60, 300]}, "torque": 25}
     config = {"model": "yousif", "parameters": BEAM | drawn, "samples": {"count": 256}}
     utilisation = sweep.query(config).utilisation
     (found,) = sweep.probability(config)
@@ -183,6 +182,7 @@ def test_an_invalid_sample_does_not_count_as_passing(notices):
     assert 0 < found["overload"]["probability"] == approx((utilisation.dropna() > 1).mean())
 
 
+@pytest.mark.slow
 def test_rules_and_effects_leave_such_points_out_and_indices_refuse_them(checked, notices):
     path, table, _ = checked
     (rule,) = sweep.rules(path, where="not utilisation > 1")
@@ -228,6 +228,7 @@ UNITS = {
 
 def test_units_are_carried_through_an_expression():
     config = {"model": "ec2_2004", "parameters": BEAM | {"torque": 20, "own": {"expr": "area_top / width"}}}
+    config["where"] = "own > 0"
     si, us = (sweep.query(config, columns=list(UNITS), units=system) for system in ("si", "us"))
     for text, unit in UNITS.items():
         assert (si.attrs["units"][text], us.attrs["units"][text]) == (unit, unit.replace("mm", "in")), text

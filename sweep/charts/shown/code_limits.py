@@ -13,7 +13,7 @@ from .view import View
 
 def minimum_mask(view: View, value: Expression) -> int:
     """Give the flags that say that a code asks for more of this value than the strength does."""
-    shown = view.source.results_behind(names_in(value.text, list(view.source.units)))
+    shown = view.source.results_needed_for(names_in(value.text, list(view.source.units)))
     return view.study.kind.with_limits(view.study)[1] if shown & set(view.study.results.of_found_inputs) else 0
 
 

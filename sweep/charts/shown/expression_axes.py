@@ -21,7 +21,7 @@ def dimension_behind(source: Source, expression: Expression, free: Collection[st
     """Find the free dimension that an expression runs along. Between a load and a size, it is the load."""
     study = source.study
     inputs = [study.depends_on[name] for name in expression.names if name in study.depends_on]
-    is_a_result = len(inputs) < len(expression.names) or source.results_behind(expression.names)
+    is_a_result = len(inputs) < len(expression.names) or source.results_needed_for(expression.names)
     used = [name for name in study.dims if name in free and (is_a_result or any(name in each for each in inputs))]
     loads = [name for name in used if name not in study.beam_dims]
     if not used:

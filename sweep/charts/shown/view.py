@@ -121,7 +121,9 @@ class View:
             return Course(ends := np.array([labels.min(), labels.max()]), ends * factor)
         with about(role):
             other = self.roles.get("y" if role == "x" else "x")
-            is_a_result = self.source.results_behind(expression.names) or any("." in each for each in expression.names)
+            is_a_result = self.source.results_needed_for(expression.names) or any(
+                "." in each for each in expression.names
+            )
             if other and (is_a_result or any(other in self.study.depends_on[each] for each in expression.names)):
                 raise InputError(f"{expression.text} changes with {other} too. Give each axis a dimension of its own.")
             return course_of(self.source, expression, name, labels, self.fixed(at), factor)
