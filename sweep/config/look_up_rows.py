@@ -38,6 +38,11 @@ def counts_by_magnitude(study: Study, name: str) -> bool:
     return name in BY_MAGNITUDE and name in study.model.load_names and not study.theory and not is_used
 
 
+def column_name(study: Study, name: str) -> str:
+    """Name a table's column in the study of its rows. It cannot replace an input whose scatter the results take in."""
+    return f"case_{name}" if name in study.scattered_names else name
+
+
 def _unwritten_stirrups(cases: Cases) -> dict[str, float]:
     """What stirrups such as T10@150 say by leaving it out: that they have two legs, and are not of mild steel."""
     header = cases.parameters.get("stirrup_spacing")
@@ -51,14 +56,18 @@ def writes_steel(cases: Cases) -> bool:
     return bool(cases.bars or _unwritten_stirrups(cases) or cases.parameters.keys() & {EFFECTIVE_DEPTH.name, MILD})
 
 
-def _bars_of_rows(study: Study, cases: Cases, name: str) -> Cells:
-    """The bars of each row's area. A bare area stands for the study's own bars, if just one set has that area."""
+def _bars_of_rows(study: Study, cases: Cases, name: str, exact: bool) -> Cells:
+    """The bars of each row's area. A bare area stands for the study's own bars, if just one set has that area.
+
+    Unless the beams are to be `exact`, any other bare area takes the nearest bars, as the study's grid does.
+    """
     areas, texts = np.asarray(cases.columns[name]), np.full(len(cases.labels), "", dtype=object)
-    matches = np.zeros(len(texts), int)
+    least_gap, matches = np.full(len(texts), np.inf), np.zeros(len(texts), int)
     for text in study.bars.get(name, ()):
-        matches += (rows := ~differ(areas, area_of(text)))
-        texts[rows] = text
-    texts[matches > 1] = ""
+        gap = np.abs(areas - area_of(text))
+        texts[gap < least_gap], least_gap = text, np.minimum(gap, least_gap)
+        matches += ~differ(areas, area_of(text))
+    texts[matches != 1 if exact else matches > 1] = ""
     labels = np.asarray(cases.columns.pop(name.replace("area_", "bars_"), np.empty(0)))
     for text in filter(read_bars, set(labels.tolist())):
         texts[(labels == text) & ~differ(areas, area_of(text))] = text
@@ -89,8 +98,50 @@ def _put_depth_above_centroids(study: Study, cases: Cases, places: Mapping[str, 
         cases.columns[name], cases.units[name] = centroids, "mm"
 
 
+def _completed(study: Study, cases: Cases, places: Mapping[str, Any], key: str, chosen: Collection[str]) -> Cases:
+    """A copy of the table with its empty cells filled, and with columns for what its rows imply."""
+    columns = {column_name(study, name): column for name, column in cases.columns.items()}
+    units = {column_name(study, name): unit for name, unit in cases.units.items()}
+    cases = replace(cases, columns=columns, units=units, bars=dict(cases.bars), parameters=dict(cases.parameters))
+    held = study.resolve_formulas(places)
+    given_by_study = (held.keys() - study.defaults.keys()) | study.implied.keys()
+    for name in cases.parameters.keys() & columns.keys() & given_by_study:
+        columns[name] = np.where(np.isnan(columns[name]), held[name], columns[name])
+    fill_empty_cells(study, cases, key, beside=places)
+    for name, value in _unwritten_stirrups(cases).items():
+        if name in {*given_by_study, MILD} - set(chosen):
+            columns[name], units[name] = np.full(len(cases.labels), value), "1"
+    if EFFECTIVE_DEPTH.name in cases.parameters.keys() - study.formula_names:
+        _put_depth_above_centroids(study, cases, places)
+    return cases
+
+
+def _adopt_bars(study: Study, cases: Cases, places: Mapping[str, Any], exact: bool) -> set[str]:
+    """Make the table hold each row's bars, as if it had written them all.
+
+    Drop the columns that the study had worked out from its own bars, and give their names.
+    """
+    dropped = set()
+    for face in _FACES:
+        area = f"area_{face}"
+        if area in cases.columns and (area in study.bars or f"bars_{face}" in places):
+            cases.bars[area] = _bars_of_rows(study, cases, area, exact)
+            dropped |= {f"{measure}_{face}" for measure in (*MEASURES, "number_of_bars")}
+    for name in dropped & cases.columns.keys():
+        del cases.columns[name]
+    if EFFECTIVE_DEPTH.name in places:
+        cases.parameters.setdefault(EFFECTIVE_DEPTH.name, EFFECTIVE_DEPTH.name)
+    return dropped
+
+
 def study_of_rows(
-    study: Study, cases: Cases, places: Mapping[str, Any], *, key: str, anew: bool, chosen: Collection[str] = ()
+    study: Study,
+    cases: Cases,
+    places: Mapping[str, Any],
+    *,
+    key: str,
+    exact: bool = False,
+    chosen: Collection[str] = (),
 ) -> Study:
     """Make a study whose one dimension is the rows of a table.
 
@@ -104,37 +155,17 @@ def study_of_rows(
         The columns of the study's dimensions, at each row's place on its grid.
     key : str
         What notices call the table.
-    anew : bool
-        Work out again all that follows from written bars, even if the table writes none.
+    exact : bool
+        Make each beam as `check` would. Otherwise what the study took from its own bars holds wherever it can.
     chosen : collection of str
         The names whose values the user has selected. They stand above what written stirrups leave unsaid.
     """
-    count, held = len(cases.labels), study.resolve_formulas(places)
-    # A column cannot take the place of a distribution that the results have taken in.
-    columns = {name: column for name, column in cases.columns.items() if name not in study.scattered_names}
-    cases = replace(cases, columns=columns, units={name: cases.units[name] for name in cases.units.keys() & columns})
-    for name in cases.parameters.keys() & columns.keys() & (held.keys() - study.defaults.keys() | study.implied.keys()):
-        columns[name] = np.where(np.isnan(columns[name]), held[name], columns[name])
-    fill_empty_cells(study, cases, key, beside=places)
-    for name, value in _unwritten_stirrups(cases).items():
-        if name in {*study.given_units, *study.formulas, MILD} - set(chosen):
-            columns[name], cases.units[name] = np.full(count, value), "1"
-    if EFFECTIVE_DEPTH.name in cases.parameters.keys() - study.formula_names:
-        _put_depth_above_centroids(study, cases, places)
-    displaced = _displaced(study, cases, held)
+    count, bars_anew = len(cases.labels), exact or writes_steel(cases)
+    cases = _completed(study, cases, places, key, chosen)
+    columns, displaced = cases.columns, _displaced(study, cases, study.resolve_formulas(places))
     columns |= {name: np.broadcast_to(column, count) for name, column in places.items() if name not in displaced}
-    if anew := anew or writes_steel(cases):
-        with_bars = [f"area_{face}" for face in _FACES if f"area_{face}" in study.bars or f"bars_{face}" in places]
-        cases.bars = cases.bars | {name: _bars_of_rows(study, cases, name) for name in with_bars if name in columns}
-        if EFFECTIVE_DEPTH.name in places:
-            cases.parameters = {EFFECTIVE_DEPTH.name: EFFECTIVE_DEPTH.name} | cases.parameters
-        for name in {
-            f"{each}_{name.removeprefix('area_')}"
-            for each in (*MEASURES, "bars", "number_of_bars")
-            for name in cases.bars
-        }:
-            displaced.add(name)
-            columns.pop(name, None)
+    if bars_anew:
+        displaced |= _adopt_bars(study, cases, places, exact)
     units = {name: unit for name, unit in study.given_units.items() if name not in displaced}
     numbers = [name for name, column in columns.items() if column.dtype != object]
     rows = replace(
@@ -146,7 +177,7 @@ def study_of_rows(
         distributions={name: each for name, each in study.distributions.items() if name not in {*columns, *displaced}},
         readings=(*(each for each in study.readings if each.get("unchecked") in places), *cases.readings),
     )
-    if anew:
+    if bars_anew:
         rows = rewritten(rows, {name: texts for name, texts in study.bars.items() if name not in cases.bars}, cases)
     return rows.kind.attach(rows)
 

@@ -39,7 +39,8 @@ def _corners_in_block(
         within = positions[:, points] - at * chunk
         places = (places[:, None] * np.int32(chunk) + within.astype(np.int32)).reshape(-1, len(points))
         is_here = (is_here[:, None] & (within >= 0) & (within < chunk)).reshape(-1, len(points))
-    targets, places = (np.arange(len(places))[:, None] * count + points)[is_here], places[is_here]
+    targets = np.arange(len(places), dtype=np.int32)[:, None] * np.int32(count) + points.astype(np.int32)
+    targets, places = targets[is_here], places[is_here]
     return targets, [cube.decoded(layer, block).ravel().take(places) for layer in range(len(cube.layers))]
 
 

@@ -126,7 +126,10 @@ def _mixed(study: Study, name: str, low: Array, high: Array, weight: Array) -> A
         return low | high
     if study.results[name].safe_side < 0:  # an infinite β would make its whole cell seem safe
         low, high = np.where(low == np.inf, high, low), np.where(high == np.inf, low, high)
-    return np.where(low == high, low, (1 - weight) * low + weight * high)
+    mixed = np.asarray((1 - weight) * low)
+    mixed += weight * high
+    np.copyto(mixed, low, where=low == high)  # exactly, and also where they are infinite
+    return mixed
 
 
 def blanked(values: Any, blank: Array) -> Array:
@@ -226,7 +229,7 @@ class Interpolated(LookedUp):
         corners = {}
         for name, values in self.grid.read(results_to_blend(self.study, names, self.grid.stored), wide).items():
             # Each axis is cut into its two sides, and the sides go in front of all the axes.
-            layers = values.shape[:-count]
-            values = np.moveaxis(values.reshape(*layers, *split), range(-2 * count, 0, 2), range(-2 * count, -count))
-            corners[name] = values.reshape(*layers, *(size for size in split[::2] if size == 2), *split[1::2])
+            layers = values.shape[: values.ndim - count]
+            values = np.moveaxis(values.reshape([*layers, *split]), range(-2 * count, 0, 2), range(-2 * count, -count))
+            corners[name] = values.reshape([*layers, *(size for size in split[::2] if size == 2), *split[1::2]])
         return blend(self.study, corners, cells)

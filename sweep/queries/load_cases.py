@@ -37,7 +37,7 @@ def _refuse_other_beams(study: Study, cases: Cases, loads: Mapping[str, Array]) 
         places = {name: column.ravel() for name, column in study.columns_at([end] * len(study.dims)).items()}
         places |= loads
         with collect_notices():  # they would be of beams that are not checked
-            rows = study_of_rows(study, beams, places, key="loads", anew=False, chosen=study.dims)
+            rows = study_of_rows(study, beams, places, key="loads", chosen=study.dims)
         apart = differences(study, places, rows, beams, within=1e-3)
         if names := list(apart):
             steel = (*beams.bars, "stirrup_spacing", EFFECTIVE_DEPTH.name)

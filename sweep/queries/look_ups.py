@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Array
-from ..config.look_up_rows import USUAL_STIRRUPS, counts_by_magnitude, differences, study_of_rows
+from ..config.look_up_rows import USUAL_STIRRUPS, column_name, counts_by_magnitude, differences, study_of_rows
 from ..config.with_tables import fill_empty_cells
 from ..errors import InputError, about, listed, notify
 from ..notation.bars import read_bars
@@ -179,13 +179,13 @@ def look_up(
             )
         study, points = _with_other_dimensions(source, points, selection, between, cross)
     fill_empty_cells(study, points, "at", only=study.dims)
-    shown = [*(name for name in points.columns if name not in (MILD, EMPTY_LOADS)), *study.dims]
+    shown = [*(column_name(study, name) for name in points.columns if name not in (MILD, EMPTY_LOADS)), *study.dims]
     with about("at"):
         cells, places, unknown = _placed(study, points, between)
         for name in points.units.keys() & study.model.inputs.keys() if exact else ():
             filled = ~np.isnan(points.columns[name])
             checks.check_values(study.model.inputs[name], points.columns[name][filled], points.row_numbers[filled])
-        rows = study_of_rows(study, points, places, key="at", anew=exact, chosen={*selection, *study.dims})
+        rows = study_of_rows(study, points, places, key="at", exact=exact, chosen={*selection, *study.dims})
     # A flag that is not stored is worked out for the row's own beam, but a solved value may have been held to it.
     with_flags = "flags" in study.outputs or bool(study.results.found)
     differing = differences(study, places, rows, points, within=AS_PRINTED, with_flags=with_flags)

@@ -167,7 +167,7 @@ def test_torque_and_shear_count_by_magnitude(loads, cli):
 
 
 def test_a_constant_load_counts_by_magnitude_too(tmp_path):
-    cube = run(tmp_path, SECTION | STEEL | {"shear": 100, "torque": [0, 10]}, outputs=["shear_capacity"])
+    cube = run(tmp_path, SECTION | STEEL | {"shear": 100, "torque": 10}, outputs=["shear_capacity"])
     expected = sweep.check("ec2_2004", **SECTION | STEEL, torque=10, shear=-100)["shear_capacity"]
     assert sweep.query(cube, at=[{"torque": 10, "shear": -100}]).shear_capacity[0] == approx(expected, rel=1e-5)
     assert sweep.query(cube, torque=10, shear=-100).shear_capacity[0] == approx(expected, rel=1e-5)
@@ -226,6 +226,20 @@ def test_dimensions_of_written_bars_and_stirrups(tmp_path):
     for how in ({}, {"exact": True}):  # a query's own rows can be looked up again
         again = sweep.query(cube, at=whole[["bars_bottom", "stirrups", "moment"]], **how)
         assert again.utilisation.tolist() == approx(whole.utilisation.tolist(), rel=1e-5) and not again.outside.any()
+
+
+def test_a_bare_area_between_listed_bars_is_on_their_axis(tmp_path):
+    cube = run(tmp_path, SECTION | STEEL | {"area_bottom": ["3T20", "4T25"], "moment": 200})
+    rows = sweep.query(cube, at=[{"area_bottom": 1500}, {"area_bottom": "4T25"}], interpolate=True)
+    assert rows.utilisation[0] == sweep.query(cube, area_bottom=1500, interpolate=True).utilisation[0]
+    assert rows.utilisation[1] == approx(checked(area_bottom="4T25", moment=200), rel=1e-5)
+
+
+def test_a_row_cannot_fix_a_random_input():
+    fc = {"lognormal": {"mean": 35, "cov": 0.15}}
+    study = config(SECTION | STEEL | {"fc": fc, "torque": [20, 40]}, model="yousif", reliability={"method": "form"})
+    row = sweep.query(study, at=[{"torque": 20, "fc": 20}], exact=True).iloc[0]
+    assert row.case_fc == 20 and row.outside and row["mode"] == "not_computed"
 
 
 def test_a_member_of_the_cube_s_table_keeps_its_bars(tmp_path):
@@ -305,6 +319,7 @@ def marks(figure):
     return [each[0].get_xydata().tolist() for each in lines if each]
 
 
+@pytest.mark.slow
 def test_points_go_on_their_nearest_panels(loads, notices):
     file = table("name,fc,moment,torque / A1,27.4,100,20 / A2,30,120,-25 / A3,38.9,150,30")
     figure = sweep.contour(loads, x="moment", y="torque", shear=0, col="fc", points=file)

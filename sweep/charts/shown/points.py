@@ -68,7 +68,7 @@ class Points:
         """The study of the rows, each with these columns of the chart where it gives none."""
         own = {name: self.columns.get(name, column) for name, column in self.table.columns.items()}
         with about("points"):
-            return study_of_rows(self.view.study, replace(self.table, columns=own), places, key="points", anew=False)
+            return study_of_rows(self.view.study, replace(self.table, columns=own), places, key="points")
 
     def _numbers(self) -> dict[str, Array]:
         """The numeric columns. A test's load is its capacity, and its solved parameter is what it required."""
