@@ -1,19 +1,23 @@
 """Lists of written bars or stirrups that no one number tells apart. Each becomes a dimension labelled by its texts.
 
 `[4T16, 1T32]` have the same area, and `[T8@200, T10@150]` differ in bar as well as in spacing. Other lists stay ranges
-of the area or of the spacing.
+of the area or of the spacing, unless `optimise` chooses from them: its answer is then written as they were.
 """
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
+from .. import limits
 from ..equations.bar_functions import area_of
 from ..errors import InputError, about, notify, shown
 from ..notation.bars import STIRRUP_NAMES, read_bars, read_stirrups
-from ..notation.spelling import fold, split_header
+from ..notation.numbers import convert, whole_number
+from ..notation.spelling import fold, read_keys, split_header
 from ..study.dimensions import BarsDimension, Dimension, StirrupsDimension
+from ..study.labels import without_label
 from ..study.parameter_entries import SAME_LABEL
 from ..study.parameters import STIRRUP_KEYS
 from ..tables.values import MILD
@@ -26,12 +30,12 @@ def _labels(items: list[Any]) -> np.ndarray:
     return np.array(texts, dtype=object)
 
 
-def _bars(name: str, items: list[Any]) -> Dimension | None:
+def _bars(name: str, items: list[Any], is_chosen: bool) -> Dimension | None:
     if not any(map(read_bars, items)):
         return None
     areas = np.array([area_of(str(item)) for item in items])
     ordered = np.sort(areas)
-    if not (np.diff(ordered) <= SAME_LABEL * ordered[1:]).any():
+    if not is_chosen and not (np.diff(ordered) <= SAME_LABEL * ordered[1:]).any():
         return None
     dimension = name.replace("area_", "bars_")
     return BarsDimension(
@@ -39,7 +43,7 @@ def _bars(name: str, items: list[Any]) -> Dimension | None:
     )
 
 
-def _stirrups(items: list[Any], given_apart: Collection[str]) -> Dimension | None:
+def _stirrups(items: list[Any], given_apart: Collection[str], is_chosen: bool) -> Dimension | None:
     """`given_apart` are the parameters that have entries of their own, which stand above what is written."""
     read = [read_stirrups(item) for item in items]
     if not any(read):
@@ -48,7 +52,7 @@ def _stirrups(items: list[Any], given_apart: Collection[str]) -> Dimension | Non
     if len(stirrups) < len(items):
         raise InputError(f"{shown(items[read.index(None)])} has no bar. Write each item alike, as in T10@150.")
     values = [{"stirrup_legs": 2.0} | each.values | {MILD: float(each.mild)} for each in stirrups]
-    if len({(each["stirrup_area"], each["stirrup_legs"], each[MILD]) for each in values}) == 1:
+    if len({(each["stirrup_area"], each["stirrup_legs"], each[MILD]) for each in values}) == 1 and not is_chosen:
         return None
     names = [
         name for name in STIRRUP_NAMES if name not in given_apart and any(name in each.values for each in stirrups)
@@ -61,24 +65,57 @@ def _stirrups(items: list[Any], given_apart: Collection[str]) -> Dimension | Non
     return StirrupsDimension(StirrupsDimension.RESERVED_NAME, _labels(items), columns)
 
 
-def take_listed_steel(given: Any, known: Collection[str]) -> tuple[Any, list[Dimension]]:
-    """The entries of `parameters` without such lists, and the dimensions that those make."""
+def _every_combination(given: Any) -> list[str]:
+    """`{count: [2, 3], diameter: [16, 20]}` as written bars. A diameter is in mm, or is a US size such as `#8`."""
+    keys = read_keys(given, ("count", "diameter"), ("count", "diameter"))
+    counts, sizes = (
+        [*each] if isinstance(each, list | tuple | range) else [each] for each in (keys["count"], keys["diameter"])
+    )
+    if not 0 < len(counts) * len(sizes) <= limits.LISTED_BARS:
+        raise InputError(f"that makes {len(counts) * len(sizes):,} kinds of bars. Give from 1 to {limits.LISTED_BARS}.")
+    with about("count"):
+        counts = [whole_number(count, 0, 200) for count in counts]
+    with about("diameter"):
+        forms = [
+            f"({{}}) {size}" if re.fullmatch(r"#\d+", str(size)) else f"{{}}T{convert(size, 'mm'):g}" for size in sizes
+        ]
+    return list(dict.fromkeys(form.format(count) if count else "0" for count in counts for form in forms))
+
+
+def take_listed_steel(
+    given: Any, known: Collection[str], to_choose: Collection[str] = ()
+) -> tuple[Any, list[Dimension]]:
+    """The entries of `parameters` without such lists, and the dimensions that those make.
+
+    `{bars: {count, diameter}}` is written out first. `to_choose` are the names under `optimise.over`.
+    """
     if not isinstance(given, Mapping):
         return given, []
-    rest, dimensions = dict(given), []
+    rest, dimensions, chosen = dict(given), [], set(map(fold, to_choose))
     for key, entry in given.items():
-        items = entry.get("values") if isinstance(entry, Mapping) and entry.keys() == {"values"} else entry
-        if not isinstance(items, list | tuple) or not any(isinstance(item, str) for item in items):
-            continue
         name, dimension = fold(key), None
         with about(f"parameters.{key}"):
+            if isinstance(entry, Mapping) and "bars" in entry and name.startswith("area_"):
+                with about("bars"):
+                    written = {"values": _every_combination(entry["bars"])}
+                entry = rest[key] = {each: value for each, value in entry.items() if each != "bars"} | written
+            items = (
+                entry.get("values")
+                if isinstance(entry, Mapping) and without_label(entry).keys() == {"values"}
+                else entry
+            )
+            if not isinstance(items, list | tuple) or not any(isinstance(item, str) for item in items):
+                continue
             if name.startswith("area_") and name in known:
-                dimension = _bars(name, list(items))
+                is_chosen = bool(chosen & {name, name.replace("area_", "bars_")})
+                dimension = _bars(name, list(items), is_chosen)
             elif name in STIRRUP_KEYS and "stirrup_spacing" in known:
+                is_chosen = bool(chosen & set(STIRRUP_KEYS))
                 others = {fold(split_header(other, known)[0]) for other in given if other != key}
-                dimension = _stirrups(list(items), others)
+                dimension = _stirrups(list(items), others, is_chosen)
         if dimension:
             del rest[key]
             dimensions.append(dimension)
-            notify(f"{key}: no one number tells these apart, so they are the labels of the dimension {dimension.name}.")
+            if not is_chosen:
+                notify(f"{key}: no one number tells these apart, so they label the dimension {dimension.name}.")
     return rest, dimensions

@@ -15,6 +15,7 @@ from ..study import checks
 from ..study.dimensions import BarsDimension, CaseDimension, Dimension
 from ..study.draft import Draft
 from ..study.kinds import KINDS
+from ..study.kinds.goal import in_british, read_goal
 from ..study.parameter_entries import Axis
 from ..study.parameters import formulas_of, read_labels, read_parameters, reserved_names, with_stirrups
 from ..study.reading import assemble, read_kind
@@ -88,7 +89,7 @@ def _given_keys(config: Any) -> dict[str, Any]:
     """A key with no value is not given, except that `reliability:` alone asks for its defaults."""
     if config is None:
         raise InputError("The config is empty. `sweep init` writes one to start from.")
-    keys = read_keys(config, list(config_keys()), ["model"]).items()
+    keys = read_keys(in_british(config), list(config_keys()), ["model"]).items()
     return {key: value for key, value in keys if value is not (False if key == "reliability" else None)}
 
 
@@ -108,7 +109,9 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mappi
     config = _given_keys(config)
     chosen = read_model(config, folder, confined)
     known = known_parameters(chosen.model)
-    given, steel = take_listed_steel(config.get("parameters", {}), known)
+    with about("optimise"):
+        to_choose = read_goal(config["optimise"]).over if "optimise" in config else ()
+    given, steel = take_listed_steel(config.get("parameters", {}), known, to_choose)
     given, mild = with_stirrups(given, known)
     entries = read_parameters(chosen.model, given)
     draft, users_names = Draft(config, chosen, entries, read_labels(chosen.model, given), folder, confined), {*entries}

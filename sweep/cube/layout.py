@@ -54,7 +54,7 @@ def choose_chunks(study: Study) -> tuple[int, ...]:
     layers = 4 if "utilisation_by_mode" in study.outputs else 1
     # Along many samples each input takes as much room as the results.
     inputs = 8 if study.draws and len(study.draws) > LONG else 1
-    points = max(BLOCK_POINTS // max(layers, inputs, study.cost), 1)
+    points = study.points_in_block(BLOCK_POINTS, max(layers, inputs))
     # A cube of few blocks is quick to read anyway, and cannot give a small share.
     share = max(_SLICE_SHARE, _SLICE_BLOCKS * points / study.size)
     candidates = []

@@ -33,11 +33,14 @@ SPARE = f"{PRIVATE}/attributes"
 def variable_attributes(study: Study, name: str) -> dict[str, Any]:
     """The attributes of a result's array, as the CF conventions have them."""
     result, modes, flags = study.results[name], study.model.mode_names, study.results.flags
-    attributes: dict[str, Any] = {"units": result.unit or "1", "long_name": result.description}
+    unit = study.unit_label(result.named_after) or result.unit or "1"
+    attributes: dict[str, Any] = {"units": unit, "long_name": result.description}
     if name == "mode":
         attributes |= {"flag_values": list(range(len(modes))), "flag_meanings": " ".join(modes)}
     elif result.in_units_of_layers:
         attributes[f"units_by_{result.over}"] = [study.units[each] or "1" for each in result.layers]
+    elif result.labels:
+        attributes["labels"] = list(result.labels)
     elif name == "flags":
         masks = [1 << bit for bit in range(len(flags))]
         attributes |= {"flag_masks": masks, "flag_meanings": " ".join(flag.name for flag in flags)}

@@ -53,6 +53,7 @@ def _listed(entry: Any) -> list[Any]:
 
 def to_config(study: Study) -> dict[str, Any]:
     """The resolved config. Long axes, cases and draws are in the cube's coordinates instead."""
+    study = study.kind.detach(study)
     units = study.given_units
     parameters: dict[str, Any] = {name: {"value": v, **_unit(units[name])} for name, v in study.constants.items()}
     for dimension in study.dimensions:
@@ -88,6 +89,7 @@ def _storable(array: Array) -> Array:
 
 def to_bytes(study: Study) -> bytes:
     """The record of a study: a line of JSON, and then the labels and columns of its dimensions."""
+    cubes_own, study = study, study.kind.detach(study)
     header: dict[str, Any] = {
         "config": to_config(study),
         "units": dict(study.given_units),
@@ -100,6 +102,8 @@ def to_bytes(study: Study) -> bytes:
     header |= {"theory": study.theory} if study.theory else {}
     if codes := study.kind.as_config(study).get("designed_by"):
         header["designed_by"] = _listed(codes)
+    if cubes_own.dims != study.dims:
+        header["coordinates"] = [name for each in cubes_own.dimensions for name in (each.name, *each.columns)]
     stored = [dimension for dimension in study.dimensions if dimension.is_stored]
     header |= {"drawn_again": True} if len(stored) < len(study.dims) else {}
     arrays = [array for d in stored for array in ([] if d.is_axis else [d.labels]) + list(d.columns.values())]
@@ -205,8 +209,9 @@ def _check(study: Study) -> None:
     for reading in study.readings:
         require(all(isinstance(reading[key], str) for key in ("file", "header", "how")), "a table's record is odd")
     require(all(isinstance(text, str) for texts in study.bars.values() for text in texts), "written bars are odd")
-    for dimension in study.dimensions:
-        _check_dimension(study, dimension)
+    whole = study.kind.detach(study)
+    for dimension in whole.dimensions:
+        _check_dimension(whole, dimension)
     for option in (each for each in study.model.options if each.choices and not each.or_file):
         require(study.options.get(option.name, option.choices[0]) in option.choices, "an option is not known")
     _ = study.condition, study.beam_dims, to_config(study)
@@ -252,7 +257,8 @@ def array_names(data: bytes) -> set[str]:
         header = json.loads(io.BytesIO(data).readline())
         outputs = header["config"]["outputs"]
         stored = _with_coordinates(header)
-        names = {*outputs, *(name for each in stored for name in (each["name"], *each["columns"]))}
+        coordinates = [name for each in stored for name in (each["name"], *each["columns"])]
+        names = {*outputs, *header.get("coordinates", coordinates)}
         names |= set(further_dimensions(header["config"]).values())
         return {name for name in names if _ARRAY_NAME.fullmatch(name)}
     except (ValueError, LookupError, TypeError, RecursionError):
@@ -261,7 +267,7 @@ def array_names(data: bytes) -> set[str]:
 
 def format_version(study: Study) -> int:
     """The lowest version of the cube format whose readers would pass over nothing that the study holds."""
-    if study.labels.keys() & study.distributions.keys():
+    if study.labels.keys() & study.distributions.keys() or any("unit_label" in each for each in study.labels.values()):
         return 3
     drawn = [(each.kind, {*each.terms}, each.formulas) for each in study.distributions.values()]
     plain = all(kind in DISTRIBUTIONS[:3] and not keys & {"sd", "fractile"} and not f for kind, keys, f in drawn)
@@ -306,7 +312,7 @@ def differences(old: Study, new: Study) -> list[str]:
     """The changes from old to new other than added values and added outputs."""
     if old.model_name != new.model_name:
         return [f"model: was {old.model_name}, now {new.model_name}"]
-    before, after = _settings(old), _settings(new)
+    before, after = (_settings(each.kind.detach(each)) for each in (old, new))
     found = [
         f"{key}: was {shown(before.get(key, 'not given'))}, now {shown(after.get(key, 'not given'))}"
         for key in before | after

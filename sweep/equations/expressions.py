@@ -135,7 +135,8 @@ def parse(text: Any) -> ast.expr:
     """Give the syntax tree of an expression. Nothing in it is run."""
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"{shown(text)} is not an expression. Write text such as '0.01 * width * height'.")
-    if len(text) > limits.EXPRESSION_CHARACTERS:
+    outside_quotes = re.sub(r"'[^']*'", "", text)  # a list of written bars may be long
+    if len(outside_quotes) > limits.EXPRESSION_CHARACTERS or len(text) > limits.EXPRESSION_WITH_QUOTES:
         raise InputError(f"the expression is over {limits.EXPRESSION_CHARACTERS} characters. Name its parts.")
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -8,6 +8,7 @@ the results' memory.
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import product
+from operator import le
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,6 +104,8 @@ def _fill(
     program = program_for(model, tuple(results.keys), inputs, precision == "float32")
 
     block = grid.block if grid else shape
+    # Only then is each piece one stretch of the results' memory.
+    assert all(map(le, shape[1:], block[1:])), "a shape may exceed its block only along the first axis"
     blocks_in_job = among / math.prod(block) if among else 1
     compiling_pays = rank > 0 and program.work(block) * blocks_in_job > NUMPY_OPERATIONS
     piece = grid.block if grid else contiguous_piece(shape, _KERNEL_POINTS)

@@ -10,29 +10,23 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..arrays import Array, Span
+from ..cube.cube import Cube
 from ..cube.layout import BLOCK_POINTS, pieces
 from ..engine.admission import needs_of
 from ..engine.dispatch import Cluster, Threads, stream
-from ..equations.declaration import EXCLUDED, FIRST_MODE, UNLOADED, Model
-from ..errors import InputError
+from ..equations.declaration import EXCLUDED, UNLOADED, Mode
 from ..study.inputs import Index
+from ..study.names import Names
 from ..study.study import Study
-from .names import UNSOLVED, Names
 
 Result = TypeVar("Result")
 UNCHECKED = " unchecked"  # a name for whether a row of a table has a force that is not checked
 
 
-def _scan_block(shape: Sequence[int], cost: int) -> tuple[int, ...]:
+def _scan_block(shape: Sequence[int], study: Study) -> tuple[int, ...]:
     # Along one long axis each input takes as much room as the results.
     room = 16 * max(shape, default=0) // max(math.prod(shape), 1)
-    return pieces(shape, max(BLOCK_POINTS // max(cost, room), 1)).chunks
-
-
-def ductile(model: Model, mode: Array, flags: Any) -> Array:
-    """Tell where the steel yields in the governing mode, and no flag says that the beam is brittle."""
-    by_code = np.array([False] * FIRST_MODE + [each.ductile for each in model.modes])
-    return by_code[mode] & (flags & model.flag_mask("brittle") == 0)
+    return pieces(shape, study.points_in_block(BLOCK_POINTS, room)).chunks
 
 
 @dataclass(frozen=True)
@@ -51,6 +45,7 @@ class Source(Names):
     - Any other answer leaves the point out, and says how many it left out. `gaps.py` counts them.
     """
 
+    cube: Cube | None = None
     points: int = field(default=0, kw_only=True)  # how many are about to be asked for, which says if compiling pays
     block: tuple[int, ...] | None = field(default=None, kw_only=True)  # of a scan, whose parts then share one kernel
     points_off_grid: int = field(default=0, kw_only=True)  # as `points`, for those that `at` will be asked for
@@ -58,12 +53,16 @@ class Source(Names):
     def scanning(self, index: list[Array]) -> "Source":
         """Give this source, made ready to be asked for all of these positions."""
         shape = [len(part) for part in index]
-        block = self.cube.blocks.chunks if self.cube else _scan_block(shape, self.study.cost)
+        block = self.cube.blocks.chunks if self.cube else _scan_block(shape, self.study)
         return replace(self, points=math.prod(shape), block=block if math.prod(shape) > math.prod(block) else None)
 
     def pass_or_fail(self) -> "Source":
         """Give a source for questions that only compare the utilisation with 1, which need no search for λ."""
         return self if "utilisation" in self.stored else replace(self, study=replace(self.study, pass_or_fail=True))
+
+    @property
+    def stored_modes(self) -> tuple[Mode, ...]:
+        return self.cube.modes if self.cube else ()
 
     @property
     def stored(self) -> tuple[str, ...]:
@@ -95,26 +94,6 @@ class Source(Names):
         for name, text in texts.items():
             values[name] = values[text] if self.labels_of(name) is not None else self.expression(text)(values)
         return values
-
-    def derive(self, names: Iterable[str], values: Mapping[str, Any], results: Mapping[str, Array]) -> dict[str, Any]:
-        """Give the values of these names, from those of the inputs and of the results that they need."""
-        found = {}
-        if set(names) & set(self.study.found_names) - results.keys():
-            values = {**values, **self.study.values_at(values, results)}
-        for name in names:
-            if name == "ductile":
-                found[name] = ductile(self.study.model, results["mode"], results.get("flags", 0))
-            elif name == UNSOLVED and self._marks_unsolved:
-                found[name] = np.isnan(results[self.study.results.answer]) & (results["mode"] >= UNLOADED)
-            elif name in self._flags:
-                found[name] = results["flags"] >> self._flags[name] & 1 == 1
-            elif name in self.layers and name not in values:
-                found[name] = results[self.layers[name][0]][self.layers[name][1], ...]
-            elif name in results or name in values:
-                found[name] = results[name] if name in results else values[name]
-            else:
-                raise InputError(f"{name} is a label, and has no value here. Use an input or a result.")
-        return found
 
     def at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
         """Give the values of these names at any values of the columns, on or off the grid."""
@@ -187,7 +166,7 @@ class Source(Names):
         """Cut each dimension's positions into rising runs, so that each combination of runs is a bounded read."""
         if self.cube:
             return self.cube.runs(index)
-        return list(map(in_runs, index, _scan_block([len(part) for part in index], self.study.cost)))
+        return list(map(in_runs, index, _scan_block([len(part) for part in index], self.study)))
 
     def stream(self, function: Callable[[Any], Result], parts: Iterable[Any], client: Any = None) -> Iterator[Result]:
         """Give the function of each part, in order. It runs on threads, or on workers that are fit for this source."""

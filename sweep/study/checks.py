@@ -76,6 +76,8 @@ def check_names(study: Study, names: Sequence[str], used: set[str]) -> None:
     """Raise for a name that is no parameter, and that no expression uses."""
     known = known_parameters(study.model)
     for name in names:
+        if name in study.formulas and study.unit_label(name):  # a quantity to ask about later
+            continue
         if name not in known and name not in used and name not in refused_features(study.model):
             is_option = any(option.name == name for option in study.model.options)
             hint = "It is an option: move it under `options`." if is_option else suggestion(name, study.model.inputs)
@@ -99,7 +101,8 @@ def check_own_names(study: Study) -> None:
 def check_condition(study: Study) -> None:
     """Raise if `where` uses a name that has no one value before the results are known."""
     names = study.condition.names if study.condition else frozenset()
-    if unknown := names & set(study.found_names):
+    sought = [name for name in study.results.found if not study.depends_on[name]]  # a candidate is known beforehand
+    if unknown := names & set(study.following(sought)):
         raise InputError(f"where: {min(unknown)} is not known until it is solved for. Filter in `sweep query`.")
     if random := names & set(study.scattered_names):
         raise InputError(f"where: {min(random)} is random, and has no one value at a point. Use a nominal value.")
@@ -149,7 +152,7 @@ def check_study(study: Study, used: set[str], rows: Array | None) -> None:
     in_table = study.cases.columns if study.cases else {}
     idle = []
     for name in study.units:
-        if name in study.defaults:
+        if name in study.defaults or name in study.masses:
             continue
         if name in refused_features(model) and (name in known or name not in used):
             refuse_feature(study, name, values_of(study, name))
@@ -175,6 +178,10 @@ def warn_if_idle(study: Study, counts: Any) -> None:
     """Say so if no point has a result, since a search for failures would find none. `counts` are by mode code."""
     model, invalid_when = study.model, study.results.invalid_when
     counts = np.pad(counts, (0, FIRST_MODE))
+    if study.results.no_result:
+        if counts[INVALID]:
+            notify(f"At {counts[INVALID]:,} of {counts.sum():,} points, {invalid_when}.")
+        return
     if (model.graph or study.results.flags_are_doubts) and counts[INVALID] and counts[FIRST_MODE:].any():
         notify(f"{counts[INVALID]:,} of {counts.sum():,} points are invalid: {invalid_when}.")
     if not counts[FIRST_MODE:].any():

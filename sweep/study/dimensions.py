@@ -158,6 +158,17 @@ class CodeDimension(Dimension):
         return cls.NUMBER in columns and name == cls.RESERVED_NAME
 
 
+class MemberDimension(CaseDimension):
+    """The members of a building, each of which stands for all its rows of a table. One column numbers them."""
+
+    RESERVED_NAME = "member"
+    NUMBER = "member.number"
+
+    @classmethod
+    def describes(cls, name: str, columns: Mapping[str, Array]) -> bool:
+        return cls.NUMBER in columns and name == cls.RESERVED_NAME
+
+
 class BarsDimension(Dimension):
     """Written bars at one face, such as `bars_bottom`. Its columns are their area and their number in the list."""
 
@@ -183,7 +194,15 @@ class StirrupsDimension(Dimension):
         return {self.name: {"values": self.labels.tolist()}}
 
 
-DIMENSION_KINDS = (RangeDimension, CaseDimension, SampleDimension, CodeDimension, BarsDimension, StirrupsDimension)
+DIMENSION_KINDS = (
+    RangeDimension,
+    CaseDimension,
+    SampleDimension,
+    CodeDimension,
+    MemberDimension,
+    BarsDimension,
+    StirrupsDimension,
+)
 
 
 def make_dimension(name: str, labels: Array, columns: Mapping[str, Array], scale: str = "linear") -> Dimension:

@@ -16,6 +16,7 @@ from ..notation.units import BARE
 from ..theories.model_lookup import configured_model, find_model, known_parameters
 from ..theories.stored_theory import from_data
 from .dimensions import CaseDimension, Dimension
+from .masses import MASS_UNIT, mass_formulas
 
 Index = Sequence[slice | Array]  # for each dimension, the positions wanted
 
@@ -126,7 +127,18 @@ class Inputs(FieldsOnly):
         """All that the user's own expressions use."""
         terms = [text for each in self.distributions.values() for text in each.formulas.values()]
         texts = filter(None, (*self.formulas.values(), *terms, self.where))
-        return {name for text in texts for name in names_in(text)}
+        return {name for text in texts for name in names_in(text, list(self.masses))}
+
+    @cached_property
+    def masses(self) -> dict[str, str]:
+        """The formulas of `steel_mass` and `concrete_mass`, unless the user has a variable of that name."""
+        own = {name for dimension in self.dimensions for name in dimension.columns}
+        own |= {*self.given_units, *self.formulas, *self.model.inputs}
+        return {name: text for name, text in mass_formulas(self.model.inputs).items() if name not in own}
+
+    def unit_label(self, name: str) -> str:
+        """The text to show as the unit of a plain number, such as a mass or a price. It is '' if there is none."""
+        return MASS_UNIT if name in self.masses else self.labels.get(name, {}).get("unit_label", "")
 
     @cached_property
     def _undrawn(self) -> dict[str, Distribution]:
@@ -142,6 +154,7 @@ class Inputs(FieldsOnly):
     def expressions(self) -> dict[str, Expression]:
         """The user's formulas and the defaults that follow other values, each after those that it uses."""
         texts = {name: text for name, text in self.defaults.items() if isinstance(text, str)} | dict(self.formulas)
+        texts |= self.masses
         known = known_parameters(self.model)
         units = {name: known[name].unit for name in self.defaults if name not in texts} | dict(self.given_units)
         worked_out, graph = {*texts, *self._undrawn, *self.procedures}, {}
@@ -220,7 +233,8 @@ class Inputs(FieldsOnly):
         values = {name: value for name, value in self.defaults.items() if not isinstance(value, str)}
         values |= {**self._deviates, **self.constants, **given}
         for name, expression in self.expressions.items():
-            if name not in given and expression.names <= values.keys():
+            is_wanted = name not in self.masses or name in self.formula_names  # most studies have no use for a mass
+            if is_wanted and name not in given and expression.names <= values.keys():
                 values[name] = expression(values)
         return values
 

@@ -1,4 +1,4 @@
-"""`label` and `math`: what charts and tables call a parameter, in words and in TeX notation."""
+"""`label`, `math` and `unit_label`: what charts and tables call a parameter, in words and in TeX, and its unit."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 from ..errors import InputError, shown
 from ..notation.spelling import fold
 
-LABEL_KEYS = ("label", "math")
+LABEL_KEYS = ("label", "math", "unit_label")
 _LONGEST = 200
 
 
 def label_of(entry: Any) -> dict[str, str]:
-    """Those two keys of a config's entry, as far as it has them."""
+    """Those keys of a config's entry, as far as it has them."""
     given = {fold(key): text for key, text in entry.items()} if isinstance(entry, Mapping) else {}
     found = {}
     for key in (key for key in LABEL_KEYS if given.get(key) is not None):
@@ -24,7 +24,7 @@ def label_of(entry: Any) -> dict[str, str]:
 
 
 def without_label(entry: Any) -> Any:
-    """A config's entry without those two keys."""
+    """A config's entry without those keys."""
     if not isinstance(entry, Mapping):
         return entry
     return {key: value for key, value in entry.items() if fold(key) not in LABEL_KEYS}

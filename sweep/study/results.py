@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..equations.declaration import Flag, Mode, Model, Output
+from ..equations.declaration import INVALID, Flag, Mode, Model, Output
 from ..kernels.compute import dtype_of
 
 # The side to which a result may err, or be rounded, with no beam seeming safer for it. 0 is neither.
@@ -30,6 +30,10 @@ class Result:
     always_stored: bool = False
     is_a_need: bool = False  # it says how much of something the loads need, whatever the beam has
     prevented_by: str = ""  # where it is infinite, the mode that no amount of it would cure
+    labels: tuple[str, ...] = ()  # if it is a position in a list, that list
+    written_as: str = ""  # the name of its text, such as 4T20, which tables and charts show in its place
+    is_a_choice: bool = False  # it takes only listed values, so it cannot be interpolated
+    named_after: str = ""  # the variable whose `label`, `math` and `unit_label` it shares
 
     def dtype(self, precision: str) -> np.dtype:
         """The type in which it is held."""
@@ -63,6 +67,7 @@ class Found(NamedTuple):
     within: tuple[float, float]  # the range in which it is sought
     stand_in: float  # where none serves, the other results are those of a beam with this value
     how: Callable[[Callable[[float], str]], str]  # in words, given a function that writes a value with its unit
+    from_result: Callable[[Array], Array] = np.asarray  # its value, where the result only tells which one it is
 
 
 def utilisation_above_one(results: Values) -> Array:
@@ -87,6 +92,9 @@ class Results(Mapping[str, Result]):
     aim: float | None = None  # if every point is brought to one value of the main result, that value
     found: Mapping[str, Found] = field(default_factory=dict)  # by the name that expressions use
     scattered: tuple[str, ...] = ()  # the random inputs that the results have taken in: they have no value at a point
+    texts: Mapping[str, tuple[str, Array]] = field(default_factory=dict)  # for each: a result, and the texts it numbers
+    fewest_in_block: int = 1  # so many points share their work, however costly each is
+    no_result: str = ""  # what the mode `invalid` means, if it is an answer and no fault of the input
     cost: int = 1  # of a point, in evaluations of the model
     caveat: str = ""  # must stand wherever the results are shown
     not_a_check: str = ""  # why the points are not given beams under given loads, and what to ask in its place
@@ -124,7 +132,7 @@ class Results(Mapping[str, Result]):
     @property
     def of_found_inputs(self) -> list[str]:
         """The results that hold an input which is found."""
-        return [each.result for each in self.found.values()]
+        return list(dict.fromkeys(each.result for each in self.found.values()))
 
     def found_in(self, result: str) -> Found | None:
         """The input that this result holds, if it holds one."""
@@ -143,6 +151,22 @@ class Results(Mapping[str, Result]):
         if modes and self[name].over == "failure_mode":
             return tuple(mode.name for mode in modes if mode.competes)
         return self[name].layers
+
+    def blank(self, names: Collection[str], count: int) -> dict[str, Array]:
+        """Flat arrays of these results for so many points, in which every point is invalid."""
+        blank = {}
+        for result in (self[name] for name in names):
+            shape = (len(result.layers), count) if result.over else count
+            fill = {"mode": INVALID, "flags": 0}.get(result.name, np.nan)
+            blank[result.name] = np.full(shape, fill, result.dtype("float64"))
+        return blank
+
+    def shaped(self, flat: Mapping[str, Array], shape: tuple[int, ...], precision: str) -> dict[str, Array]:
+        """Flat results in the shape of their points, and in the types in which they are held."""
+        return {
+            name: each.reshape(each.shape[:-1] + shape).astype(self[name].dtype(precision))
+            for name, each in flat.items()
+        }
 
     def flag_names(self, bits: int) -> list[str]:
         """The flags that are raised in a value of the result `flags`."""

@@ -47,6 +47,10 @@ class Kind:
         """Finish a study of this kind, once all its inputs are known."""
         return study
 
+    def detach(self, study: "Study") -> "Study":
+        """The study with all the dimensions that its config gave it, as its cube records it."""
+        return study
+
     def check(self, study: "Study") -> None:
         """Raise if the study cannot be meant. A stored study is not checked again."""
 
@@ -142,6 +146,10 @@ class Study(Inputs):
         """The cost of a point, in evaluations of the model."""
         return self.results.cost
 
+    def points_in_block(self, evaluations: int, room: int = 1) -> int:
+        """How many points to work on together, for so many evaluations. `room` is the space that each takes."""
+        return max(evaluations // max(self.cost, room), self.results.fewest_in_block)
+
     @cached_property
     def found_names(self) -> tuple[str, ...]:
         """The inputs that are found at each point, and all that follow from them."""
@@ -172,7 +180,8 @@ class Study(Inputs):
         """Every named value of the beams that these results are of. A random value is at its median."""
         known = {name: value for name, value in given.items() if name not in self.found_names}
         for name, found in self.results.found.items():
-            known[name] = np.where(np.isnan(results[found.result]), found.stand_in, results[found.result])
+            result = np.asarray(results[found.result])
+            known[name] = np.where(np.isnan(result), found.stand_in, found.from_result(result))
         return self.resolve(known)
 
     def compute(

@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Array
 from ...equations.declaration import FIRST_MODE, UNLOADED, Model
 from ...equations.expressions import TRUTH, Expression
-from ...queries.names import UNSOLVED
+from ...study.names import UNSOLVED
 from . import palette
 from .scene import NO_VALUE
 from .view import View

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..draft import Draft
 from ..study import Kind
 from .designed import read_designed
+from .optimised import read_optimised
 from .random_beams import read_random_beams
 from .solved import read_solved
 
@@ -19,4 +20,5 @@ KINDS = {
     "designed_by": Key("a code that first sizes the beam at each point", read_designed),
     "reliability": Key("gives the reliability index at each point", read_random_beams),
     "solve": Key("a parameter to find at each point", read_solved),
+    "optimise": Key("finds the best of the listed beams at each point", read_optimised),
 }

@@ -1,7 +1,7 @@
 """`reliability`: each point is a beam whose inputs scatter, and its results are β and what goes with it."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,16 +72,6 @@ def _by_beta(values: Values) -> Array:
 
 def _overloaded_at_medians(values: Values) -> Array:
     return np.where(values["flags"] & BIT["fails_at_medians"], 2.0, 0.0)
-
-
-def _blank(study: Study, count: int, names: Collection[str]) -> dict[str, Array]:
-    blank = {}
-    for result in (study.results[name] for name in names):
-        shape = (len(result.layers), count) if result.over else count
-        blank[result.name] = np.full(
-            shape, {"mode": INVALID, "flags": 0}.get(result.name, np.nan), result.dtype("float64")
-        )
-    return blank
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +146,7 @@ class RandomBeams(Wrapper):
         from ...chance.analysis import analyse
         from ..limit_state import LimitState
 
-        results, pairs = _blank(study, count, study.results), self.settings["correlation"]
+        results, pairs = study.results.blank(study.results, count), self.settings["correlation"]
         for name, procedure in study.procedures.items():
             assert isinstance(procedure.function, Sizing)
             size, breaks_limit = procedure.function.results(study.resolve_formulas(columns))
@@ -195,7 +185,7 @@ class RandomBeams(Wrapper):
         columns = {**given, **{name: np.broadcast_to(given[name], shape).ravel() for name in varying}}
         kept = study.condition(values) if request.exclude and study.condition else True
         wanted = np.flatnonzero(np.broadcast_to(kept, shape))
-        results = _blank(study, math.prod(shape), study.results.computed_with((*request.outputs, "flags")))
+        results = study.results.blank(study.results.computed_with((*request.outputs, "flags")), math.prod(shape))
         for start in range(0, len(wanted), POINTS_AT_ONCE):
             rows = wanted[start : start + POINTS_AT_ONCE]
             found = assess(study, at_rows(columns, rows), len(rows))
@@ -203,10 +193,7 @@ class RandomBeams(Wrapper):
                 found["utilisation"] = _utilisation(study, study.values_at(at_rows(columns, rows), found), len(rows))
             for name, array in results.items():
                 array[..., rows] = found[name]
-        return {
-            name: array.reshape(array.shape[:-1] + shape).astype(study.results[name].dtype(request.precision))
-            for name, array in results.items()
-        }
+        return study.results.shaped(results, shape, request.precision)
 
     def compute(
         self, study: Study, given: Mapping[str, Any], values: Mapping[str, Any], request: Request

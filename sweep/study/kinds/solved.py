@@ -24,6 +24,7 @@ from .. import results as table
 from ..dimensions import Dimension
 from ..draft import Draft
 from ..labels import LABEL_KEYS, label_of
+from ..masses import mass_formulas
 from ..parameters import Entries, reserved_names
 from ..study import Kind, Request, Study, Wrapper
 from .random_beams import TARGET_BETA, RandomBeams, at_rows
@@ -197,7 +198,8 @@ class Solved(Wrapper):
         )
 
     def kernel_model(self, study: Study) -> Model:
-        formulas = tuple((name, study.expressions[name].text) for name in self._following(study)[1:])
+        needed = {name for each in study.model.inputs for name in study.inputs_of(each)}
+        formulas = tuple((name, study.expressions[name].text) for name in self._following(study)[1:] if name in needed)
         return _searching(study.model, self.solve, formulas, tuple(study.units.items()))
 
     def with_limits(self, study: Study) -> tuple[Study, int]:
@@ -264,7 +266,10 @@ def read_solved(draft: Draft, inner: Kind) -> Kind:
     if isinstance(inner, Wrapper) and not for_beta:
         raise InputError("beside `designed_by` it can only aim at a β. Add `reliability`, or keep one of the two.")
     # Any name that an expression uses will do, such as a reinforcement ratio or a partial factor.
-    own = {name: Parameter(name, BARE, name, low=-inf) for name in sorted(used - {"required"} - reserved_names(model))}
+    own = {
+        name: Parameter(name, BARE, name, low=-inf)
+        for name in sorted(used - {"required", *mass_formulas(model.inputs)} - reserved_names(model))
+    }
     sisters = {name: each for name, each in known_parameters(model).items() if for_beta or name in used}
     solve, unit = read_solve(own | sisters | model.inputs, given, "beta" if for_beta else "utilisation")
     if solve.name not in (*used, *model.inputs):

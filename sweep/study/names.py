@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..arrays import LONG, Array, counting
-from ..cube.cube import Cube
+from ..equations.declaration import FIRST_MODE, UNLOADED, Mode, Model
 from ..equations.expressions import TRUTH, Expression, names_in
 from ..equations.three_valued import Validity, read_three_valued
-from ..errors import about
+from ..errors import InputError, about
 from ..notation.spelling import read_choice
-from ..study.inputs import FieldsOnly
-from ..study.other_models import under
-from ..study.study import Study
+from .inputs import FieldsOnly
+from .other_models import under
+from .study import Study
 
 UNSOLVED = "unsolved"  # the condition that no value within the range of `solve` serves
 
@@ -31,13 +31,23 @@ def _coded(texts: Array) -> tuple[list[str], Array]:
     return list(codes), np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
 
 
+def _ductile(model: Model, mode: Array, flags: Any) -> Array:
+    """Tell where the steel yields in the governing mode, and no flag says that the beam is brittle."""
+    by_code = np.array([False] * FIRST_MODE + [each.ductile for each in model.modes])
+    return by_code[mode] & (flags & model.flag_mask("brittle") == 0)
+
+
 @dataclass(frozen=True)
 class Names(FieldsOnly):
     """Knows the unit or the labels of each name, and which results it needs. `Source` adds the values."""
 
     study: Study
-    cube: Cube | None = None
     formulas: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # of columns that are expressions
+
+    @property
+    def stored_modes(self) -> tuple[Mode, ...]:
+        """The modes of a cube of an older revision. It is empty where the model's own serve."""
+        return ()
 
     @property
     def _marks_unsolved(self) -> bool:
@@ -46,7 +56,7 @@ class Names(FieldsOnly):
     @cached_property
     def layers(self) -> dict[str, tuple[str, int]]:
         """A name for each layer of a variable with a further dimension, such as utilisation_top or alpha_fc."""
-        results, modes = self.study.results, self.cube.modes if self.cube else ()
+        results, modes = self.study.results, self.stored_modes
         return {
             f"{name.removesuffix('_by_mode')}_{label}": (name, at)
             for name in results
@@ -70,6 +80,15 @@ class Names(FieldsOnly):
         return found
 
     @cached_property
+    def _found_texts(self) -> dict[str, tuple[str, list[str], Array]]:
+        """Texts that a result chooses: that result, their distinct values, and the code of each choice.
+
+        The last choice stands for none, and has the empty text.
+        """
+        texts = self.study.results.texts.items()
+        return {name: (result, *_coded(np.append(each, ""))) for name, (result, each) in texts}
+
+    @cached_property
     def units(self) -> dict[str, str]:
         """The unit of every number and condition that can be asked for by name."""
         study, units = self.study, dict(self.study.units)
@@ -83,12 +102,14 @@ class Names(FieldsOnly):
             units["ductile"] = TRUTH
         if self._marks_unsolved:
             units[UNSOLVED] = TRUTH
-        return units | dict.fromkeys(self._flags, TRUTH)
+        units |= dict.fromkeys(self._flags, TRUTH)
+        return {name: unit for name, unit in units.items() if name not in self._found_texts}
 
     @cached_property
     def labels(self) -> dict[str, Any]:
         """The variables whose values are positions in a list of names, each with its list."""
-        return {"mode": list(self.study.model.mode_names)} | {name: each[1] for name, each in self._texts.items()}
+        texts = (*self._texts.items(), *self._found_texts.items())
+        return {"mode": list(self.study.model.mode_names)} | {name: each[1] for name, each in texts}
 
     @cached_property
     def _expressions(self) -> dict[tuple[str, str | None], Expression]:
@@ -97,6 +118,10 @@ class Names(FieldsOnly):
     @cached_property
     def _others(self) -> dict[str, "Names"]:
         return {}
+
+    def codes_of(self, name: str) -> Array:
+        """Give the code of each label of a text column or a dimension of names. The samples' are their numbers."""
+        return self._texts[name][2] if name in self._texts else self.study.dimension(name).labels
 
     def owner_of(self, name: str) -> tuple[str, "Names", str]:
         """Split a name such as `aci_318_19.utilisation` into its prefix, that model's names, and the rest.
@@ -137,7 +162,7 @@ class Names(FieldsOnly):
         results = owner.study.results
         if not self.is_result(name) or (own == UNSOLVED and owner._marks_unsolved):
             return Validity()
-        is_a_code = own in ("mode", "flags") or owner.units[own] == TRUTH
+        is_a_code = own in ("mode", "flags") or owner.units.get(own, TRUTH) == TRUTH
         return Validity(
             mode=prefix + "mode" if is_a_code else "",
             solved=prefix + results.answer if results.aim is not None else "",
@@ -186,8 +211,35 @@ class Names(FieldsOnly):
                 needed |= {"mode", results.answer}
             elif name in self.layers or name in self._flags:
                 needed.add("flags" if name in self._flags else self.layers[name][0])
+            elif name in self._found_texts:
+                needed.add(self._found_texts[name][0])
             elif name in results:
                 needed.add(name)
             elif name in self.study.found_names:
                 needed.update(results.of_found_inputs)
         return needed
+
+    def derive(self, names: Iterable[str], values: Mapping[str, Any], results: Mapping[str, Array]) -> dict[str, Any]:
+        """Give the values of these names, from those of the inputs and of the results that they need."""
+        found = {}
+        if set(names) & set(self.study.found_names) - results.keys():
+            values = {**values, **self.study.values_at(values, results)}
+        for name in names:
+            if name == "ductile":
+                found[name] = _ductile(self.study.model, results["mode"], results.get("flags", 0))
+            elif name == UNSOLVED and self._marks_unsolved:
+                found[name] = np.isnan(results[self.study.results.answer]) & (results["mode"] >= UNLOADED)
+            elif name in self._found_texts:
+                result, _, codes = self._found_texts[name]
+                found[name] = codes[np.nan_to_num(results[result], nan=-1).astype(np.intp)]
+            elif name in self._flags:
+                found[name] = results["flags"] >> self._flags[name] & 1 == 1
+            elif name in self.layers and name not in values:
+                found[name] = results[self.layers[name][0]][self.layers[name][1], ...]
+            elif name in results or name in values:
+                found[name] = results[name] if name in results else values[name]
+            elif name in self.study.masses and self.study.expressions[name].names <= values.keys():
+                found[name] = self.study.expressions[name](values)
+            else:
+                raise InputError(f"{name} is a label, and has no value here. Use an input or a result.")
+        return found
