@@ -13,7 +13,7 @@ ORDER = [
     "queries", "insight", "validation", "reports", "charts", "service", "cli",
 ]  # fmt: skip
 # The same holds within charts/, of its folders and the modules beside them.
-CHARTS = ["options", "tabulated", "shown", "drawing", "kinds", "building", "books", "keywords", "api", "rules"]
+CHARTS = ["options", "shown", "drawing", "kinds", "building", "books", "keywords", "api", "rules"]
 ROOT = Path(sweep.__file__).parent
 FILES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path

@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 
 import sweep
 from sweep.charts.building import build
+from sweep.charts.drawing.output import as_table
 from sweep.charts.options import KINDS, Options
 from tests.helpers import BEAM, span
 
@@ -80,6 +81,12 @@ def test_a_case_with_no_result_is_marked_among_the_others():
     assert [line.points[0, 0] for line in lines if line.legend.startswith("invalid")] == [0]
 
 
+def test_a_lab_test_is_marked_without_a_value_of_what_is_solved_for():
+    tests = pd.DataFrame({"width": [200], "torque": [33]})
+    chart = scene("curves", SOLVED, {"torque": 30}, x="width", value="torque_capacity", points=tests)
+    assert [line.points.tolist() for line in chart.panels[0].lines if line.legend == "points"] == [[[200, 33]]]
+
+
 def test_a_value_that_cannot_be_worked_out_is_marked():
     chart = scene("contour", CHECKED, x="width", y="torque", value="sqrt(1 - utilisation)")
     assert "no value can be worked out" in legends(chart)
@@ -87,8 +94,9 @@ def test_a_value_that_cannot_be_worked_out_is_marked():
 
 @pytest.mark.parametrize(("kind", "roles"), [("mode-map", {"y": "torque"}), ("curves", {"by": "torque"})])
 def test_tables_leave_gaps_empty_and_count_them(kind, roles, tmp_path, notices):
-    for name in ("a.csv", "a.xlsx"):
-        sweep.chart(kind, SOLVED, x="width", value="utilisation", output=tmp_path / name, **roles)
+    chart = scene(kind, SOLVED, hover="grid", x="width", value="utilisation", **roles)
+    for form in ("csv", "xlsx"):
+        (tmp_path / f"a.{form}").write_bytes(as_table([chart], form))
     gaps = is_in_a_gap(np.repeat(GRID["width"], 7), np.tile(np.linspace(5, 155, 7), 7), True).reshape(7, 7)
     for table in (
         pd.read_csv(tmp_path / "a.csv", index_col=0),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...equations.expressions import Expression, split_label
+from ...equations.expressions import Expression, read_expression, split_label
 from ...errors import InputError
 from ..options import as_list
 from ..shown import captions, palette
@@ -17,6 +17,7 @@ from ..shown.boundaries import subdivide
 from ..shown.code_limits import least_allowed, limits_broken
 from ..shown.expression_axes import Course
 from ..shown.naming import model_words
+from ..shown.points import Points
 from ..shown.readings import gap_legend, read
 from ..shown.request import Request
 from ..shown.scene import (
@@ -226,6 +227,15 @@ def _view_and_values(request: Request) -> tuple[View, list[str]]:
     return view, values or [view.default_value()]
 
 
+def _marks(points: Points, family: _Family, label: str, value: Expression) -> list[Array]:
+    """The x and the y of a table's rows in one panel."""
+    view = points.view
+    if view.study.results.aim is not None:  # a row has its own result, so it need not show that it was solved
+        value = read_expression(value.text, view.source.units)
+    moving = view.dimensions_of("x", "by")
+    return [points.values(shown, own, family.at, moving) for own, shown in (view.axes["x"], (label, value))]
+
+
 def _caption(views: Sequence[View], families: Sequence[_Family]) -> str:
     named = [pair for family in families for pair in zip(family.headers, family.curves, strict=True)]
     parts = [captions.conditions(views[0])]
@@ -250,8 +260,7 @@ def curves(request: Request) -> Scene:
     every, (_, label, first) = [curve for family in families for curve in family.curves], wanted[0]
     minima = [[line for curve in family.curves for line in curve.least_allowed()] for family in families]
     bands = [[area for curve in family.curves for area in curve.band()] for family in families]
-    moving, shown = view.dimensions_of("x", "by"), [view.axes["x"], (label, first)]
-    marks = [[points.values(each, own, f.at, moving) for own, each in shown] for f in families] if points else []
+    marks = [_marks(points, family, label, first) for family in families] if points else []
     heights = [each.points[:, 1] for each in (*(curve.line for curve in every), *chain(*minima))]
     heights += [ring[:, 1] for band in chain(*bands) for ring in band.rings] + [ys for _, ys in marks]
     if first.text == view.limit.name and view.limit.is_a_target:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, product
 from typing import Any
 
 import contourpy
@@ -162,20 +162,17 @@ class _Map:
         if between_points or max(len(xs), len(ys)) > 4 * _HOVER_SIDE:
             xs, ys = self._subdivided(_HOVER_SIDE)
         values, gaps, found = self.read(xs[None, :], ys[:, None])
-        legends = [palette.mode_legend(self.model, code) for code in range(len(self.model.mode_names))]
+        modes = [palette.mode_legend(self.model, code) for code in range(len(self.model.mode_names))]
+        reasons = {gap: gap_legend(self.model, gap) for gap in np.unique(gaps).tolist()}
         name = "ratio" if self.other else naming.words(self.value.text)
-
-        def result(value: float, gap: int, of_main: float, mode: int) -> str:
-            if gap:
-                return gap_legend(self.model, gap)
-            if self.value.text == main and not self.other:
-                return f"{main} {of_main:.4g}\n{legends[mode]}"
-            return f"{main} {of_main:.4g}\n{name} {naming.quantity(value, self.unit)}\n{legends[mode]}"
-
-        across, texts = [naming.point(self.x, x) for x in xs], []
-        for row, y in enumerate(naming.point(self.y, y) for y in ys):
-            cells = map(result, *(each[row].tolist() for each in (values, gaps, found[main], found["mode"])))
-            texts.append([f"{x}\n{y}\n{cell}" for x, cell in zip(across, cells, strict=True)])
+        numbers = [f"{main} {each:.4g}" for each in found[main].ravel().tolist()]
+        if self.value.text != main or self.other:
+            others = [naming.quantity(each, self.unit) for each in values.ravel().tolist()]
+            numbers = [f"{first}\n{name} {second}" for first, second in zip(numbers, others, strict=True)]
+        places = product([naming.point(self.y, y) for y in ys], [naming.point(self.x, x) for x in xs])
+        cells = zip(places, numbers, found["mode"].ravel().tolist(), gaps.ravel().tolist(), strict=True)
+        flat = [f"{x}\n{y}\n{reasons[gap]}" if gap else f"{x}\n{y}\n{n}\n{modes[m]}" for (y, x), n, m, gap in cells]
+        texts = [flat[start : start + len(xs)] for start in range(0, len(flat), len(xs))]
         self.panel.hover = Hover(self.across(xs), self.up(ys), texts)
 
 
