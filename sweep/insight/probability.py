@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..equations.declaration import UNLOADED
 from ..equations.expressions import TRUTH
 from ..errors import InputError, notify
+from ..queries.gaps import shows_in_modes
 from ..queries.groups import Groups, cell_numbers
 from ..queries.opening import open_source
 from ..queries.selection import merged, narrow
@@ -40,7 +41,9 @@ def _tally(source: Source, codes: int, axis: int, part: Any) -> Array:
     """Count the samples of each mode code, those that are overloaded, and those with no result."""
     overload = source.expression("utilisation > 1", TRUTH)
     values = source.fetch({"mode", *overload.names}, part)
-    tests = (*(values["mode"] == code for code in range(codes)), overload(values), overload.undecided(values))
+    # The modes tell more quickly where there is no result, unless a point can be unsolved.
+    left_out = values["mode"] < UNLOADED if shows_in_modes(source, overload.names) else overload.undecided(values)
+    tests = (*(values["mode"] == code for code in range(codes)), overload(values), left_out)
     return np.stack([_count_along(test, axis) for test in tests], axis=-1)
 
 

@@ -8,6 +8,7 @@ What a `Groups` holds can be added to another as rows, so workers can each reduc
 
 import math
 from collections.abc import Mapping, Sequence
+from operator import gt
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,13 @@ _STARTS: dict[np.ufunc, float] = {np.add: 0, np.maximum: -np.inf, np.minimum: np
 
 def numbered(keys: Sequence[Any]) -> tuple[Array, int]:
     """Number the combinations of values that occur in arrays which broadcast together, and give their count too."""
-    shape = np.broadcast_shapes(*map(np.shape, keys))
-    numbers, count = np.zeros(math.prod(shape), np.int64), 1
+    numbers, count = np.zeros((), np.int64), 1
     for key in keys:
-        distinct, position = distinct_of(np.broadcast_to(key, shape).ravel())
-        combinations, numbers = distinct_of(numbers * len(distinct) + position)
-        count = len(combinations)
-    return numbers.reshape(shape), count
+        distinct, position = distinct_of(np.ravel(key))
+        paired = numbers * len(distinct) + position.reshape(np.shape(key))
+        combinations, position = distinct_of(paired.ravel())
+        numbers, count = position.reshape(paired.shape), len(combinations)
+    return numbers, count
 
 
 def cell_numbers(sides: Sequence[Array], sizes: Sequence[int]) -> Array:
@@ -39,7 +40,10 @@ def cell_numbers(sides: Sequence[Array], sizes: Sequence[int]) -> Array:
 
 def _reduced(function: np.ufunc, values: Any, shape: Sequence[int]) -> Array:
     """Reduce along the axes on which `shape` is 1, and give a flat array with a value for each place in `shape`."""
-    values = np.broadcast_to(values, np.broadcast_shapes(np.shape(values), shape))
+    if np.shape(values) == shape:
+        return np.ravel(values)
+    if len(shape) != np.ndim(values) or any(map(gt, shape, np.shape(values))):
+        values = np.broadcast_to(values, np.broadcast_shapes(np.shape(values), shape))
     shape = (1,) * (values.ndim - len(shape)) + tuple(shape)
     # The last axes go together, and then the others from the first: reducing short rows is slow.
     last = max((axis + 1 for axis, size in enumerate(shape) if size > 1), default=0)
@@ -53,7 +57,10 @@ def _reduced(function: np.ufunc, values: Any, shape: Sequence[int]) -> Array:
 
 def _spread(values: Any, shape: tuple[int, ...], positions: Array) -> Array:
     """Give the values at flat positions of a shape to which they broadcast."""
-    return np.broadcast_to(values, shape or (1,))[np.unravel_index(positions, shape or (1,))]
+    spread = np.broadcast_to(values, shape)
+    if spread.flags.c_contiguous or len(positions) > spread.size // 32:  # a copy is then the quicker way
+        return spread.ravel()[positions]
+    return spread.flat[positions]
 
 
 class Groups:

@@ -60,11 +60,12 @@ class WorstQuery(Query):
 
     def _winners(self) -> Rows | None:
         every = replace(self, limit=None, columns=tuple({*self.columns, *self.source.ranked_by, *self.by}))
-        batches: list[Rows] = []
+        batches, unmerged = list[Rows](), 0
         for rows in filter(None, every._all_rows()):
             batches.append(rows)
-            if sum(map(length, batches[1:])) > max(length(batches[0]), 100_000):
-                batches = [self._merged(batches)]
+            unmerged += length(rows)
+            if unmerged > max(length(batches[0]), 100_000):
+                batches, unmerged = [self._merged(batches)], 0
         return self._merged(batches) if batches else None
 
     def count(self) -> int:
