@@ -73,9 +73,9 @@ class _Sheet:
         """For each place, the share of a text there that lies on this ink."""
         across, up = np.meshgrid(np.linspace(-0.5, 0.5, int(size[0] / 2) + 2), np.linspace(-0.5, 0.5, 5))
         offsets = (across.ravel() * size[0] + 1j * up.ravel() * size[1]) * np.exp(1j * angles)[:, None]
-        spots = centres[:, None] + np.stack([offsets.real, offsets.imag], axis=-1)
-        cells = np.clip(spots / _INK_CELL, 0, np.array(ink.shape) - 1).astype(int)
-        return ink[cells[..., 0], cells[..., 1]].mean(axis=1)
+        columns = np.clip((centres[:, :1] + offsets.real) / _INK_CELL, 0, ink.shape[0] - 1).astype(int)
+        rows = np.clip((centres[:, 1:] + offsets.imag) / _INK_CELL, 0, ink.shape[1] - 1).astype(int)
+        return ink[columns, rows].mean(axis=1)
 
     def claim(self, centres: Array, size: Array, angles: Array, costs: Array) -> int | None:
         """Takes the cheapest of these places that is free, and says which."""

@@ -121,10 +121,12 @@ class _Map:
     def draw_flagged(self, mask: int, area: Area) -> None:
         self.draw_where(lambda reading: (reading.found["flags"] & mask > 0) & (reading.gaps <= 0), area)
 
-    def draw_level(self, values: Array, level: float, label: str, **style: Any) -> None:
-        z = np.ma.masked_invalid(values)
-        lines = contourpy.contour_generator(self.xs, self.ys, z).lines(level)
-        drawn = [self.drawn(np.asarray(line)) for line in lines if len(line) > 2]
+    def tracer(self, values: Array) -> Any:
+        """What finds the contours of these values of the raster. It passes over every gap."""
+        return contourpy.contour_generator(self.xs, self.ys, np.ma.masked_invalid(values))
+
+    def draw_level(self, tracer: Any, level: float, label: str, **style: Any) -> None:
+        drawn = [self.drawn(np.asarray(line)) for line in tracer.lines(level) if len(line) > 2]
         self.panel.lines += [Line(line, **style) for line in drawn]
         if drawn and label:
             with_gaps = np.vstack([part for line in drawn for part in (line, [[np.nan, np.nan]])])
@@ -227,18 +229,20 @@ class MapChart:
         self.samples = [each.shown for each in self.maps]
 
     def _draw_levels(self, each: _Map, levels: Sequence[float]) -> None:
-        limit = self.view.limit
+        limit, shown = self.view.limit, each.tracer(each.shown)
         has_limit = self.value.text == limit.name and not self.other
         if self.other:
-            each.draw_level(each.shown, 1.0, "1", width=2.4, legend="the two agree")
+            each.draw_level(shown, 1.0, "1", width=2.4, legend="the two agree")
         elif self.view.study.results.aim is None:
             label = f"{limit.level:g}" if has_limit else ""
-            each.draw_level(each.raster.found[limit.name], limit.level, label, width=2.4, legend=limit.legend)
+            each.draw_level(
+                each.tracer(each.raster.found[limit.name]), limit.level, label, width=2.4, legend=limit.legend
+            )
         style = {"width": 0.8, "dash": "dash"} if self.with_modes else {"colour": palette.SERIES[0], "width": 1.4}
         for level in levels:
             is_the_limit = abs(level - limit.level) < limit.tolerance
             if not ((has_limit or self.other) and is_the_limit):
-                each.draw_level(each.shown, level, f"{level:g}", legend=self.name, **style)
+                each.draw_level(shown, level, f"{level:g}", legend=self.name, **style)
 
     def _caption(self) -> str:
         view, other = self.view, self.other
