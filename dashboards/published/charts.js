@@ -9,6 +9,7 @@ const LIMIT = { stroke: "#1a1a1a", "stroke-width": 2.5, "stroke-linecap": "round
 const CONTOUR = { stroke: "#1a1a1a", "stroke-width": 0.8 };
 const HALO = { stroke: "#d9d9d9", "stroke-width": 7 };
 const OUTSIDE = "outside a limit of the model; click there to see which";
+const NO_RESULT = { fill: "#1a1a1a", opacity: 0.3 };
 const fromTheMiddle = (items) => [...items.slice(items.length >> 1), ...items.slice(0, items.length >> 1).reverse()];
 
 // A rectangle for each run of cells along a row that meet the test. Each cell lies about its point.
@@ -74,6 +75,9 @@ export function drawMap(width, x, y, value, rows, at) {
   frame.marks.append(hatching());
   frame.path(outside, { fill: "url(#hatch)", opacity: 0.6 });
   if (outside.length) legend.push([OUTSIDE, { fill: "url(#hatch)" }]);
+  const unsolved = cells(rows, (row, i) => row.unsolved[i]);
+  frame.path(unsolved, NO_RESULT);
+  if (unsolved.length) legend.push(["no value serves", NO_RESULT]);
   for (const [name, points] of names) frame.label(name, points, { "font-weight": 700 });
 
   const factor = shownValue(1, value.unit);
@@ -84,11 +88,10 @@ export function drawMap(width, x, y, value, rows, at) {
     frame.label(number(level), fromTheMiddle(pieces).map((piece) => piece[0]));
   }
   legend.push([value.title, CONTOUR]);
-  // With `solve` the utilisation is at its limit nearly everywhere. The line then bounds where some value serves.
-  const isSolved = study.values[0].name === "required";
-  const limit = contour(rows.map((row) => row.utilisation), isSolved ? study.solve_limit * (1 + 1e-5) : 1);
+  // With `solve` the utilisation is at its limit nearly everywhere, so it has no line.
+  const limit = study.answer === "utilisation" ? contour(rows.map((row) => row.utilisation), 1) : [];
   frame.path(limit, LIMIT);
-  if (limit.length) legend.push([isSolved ? "beyond this line no value serves" : "utilisation 1", LIMIT]);
+  if (limit.length) legend.push(["utilisation 1", LIMIT]);
   const [cx, cy] = frame.place(shareOf(x, at[x.name]), shareOf(y, at[y.name]));
   frame.labels.append(shape("circle", { cx, cy, r: 5.5, fill: "#fff", stroke: "#d55e00", "stroke-width": 3 }));
   return { frame, legend };
@@ -115,6 +118,9 @@ export function drawCurves(width, x, family, members, value, rows, at) {
   if (value.name === "utilisation" && up.high > 1) {
     frame.path([[[0, shareOf(up, 1)], [1, shareOf(up, 1)]]], LIMIT);
     legend.push(["utilisation 1", LIMIT]);
+  }
+  if (rows.some((row) => row.values.some(Number.isNaN))) {
+    legend.push(["where a curve is missing, the beam is invalid or excluded, or no value serves", { stroke: "none" }]);
   }
   rows.forEach((row, k) => {
     const [pieces, colour] = [stretches(row, up, () => true), study.curve_colours[k % study.curve_colours.length]];

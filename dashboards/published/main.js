@@ -103,14 +103,15 @@ function showPoint() {
   const [mode, fails] = [study.modes[point.mode], point.utilisation > 1];
   const flags = study.flags.filter((_, bit) => (point.flags >> bit) & 1);
   const outcome = fails ? "the loads exceed the capacity" : point.flags & study.out_of_range ? "but a limit is broken" : "within the capacity";
-  const [solved] = study.values.filter((each) => each.name === "required");
-  const required = solved ? `${solved.label}: ${Number.isNaN(point.required) ? "no value serves" : quantity(point.required, solved.unit)}. ` : "";
+  const [answer, hasResult] = [study.values[0], !Number.isNaN(point[study.answer])];
+  const found = study.answer === "utilisation" ? "" : `${answer.label}: ${quantity(point[study.answer], answer.unit)}. `;
   const utilisation = point.utilisation.toFixed(fails && point.utilisation < 1.001 ? 7 : 3);
-  byId("verdict").textContent = Number.isNaN(point.utilisation) ? mode.legend : `${required}Utilisation ${utilisation}, ${outcome}. Mode ${mode.legend}.`;
+  const gap = point.mode >= study.first_mode ? `${answer.label}: no value serves. Mode ${mode.legend}.` : mode.legend;
+  byId("verdict").textContent = hasResult ? `${found}Utilisation ${utilisation}, ${outcome}. Mode ${mode.legend}.` : gap;
   byId("point").textContent = study.dimensions.map(setting).join("; ");
   byId("flags").replaceChildren(...flags.map((text) => element("li", {}, text)));
   const each = point.byMode.map((own, k) => ({ ...study.modes[study.first_mode + k], utilisation: own, governs: study.first_mode + k === point.mode }));
-  byId("bars").replaceChildren(...bars(Number.isNaN(point.utilisation) ? [] : each));
+  byId("bars").replaceChildren(...bars(hasResult ? each : []));
 }
 
 function showChart({ frame, legend }) {

@@ -50,14 +50,16 @@ export function resultsAt(at) {
 // Yields the results along `xs` of the dimension `x`, for each of `ys` of the dimension `y`, if there is one.
 export function* rowsAlong(at, x, xs, y, ys, value) {
   const changing = y ? Object.keys(inputsAt({ [y]: ys[0] })) : [];
-  const roots = [kept, results.mode, results.flags, results.utilisation, results[value]];
+  const roots = [kept, results.mode, results.flags, results.utilisation, results[value], results[study.answer]];
   const rowAt = forCharts.rowsOf(roots, { ...inputsAt(at), [x]: xs }, changing, xs.length);
   for (const own of ys) {
     const [isKept, ...rows] = rowAt(y ? inputsAt({ [y]: own }) : {});
-    const [mode, flags, utilisation, values] = rows.map((row, k) => {
-      const ifExcluded = [EXCLUDED, 0, NaN, NaN][k];
+    const [mode, flags, utilisation, values, answer] = rows.map((row, k) => {
+      const ifExcluded = [EXCLUDED, 0, NaN, NaN, NaN][k];
       return row.slice(0, xs.length).map((each, i) => (isKept[i] ? each : ifExcluded));
     });
-    yield { mode, flags, utilisation, values };
+    // Where no value serves, the other results are those of the last beam that was tried, and are not drawn.
+    const unsolved = answer.map((each, i) => Number.isNaN(each) && mode[i] >= study.first_mode);
+    yield { mode, flags, utilisation, unsolved, values: values.map((each, i) => (Number.isNaN(answer[i]) ? NaN : each)) };
   }
 }

@@ -41,7 +41,7 @@ def test_the_page_gives_the_values_of_sweep_evaluate(page, tmp_path, name):
     found = page.evaluate("points => points.map(point => window.sweep.evaluate(point))", asked)
     expected = loaded.compute(given, loaded.outputs, (60,))
     np.testing.assert_allclose(
-        [each["utilisation"] for each in found], expected["utilisation"], rtol=1e-6 if loaded.solve else 1e-9
+        [each["utilisation"] for each in found], expected["utilisation"], rtol=1e-6 if loaded.results.aim else 1e-9
     )
     assert [each["mode"] for each in found] == [loaded.model.mode_names[code] for code in expected["mode"]]
 
@@ -80,3 +80,19 @@ def test_what_no_page_can_hold_is_refused(tmp_path):
             study(extra={"samples": {"count": 8}}, fc={"uniform": [20, 40]}, moment=span(0, 9, 2)),
             output=tmp_path / "a.html",
         )
+
+
+def test_a_point_that_no_value_serves_is_not_shown_as_passing(page, tmp_path):
+    """With the most steel the beam has a utilisation between the aim and 1."""
+    beam = BEAM | {"moment": 50}
+    torque = 0.9 / float(sweep.evaluate("yousif", **BEAM, torque=1, stirrup_area=80).utilisation)
+    assert 0.8 < float(sweep.evaluate("yousif", **beam, torque=torque, stirrup_area=80).utilisation) < 1
+    config = {"model": "yousif", "parameters": beam | {"width": [60, 300], "torque": [5, torque]}}
+    config["solve"] = {"for": "stirrup_area", "within": [10, 80], "utilisation": 0.8}
+    opened(page, config, tmp_path, x="width", y="torque", width=300, torque=torque)
+    expect(page.locator("#verdict")).to_contain_text("no value serves")
+    expect(page.locator("#verdict")).not_to_contain_text("Utilisation")
+    expect(page.locator("#legend")).to_contain_text("no value serves")
+    expect(page.locator("#legend")).to_contain_text("invalid")
+    page.select_option("#kind", "curves")
+    expect(page.locator("#legend")).to_contain_text("where a curve is missing")

@@ -108,7 +108,7 @@ def page_data(
             for code, name in enumerate(model.mode_names)
         ],
         "first_mode": FIRST_MODE,
-        "solve_limit": study.results.aim,
+        "answer": values[0],  # it is NaN at each point that has no result
         "flags": [capitalised(flag.description) for flag in model.flags],
         "out_of_range": model.flag_mask("out_of_range"),
         "curve_colours": palette.SERIES,
