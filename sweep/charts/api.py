@@ -227,6 +227,42 @@ def curves(
 
 
 @documented
+def choice_table(
+    cube: Any,
+    select: Mapping[str, Any] | None = None,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    value: str | Sequence[str] = (),
+    row: str | None = None,
+    col: str | None = None,
+    pages: Sequence[str] | str = (),
+    style: str = "screen",
+    size: tuple[float, float] | str | None = None,
+    title: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    math: bool = False,
+    caption: bool = True,
+    units: str = "si",
+    nearest: bool = False,
+    exact: bool = False,
+    output: Target = None,
+    interactive: bool = False,
+    ax: Any = None,
+    **selection: Any,
+) -> Any:
+    """Write the beams that a study with `optimise` has chosen as a two-way table, with cells such as 4T20, T10@150.
+
+    Examples
+    --------
+    >>> best = study | {"optimise": {"over": ["height"], "minimise": "concrete_mass"}}
+    >>> figure = sweep.choice_table(best, x="moment", y="torque", output="beams.csv")
+    """
+    return _draw("choice-table", locals())
+
+
+@documented
 def interaction(
     cube: Any,
     select: Mapping[str, Any] | None = None,

@@ -20,11 +20,13 @@ class Kind(NamedTuple):
 
 _OF_A_SLICE = {"x", "y", "pages", "points"}
 _OF_A_MAP = _OF_A_SLICE | {"value", "levels", "row", "col", "target"}
+_OF_CHOICES = {"x", "y", "pages", "value", "row", "col"}
 _OF_AN_ENVELOPE = _OF_A_SLICE | {"z", "by", "models", "loads", "normalise", "negative", "each_mode"}
 KINDS = {
     "mode-map": Kind("maps.mode_map", _OF_A_MAP),
     "contour": Kind("maps.contour", _OF_A_MAP | {"models"}),
     "curves": Kind("curves.curves", _OF_A_SLICE | {"value", "by", "row", "col", "log", "models", "target"}),
+    "choice-table": Kind("choice_table.choice_table", _OF_CHOICES),
     "interaction": Kind("interaction.interaction", _OF_AN_ENVELOPE),
     "alpha": Kind("shares.shares", {"by", "row", "col", "pages"}),
     "effects": Kind("overview.effects", {"value", "client"}),

@@ -93,6 +93,8 @@ class Results(Mapping[str, Result]):
     found: Mapping[str, Found] = field(default_factory=dict)  # by the name that expressions use
     scattered: tuple[str, ...] = ()  # the random inputs that the results have taken in: they have no value at a point
     texts: Mapping[str, tuple[str, Array]] = field(default_factory=dict)  # for each: a result, and the texts it numbers
+    chosen: tuple[str, ...] = ()  # one result for each thing that is chosen. Those hold only at the grid's points
+    how_chosen: str = ""  # a sentence that says what is sought, and what a beam must do to qualify
     fewest_in_block: int = 1  # so many points share their work, however costly each is
     no_result: str = ""  # what the mode `invalid` means, if it is an answer and no fault of the input
     cost: int = 1  # of a point, in evaluations of the model

@@ -45,7 +45,8 @@ def is_in_a_gap(width, torque, solves):
 
 
 def test_every_kind_is_tried_here():
-    assert set(KINDS) == {"mode-map", "contour", "curves", "interaction", "alpha", "effects", "pairs"}
+    of_choices = {"choice-table"}  # in test_choices.py
+    assert set(KINDS) - of_choices == {"mode-map", "contour", "curves", "interaction", "alpha", "effects", "pairs"}
 
 
 @pytest.mark.parametrize("config", [CHECKED, SOLVED], ids=["checked", "solved"])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ..shown.scene import INK, Area, Axis, Label, Line, Panel, Scene
+from ..shown.scene import INK, Area, Axis, Label, Line, Panel, Scene, cell_size
 from ..shown.wording import as_markup, as_plain, wrapped
 from .placement import Placed, place_labels
 
@@ -96,7 +96,7 @@ def _annotation(placed: Placed, panel: Panel, suffix: str) -> dict[str, Any]:
     note = {"text": f"<b>{text}</b>" if is_region else text, "textangle": -round(float(placed.angle))}
     note |= {"font": {"color": placed.label.colour, "size": 13 if is_region else 11}}
     note |= {"xanchor": "center", "yanchor": "middle", "showarrow": placed.leader is not None}
-    if not is_region or placed.leader is not None:
+    if not (is_region or panel.is_a_table) or placed.leader is not None:
         note["bgcolor"] = "rgba(255,255,255,0.85)"
     if placed.leader is None:
         return note | position(placed.centre)
@@ -107,6 +107,8 @@ def _hover_cells(panel: Panel) -> dict[str, Any]:
     assert panel.hover
     texts = [as_markup("\0".join(line)).split("\0") for line in panel.hover.texts]
     cells = {"x": panel.hover.xs.tolist(), "y": panel.hover.ys.tolist(), "z": [[0] * len(line) for line in texts]}
+    if panel.hover.keys:
+        cells["customdata"] = panel.hover.keys
     return cells | {"type": "heatmap", "text": texts, "hoverinfo": "text", "opacity": 0, "showscale": False}
 
 
@@ -121,6 +123,9 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
     layout: dict[str, Any] = {}
     shown = [scene.shows_axes(number) for number in range(len(scene.panels))]
     row_height = 380 if scene.columns <= 3 else 190 if scene.columns <= 5 else 110
+    if is_a_table := scene.panels[0].is_a_table:
+        cell = cell_size([label.text for panel in scene.panels for label in panel.labels])
+        row_height = int(1.7 * cell[1] * len(scene.panels[0].y.names)) + 60
     has_inner_y = any(y and column for (_, y), (_, column) in zip(shown, scene.cells, strict=True))
     has_inner_x = any(x and row < scene.rows - 1 for (x, _), (row, _) in zip(shown, scene.cells, strict=True))
     gap_x = 0.1 if has_inner_y else 0.025
@@ -132,6 +137,9 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
         grid = _grid(panel, scene.for_print)
         layout[f"xaxis{suffix}"] = _axis(panel.x, across, f"y{suffix}", shown[number][0], width) | grid
         layout[f"yaxis{suffix}"] = _axis(panel.y, up, f"x{suffix}", shown[number][1], height) | grid
+        if panel.is_a_table:
+            layout[f"xaxis{suffix}"] |= {"side": "top", "ticks": "", "showgrid": False}
+            layout[f"yaxis{suffix}"] |= {"ticks": "", "showgrid": False}
         shared = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
         if panel.hover:
             traces.append(shared | _hover_cells(panel))
@@ -145,6 +153,7 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
         notes += [_annotation(placed, panel, suffix) for placed in place_labels(panel, width, height, _estimate)]
         if panel.title:
             heading = {"text": _filled(panel.title, width / _LETTER), "showarrow": False, "yanchor": "bottom"}
+            heading["yshift"] = 45 if panel.is_a_table else 0
             notes.append(heading | {"x": 0.5, "y": 1, "xref": f"x{suffix} domain", "yref": f"y{suffix} domain"})
     key = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "tracegroupgap": 0}
     layout |= {
@@ -152,7 +161,7 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
         "annotations": notes,
         "font": FONT if scene.columns <= 3 else FONT | {"size": 11},
         "height": 180 + row_height * scene.rows + 12 * len(named),
-        "margin": {"t": 60, "r": 20, "l": 60, "b": 60},
+        "margin": {"t": 130 if is_a_table else 60, "r": 20, "l": 60, "b": 60},
         "legend": key | {"font": {"size": 12}},
         "plot_bgcolor": "white",
         "hovermode": "closest",

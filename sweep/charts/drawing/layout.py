@@ -71,12 +71,10 @@ def frame_of(scene: Scene, number: int, size: Any, lettering: Lettering, sizes: 
     first, last = (shows_x * extent(across.texts[end])[1 if across.turned else 0] / 2 for end in (0, -1))
     spill = max(x_label[0] - width, title[0] - width, 0) / 2
     rise = max(shows_y * sizes.tick * 0.65, (y_label[0] - height) / 2)
-    margins = (
-        max(beside + y_label[1], first, spill),
-        max(last, spill) + 1,
-        max(below + x_label[1], rise),
-        max(_with_gap(title[1]) + 1, rise),
-    )
+    under, over = below + x_label[1], _with_gap(title[1]) + 1
+    if panel.is_a_table:  # its headings stand above it
+        under, over, first, last = _GAP, under + over, 0, 0
+    margins = (max(beside + y_label[1], first, spill), max(last, spill) + 1, max(under, rise), max(over, rise))
     return _Frame((across, up), texts, margins, (below, beside))
 
 
@@ -92,9 +90,14 @@ def apply_frame(
     for drawn, axis, ticks, length in zip((axes.xaxis, axes.yaxis), (panel.x, panel.y), frame.ticks, size, strict=True):
         set_ticks(drawn, axis, ticks, length, scene.for_print, lettering, sizes.tick)
     axes.tick_params(labelbottom=shows_x, labelleft=shows_y)
+    headings = 0.0
+    if panel.is_a_table:
+        axes.tick_params(labelbottom=False, labeltop=shows_x)
+        axes.xaxis.set_label_position("top")
+        headings = frame.label_offsets[0] + lettering.extent(frame.texts[0], sizes.axis)[1]
     lettering.set(axes.xaxis.label, frame.texts[0], sizes.axis)
     lettering.set(axes.yaxis.label, frame.texts[1], sizes.axis)
-    lettering.set(axes.set_title("", y=1.0, pad=_GAP + 1), frame.texts[2], sizes.axis)
+    lettering.set(axes.set_title("", y=1.0, pad=headings + _GAP + 1), frame.texts[2], sizes.axis)
 
 
 def add_legend(owner: Any, scene: Scene, entries: list[str], lettering: Lettering, size: float, **place: Any) -> Any:
@@ -213,7 +216,8 @@ class ChartLayout(LayoutEngine):
             axes.set_in_layout(True)
             apply_frame(axes, self.scene, number, frames[number], size, self.lettering, sizes)
             below, beside = frames[number].label_offsets
-            axes.xaxis.set_label_coords(0.5, -below / size[1])
+            is_a_table = self.scene.panels[number].is_a_table
+            axes.xaxis.set_label_coords(0.5, 1 + below / size[1] if is_a_table else -below / size[1])
             axes.yaxis.set_label_coords(-beside / size[0], 0.5)
             for labels in (each for each in axes.artists if isinstance(each, PanelLabels)):
                 labels.sizes = sizes

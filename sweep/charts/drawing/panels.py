@@ -9,12 +9,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
+from ...errors import InputError
 from ..shown.scene import Area, Axis, Label, Line, Panel
 from .lettering import Lettering, Sizes
 from .placement import Placed, place_labels
 from .ticks import Ticks, fine_locator, tick_text
 
 TICK_LENGTH, TICK_PAD = 3.0, 2.5
+_SMALLEST_TEXT = 4.5  # points
 _DASHES = {"solid": "-", "dash": (0, (5, 2.5)), "dot": (0, (1, 1.8)), "dashdot": (0, (6, 2, 1.2, 2))}
 
 
@@ -57,6 +59,8 @@ def draw_panel(axes: Any, panel: Panel, for_print: bool) -> None:
     axes.set(xlim=(panel.x.low, panel.x.high), ylim=(panel.y.low, panel.y.high), axisbelow="line")
     axes.tick_params(which="major", length=TICK_LENGTH, pad=TICK_PAD, width=0.6)
     axes.tick_params(which="minor", length=0)
+    if panel.is_a_table:
+        axes.tick_params(bottom=False, left=False, pad=1)
     for ticks, axis in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
         if for_print and not axis.names:
             ticks.grid(True, "major", color="#8c8c8c", linewidth=0.35)
@@ -91,9 +95,21 @@ class PanelLabels(Artist):
         self.panel, self.lettering, self.sizes, self.for_print = panel, lettering, sizes, for_print
         self._placed_for: Any = None
         self._texts: list[Any] = []
+        self._cell_text = sizes.label
         self.set_in_layout(False)
 
+    def _fit_cells(self, size: Any) -> None:
+        """Find the size of text at which every cell of a table holds its own."""
+        texts = {label.text for label in self.panel.labels}
+        largest = np.max([self.lettering.extent(text, self.sizes.label) for text in texts], axis=0)
+        room = np.array(size) / [len(self.panel.x.names), len(self.panel.y.names)] - 1.5
+        self._cell_text = self.sizes.label * min(1.0, *(room / largest))
+        if self._cell_text < _SMALLEST_TEXT:
+            raise InputError("size: it is too small for the cells of this table. Select fewer values, or enlarge it.")
+
     def _size_of(self, label: Label) -> tuple[float, bool]:
+        if label.style == "cell":
+            return self._cell_text, False
         return (self.sizes.region, not self.for_print) if label.style == "region" else (self.sizes.label, False)
 
     def _measure(self, text: str, label: Label) -> tuple[float, float]:
@@ -102,6 +118,7 @@ class PanelLabels(Artist):
 
     def _write(self, axes: Any, placed: Placed) -> None:
         is_bare = placed.label.style == "region" and placed.leader is None and not self.for_print
+        is_bare = is_bare or self.panel.is_a_table
         is_hatched = any(area.hatch for area in self.panel.areas)
         opacity = 1 if self.for_print else 0.85
         box = {"boxstyle": "square,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": opacity}
@@ -123,6 +140,8 @@ class PanelLabels(Artist):
                 text.set_visible(False)  # a drawing that is under way still holds it
                 text.remove()
             self._texts, self._placed_for = [], (size, self.sizes)
+            if self.panel.is_a_table:
+                self._fit_cells(size)
             for placed in place_labels(self.panel, size[0], size[1], self._measure):
                 self._write(axes, placed)
 

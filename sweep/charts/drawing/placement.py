@@ -175,6 +175,8 @@ def place_labels(panel: Panel, width: float, height: float, measure: Measure) ->
     """Place the labels of a panel that has this size in points."""
     if not panel.labels or min(width, height) < 12:
         return []
+    if panel.is_a_table:
+        return [Placed(label, label.text, panel.fractions(label.points)[0]) for label in panel.labels]
     sheet, placed, homeless = _Sheet(panel, width, height), [], []
     for label in sorted(panel.labels, key=lambda label: ("region", "contour", "beside").index(label.style)):
         if label.style == "beside":

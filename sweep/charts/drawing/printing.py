@@ -18,6 +18,8 @@ def _fills(scene: Scene) -> dict[str, tuple[str, str]]:
     """For each colour of an area, its grey and its hatch. Regions have names on them, and bars have only a legend."""
     areas = [area for panel in scene.panels for area in panel.areas if area.opacity == 1]
     colours = dict.fromkeys(area.colour for area in areas if area.colour)
+    if scene.panels[0].is_a_table:
+        return dict.fromkeys(colours, (_GREYS[1], ""))
     if any(label.style in ("region", "contour") for panel in scene.panels for label in panel.labels):
         return {colour: (grey, "") for colour, grey in zip(colours, cycle(_GREYS), strict=False)}
     looks = [(grey, hatch) for hatch in _BAR_HATCHES for grey in _BAR_GREYS if not (hatch and grey == "#404040")]

@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ...errors import InputError
-from ..shown.scene import Scene
+from ..shown.scene import Scene, cell_size
 from .layout import ChartLayout, add_legend, apply_frame, frame_of, sizes_for
 from .lettering import Lettering, quiet_about_glyphs
 from .panels import PanelLabels, draw_panel
@@ -49,6 +49,12 @@ class ChartFigure(Figure):
 
 def _usual_size(scene: Scene, layout: ChartLayout) -> tuple[float, float]:
     """In points. The figure is as tall as its texts need."""
+    if scene.panels[0].is_a_table:
+        first = scene.panels[0]
+        cell = cell_size([label.text for panel in scene.panels for label in panel.labels])
+        width, height = 1.15 * cell * [len(first.x.names), len(first.y.names)] + 60
+        width = max(width * scene.columns, 420)
+        return width, height * scene.rows + layout.height_around_panels(width)
     each = 265 if scene.columns <= 3 else 190 if scene.columns <= 5 else 125
     width = 533 if scene.columns == 1 else 58 + each * scene.columns
     rows_of_bars = max(len(panel.y.names) for panel in scene.panels)

@@ -15,6 +15,7 @@ from ...insight import overview
 from ...insight.overview import Effect, Input, Pair
 from ...queries.selection import read_between
 from ..shown import palette
+from ..shown.grid_cells import outline_of_cells, rings_of_cells
 from ..shown.naming import Naming, model_words
 from ..shown.request import Request
 from ..shown.scene import (
@@ -115,29 +116,13 @@ def _effects_scene(found: list[Effect], naming: Naming, title: str, factor: floa
     return Scene("The effect of each input", "", panels, across, tables)
 
 
-def _cells(chosen: Array, x: _Ruler, y: _Ruler) -> list[Array]:
-    """A ring for each upright run of chosen cells."""
-    steps = np.diff(np.pad(chosen, ((0, 0), (1, 1))).astype(int), axis=1)
-    (columns, starts), (_, stops) = np.nonzero(steps == 1), np.nonzero(steps == -1)
-    left, right, low, high = x.edges[columns], x.edges[columns + 1], y.edges[starts], y.edges[stops]
-    return list(np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1))
-
-
-def _outline(classes: Array, x: _Ruler, y: _Ruler) -> Array:
-    """The edges between cells of different classes."""
-    xs, ys, gap = x.edges, y.edges, [np.nan, np.nan]
-    upright = [[[xs[i + 1], ys[j]], [xs[i + 1], ys[j + 1]], gap] for i, j in np.argwhere(np.diff(classes, axis=0))]
-    level = [[[xs[i], ys[j + 1]], [xs[i + 1], ys[j + 1]], gap] for i, j in np.argwhere(np.diff(classes, axis=1))]
-    return np.array(upright + level).reshape(-1, 2)
-
-
 def _pair_panel(classes: Array, x: _Ruler, y: _Ruler, looks: Mapping[int, tuple[str, str, str]], texts: Array) -> Panel:
     """`looks` has the colour, the legend and the short name of each class."""
-    panel = Panel(x.axis, y.axis, grid=False, lines=[Line(_outline(classes, x, y), INK, 0.5)])
+    panel = Panel(x.axis, y.axis, grid=False, lines=[Line(outline_of_cells(classes, x.edges, y.edges), INK, 0.5)])
     xs, ys = (ruler.axis.value(np.linspace(0.02, 0.98, 25)) for ruler in (x, y))
     evenly = classes[np.ix_(np.searchsorted(x.edges, xs) - 1, np.searchsorted(y.edges, ys) - 1)]
     for number, (colour, legend, name) in looks.items():
-        panel.areas.append(Area(_cells(classes == number, x, y), colour, legend))
+        panel.areas.append(Area(rings_of_cells(classes == number, x.edges, y.edges), colour, legend))
         if name and len(inside := np.argwhere(evenly == number)) > 0.08 * evenly.size:
             panel.labels.append(Label(name, "region", np.column_stack([xs[inside[:, 0]], ys[inside[:, 1]]])))
     notes = [

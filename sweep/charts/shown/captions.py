@@ -9,6 +9,15 @@ from .naming import model_words
 from .view import View
 from .wording import capitalised, spoken
 
+_LISTED = 12
+
+
+def _how_chosen(view: View, name: str) -> str:
+    labels = [str(label) for label in view.study.results.texts[name][1]]
+    if len(labels) > _LISTED:
+        return f"chosen from {len(labels):,} kinds, listed from {labels[0]} to {labels[-1]}"
+    return f"chosen from {', '.join(labels)}"
+
 
 def conditions(view: View, leave_out: Collection[str] = (), pages: Collection[str] = ()) -> str:
     """Say what is held fixed, and what follows from a formula. `pages` are dimensions that vary through a book."""
@@ -17,10 +26,12 @@ def conditions(view: View, leave_out: Collection[str] = (), pages: Collection[st
     named = [each.name for each in study.dimensions if each.has_names and each.name not in moving]
     parts = view.settings({name: view.positions[name][0] for name in named})
     parts += [f"{spoken(each.parameter)} {each.how(str)}" for name, each in found.items() if name in study.procedures]
+    listed_choices = [name for name in study.results.chosen if name in study.results.texts]
     relevant = {*known_parameters(study.model), *study.formula_names, *study.distributions, *study.dims}
     relevant -= {*leave_out, *study.procedures}
+    relevant -= {name for name, each in found.items() if each.result in study.results.texts}
     for name in (name for name in (*study.given_units, *study.formulas) if name in relevant):
-        quantity = partial(naming.quantity, held=study.units[name])
+        quantity = partial(naming.quantity, held=naming.held(name))
         if name in study.scattered_names:
             if name in study.distributions:
                 parts.append(f"{naming.words(name)} {study.distributions[name].text(quantity)}")
@@ -30,12 +41,14 @@ def conditions(view: View, leave_out: Collection[str] = (), pages: Collection[st
             parts.append(naming.setting(name, quantity(float(values[name]))))
         elif name in study.formulas:
             parts.append(f"{spoken(name)} = {spoken(study.formulas[name])}")
+    parts += [f"{naming.words(name)} {_how_chosen(view, name)}" for name in listed_choices]
     parts += [f"{label} = {spoken(each.text)}" for label, each in view.axes.values() if label and "$" not in label]
     usual = {each.name: each.choices[0] for each in study.model.options if each.choices and not study.theory}
     for name, value in study.options.items():
         if value != usual.get(name):
             parts.append(f"{spoken(name)} {value if isinstance(value, str) else 'as given'}")
-    return capitalised("; ".join([*parts, "other parameters at their defaults"])) + "."
+    settings = capitalised("; ".join([*parts, "other parameters at their defaults"])) + "."
+    return f"{spoken(study.results.how_chosen)} {settings}".strip()
 
 
 def bias(view: View, modes: Collection[int]) -> str:

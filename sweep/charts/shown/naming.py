@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 
 from ...equations import Model
+from ...equations.declaration import INVALID, NOT_COMPUTED
 from ...models import MODELS
 from ...notation.units import conversion, display_unit, with_unit
 from ...study.study import Study
+from . import palette
 from .wording import as_plain, notation, spoken, titled, with_dollars_typeset
 
 _LONGEST_SYMBOL = 6
+
+
+class OwnUnit(str):
+    """A `unit_label`, such as kgCO₂e/m. It is only a text, so its values are never converted."""
 
 
 def model_words(model: Model) -> str:
@@ -29,13 +35,24 @@ class Naming:
     system: str = "si"
     math: bool = False  # whether $…$ in the label of an expression is typeset
 
+    def _named_after(self, name: str) -> str:
+        """The variable whose label, notation and unit a result shares."""
+        results = self.study.results
+        return (results[name].named_after if name in results else "") or name
+
+    def held(self, text: str, unit: str | None = None) -> str:
+        """Give the unit in which a name or an expression is held: its `unit_label` if it has one, or else `unit`."""
+        if label := self.study.unit_label(self._named_after(text)):
+            return OwnUnit(label)
+        return self.study.units.get(text, "") if unit is None else unit
+
     def unit(self, held: str) -> str:
         """Give the unit that is drawn for values that are held in this one."""
-        return display_unit(held or "1", self.system)
+        return held if isinstance(held, OwnUnit) else display_unit(held or "1", self.system)
 
     def factor(self, held: str) -> float:
         """Give the factor from the unit that is held to the one that is drawn."""
-        return conversion(held or "1", self.unit(held))
+        return 1.0 if isinstance(held, OwnUnit) else conversion(held or "1", self.unit(held))
 
     def quantity(self, value: float, held: str, digits: int = 4) -> str:
         """Write a value in the unit that is drawn, with that unit."""
@@ -43,16 +60,21 @@ class Naming:
 
     def _own(self, name: str) -> dict[str, str]:
         found = self.study.results.found_in(name)
-        return dict(self.study.labels.get(found.parameter if found else name, {}))
+        labels = self.study.labels.get(found.parameter if found else name, {})
+        return {key: text for key, text in labels.items() if key != "unit_label"}
 
     def words(self, text: str) -> str:
         """Say what a name or an expression is called, without notation."""
         results, own = self.study.results, self._own(text)
         if own:
             return own.get("label") or as_plain(notation(own["math"]))
+        if text in results and results[text].labels:  # such as bars_bottom, which is "bottom bars"
+            return " ".join(reversed(text.split("_")))
         if text in results and results[text].words:
-            return results[text].words
-        return spoken(results[text].description if results.found_in(text) else text)
+            named_after = self._named_after(text)  # so the words of the optimum take the user's label
+            return results[text].words.replace(named_after, self.words(named_after) if named_after != text else text)
+        is_solved_for = results.found_in(text) and not results[text].is_a_choice
+        return spoken(results[text].description if is_solved_for else text)
 
     def symbol(self, name: str) -> str:
         """Give a name's notation if it is short enough to stand beside each value, and otherwise ''."""
@@ -77,4 +99,18 @@ class Naming:
 
     def point(self, name: str, value: float) -> str:
         """Write a value of a dimension with its name and unit, as it shows under the pointer."""
-        return f"{self.words(name)} {self.quantity(value, self.study.units[name], 5)}"
+        return f"{self.words(name)} {self.quantity(value, self.held(name), 5)}"
+
+    def mode_name(self, code: int) -> str:
+        """Say briefly what a mode is called, as on a region of a map."""
+        if code == INVALID and self.study.results.no_result:
+            return self.study.results.no_result
+        return "no result" if code == NOT_COMPUTED else spoken(self.study.model.mode_names[code])
+
+    def mode_legend(self, code: int) -> str:
+        """Write a mode's name with its description."""
+        if code == INVALID and self.study.results.no_result:
+            return self.study.results.no_result
+        if code == NOT_COMPUTED:  # a chart is only drawn of points that have been computed
+            return "no result: a grid point beside it has none to interpolate from"
+        return palette.mode_legend(self.study.model, code)

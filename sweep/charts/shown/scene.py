@@ -13,6 +13,7 @@ INK = "#1a1a1a"
 MINIMUM = "the code's limit governs, not strength"
 HATCHES = ("/", "\\", "|", "-", ".", "+")  # for the limits that a region is outside of
 NO_VALUE = "no value serves"
+CELL_TEXT = 7.0  # in points: the size for which the cells of a table are made
 BAND = "90 % band of the model's error"
 
 
@@ -79,8 +80,8 @@ class Label:
     """A text and what it names. Where exactly it goes is settled once the size of the picture is known."""
 
     text: str
-    style: Literal["region", "contour", "beside"]
-    points: Array  # contour: the line to lie on. beside: the one point. region: points that fill it evenly
+    style: Literal["region", "contour", "beside", "cell"]
+    points: Array  # contour: the line to lie on. beside, cell: the one point. region: points that fill it evenly
     colour: str = INK
 
 
@@ -101,6 +102,7 @@ class Hover:
     xs: Array
     ys: Array
     texts: list[list[str]]  # a row for each y
+    keys: Sequence[Sequence[Any]] = ()  # likewise: the grid values that a click selects, if the axes do not give them
 
 
 @dataclass
@@ -117,6 +119,7 @@ class Panel:
     hover: Hover | None = None
     cell: tuple[int, int] | None = None  # its row and column, where panels do not simply fill the rows
     at: Mapping[str, Any] = field(default_factory=dict)  # the value of each dimension that tells it from the others
+    is_a_table: bool = False  # both axes have names, which head its rows and columns, and each cell has a label
 
     def fractions(self, points: Array) -> Array:
         """Give the places of points, which run from 0 to 1 within the frame."""
@@ -152,6 +155,8 @@ class Scene:
     def shows_axes(self, number: int) -> tuple[bool, bool]:
         """Tell whether a panel labels its x and its y axis. It does not where its neighbour has the same one."""
         by_cell, panel = dict(zip(self.cells, self.panels, strict=True)), self.panels[number]
+        if panel.is_a_table:
+            return True, True
         row, column = self.cells[number]
         below, left = by_cell.get((row + 1, column)), by_cell.get((row, column - 1))
         return below is None or below.x != panel.x, left is None or left.y != panel.y
@@ -193,6 +198,13 @@ def axis_fitted(label: str, values: Any, log: bool = False) -> Axis:
 def axis_of_names(label: str, names: Sequence[str], room: float = 0.5) -> Axis:
     """Make an axis with the names at 0, 1, 2 and so on, and this much room at each end."""
     return Axis(label, -room, len(names) - 1 + room, names=names)
+
+
+def cell_size(texts: Sequence[str]) -> Array:
+    """Estimate the width and the height, in points, of a table's cell that holds any of these texts."""
+    lines = [text.split("\n") for text in texts]
+    letters = max(len(line) for each in lines for line in each)
+    return CELL_TEXT * np.array([0.58 * letters + 0.8, 1.25 * max(map(len, lines)) + 0.6])
 
 
 def round_numbers(low: float, high: float, most: int, steps: Sequence[float] = (1, 2, 5, 10)) -> Array:

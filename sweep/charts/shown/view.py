@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from itertools import product
 from operator import itemgetter
 from typing import Any
@@ -94,7 +95,10 @@ class View:
             expression = Expression(name, frozenset([name]), study.units.get(name, ""), itemgetter(name))
         if name in self.roles.values():
             raise InputError(f"{name} is used twice. Give each role its own dimension.")
-        self.roles[role], self.axes[role] = name, (label, expression)
+        self.roles[role], self.axes[role] = name, (label, self._with_own_unit(expression))
+
+    def _with_own_unit(self, expression: Expression) -> Expression:
+        return replace(expression, unit=self.naming.held(expression.text, expression.unit))
 
     def continuous(self, role: str) -> str:
         """Give the dimension of a role, and raise unless it is a range of two or more values."""
@@ -108,6 +112,10 @@ class View:
     def labels(self, name: str) -> Array:
         """Give the labels of a dimension that the chart uses."""
         return self.study.dimension(name).labels[self.positions[name]]
+
+    def rising(self, name: str) -> Array:
+        """Give the positions of a dimension that the chart uses, in the order of their values."""
+        return self.study.dimension(name).in_rising_order(np.asarray(self.positions[name]))
 
     def is_log(self, name: str) -> bool:
         """Tell whether a dimension has a logarithmic scale."""
@@ -143,7 +151,7 @@ class View:
         """Write one label of a dimension, with its unit."""
         value = self.study.dimension(name).labels[position]
         if name in self.study.units:
-            return self.naming.quantity(value, self.study.units[name], 5)
+            return self.naming.quantity(value, self.naming.held(name), 5)
         is_a_model = self.study.dimension(name).labels_stand_alone and value in MODELS
         return model_words(MODELS[value]) if is_a_model else str(value)
 
@@ -161,6 +169,14 @@ class View:
         """Give the columns' values, at these positions and the fixed ones."""
         index = [np.array([at.get(name, part[0])]) for name, part in self.positions.items()]
         return {name: column.item() for name, column in self.study.columns_at(index).items()}
+
+    def on_grid(self, at: Mapping[str, int], along: Mapping[str, Array]) -> dict[str, Any]:
+        """Give the columns' values as `fixed` does, but with an array of positions for each dimension in `along`."""
+        given = self.fixed(at)
+        for name, positions in along.items():
+            columns = self.study.dimension(name).columns.items()
+            given |= {each: np.asarray(column)[positions] for each, column in columns if each in given}
+        return given
 
     @property
     def columns(self) -> int:
@@ -190,7 +206,7 @@ class View:
     def value(self, text: str) -> Expression:
         """Read a value to draw, without its label."""
         with about("value"):
-            return self.source.expression(split_label(text)[1])
+            return self._with_own_unit(self.source.expression(split_label(text)[1]))
 
     def default_value(self) -> str:
         """Choose what to draw. It is a capacity, unless every axis is a load: that is then the same along a ray."""

@@ -22,6 +22,21 @@ class Goal(NamedTuple):
     utilisation: float = 1.0
     limits: bool = True
 
+    def in_words(self, candidates: int) -> str:
+        """A sentence that says what is sought among so many candidates, and what a beam must do to qualify."""
+        needs = [f"has a utilisation of at most {self.utilisation:g}"]
+        if self.limits:
+            needs.append("keeps the limits of the model")
+        if self.subject_to:
+            needs.append(f"meets “{self.subject_to}”")
+        every = [*self.for_all, *(["row of its member"] if self.for_each else [])]
+        where = f", at every {' and '.join(every)}" if every else ""
+        sought = f"{'greatest' if self.maximises else 'least'} {self.objective}"
+        return (
+            f"Each point holds the beam of {sought} among {candidates:,} candidates. "
+            f"One qualifies if it {' and '.join(needs)}{where}."
+        )
+
     def as_config(self) -> dict[str, Any]:
         """The key's content, with its defaults written out."""
         config = {

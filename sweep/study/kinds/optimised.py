@@ -179,6 +179,8 @@ class Optimised(Wrapper):
             aim=None,
             found=found,
             texts=texts,
+            chosen=tuple(each.name for each in search.over),
+            how_chosen=self.goal.in_words(math.prod(search.shape)),
             cost=math.prod(search.shape) * max(rows, 1),
             fewest_in_block=1 if self.members else _POINTS_IN_BLOCK,
             not_a_check="this study chooses another beam at each point. Query it, or leave `optimise` out.",
