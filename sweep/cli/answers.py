@@ -14,8 +14,8 @@ from ..queries.rows import Query
 from ..queries.selection import read_between
 from ..queries.sorting import length, taken
 from ..reports.export import export, write_table
-from ..reports.shown_units import in_units
 from ..reports.text_tables import csv_file, write_text
+from ..reports.verdicts import shown_rows
 from ..reports.zero_loads import tell_of_zero_loads, with_zero_loads
 from .common import client_for, draw, print_json, print_table, read_settings, table_argument, title_block
 
@@ -32,7 +32,7 @@ def _load_cases(arguments: Namespace) -> Any:
 def _show_rows(prepared: Query, system: str) -> None:
     # One row more than is shown tells whether there are more.
     asked = replace(with_zero_loads(prepared), limit=prepared.limit or _SCREEN_ROWS + 1)
-    batches, units = in_units(asked, system, label=False, whole=not prepared.limit)
+    batches, units = shown_rows(asked, system, label=False, whole=not prepared.limit)
     first = next(batches)
     write_table(chain([first], batches) if prepared.limit else [taken(first, slice(_SCREEN_ROWS))], units, sys.stdout)
     if not prepared.limit and length(first) > _SCREEN_ROWS:
@@ -59,7 +59,7 @@ def query(arguments: Namespace) -> None:
             export(prepared, arguments.output, form, arguments.units, title_block(arguments))
             print(f"Wrote {arguments.output}.", file=sys.stderr)
         elif form in ("csv", "json"):
-            write_text(*in_units(prepared, arguments.units, label=True), form, sys.stdout)
+            write_text(*shown_rows(prepared, arguments.units, label=True), form, sys.stdout)
         else:
             _show_rows(prepared, arguments.units)
 

@@ -83,6 +83,7 @@ def _print_modes(facts: Mapping[str, Any], cube: Any) -> None:
     if not points:
         return
     words = SPECIAL_MODES | {mode.name: mode.description for mode in study.model.modes}
+    words["invalid"] = study.results.no_result or words["invalid"]
     counts = [(name, count, words[name]) for name, count in sorted(facts["modes"].items(), key=lambda item: -item[1])]
     if study.results.flags_are_doubts:
         counts += [
@@ -110,6 +111,8 @@ def plan(arguments: Namespace) -> None:
         print_json(facts | script)
         return
     print(f"{facts['model']}: {facts['points']:,} points in {facts['blocks']:,} block(s)")
+    if "candidates" in facts:
+        print(f"Each point holds the best of {facts['candidates']:,} candidates.")
     print(f"{', '.join(facts['outputs'])}: {format_bytes(facts['bytes'])} before compression, about half of it on disk")
     _print_dimensions(facts["dimensions"])
     for text in script.values():

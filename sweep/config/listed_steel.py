@@ -17,7 +17,7 @@ from ..notation.bars import STIRRUP_NAMES, read_bars, read_stirrups
 from ..notation.numbers import convert, whole_number
 from ..notation.spelling import fold, read_keys, split_header
 from ..study.dimensions import BarsDimension, Dimension, StirrupsDimension
-from ..study.labels import without_label
+from ..study.labels import label_of, without_label
 from ..study.parameter_entries import SAME_LABEL
 from ..study.parameters import STIRRUP_KEYS
 from ..tables.values import MILD
@@ -80,6 +80,17 @@ def _every_combination(given: Any) -> list[str]:
             f"({{}}) {size}" if re.fullmatch(r"#\d+", str(size)) else f"{{}}T{convert(size, 'mm'):g}" for size in sizes
         ]
     return list(dict.fromkeys(form.format(count) if count else "0" for count in counts for form in forms))
+
+
+def labels_of_steel(given: Mapping[Any, Any], steel: Collection[Dimension]) -> dict[str, dict[str, str]]:
+    """The `label` and `math` of the entries that have become these dimensions, each under its parameter's name."""
+    names, labels = {name for each in steel for name in each.parameter_entries()}, {}
+    for key, entry in given.items():
+        name = StirrupsDimension.RESERVED_NAME if fold(key) in STIRRUP_KEYS else fold(key)
+        with about(f"parameters.{key}"):
+            if name in names and (label := label_of(entry)):
+                labels[name] = label
+    return labels
 
 
 def take_listed_steel(

@@ -25,7 +25,7 @@ from ..tables.cases import read_cases
 from ..tables.values import Cases
 from ..theories.loading import read_model
 from ..theories.model_lookup import known_parameters
-from .listed_steel import take_listed_steel
+from .listed_steel import labels_of_steel, take_listed_steel
 from .named_units import with_named_units
 from .with_tables import fill_empty_cells, refuse_conflicts, swept_names, vocabulary_of
 from .written_bars import with_written_bars, written
@@ -114,7 +114,8 @@ def _build(config: Any, folder: Path, confined: bool, sampled: bool, bars: Mappi
     given, steel = take_listed_steel(config.get("parameters", {}), known, to_choose)
     given, mild = with_stirrups(given, known)
     entries = read_parameters(chosen.model, given)
-    draft, users_names = Draft(config, chosen, entries, read_labels(chosen.model, given), folder, confined), {*entries}
+    labels = read_labels(chosen.model, given) | labels_of_steel(config.get("parameters", {}), steel)
+    draft, users_names = Draft(config, chosen, entries, labels, folder, confined), {*entries}
     kind, dimensions = read_kind(draft)
     cases, column_units = (
         None,

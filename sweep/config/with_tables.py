@@ -24,7 +24,17 @@ def vocabulary_of(
 ) -> Vocabulary:
     """Tell the reader of a table what it must know of a study. `Vocabulary` explains the arguments."""
     known, symbols = known_parameters(model), dict(model.symbols)
-    return Vocabulary(known, model.load_names, set(given), swept, used, taken, symbols, set(model.inputs))
+    return Vocabulary(
+        known,
+        model.load_names,
+        set(given),
+        swept,
+        used,
+        taken,
+        symbols,
+        set(model.inputs),
+        results=set(model.variables),
+    )
 
 
 def swept_names(varied: set[str], formulas: Mapping[str, str]) -> set[str]:

@@ -213,7 +213,7 @@ def bars_at(study: Study, values: Mapping[str, Any]) -> dict[str, str]:
     for name in (f"area_{face}" for face in (*FACES, "side")):
         column = name.replace("area_", "bars_")
         texts = study.bars.get(name, [])
-        if study.cases and column in study.cases.columns:
+        if isinstance(values.get(column), str) or (study.cases and column in study.cases.columns):
             texts = [values[column]] if column in values else []
         elif f"{column}.number" in values:
             texts = [texts[int(values[f"{column}.number"])]]

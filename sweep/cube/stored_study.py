@@ -63,10 +63,11 @@ def to_config(study: Study) -> dict[str, Any]:
     parameters |= {name: {**d.as_config(), **_unit(units[name])} for name, d in study.distributions.items()}
     parameters |= {name: {"expr": text} for name, text in study.formulas.items()}
     parameters = {name: {**entry, **study.labels.get(name, {})} for name, entry in parameters.items()}
+    solved = study.results.found.keys() & study.constants.keys()  # candidates are found too, but they stay listed
     config: dict[str, Any] = dict.fromkeys(_ORDER) | {
         "model": study.model_name,
         "options": dict(study.options),
-        "parameters": {name: entry for name, entry in parameters.items() if name not in study.results.found},
+        "parameters": {name: entry for name, entry in parameters.items() if name not in solved},
         "samples": study.samples,
         "where": study.where,
         "outputs": list(study.outputs),

@@ -16,10 +16,13 @@ from ..cube.metadata import coordinate_attributes, variable_attributes
 from ..errors import InputError, about, collect_notices, listed, notify
 from ..notation.bars import read_stirrups
 from ..notation.numbers import convert, own_unit
+from ..notation.spelling import fold
 from ..notation.units import conversion
 from ..study import checks
 from ..study.checks import warn_if_idle, warn_of_doubts
 from ..study.dimensions import make_dimension
+from ..study.kinds.goal import in_british, read_goal
+from ..study.parameters import STIRRUP_KEYS
 from ..study.study import Study
 from ..theories.loading import load_model
 from ..theories.model_lookup import known_parameters, refused_features
@@ -83,6 +86,24 @@ def _over_arrays(study: Study, arrays: Mapping[str, xr.DataArray]) -> Study:
     return replace(study, constants=constants, dimensions=tuple(dimensions))
 
 
+def _take_candidates(parameters: dict[str, Any], optimise: Any) -> dict[str, list[Any]]:
+    """Take out the arrays that `optimise` names, as lists. They stay in the config, since they leave the result."""
+    with about("optimise"):
+        goal = read_goal(optimise)
+    named = {fold(name).replace("bars_", "area_") for name in (*goal.over, *goal.for_all)}
+    if named & set(STIRRUP_KEYS):
+        named |= set(STIRRUP_KEYS)
+    taken = {}
+    for name in [name for name, value in parameters.items() if fold(name) in named and _is_array(value)]:
+        value = parameters.pop(name)
+        if np.ndim(value) != 1 or getattr(value, "dims", (name,)) != (name,):
+            raise InputError(f"{name}: `optimise` names it, so it must be a list, or an array along its own name.")
+        unit = getattr(value, "attrs", {}).get("units")
+        items = np.asarray(value, dtype=object).tolist()
+        taken[name] = [f"{item} {unit}" for item in items] if unit else items
+    return taken
+
+
 def evaluate(
     model: Any,
     *,
@@ -93,6 +114,7 @@ def evaluate(
     precision: str = "float64",
     reliability: Any = None,
     designed_by: Any = None,
+    optimise: Mapping[str, Any] | None = None,
     **parameters: Any,
 ) -> xr.Dataset:
     """Evaluate a model in memory, over any arrays of inputs.
@@ -115,6 +137,8 @@ def evaluate(
         Give β at each point, as in a config.
     designed_by : dict or list, optional
         A code that first sizes each beam, as in a config.
+    optimise : dict, optional
+        Give the best of the listed beams at each point, as in a config. `optimize` is the same.
     **parameters
         Anything that a config allows, or an array. A 1-D array is a dimension of its own name. A DataArray keeps its
         own dimensions, so those that share one are paired.
@@ -133,6 +157,9 @@ def evaluate(
     declared = load_model(model)
     known = known_parameters(declared)
     options = dict(options or {}) | {o.name: parameters.pop(o.name) for o in declared.options if o.name in parameters}
+    goal = {} if optimise is None else {"optimise": optimise}
+    goal = in_british(goal | ({"optimize": parameters.pop("optimize")} if "optimize" in parameters else {}))
+    candidates = _take_candidates(parameters, goal["optimise"]) if goal else {}
     arrays: dict[str, xr.DataArray] = {}
     bars = {name: value for name, value in parameters.items() if name.startswith("area_") and _holds_text(value)}
     plain = [name for name, value in parameters.items() if _is_array(value) and not isinstance(value, xr.DataArray)]
@@ -145,7 +172,8 @@ def evaluate(
         # The study is checked with the largest value standing in for the array.
         flat = arrays[name].values.ravel()
         parameters[name] = {"value": float(flat[np.abs(flat).argmax()]), "unit": unit}
-    config = {"model": declared, "options": options, "parameters": parameters, "where": where, "solve": solve}
+    parameters |= candidates
+    config = {"model": declared, "options": options, "parameters": parameters, "where": where, "solve": solve} | goal
     config |= {"outputs": outputs, "precision": precision, "designed_by": designed_by}
     study = load_study(config | {"reliability": False if reliability is None else reliability}, bars=bars)
     if unknown := arrays.keys() - study.units.keys():

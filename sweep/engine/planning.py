@@ -40,7 +40,7 @@ def plan(config: Config) -> dict[str, Any]:
     -------
     dict
         Its `dimensions`, `points`, `blocks` and `bytes`. The bytes are before compression, which saves a quarter or
-        more.
+        more. Under `optimise` it also has the number of `candidates` at each point.
 
     Examples
     --------
@@ -58,6 +58,8 @@ def plan(config: Config) -> dict[str, Any]:
         "chunks": list(blocks.chunks),
         "blocks": blocks.count,
     }
+    if study.results.candidates:
+        facts["candidates"] = study.results.candidates
     return Record(facts, "dimensions")
 
 

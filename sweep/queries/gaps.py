@@ -38,7 +38,8 @@ class Gaps:
 
     def warn(self, study: Study) -> None:
         """Say how many rows were left out, and why."""
-        warn_if_idle(study, self.modes)
+        if not (study.results.no_result and self.left_out):  # the notice below then says the same
+            warn_if_idle(study, self.modes)
         is_one_reason = len(self.left_out) == 1
         named = f", among them {listed(study.dimensions[0].labels[list(self.rows)])}" if self.rows else ""
         for reason, count in self.left_out.items():
@@ -46,10 +47,13 @@ class Gaps:
 
 
 def _invalid(study: Study, prefix: str = "") -> str:
-    return (
-        f"They are invalid for {study.model_name}: {study.results.invalid_when}. "
-        f"--where \"{prefix}mode == 'invalid'\" lists them."
+    results = study.results
+    why = (
+        f"There, {results.no_result}"
+        if results.no_result
+        else f"They are invalid for {study.model_name}: {results.invalid_when}"
     )
+    return f"{why}. --where \"{prefix}mode == 'invalid'\" lists them."
 
 
 def _studies_of(source: Source, names: Iterable[str]) -> dict[str, Study]:

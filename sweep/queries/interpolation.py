@@ -120,7 +120,7 @@ def _has_no_result(study: Study, results: Mapping[str, Array]) -> Any:
 
 @np.errstate(invalid="ignore")
 def _mixed(study: Study, name: str, low: Array, high: Array, weight: Array) -> Array:
-    if name == "mode":
+    if name == "mode" or study.results[name].is_a_choice:
         return np.where(weight < 0.5, low, high)
     if name == "flags":
         return low | high
@@ -141,7 +141,7 @@ def blanked(values: Any, blank: Array) -> Array:
 def blend(study: Study, corners: Mapping[str, Array], cells: Sequence[Cells]) -> dict[str, Array]:
     """Mix the results at the corners of the points' cells, which are laid out as `corner_positions` gives them.
 
-    Numbers are linear between the corners, the mode is that of the nearest, and a flag is raised if any raises it.
+    Numbers are linear between the corners, a mode or a choice is the nearest's, and a flag is raised if any has it.
     A point beside a corner with no result has none itself. If all its corners are unsolved, or all have a special
     mode, it is like them. Any other such point is marked under `BLANK`. `MODE_CHANGE` marks where the modes differ.
     """

@@ -25,7 +25,7 @@ from ..tables.values import EMPTY_LOADS, MILD, Cases, differ
 from .gathering import gather
 from .interpolation import AS_PRINTED, BLANK, MODE_CHANGE, OUTSIDE, Cells, LookedUp, find_cells
 from .point_tables import read_points
-from .selection import Between, between_words, narrow, spelled
+from .selection import Between, allowed_between, between_words, narrow, spelled, ways_between
 from .source import Source
 
 
@@ -152,7 +152,7 @@ def _refuse_rows_between(
             at, name = int(wrong.argmax()), dimension.name
             raise InputError(
                 f"at: row {points.row_numbers[at]}: {name} {between_words(study, dimension, each, places[name], at)}. "
-                "Use --nearest, --interpolate or --exact."
+                f"Choose one of them, or {ways_between(study)}."
             )
 
 
@@ -170,12 +170,13 @@ def look_up(
     With `cross`, each row is taken with every selected value of the dimensions that the table lacks.
     """
     exact = between == "exact" or (between == "interpolate" and source.cube is None)
-    between, selection = "exact" if exact else between, spelled(source.study, selection)
+    between, selection = "exact" if exact else allowed_between(source.study, between), spelled(source.study, selection)
     with about("at"):
         points = read_points(source.study, given)
         if solved := points.units.keys() & set(source.study.found_names):
             raise InputError(
-                f"{min(solved)} follows from `solve`, so a point cannot give it. Rename or remove its column."
+                f"{min(solved)} follows from `{source.study.results.found_by}`, so a point cannot give it. "
+                "Rename or remove its column."
             )
         study, points = _with_other_dimensions(source, points, selection, between, cross)
     fill_empty_cells(study, points, "at", only=study.dims)

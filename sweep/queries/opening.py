@@ -74,7 +74,7 @@ def _arrays_to_compare(dataset: Any, source: Source) -> dict[str, Any]:
             for at, label in enumerate(_coordinate(dataset, over)):
                 layer = array.isel({over: at}, missing_dims="ignore")
                 found |= {layer_names[name, labels.index(label)]: layer} if label in labels else {}
-        elif name in source.units or name == "mode":
+        elif name in source.units or name in source.study.results:
             found[name] = array
     return found
 
@@ -91,6 +91,10 @@ def _refuse_edits(dataset: Any, source: Source) -> None:
         for name, expected in source.fetch(list(arrays), part).items():
             given = arrays[name].isel(window, missing_dims="ignore").load().set_dims(dims).values
             is_stored = source.results_needed_for([name]) & set(source.stored)
+            if given.dtype == np.float32 and is_stored:  # a chosen value comes as it was listed, and not as stored
+                expected = np.asarray(expected, np.float32)
+            if name in source.study.results.texts:  # a Dataset has positions, and NaN for none
+                given = source.codes_at(name, given)
             agrees = given.dtype.kind in "biuf" and np.isclose(given, expected, 0 if is_stored else 3e-5, 0, True)
             is_a_choice = name in ("mode", "flags") and not is_stored
             if name == "margin" and not is_stored:

@@ -13,12 +13,14 @@ from ..errors import InputError, about, shown
 from ..notation.numbers import whole_number
 from ..notation.spelling import fold, read_choice
 from ..study.study import Study
+from ..tables.own_schedules import GOVERNING
 from .gaps import Gaps, shows_in_modes
 from .interpolation import MODE_CHANGE, OUTSIDE
 from .look_ups import look_up
 from .opening import open_source
 from .point_tables import as_dataset, paired_arrays
 from .rows import Query
+from .schedules import as_schedule
 from .selection import Between, narrow
 from .source import Source
 from .worst_rows import WorstQuery
@@ -35,8 +37,15 @@ def _input_columns(study: Study) -> list[str]:
 
 
 def _result_columns(source: Source) -> list[str]:
-    columns = []
-    for name in source.study.outputs:
+    """The stored results. What was chosen comes first, since it is the answer, and where it governs comes last."""
+    results, columns = source.study.results, []
+    names = [name for name in source.study.outputs if not results[name].is_a_detail]
+    if results.chosen:
+        governing = [name for name in names if name.startswith(GOVERNING)]
+        chosen = [name for name in names if results[name].is_a_choice and name not in governing]
+        checked = [name for name in names if name not in governing]
+        names = list(dict.fromkeys([*chosen, results.answer, *checked, *governing]))
+    for name in names:
         columns += [each for each, (variable, _) in source.layers.items() if variable == name] or [name]
     return columns
 
@@ -74,9 +83,13 @@ def prepare(
 ) -> Query:
     """Check a question and make it ready to be answered. `sweep.query` explains the arguments."""
     opened, paired = open_source(cube), paired_arrays(selection) if at is None else {}
+    of_members, governing = dict[str, str](), dict[str, str]()
     if at is None and not paired:
         source, index = narrow(opened, selection, between)
         first = _input_columns(source.study)
+        if (members := source.study.cases) and source.study.results.member_keys:
+            source, of_members, governing = as_schedule(source)
+            first = [*of_members, *(name for name in first if name not in (members.name, *members.columns))]
     else:
         others = {name: spec for name, spec in selection.items() if name not in paired}
         source, first = look_up(opened, as_dataset(paired) if paired else at, others, between, cross=bool(paired))
@@ -88,17 +101,19 @@ def prepare(
         with about("limit"):
             limit = whole_number(limit, 1, 10**15)
     marks = [name for name in (MODE_CHANGE, OUTSIDE) if name in source.stored]
-    names = (*first, *_result_columns(source), *extra, *marks)
-    prepared = Query(source, index, tuple(dict.fromkeys(names)), where, sort, descending, limit, client)
+    names = (*first, *_result_columns(source), *governing, *extra, *marks)
+    shown_as = {name: each.written_as for name, each in source.study.results.items() if each.written_as}
+    shown_as |= of_members | governing
+    asked = (where, sort, descending, limit, client)
+    prepared = Query(source, index, tuple(dict.fromkeys(names)), *asked, shown_as=shown_as)
     if worst_by:
         with about("worst_by"):
             wanted = worst_by.split(",") if isinstance(worst_by, str) else worst_by
             by = [read_choice(name, [*source.study.dims, *source.labels, *source.study.units]) for name in wanted]
         listed = tuple(dict.fromkeys([*by, *names, source.study.results.main, "mode"]))
-        asked = (where, sort, descending, limit, client)
-        prepared = WorstQuery(source, index, listed, *asked, by=tuple(dict.fromkeys(by)))
+        prepared = WorstQuery(source, index, listed, *asked, by=tuple(dict.fromkeys(by)), shown_as=shown_as)
     used = {name for each in prepared.expressions for name in each.names}
-    if opened.cube and source.results_needed_for([*names, *used]) - set(source.stored):
+    if opened.cube and source.results_needed_for([*map(prepared.name_shown_in, names), *used]) - set(source.stored):
         opened.cube.warn_if_stale()
     if not any(map(source.is_result, used)):
         return prepared
@@ -111,5 +126,6 @@ def prepare(
 
 def column_units(prepared: Query) -> dict[str, str]:
     """Give the unit of each column that has one."""
-    units = {name: prepared.source.unit_of(name) for name in prepared.columns}
+    source, shown_names = prepared.source, {column: prepared.name_shown_in(column) for column in prepared.columns}
+    units = {column: source.unit_label_of(name) or source.unit_of(name) for column, name in shown_names.items()}
     return {name: unit for name, unit in units.items() if unit not in ("", "1", TRUTH)}

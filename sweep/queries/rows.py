@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain, product
 from typing import Any
@@ -49,6 +49,8 @@ class Query(FieldsOnly):
     limit: int | None = None
     client: Any = None
     counts_gaps: bool = False
+    # Columns that show the values of another name, as `area_bottom` shows 4T20. Expressions still see their own.
+    shown_as: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"client": None, "index": []}
@@ -70,6 +72,10 @@ class Query(FieldsOnly):
         """The condition and the order, where they are given."""
         return [each for each in (self.condition, self.order) if each]
 
+    def name_shown_in(self, column: str) -> str:
+        """Give the name whose values a column shows."""
+        return self.shown_as.get(column, column)
+
     def gaps_in(self, part: Part, values: Mapping[str, Any] | None = None) -> Gaps:
         """Count the points of a part that the condition or the order cannot judge."""
         return gaps_in(self.source, self.expressions, part, values)
@@ -89,7 +95,7 @@ class Query(FieldsOnly):
     @property
     def _shown(self) -> set[str]:
         sorted_on = self.order.names if self.order else [self.sort] if self.sort else []
-        return {*self.columns, *sorted_on} - {PLACE, GROUP_FLAGS}
+        return {*map(self.name_shown_in, self.columns), *sorted_on} - {PLACE, GROUP_FLAGS}
 
     @cached_property
     def _axes(self) -> dict[str, int]:
@@ -166,6 +172,7 @@ class Query(FieldsOnly):
         values |= self.source.fetch(self._shown - values.keys(), part)
         if self.sort:
             values[_KEY] = self._sort_key(part, values)
+        values |= {column: values[name] for column, name in self.shown_as.items() if column in self.columns}
         kept = self._kept(values, matches)
         found = {name: values[name] for name in self.columns if name != PLACE and name not in self._axes}
         found |= {_KEY: values[_KEY]} if self.sort else {}
@@ -213,7 +220,7 @@ class Query(FieldsOnly):
             positions = rows[PLACE] // math.prod(study.shape[axis + 1 :]) % study.shape[axis]
             named[name] = study.dimensions[axis].columns[name][positions]
         named = {name: named[name] for name in self.columns}
-        for name, labels in [(name, self.source.labels_of(name)) for name in named]:
+        for name, labels in [(name, self.source.labels_of(self.name_shown_in(name))) for name in named]:
             if labels is not None:
                 named[name] = (np.array(labels, object) if isinstance(labels, list) else labels)[
                     named[name].astype(int)

@@ -84,6 +84,18 @@ def between_words(study: Study, dimension: Dimension, cells: Cells, values: Arra
     return f"{asked} lies between the grid values {low} and {high}"
 
 
+def ways_between(study: Study) -> str:
+    """Say how to get an answer between grid values."""
+    if study.results.chosen:
+        return "use --exact to search there: a beam that was chosen at one point has not been checked at another"
+    return "use --nearest, --interpolate or --exact"
+
+
+def allowed_between(study: Study, between: Between) -> Between:
+    """Give the way to treat a value between grid points. A chosen beam holds only at its own point."""
+    return "refuse" if study.results.chosen and between != "exact" else between
+
+
 def _settled(study: Study, dimension: Dimension, values: Array, between: Between) -> tuple[Cells, Array]:
     """The cells of selected values, and the values that are used for them. Raise for one that cannot be given."""
     name, labels = dimension.name, dimension.labels
@@ -101,7 +113,7 @@ def _settled(study: Study, dimension: Dimension, values: Array, between: Between
     if between == "refuse" and cells.between.any():
         raise InputError(
             f"{between_words(study, dimension, cells, values, int(cells.between.argmax()))}. "
-            "Choose one of them, or use --nearest, --interpolate or --exact."
+            f"Choose one of them, or {ways_between(study)}."
         )
     if between == "nearest":
         moved, cells = cells.between, cells.moved_to_nearest(dimension, values)
@@ -123,10 +135,10 @@ def _cases(dimension: Dimension, spec: Any) -> Array:
 
 def _with_constant(study: Study, name: str, spec: Any, between: Between) -> Study:
     """Select by a name that is no dimension. It must be a constant, and have this value unless the kernel is run."""
+    if name in (*study.found_names, *study.results.texts):
+        raise InputError(f"it follows from `{study.results.found_by}`. Select by a condition on it, with --where.")
     if name not in study.units:
         raise InputError(f"this is not a dimension. {suggestion(name, study.dims)}")
-    if name in study.found_names:
-        raise InputError("it follows from `solve`. Select by a condition on it, with --where.")
     if name in study.scattered_names:
         raise InputError("it is random, and has no one value at a point. Select by a dimension.")
     if study.depends_on[name]:
@@ -170,6 +182,7 @@ def narrow(source: Source, selection: Mapping[str, Any], between: Between = "ref
     if between == "interpolate" and source.cube is None:
         between = "exact"
     study = original = source.study
+    between = allowed_between(study, between)
     index = list(map(counting, study.shape))
     off_grid: dict[int, Cells] = {}
     for name, spec in spelled(study, selection).items():

@@ -159,7 +159,8 @@ class Source(Names):
                 continue
             values[name] = codes[index[axis]].reshape([-1 if at == axis else 1 for at in range(len(index))])
         if UNCHECKED in names:
-            values[UNCHECKED] = np.asarray(sum(abs(columns[name]) > 1e-6 for name in study.unchecked)) > 0
+            forces: dict[str, Any] = {**study.constants, **columns}
+            values[UNCHECKED] = np.asarray(sum(abs(forces[name]) > 1e-6 for name in study.unchecked)) > 0
         return self.derive(names, values, results)
 
     def runs(self, index: list[Array]) -> list[list[Array]]:

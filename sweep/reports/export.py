@@ -21,8 +21,8 @@ from ..queries.query import column_units
 from ..queries.rows import ROWS_IN_MEMORY, Query, Rows
 from ..queries.sorting import joined, length
 from ..queries.worst_rows import WorstQuery
-from .shown_units import in_units
 from .text_tables import csv_encoding, format_table, write_text
+from .verdicts import shown_rows
 from .zero_loads import with_zero_loads
 
 FORMATS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet", ".nc": "netcdf"}
@@ -106,15 +106,25 @@ def _write_netcdf(prepared: Query, path: Path) -> None:
         raise InputError(f"{prepared.points:,} points are too many for one NetCDF file. Select fewer.")
     index = dict(zip(study.dims, prepared.index, strict=True))
     for name, (dim, values) in coordinates(study).items():
-        if dim in index:
+        if dim in index and not name.startswith(" "):  # those are texts that a query has added
             dataset.coords[name] = (dim, values[index[dim]], coordinate_attributes(study, name))
-    names = [name for name in prepared.columns if name not in dataset.coords]
+    # A grid has numbers under their own names, as the cube has, with the texts of chosen bars beside them.
+    columns = [name for name in prepared.columns if name not in prepared.shown_as]
+    names = [
+        name
+        for name in dict.fromkeys([*columns, *source.study.outputs])
+        if name in columns or study.results[name].is_a_choice
+    ]
+    names = [name for name in names if name not in dataset.coords]
     for name, values in source.fetch(names, prepared.index).items():
         known = name in study.results
         attributes = variable_attributes(study, name) if known else {"units": column_units(prepared).get(name, "1")}
         if name not in names:  # only a column's expression uses it
             continue
         spread = np.broadcast_to(values, study.shape_of(prepared.index))
+        if name in study.results.texts:
+            dataset[name] = (study.dims, np.array(source.labels[name], dtype=object)[spread])
+            continue
         # CF wants these in the type of their variable.
         codes = {
             key: np.array(attributes[key], spread.dtype) for key in ("flag_values", "flag_masks") if attributes.get(key)
@@ -157,7 +167,7 @@ def export(
 
             write_workbook(prepared, system, path)
             return
-        batches, units = in_units(with_zero_loads(prepared) if form == "table" else prepared, system, form != "table")
+        batches, units = shown_rows(with_zero_loads(prepared) if form == "table" else prepared, system, form != "table")
         if form == "table":
             with path.open("w", encoding="utf-8", newline="") as file:
                 write_table(batches, units, file)
@@ -165,7 +175,7 @@ def export(
         if form == "parquet":
             _write_parquet(batches, units, path)
             return
-        named = (prepared.source.labels.get(name, ()) for name in prepared.columns)
+        named = (prepared.source.labels.get(prepared.name_shown_in(name), ()) for name in prepared.columns)
         labels = [text for each in named if not isinstance(each, Lazy) for text in each]  # those are row numbers
         first = next(batches)
         encoding = csv_encoding([*first, *labels]) if form == "csv" else "utf-8"

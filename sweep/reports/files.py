@@ -17,7 +17,7 @@ from ..study.study import Study
 from ..tables.values import EMPTY_LOADS, TAKEN_AS_ZERO
 from .content import Printed, Summary, Table, TitleBlock, printed
 from .sheet import columns_of_point, one_beam
-from .verdicts import judged, with_verdicts
+from .verdicts import NO_BEAM, judged, with_verdicts
 
 MOST_SHEETS = 1000
 
@@ -98,6 +98,8 @@ def write_sheet(
 
 def _labels(study: Study, prepared: Query) -> list[str]:
     """The columns that tell one row from another: its member first, then its case and station."""
+    if keys := [name for name in study.results.member_keys if name in prepared.columns]:
+        return [*keys, *(each.name for each in study.dimensions if each is not study.cases)]
     cases = study.cases.columns if study.cases else {}
     texts = [name for name, column in cases.items() if is_position(name) or column.dtype == object]
     own = [name for name in texts if not name.startswith(("bars_", EMPTY_LOADS)) and name in prepared.columns]
@@ -131,11 +133,12 @@ def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -
     sheets, lines = [], []
     for at, place in enumerate(rows[PLACE]):
         names = [label(name, rows[name][at]) for name in labels]
-        found = ("", "") if place is None else (f"{float(rows['utilisation'][at] or 0):.3f}", rows["mode"][at])
+        has_beam = place is not None and statuses[at] != NO_BEAM
+        found = (f"{float(rows['utilisation'][at] or 0):.3f}", rows["mode"][at]) if has_beam else ("", "")
         zeros = rows[TAKEN_AS_ZERO][at] if TAKEN_AS_ZERO in rows else ""
         status = "; ".join(filter(None, (statuses[at], zeros and f"taken as zero: {zeros}", remarks[at])))
         lines.append([*names, *found, status])
-        if place is not None:
+        if has_beam:
             index = [np.array([each]) for each in np.unravel_index(place, study.shape)]
             given = columns_of_point(study, index)
             sheet = printed(study, given, system, block._replace(member=listed(filter(None, names))))

@@ -7,7 +7,7 @@ from ..queries.point_tables import is_frame
 from ..queries.query import prepare
 from ..queries.selection import merged, read_between
 from .export import export
-from .shown_units import in_units
+from .verdicts import shown_rows
 from .zero_loads import tell_of_zero_loads
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def query(
     tell_of_zero_loads(prepared.source.study)
     if output is not None:
         export(prepared, output, system=units)
-    batches, shown = in_units(prepared, units, label=False, whole=True)
+    batches, shown = shown_rows(prepared, units, label=False, whole=True)
     frame = pd.DataFrame(next(batches))
     frame.attrs["units"] = shown
     return frame

@@ -15,9 +15,11 @@ from ..kernels.comparisons import Comparison
 from ..kernels.compute import compute_one
 from ..kernels.lines import Working, working
 from ..models import MODELS
+from ..notation.symbols import names_a_case
 from ..notation.units import parse_unit
 from ..results import Record
 from ..study.study import Study
+from ..tables.own_schedules import GOVERNING
 from ..tables.values import EMPTY_LOADS
 from ..theories.loading import load_model
 from ..theories.model_lookup import find_model
@@ -114,19 +116,45 @@ def columns_of_point(study: Study, index: Sequence[Array]) -> dict[str, Any]:
     return given
 
 
+def _chosen_texts(study: Study, found: Mapping[str, Any]) -> dict[str, str]:
+    """The texts that go with a point's chosen beam and its governing row, such as its written bars."""
+    texts = study.results.texts.items()
+    return {name: each[int(found[result])] for name, (result, each) in texts if not math.isnan(found[result])}
+
+
+def _choice_in_words(study: Study, texts: Mapping[str, str], found: Mapping[str, Any]) -> str:
+    """Say how the beam was chosen, and under which row it is shown."""
+    results = study.results
+    if not results.chosen or math.isnan(found[results.answer]):
+        return ""
+    written = listed(text for name, text in texts.items() if name in results and results[name].labels)
+    words = f"Of {results.candidates:,} candidates, this beam has the {results[results.answer].description}"
+    words += f", with {written}." if written else "."
+    row = [
+        f"{name.removeprefix(GOVERNING)} {text}"
+        for name, text in texts.items()
+        if names_a_case(name) or name.startswith(GOVERNING)
+    ]
+    return f"{words} It is shown under its governing row: {listed(row)}." if row else words
+
+
 def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True) -> Sheet:
     """Work out the sheet of the beam at one point of a study. A random beam is taken at its medians."""
     model, sought = study.model, study.results.of_found_inputs
     of_scatter = {"reliability": point_results(study, given)} if study.results.scattered else {}
     found = of_scatter.get("reliability") or (study.compute(given, sought, exclude=False) if sought else {})
-    values = study.values_at(given, found)
+    values, chosen = study.values_at(given, found), _chosen_texts(study, found)
+    values |= chosen
     results: dict[str, Any] = compute_one(model, values) | {name: float(found[name]) for name in sought}
+    if study.results.no_result and found["mode"] == INVALID:
+        results |= {name: each[..., 0] for name, each in study.results.blank(model.variables, 1).items()}
+        results |= {"mode": INVALID, "flags": 0}
     code, utilisation = results["mode"], results["utilisation"]
     governing = model.modes[code - FIRST_MODE] if code >= FIRST_MODE else None
     by_mode = dict(zip(model.failure_modes, results["utilisation_by_mode"], strict=True))
     special = SPECIAL_MODES.get(model.mode_names[code], "")
     if code == INVALID:
-        special += f": {model.invalid_when}"
+        special = study.results.no_result or f"{special}: {model.invalid_when}"
     too_small = is_too_small(model, values, results)
     description = governing.description if governing else special
     description = description.partition("; more ")[0] if too_small else description  # more steel would not help
@@ -140,9 +168,9 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
     work = work if governing else _NO_WORKING._replace(inputs=work.inputs, derived=work.derived)
     steps = {line: _step(line, work.headings[line]) for line in work.lines}
     outputs: list[Any] = [each for name, each in model.variables.items() if name.endswith("_capacity")]
-    outputs += [*model.outputs, *(study.results[name] for name in sought)]
+    outputs += [*model.outputs, *(study.results[name] for name in sought if name not in study.results.texts)]
     cautions = [model.inputs[name].caution for name in study.defaults if name not in study.implied]
-    zero_loads = zero_loads_of_point(study, given)
+    zero_loads = zero_loads_of_point(study, {**given, **chosen})
     facts = {
         "model": model.name,
         "title": model.title,
@@ -159,7 +187,13 @@ def worked_sheet(study: Study, given: Mapping[str, Any], with_steps: bool = True
         else f"{description}.",
         "not_checked": model.unchecked,
         "taken_as_zero": zero_loads,
-        "remarks": [*filter(None, [peak_moment_remark(model, values, utilisation), *cautions]), *model.remarks],
+        "remarks": [
+            *filter(
+                None,
+                [peak_moment_remark(model, values, utilisation), _choice_in_words(study, chosen, found), *cautions],
+            ),
+            *model.remarks,
+        ],
         "accuracy": f"{accuracy_text(model.name)} {bias}".strip(),
         "bias": bias,
         "measured": measured(model.name),

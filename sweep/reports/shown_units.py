@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ..notation.units import conversion, display_unit, value_in
+import numpy as np
+
+from ..arrays import Array
+from ..notation.units import conversion, display_unit, tidy, value_in
 from ..queries.query import column_units
 from ..queries.rows import Query, Rows
 
@@ -56,13 +59,21 @@ def validation_in(result: Mapping[str, Any], system: str) -> dict[str, Any]:
 def in_units(prepared: Query, system: str, label: bool, whole: bool = False) -> tuple[Iterator[Rows], dict[str, str]]:
     """Give a query's batches of rows, and their units. With `label`, a converted column has its unit in its name."""
     held = column_units(prepared)
-    units = {name: display_unit(unit, system) for name, unit in held.items()}
+    source = prepared.source
+    as_held = {name for name in held if source.unit_label_of(prepared.name_shown_in(name))}
+    units = {name: unit if name in as_held else display_unit(unit, system) for name, unit in held.items()}
     changed = {name: conversion(held[name], unit) for name, unit in units.items() if unit != held[name]}
+
+    def in_system(name: str, column: Array) -> Array:
+        if source.study.results.chosen and column.dtype == np.float64:  # so that 12 in is written as listed
+            distinct, position = np.unique(column * changed[name], return_inverse=True)
+            return np.array(list(map(tidy, distinct.tolist())), np.float64)[position]
+        return column * changed[name]
 
     def converted(rows: Rows) -> Rows:
         return {
             f"{name} [{units[name]}]" if label and name in changed else name: (
-                column * changed[name] if name in changed else column
+                in_system(name, column) if name in changed else column
             )
             for name, column in rows.items()
         }

@@ -1,5 +1,6 @@
 """The status of each row of a check, and the reasons for it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +14,11 @@ from ..queries.source import UNCHECKED
 from ..queries.worst_rows import WorstQuery
 from ..study.study import Study
 from ..tables.values import TAKEN_AS_ZERO
+from .shown_units import in_units
 from .zero_loads import with_zero_loads
 
 PARTLY = "passes, weak axis not checked"
+NO_BEAM = "NO BEAM"
 # From the worst to the best, with the colour of the row.
 STATUSES = {
     "NOT CHECKED": "D9D9D9",
@@ -25,6 +28,7 @@ STATUSES = {
     "passes": "",
     "unloaded": "",
     "excluded": "",
+    NO_BEAM: "F8CBAD",  # it takes the place of the first where beams are chosen
 }
 
 
@@ -54,6 +58,8 @@ def _remarks(model: Model, own: str, of_group: str) -> tuple[str, bool]:
 
 def _with_idle_members(study: Study, rows: Rows) -> Rows:
     """A row at the end for each member of the schedule that has no forces."""
+    if study.results.member_keys:  # a schedule has a row only where there is a beam to choose
+        return rows
     idle = [member for reading in study.readings for member in reading.get("without_forces", ())]
     status, remarks = list(rows)[-2:]
     idle = [member | {status: "NOT CHECKED", remarks: "in the schedule, but has no forces"} for member in idle]
@@ -84,13 +90,25 @@ def judged(study: Study, rows: Rows, keep_order: bool) -> Rows:
     ]
     rank = np.select([*tests, modes == "unloaded"], [0, 1, 6, 2, 3, 5], 4)
     words: Array = np.array([remarks[pair][0] for pair in raised], dtype=object)
-    words[rank == 0] = f"invalid: {model.invalid_when}"
+    words[rank == 0] = study.results.no_result or f"invalid: {model.invalid_when}"
     words[is_outside] = "outside the cube"
     not_checked = f"not checked: {listed(study.unchecked.values())}"
     words[unchecked] = ["; ".join(filter(None, (each, not_checked))) for each in words[unchecked]]
     if TAKEN_AS_ZERO in rows:
         rows[TAKEN_AS_ZERO] = rows.pop(TAKEN_AS_ZERO)  # so that it stands next to the status
     order = np.arange(len(rank)) if keep_order else np.lexsort((-utilisation, rank))
-    added = {"status": np.array(list(STATUSES), dtype=object)[rank], "remarks": words}
+    status = np.array(list(STATUSES), dtype=object)[rank]
+    if study.results.no_result:
+        status[modes == "invalid"] = NO_BEAM
+    added = {"status": status, "remarks": words}
     added = {f"{name}_of_check" if name in rows else name: column for name, column in added.items()}
     return _with_idle_members(study, {name: column[order] for name, column in (rows | added).items()})
+
+
+def shown_rows(prepared: Query, system: str, label: bool, whole: bool = False) -> tuple[Iterator[Rows], dict[str, str]]:
+    """Give a query's rows and units as `in_units` does. A schedule's have their verdicts, in any form."""
+    study = prepared.source.study
+    if not study.results.member_keys:
+        return in_units(prepared, system, label, whole)
+    batches, units = in_units(with_verdicts(prepared), system, label, whole=True)
+    return iter([judged(study, next(batches), keep_order=True)]), units

@@ -110,7 +110,7 @@ def _write_results(book: Workbook, prepared: Query, system: str) -> dict[str, st
     first = next(batches)
     if check:  # the failures come first, so all the rows are needed
         first = judged(prepared.source.study, first, keep_order=bool(prepared.sort))
-    labelled = units if isinstance(prepared, WorstQuery) else {}
+    labelled = units if isinstance(prepared, WorstQuery) or prepared.source.study.results.member_keys else {}
     header = [f"{name} [{labelled[name]}]" if name in labelled else name for name in first]
     sheet = _sheet(book, "results", header, [max(len(name), 11) + 3 for name in header])
     marked = {0, header.index("utilisation"), len(header) - 2} if check else set()

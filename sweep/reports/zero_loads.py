@@ -43,6 +43,8 @@ def empty_cells_of_loads(study: Study) -> dict[str, Array]:
 
 def zero_loads_in_words(study: Study) -> str:
     """Say in a sentence which loads the rows of a table take as zero, or give '' if there are none."""
+    if (whole := study.kind.detach(study)).cases:  # the table of a study that chooses beams is none of its dimensions
+        study = whole
     parts = [f"{name} in every row" for name in loads_not_given(study)] if study.cases else []
     parts += [
         f"{name} in {rows.sum():,} row(s) with an empty cell" for name, rows in empty_cells_of_loads(study).items()

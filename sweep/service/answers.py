@@ -110,6 +110,10 @@ def query_reply(library: Library, source: Any, body: QueryRequest, name: str, no
     take_turn_if_large(rows=min(points, body.limit or points))
     asked = body.model_dump(include={"where", "worst_by", "sort", "descending", "limit", "columns"})
     prepared = prepare(source, body.select, **asked)
+    used = [name for each in prepared.expressions for name in each.names]
+    needed = prepared.source.results_needed_for([*map(prepared.name_shown_in, prepared.columns), *used])
+    if source.study.results.candidates and needed - set(source.stored):  # each point is then searched again
+        library.bounded(points * source.study.cost)
     most = limits.rows if body.format == "json" else 5 * limits.slice_points
     if min(prepared.points, body.limit or prepared.points) > most and prepared.count() > most:
         raise InputError(f"Over {most:,} rows match. Select fewer, or give worst_by or a limit.")

@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -162,6 +163,8 @@ def cube_routes(library: Library) -> APIRouter:
             if format == "csv":
                 take_turn_if_large(rows=prepared.points)
                 return file_reply(prepared, "csv", "si", f"{name}-slice")
+            own = [name for name in prepared.columns if name in (*source.units, *source.labels, *source.formulas)]
+            prepared = replace(prepared, columns=tuple(own), shown_as={})  # arrays hold areas as numbers
             with about("value"):
                 names = (
                     [read_choice(each, prepared.columns) for each in value]
@@ -254,7 +257,9 @@ def cube_routes(library: Library) -> APIRouter:
         source, given = one_point(name, request)
         if not has_drawing(source.study.model):
             raise Refusal(404, f"{source.study.model_name} has no section to draw.")
-        values = worked_sheet(source.study, given, with_steps=False).values
+        facts, _, values = worked_sheet(source.study, given, with_steps=False)
+        if source.study.results.no_result and facts["mode"] == "invalid":
+            raise Refusal(404, f"There is no section to draw: {source.study.results.no_result}.")
         return Response(as_svg(section_drawing(source.study, values, units)), media_type=MEDIA["svg"])
 
     @router.get("/{name}/probability")

@@ -123,6 +123,10 @@ class Names(FieldsOnly):
         """Give the code of each label of a text column or a dimension of names. The samples' are their numbers."""
         return self._texts[name][2] if name in self._texts else self.study.dimension(name).labels
 
+    def codes_at(self, name: str, positions: Array) -> Array:
+        """Give the codes of a text that a result chooses, from that result. NaN has the code of the empty text."""
+        return np.take(self._found_texts[name][2], np.nan_to_num(positions, nan=-1).astype(np.intp), mode="wrap")
+
     def owner_of(self, name: str) -> tuple[str, "Names", str]:
         """Split a name such as `aci_318_19.utilisation` into its prefix, that model's names, and the rest.
 
@@ -142,6 +146,11 @@ class Names(FieldsOnly):
         if name in self.formulas and self.labels_of(name) is None:
             return self.expression(self.formulas[name]).unit
         return self.units.get(name, "")
+
+    def unit_label_of(self, name: str) -> str:
+        """Give the text that stands as the unit of a name or a column, such as kg/m, or ''. It is never converted."""
+        name = self.formulas.get(name, name)
+        return self.study.unit_label(self.study.results[name].named_after if name in self.study.results else name)
 
     def is_mode(self, value: str) -> bool:
         """Tell whether the value is the governing mode: this model's, or another's as in `ec2_2004.mode`."""
@@ -230,12 +239,13 @@ class Names(FieldsOnly):
             elif name == UNSOLVED and self._marks_unsolved:
                 found[name] = np.isnan(results[self.study.results.answer]) & (results["mode"] >= UNLOADED)
             elif name in self._found_texts:
-                result, _, codes = self._found_texts[name]
-                found[name] = codes[np.nan_to_num(results[result], nan=-1).astype(np.intp)]
+                found[name] = self.codes_at(name, results[self._found_texts[name][0]])
             elif name in self._flags:
                 found[name] = results["flags"] >> self._flags[name] & 1 == 1
             elif name in self.layers and name not in values:
                 found[name] = results[self.layers[name][0]][self.layers[name][1], ...]
+            elif name in results and name in self.study.results and (exact := self.study.results[name].as_listed):
+                found[name] = exact(results[name])
             elif name in results or name in values:
                 found[name] = results[name] if name in results else values[name]
             elif name in self.study.masses and self.study.expressions[name].names <= values.keys():

@@ -33,6 +33,8 @@ class Result:
     labels: tuple[str, ...] = ()  # if it is a position in a list, that list
     written_as: str = ""  # the name of its text, such as 4T20, which tables and charts show in its place
     is_a_choice: bool = False  # it takes only listed values, so it cannot be interpolated
+    as_listed: Callable[[Array], Array] | None = None  # from a rounded choice to the value that the config listed
+    is_a_detail: bool = False  # another result's text says it too, so rows show it only when asked
     named_after: str = ""  # the variable whose `label`, `math` and `unit_label` it shares
 
     def dtype(self, precision: str) -> np.dtype:
@@ -95,6 +97,9 @@ class Results(Mapping[str, Result]):
     texts: Mapping[str, tuple[str, Array]] = field(default_factory=dict)  # for each: a result, and the texts it numbers
     chosen: tuple[str, ...] = ()  # one result for each thing that is chosen. Those hold only at the grid's points
     how_chosen: str = ""  # a sentence that says what is sought, and what a beam must do to qualify
+    found_by: str = "solve"  # the key of the config that finds those inputs
+    candidates: int = 0  # if each point's beam is chosen, from how many
+    member_keys: Mapping[str, str] = field(default_factory=dict)  # of a schedule: each header, and its column
     fewest_in_block: int = 1  # so many points share their work, however costly each is
     no_result: str = ""  # what the mode `invalid` means, if it is an answer and no fault of the input
     cost: int = 1  # of a point, in evaluations of the model

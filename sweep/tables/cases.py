@@ -14,6 +14,7 @@ from .columns import EFFECTIVE_DEPTH, SIZE, SPAN_RATIO, Reading, Vocabulary, fin
 from .envelopes import OTHER_AXIAL, combine_envelopes
 from .files import inline_table, read_table
 from .joining import join
+from .own_schedules import leave_out_results
 from .peaks import peak_moments
 from .request import TableRequest, is_request, read_request
 from .table import Table
@@ -126,6 +127,8 @@ def open_tables(given: Any, vocabulary: Vocabulary, locate: Locate) -> list[Read
             else:
                 table = given if isinstance(given, Table) else inline_table(given)
             found.append(headers.start(table, each, vocabulary))
+            if each is request.join:
+                leave_out_results(found[-1], vocabulary)
     return found
 
 

@@ -42,6 +42,7 @@ class Vocabulary:
     own_symbols: Mapping[str, str] = field(default_factory=dict)  # those that mean something else in this model
     inputs: Collection[str] = ()  # those of `known` that this model takes; the others are of related models
     labels: Collection[str] = ()  # headers whose cells are labels, though they look like bars
+    results: Collection[str] = ()  # the names of the model's results
 
     @cached_property
     def readable(self) -> dict[str, Parameter]:

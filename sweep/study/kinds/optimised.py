@@ -15,18 +15,19 @@ import numpy as np
 from ... import limits
 from ...arrays import Array
 from ...equations.expressions import names_in
-from ...errors import InputError, about, listed, suggestion
+from ...errors import InputError, about, listed, notify, suggestion
 from ...kernels.compute import Grid, compute
 from ...notation.spelling import fold, read_choice
+from ...tables.own_schedules import NO_CANDIDATE
+from ...tables.values import EMPTY_LOADS
 from ..dimensions import BarsDimension, Dimension, MemberDimension
 from ..draft import Draft
 from ..results import Found, Result, Results
 from ..study import Kind, Request, Study, Wrapper
 from .best_beam import Best, Search
 from .goal import Goal, read_goal
-from .members import Members, members_of
+from .members import Members, member_columns, members_of, pooled_columns
 
-NO_CANDIDATE = "no candidate qualifies"
 _POINTS_IN_BLOCK = 512
 _CHOSEN_AT_ONCE = 1024
 
@@ -47,7 +48,8 @@ def _dimension_called(study: Study, name: str) -> Dimension:
 def _nearest(labels: Array, stored: Array) -> Array:
     """The exact value that a rounded result stands for."""
     ordered = np.sort(labels)
-    return ordered[np.minimum(np.searchsorted((ordered[1:] + ordered[:-1]) / 2, stored), len(ordered) - 1)]
+    nearest = ordered[np.minimum(np.searchsorted((ordered[1:] + ordered[:-1]) / 2, stored), len(ordered) - 1)]
+    return np.where(np.isnan(stored), np.nan, nearest)
 
 
 def _at_position(column: Array, position: Array) -> Array:
@@ -80,7 +82,7 @@ class Optimised(Wrapper):
                 if not study.cases:
                     raise InputError("it names the columns of a table, and this study has no `cases`.")
                 columns = [read_choice(name, study.cases.columns) for name in goal.for_each]
-            members = members_of(study.cases, columns, study.model.growing)
+            members = members_of(study, columns)
             chosen["for_all"].add(study.cases.name)
         if both := chosen["over"] & chosen["for_all"]:
             raise InputError(f"{min(both)} is both chosen and under `for_all`. Keep one of the two.")
@@ -93,13 +95,49 @@ class Optimised(Wrapper):
         with about("optimise"):
             search, _ = self._search_of(study)
             _check_search(search)
+        if study.cases in search.for_all and not self.goal.for_each and (columns := member_columns(study.cases)):
+            notify(
+                f"optimise: one beam is chosen for the whole table. For one for each member, write "
+                f"for_each: [{', '.join(columns)}] in place of for_all: {study.cases.name}."
+            )
+
+    def _attached_again(self, study: Study) -> Study:
+        """Follow a look-up or a selection, which may have written other bars into a study that was attached."""
+        search = self.search
+        assert search
+        whole, taken_out = search.study, (*search.over, *search.for_all)
+        before, after = (
+            {name: each.expressions[name].text for name in study.found_names if name in each.expressions}
+            for each in (whole, study)
+        )
+        if before == after and set(search.taken) <= study.units.keys():
+            return study
+        if whole.cases in taken_out:
+            raise InputError("beams are chosen under a table here, so other steel needs a new config. Edit and run it.")
+        columns = {name for each in taken_out for name in each.columns}
+        is_sampled = whole.draws in taken_out
+        kind = replace(self, search=None, members=None)
+        unattached = replace(
+            study,
+            dimensions=(*taken_out, *study.dimensions),
+            constants={name: value for name, value in study.constants.items() if name not in columns},
+            where=whole.where,
+            distributions=whole.distributions if is_sampled else study.distributions,
+            samples=whole.samples if is_sampled else study.samples,
+            kind=kind,
+        )
+        return kind.attach(unattached)
 
     def attach(self, study: Study) -> Study:
         """Take the chosen dimensions out of the grid. Their columns stay as constants, which results stand above."""
+        if self.search:
+            return self._attached_again(study)
         search, members = self._search_of(study)
         taken_out = (*search.over, *search.for_all)
         dimensions = [members.dimension if members and each is study.cases else each for each in study.dimensions]
         columns = {name: column for each in taken_out for name, column in each.columns.items()}
+        if study.cases and study.cases in search.for_all:
+            columns |= pooled_columns(study, [np.arange(len(study.cases))])
         numbers = (columns.keys() & study.given_units.keys()) - search.of_members
         is_of_the_point = study.condition and not search.inner_axes(study.condition.names)
         return replace(
@@ -118,9 +156,9 @@ class Optimised(Wrapper):
             return study
         whole = self.search.study
         # The cube's own dimensions keep their order, which a run may have changed since.
-        taken_out = [each.name for each in (*self.search.over, *self.search.for_all)]
         own = [whole.cases.name if whole.cases and each is study.cases else each.name for each in study.dimensions]
-        order = [*(name for name in whole.dims if name in taken_out and name not in own), *own]
+        own = [name for name in own if name in whole.dims]  # the rows of a look-up are none of the config's
+        order = [*(name for name in whole.dims if name not in own), *own]
         unattached = replace(self, search=None, members=None)
         return replace(whole, labels=study.labels, outputs=study.outputs, kind=unattached).ordered(order)
 
@@ -164,15 +202,23 @@ class Optimised(Wrapper):
             )
         ]
         found, texts = dict(inner.found), dict[str, tuple[str, Array]]()
-        for dimension in (*search.over, *search.for_all):
+        as_written = dict.fromkeys(_dimension_called(search.study, name) for name in self.goal.over)
+        for dimension in (*as_written, *search.for_all):
             results, own_found, own_texts = _choice_of(search, dimension)
             table += results
             found |= own_found
             texts |= own_texts
         rows = math.prod(map(len, search.for_all)) // (len(self.members.rows) if self.members else 1)
+        # A schedule's verdicts read the flags, and to work them out again would take the whole search.
+        flags = replace(inner["flags"], always_stored=bool(self.goal.for_each))
+        hides_limits = search.for_all and not self.goal.limits
         return replace(
             inner,
-            table=(*inner.table, *table),
+            table=(*(flags if each.name == "flags" else each for each in inner.table), *table),
+            found_by="optimise",
+            candidates=math.prod(search.shape),
+            member_keys=self.members.keys if self.members else {},
+            caveat="The limits are checked only at the governing point of each beam." if hides_limits else inner.caveat,
             invalid_when=NO_CANDIDATE,
             no_result=NO_CANDIDATE,
             answer="optimum",
@@ -284,7 +330,8 @@ def _choice_of(
     if dimension.is_axis:
         within = (float(dimension.labels.min()), float(dimension.labels.max()))
         found = Found(name, dimension.name, within, np.nan, how, partial(_nearest, dimension.labels))
-        result = choice(name, study.units[dimension.name], description, named_after=dimension.name)
+        unit = study.units[dimension.name]
+        result = choice(name, unit, description, as_listed=found.from_result, named_after=dimension.name)
         return [result], {dimension.name: found}, {}
 
     columns = {each: column for each, column in dimension.columns.items() if each not in search.of_members}
@@ -294,14 +341,22 @@ def _choice_of(
         for each, column in numbers.items()
     }
     texts = {each: (name, np.asarray(column)) for each, column in columns.items() if each not in numbers}
+    if EMPTY_LOADS in texts:  # the row that governs may do so only because another's cell is empty
+        texts[EMPTY_LOADS] = (
+            name,
+            pooled_columns(study, [np.arange(len(dimension))])[EMPTY_LOADS].repeat(len(dimension)),
+        )
     if dimension.has_names:
         texts[name] = (name, np.asarray(dimension.labels))
     is_steel = is_chosen and bool(dimension.parameter_entries())
-    results = [choice(name, "1", f"{description}, as its position", labels=tuple(dimension.labels) if is_steel else ())]
+    is_bars, labels = is_chosen and isinstance(dimension, BarsDimension), tuple(dimension.labels) if is_steel else ()
+    results = [choice(name, "1", f"{description}, as its position", labels=labels, is_a_detail=is_bars)]
     for each in numbers if is_steel else ():
         if each in study.model.inputs:
-            written_as = name if isinstance(dimension, BarsDimension) else ""
-            results.append(choice(each, study.units[each], f"chosen {each}", written_as=written_as, named_after=each))
+            part = choice(each, study.units[each], f"chosen {each}", named_after=each, is_a_detail=not is_bars)
+            results.append(
+                replace(part, written_as=name if is_bars else "", as_listed=partial(_nearest, numbers[each]))
+            )
     return results, inputs, texts
 
 
