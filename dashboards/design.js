@@ -1,4 +1,4 @@
-// The lightest beams of the open cube that carry one load case.
+// The beams of least steel, among those of the open cube, that carry one load case.
 
 import { ask, cubeUrl, newestOnly } from "./api.js";
 import { field } from "./form.js";

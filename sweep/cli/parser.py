@@ -341,7 +341,7 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "rules": ("insight", _rules, "find short formulas for where each mode governs, or a condition holds"),
     "sensitivity": ("insight", _sensitivity, "rank the inputs by their influence"),
     "probability": ("insight", _probability, "give the probability of each mode and of overload, from samples"),
-    "design": ("answers", _design, "find the lightest beams that carry the loads"),
+    "design": ("answers", _design, "find the beams of least steel that carry the loads"),
     "validate": ("beams", _validate, "compare the models with lab tests"),
     "laws": ("beams", _laws, "try the laws of mechanics on a model, with seeded beams"),
     "serve": ("answers", _serve, "serve the cubes in a folder, with a dashboard"),

@@ -1,6 +1,9 @@
-"""The cheapest beams of a cube that carry every load case."""
+"""The cheapest beams of a cube that carry every load case.
 
-import ast
+It is the one-load case of `optimise`, and goes by the same rules. It weighs every beam, since it also gives the
+runners-up, the front and the counts.
+"""
+
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -13,8 +16,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..cube.layout import BLOCK_POINTS
-from ..equations.declaration import EXCLUDED, UNLOADED
-from ..equations.expressions import Expression, names_in, parse
+from ..equations.declaration import EXCLUDED
+from ..equations.expressions import Expression, names_in
 from ..errors import InputError, about, notify
 from ..notation.numbers import convert, whole_number
 from ..notation.units import display_unit, value_in
@@ -22,6 +25,7 @@ from ..plain_data import plain
 from ..results import Record
 from ..study.dimensions import Dimension
 from ..study.inputs import FieldsOnly
+from ..study.qualifying import counts_as_ductile, keeps_limits, ranking_keys, terms_of
 from ..study.study import Study
 from .groups import Groups, cell_numbers
 from .load_cases import LoadCases, read_loads
@@ -37,18 +41,15 @@ _NO_BEAMS = {"place": np.zeros(0, int), "utilisation": np.zeros(0), "cost": np.z
 
 def _beam_condition(study: Study) -> str | None:
     """The parts of `where` that are about the beam alone; the rest speak of loads that are being replaced."""
-    if study.where is None:
-        return None
-    tree = parse(study.where)
-    terms = tree.values if isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And) else [tree]
-    texts = [ast.unparse(term) for term in terms]
+    texts = terms_of(study.where)
     known, beam = list(study.units), set(study.beam_dims)
     kept = [text for text in texts if all(study.depends_on[name] <= beam for name in names_in(text, known))]
     return " and ".join(f"({text})" for text in kept) or None
 
 
 def _by_cost(beams: Beams) -> Beams:
-    return taken(beams, np.lexsort((beams["place"], beams["utilisation"], beams["cost"])))
+    keys = ranking_keys(beams["cost"], beams["utilisation"], beams["place"])
+    return taken(beams, np.lexsort(keys[::-1]))
 
 
 def _on_front(by_cost: Beams) -> Array:
@@ -149,11 +150,11 @@ class _Search(FieldsOnly):
         return good, strongest, passed | counts  # of two counts, this keeps the larger
 
     def _is_accepted(self, values: Mapping[str, Any]) -> Any:
-        accepted = np.True_
+        accepted: Any = np.True_
         if self.ductile:
-            accepted = values["ductile"] | (values["mode"] == UNLOADED) | (values["mode"] == EXCLUDED)
+            accepted = counts_as_ductile(values["ductile"], values["mode"]) | (values["mode"] == EXCLUDED)
         if self.in_range:
-            accepted = accepted & (values["flags"] & self.source.study.results.flag_mask("out_of_range") == 0)
+            accepted = accepted & keeps_limits(self.source.study.results, values["flags"])
         return accepted
 
     def _weigh(self, part: tuple[Array, ...], place: Array) -> tuple[Beams, Beams, Counter[str]]:
@@ -250,7 +251,7 @@ def design(
     in_range : bool
         Accept only beams within the model's limits.
     cost : str, optional
-        The expression to minimise. The default is the volume of steel.
+        The expression to minimise, which may use `steel_mass` and `concrete_mass`. The default is the volume of steel.
     best : int
         How many of the cheapest beams to list.
     units : {"si", "us"}
@@ -293,7 +294,8 @@ def design(
     screens = searches and limit <= 1 and points > SCREENED_FROM
     source = replace(source, points_off_grid=points)
     search = _Search(source, runs, cases, cost or study.model.cost, limit, ductile, in_range, best)
-    unit = search.cost.unit
+    label = source.unit_label_of(search.cost_text.strip())
+    unit = "" if label else search.cost.unit
     kept, strongest, counts = replace(search, screens=screens and bool(search.beam_axes)).over_all(client)
     if counts["invalid"]:
         notify(
@@ -315,7 +317,10 @@ def design(
         "front": search.describe(taken(kept, _on_front(kept))),
         "strongest": strongest_row[0] if strongest_row else None,
     }
-    return Record(_in_units(result, units), "best")
+    result = _in_units(result, units)
+    if label:
+        result["units"]["cost"] = label
+    return Record(result, "best")
 
 
 def _in_units(result: Mapping[str, Any], system: str) -> dict[str, Any]:

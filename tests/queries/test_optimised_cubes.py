@@ -222,3 +222,26 @@ def test_one_beam_for_a_whole_table_says_how_to_get_one_each(cli, notices):
     assert any("shear in 1 row(s)" in each for each in notices)
     page = Path("sheet.html").read_text(encoding="utf-8")
     assert "weak axis not checked" in page and "shear" in page.partition("Taken as zero:")[2][:30]
+
+
+@pytest.mark.parametrize("model", ["ec2_2004", "aci_318_19", "yousif"])
+def test_design_and_optimise_choose_the_same_beam(model):
+    random = np.random.default_rng(36)
+    beams = {"width": [250, 300, 400], "height": [450, 600, 750], "area_bottom": [600, 1200, 2400]}
+    beams |= {"stirrup_spacing": [80, 150]}
+    whole = {"model": model, "parameters": beams | {"fc": 30, "area_top": 700, "area_side": 450}}
+    chosen = 0
+    # The second cost ties for all the steel in a section, and for 300 x 600 with 400 x 450.
+    for cost in ("steel_mass + 0.1 * concrete_mass", "concrete_mass") * 2:
+        loads = {"moment": random.uniform(0, 300), "torque": random.uniform(0, 25), "shear": random.uniform(0, 150)}
+        limit, ductile, in_range = random.uniform(0.8, 1), *(random.random(2) < 0.5).tolist()
+        found = sweep.design(whole, loads=[loads], cost=cost, limit=limit, ductile=ductile, in_range=in_range)
+        goal = {"over": list(beams), "minimise": cost, "utilisation": limit, "limits": in_range}
+        goal |= {"subject_to": "ductile" if ductile else None}
+        row = sweep.query({"model": model, "parameters": whole["parameters"] | loads, "optimise": goal}).iloc[0]
+        assert bool(found["best"]) == (row["mode"] != "invalid")
+        for beam in found["best"][:1]:
+            assert [beam[name] for name in beams] == [row[name] for name in beams]
+            assert (beam["cost"], beam["utilisation"]) == pytest.approx((row.optimum, row.utilisation))
+            chosen += 1
+    assert chosen >= 2 and found["units"]["cost"] == "kg/m"
