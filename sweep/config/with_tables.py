@@ -57,9 +57,8 @@ def fill_empty_cells(
     """
     known = known_parameters(study.model)
     if EMPTY_LOADS not in cases.columns:
-        note_empty_loads(
-            cases, [name for name in study.model.load_names if name not in {*study.constants, *study.formulas}]
-        )
+        loads = [name for name in study.model.load_names if name not in {*study.constants, *study.formulas}]
+        note_empty_loads(cases, {name: np.isnan(cases.columns[name]) for name in loads if name in cases.units})
     names = [name for name in cases.units if name in known and (only is None or name in only)]
     for name in sorted(names, key=lambda name: (isinstance(known[name].default, str), name)):
         column, default = cases.columns[name], known[name].default

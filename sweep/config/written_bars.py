@@ -1,6 +1,6 @@
 """What follows from bars that are written out, unless it is given: their size, number, centroid, crowding and grade."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -57,11 +57,12 @@ def _with_columns(study: Study, cases: Cases, columns: Mapping[str, Array], unit
     return replace(study, given_units={**study.given_units, **units})
 
 
-def _of_the_table(study: Study, cases: Cases) -> tuple[Study, dict[str, dict[str, str]]]:
-    """A column for each measure of each face's bars, and its name."""
+def _of_the_table(study: Study, cases: Cases, of_config: Collection[str]) -> tuple[Study, dict[str, dict[str, str]]]:
+    """A column for each measure of each face's bars, and its name. `of_config` are the areas that the config writes."""
     columns, measures = {}, {}
     for name, cells in cases.bars.items():
-        if name not in cases.columns:  # the config gives this area
+        repeats_a_bare_area = name in cases.rivals and name not in of_config
+        if name not in cases.columns and not repeats_a_bare_area:
             continue
         face, bars = name.removeprefix("area_"), [read_bars(cell) or () for cell in cells.distinct]
         columns[f"bars_{face}"] = taken(Cells(cells.distinct, np.arange(len(bars))).texts, cells.codes)
@@ -164,7 +165,7 @@ def with_written_bars(study: Study, bars: Mapping[str, Sequence[str]], mild: boo
     every = [(text, read_bars(text) or ()) for texts in bars.values() for text in texts]
     if cases:
         with about("cases"):
-            study, measures = _of_the_table(study, cases)
+            study, measures = _of_the_table(study, cases, bars)
         every += [(word, read_bars(word) or ()) for word in _written_words(cases)]
     for face in (face for face in FACES if f"area_{face}" in bars):
         arguments = _choice_of_bars(study, bars, face)
@@ -176,7 +177,7 @@ def with_written_bars(study: Study, bars: Mapping[str, Sequence[str]], mild: boo
     implied |= counts
     if mild or MILD in study.given_units:
         implied["stirrup_fy"] = f"fy - {1 if mild else MILD} * max(fy - {_MILD_FY}, 0)"
-        if "stirrup_fy" in study.defaults:
+        if "stirrup_fy" in study.defaults and (mild or np.any(values_of(study, MILD))):
             notify("Stirrups that are written with R are taken as mild steel, of 250 MPa. Give stirrup_fy for another.")
     if cases and EFFECTIVE_DEPTH.name in cases.parameters.keys() - study.formula_names:
         implied |= _from_effective_depth(study, implied)

@@ -17,7 +17,8 @@ _WORDS = {
     "height": "h overalldepth totaldepth",
     "effective_depth": "effectivedepth effdepth deff",
     "shear_span": "shearspan",
-    "shear_span_ratio": "a/d av/d a/deff aoverd shearspanratio shearspantodepthratio shearspan/depth",
+    "shear_span_ratio": "a/d av/d a:d a/dratio av/dratio a/deff aoverd "
+    "shearspanratio shearspantodepthratio shearspan/depth",
     "cover": "clearcover nominalcover concretecover cnom",
     "stirrup_spacing": "linkspacing linksspacing stirrupsspacing",
     "stirrup_diameter": "linkdiameter linkdia linksize stirrupdia stirrupsize linksdia stirrupsdia",
@@ -75,7 +76,7 @@ _SYMBOLS_OF_INPUTS = {
     "area_bottom": rf"as[lt1]?|{_RHO}[ls]?|pt|(?:long.*|steel|reinf.*)ratio",
     "stirrup_spacing": "s",
     "aggregate_size": r"ag|d[ag]|dmax|(?:max.*)?agg.*",
-    "shear_span": r"a|av?/[dh]|m/vd|aoverd|shearspan.*",
+    "shear_span": r"a|av?d|λ|lambda|.*av?[/:][dh].*|m/\(?vd\)?|aoverd|shearspan.*|span/depth.*",
     "slab_thickness": "hf",
     "": r"bf|beff|tf|tw|d'|d[12]|c|fctm?|ft|fsp|fr|fcm|e[cs]|ecm|fp[eyu]|fse|aps?|(?:sigma|σ)cp",
 }

@@ -49,8 +49,8 @@ def _is_spelled_out(study: Study, dimension: Dimension, points: Cases) -> bool:
     return is_steel and dimension.name not in points.columns and names <= points.units.keys()
 
 
-def _among_steel(dimension: Dimension, points: Cases) -> Array:
-    """For each point, the position of the one label whose bars or stirrups it has, or -1."""
+def among_steel(dimension: Dimension, points: Cases) -> Array:
+    """Give each point the position of the one label whose bars or stirrups it has, or -1."""
     given: dict[str, Any] = USUAL_STIRRUPS | {name: points.columns[name] for name in points.units}
     positions, matches = np.zeros(len(points.labels), np.int64), np.zeros(len(points.labels), int)
     for position, label in enumerate(dimension.labels):
@@ -135,7 +135,7 @@ def _placed(study: Study, points: Cases, between: Between) -> tuple[list[Cells],
             points.units.pop(name, None)
             unknown |= own.outside
         else:
-            own = Cells.at(_among_steel(dimension, points))
+            own = Cells.at(among_steel(dimension, points))
             places[name] = np.where(own.outside, "", dimension.labels[own.below])
             for each in dimension.columns.keys() & USUAL_STIRRUPS.keys() - points.columns.keys():
                 points.columns[each], points.units[each] = np.full(len(unknown), USUAL_STIRRUPS[each]), "1"
@@ -179,6 +179,8 @@ def look_up(
                 "Rename or remove its column."
             )
         study, points = _with_other_dimensions(source, points, selection, between, cross)
+    if study.implied != source.study.implied and not exact:  # the selection wrote bars that the cube does not hold
+        exact, between = True, "exact"
     fill_empty_cells(study, points, "at", only=study.dims)
     shown = [*(column_name(study, name) for name in points.columns if name not in (MILD, EMPTY_LOADS)), *study.dims]
     with about("at"):

@@ -10,7 +10,7 @@ from ..arrays import Array, counting
 from ..config.look_up_rows import counts_by_magnitude
 from ..config.written_bars import with_areas
 from ..errors import InputError, about, listed, notify, shown, suggestion
-from ..notation.bars import read_stirrups
+from ..notation.bars import read_bars, read_stirrups
 from ..notation.numbers import convert, read_notation, split_quantity
 from ..notation.spelling import fold, read_choice
 from ..notation.units import with_unit
@@ -173,6 +173,28 @@ def merged(select: Any, selection: Mapping[str, Any]) -> dict[str, Any]:
     return {**({} if select is None else select), **selection}
 
 
+def _with_selected_bars(study: Study, selection: Mapping[str, Any], exact: bool) -> Study:
+    """Unless the beams are to be `exact`, a bare area takes the nearest of the study's bars, as its grid does."""
+    for name, spec in spelled(study, selection).items():
+        is_an_area = name.startswith("area_") and name in study.model.inputs and not _is_range(spec)
+        if is_an_area and (exact or any(map(read_bars, _items(spec)))):
+            study = with_areas(study, name, _items(spec), _numbers(_items(spec), "mm²", name))
+    return study
+
+
+def _lie_differently(study: Study, with_bars: Study, index: list[Array]) -> bool:
+    """Whether the two studies put their bars in other places anywhere in the selection."""
+    if with_bars is study:
+        return False
+    for name in {"bar_diameter", "centroid_bottom", "centroid_top"} & study.model.inputs.keys():
+        own, written = (
+            each.resolve_formulas(each.columns_at(index, each.inputs_of(name)))[name] for each in (study, with_bars)
+        )
+        if not np.allclose(own, written, rtol=AS_PRINTED, equal_nan=True):
+            return True
+    return False
+
+
 def narrow(source: Source, selection: Mapping[str, Any], between: Between = "refuse") -> tuple[Source, list[Array]]:
     """Give the source to read a selection from, and for each of its dimensions the positions that were selected."""
     with about("between"):
@@ -205,13 +227,16 @@ def narrow(source: Source, selection: Mapping[str, Any], between: Between = "ref
             moved = replace(dimension, labels=values, columns={name: values})
             study = replace(study, dimensions=tuple(moved if each is dimension else each for each in study.dimensions))
             off_grid[axis], index[axis] = cells, np.arange(len(values))
+    with_bars = _with_selected_bars(study, selection, between == "exact")
+    if between != "exact" and _lie_differently(study, with_bars, index):
+        notify("These bars do not lie as the study's own do, so the kernel was run for them.")
+        between = "exact"
     if between != "exact" and study is not original:
         has_changes = between == "interpolate" and "mode" in source.stored
         marks = (MODE_CHANGE,) if has_changes else ()
         return Interpolated(study, grid=source, marks=marks, cells=off_grid).scanning(index), index
-    for name, spec in spelled(study, selection).items() if between == "exact" else ():
-        if name.startswith("area_") and name in study.model.inputs and not _is_range(spec):
-            study = with_areas(study, name, _items(spec), _numbers(_items(spec), "mm²", name))
+    if between == "exact":
+        study = with_bars
     if study is not original:
         checks.check_study(study, set(study.units), None)
     if source.cube and between == "exact":

@@ -4,6 +4,8 @@ The Max row of a place holds the greatest value of each force, and the Min row t
 came from. So the greatest shear may act with the least moment, and neither row is safe to check as it stands.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from ..arrays import Array
@@ -13,7 +15,7 @@ from . import programs
 from .cells import Cells, groups_of
 from .columns import LOADS, Reading
 from .envelope_marks import MAX, MIN, Marks, find_marks
-from .values import Cases
+from .values import Cases, note_empty_loads
 
 OTHER_AXIAL = " other axial"  # a column that holds the partner's axial force, until the row is split in two
 
@@ -21,6 +23,17 @@ OTHER_AXIAL = " other axial"  # a column that holds the partner's axial force, u
 def _pair_count(places: Array, ends: Array) -> int:
     greatest, least = (np.bincount(places, ends == end) for end in (MAX, MIN))
     return int(np.minimum(greatest, least).sum())
+
+
+def _as_numbers(cells: Cells) -> Cells:
+    """Write each cell that is a number in one way, so that 6, 6.0 and 6,00 are one station."""
+
+    def plainly(cell: object) -> object:
+        with suppress(ValueError):
+            return f"{float(str(cell).replace(',', '.')) + 0.0:.9g}"
+        return cell
+
+    return Cells(list(map(plainly, cells.distinct)), cells.codes)
 
 
 def _places(reading: Reading, marks: Marks, rows: Array) -> Array:
@@ -35,7 +48,7 @@ def _places(reading: Reading, marks: Marks, rows: Array) -> Array:
     stations = [each for each in others if each.is_position or each in nodes]
     members = [each for each in others if symbols.names_a_member(each.name)]
     # A station may be written only in the first of its rows.
-    along = [column.cells.filled_down(column.cells.empty) for column in stations]
+    along = [_as_numbers(column.cells).filled_down(column.cells.empty) for column in stations]
     places = groups_of([cells.take(rows) for cells in (marks.rest, *along)], len(rows))
     for column in dict.fromkeys([*members, *others]):
         finer = groups_of([Cells(np.arange(places.max() + 1), places), column.cells.take(rows)], len(rows))
@@ -79,6 +92,13 @@ def combine_envelopes(reading: Reading, cases: Cases) -> None:
     if not is_paired.any():
         return
     rows, pairs = rows[is_paired], pairs[is_paired]
+    empty = {name: np.isnan(cases.columns[name]) for name in LOADS if name in cases.parameters}
+    for name in empty.keys() - {"moment"}:  # a row takes these from its partner, so it lacks what its partner lacks
+        empty[name][rows] = np.bincount(pairs, empty[name][rows])[pairs] > 0
+    if any(each.any() for each in empty.values()):
+        first = reading.row_numbers[np.any(list(empty.values()), axis=0).argmax()]
+        notify(f"An envelope has empty cells among its loads, first at about row {first}. They are TAKEN AS ZERO.")
+        note_empty_loads(cases, empty)
     for name in cases.parameters.keys() & {"shear", "torque"}:
         own = cases.columns[name][rows]
         greatest, least = _extremes(own, pairs)

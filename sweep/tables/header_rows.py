@@ -65,6 +65,8 @@ def _merge_unit(header: str, unit: str, known: Collection[str]) -> str:
 
 
 def _may_be_unit(text: str) -> bool:
+    if re.search(r"@|[A-Za-z]\d\d", text):  # bars or stirrups, as in 2T16
+        return False
     return is_unit(text) or (text not in ("T", "Mt", "MT") and is_only_a_unit(text))
 
 

@@ -1,7 +1,7 @@
 """Turns the columns of one table into values in the usual units, and says how each was read."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any, NamedTuple
@@ -70,9 +70,8 @@ def differ(a: Any, b: Any) -> Array:
     return np.abs(a - b) > 1e-3 * np.maximum(np.abs(a), np.abs(b))
 
 
-def note_empty_loads(cases: Cases, loads: Collection[str]) -> None:
+def note_empty_loads(cases: Cases, empty: Mapping[str, Array]) -> None:
     """Add a column that names each row's loads whose cells are empty, so that a cube still knows of them."""
-    empty = {name: np.isnan(cases.columns[name]) for name in loads if name in cases.units}
     if not any(rows.any() for rows in empty.values()):
         return
     kinds, kind_of_row = np.unique(np.column_stack(list(empty.values())), axis=0, return_inverse=True)

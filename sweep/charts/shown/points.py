@@ -14,6 +14,7 @@ from ...equations.expressions import Expression
 from ...errors import InputError, about, collect_notices, listed, notify
 from ...notation.spelling import fold
 from ...queries.interpolation import find_cells
+from ...queries.look_ups import among_steel
 from ...queries.point_tables import read_points
 from ...study.study import Study
 from ...tables.columns import EFFECTIVE_DEPTH
@@ -42,6 +43,13 @@ class Points:
             table.columns[name] = np.where(mirrored, -1, 1) * table.columns[name]
         self.columns = {name.removeprefix("case_"): np.asarray(column) for name, column in table.columns.items()}
         self.count = len(table.labels)
+        self.own_steel: dict[str, Array] = {}  # the columns of each dimension of written steel, at the rows' labels
+        for dimension in (each for each in study.dimensions if each.parameter_entries() and not each.is_axis):
+            is_spread = dimension.name in (*view.roles.values(), *pages)
+            if is_spread and dimension.columns.keys() & table.units.keys():
+                position = among_steel(dimension, table)
+                self.columns[dimension.name] = np.where(position < 0, "", dimension.labels[position])
+                self.own_steel |= {name: column[position] for name, column in dimension.columns.items()}
         self.legend = Path(given).stem.replace("_", " ") if isinstance(given, str | Path) else "points"
         self.on_axes: set[str] = set()  # the names that the chart's axes show
         spread = {view.roles[role]: view.labels(view.roles[role]) for role in ("row", "col") if role in view.roles}
@@ -104,7 +112,7 @@ class Points:
     def tell_of_other_beams(self, held: Mapping[str, float] | None = None) -> None:
         """Name the inputs in which any row is not the beam that is charted. `held` are loads that the chart holds."""
         view, study = self.view, self.view.study
-        places = view.fixed({}) | dict(held or {})
+        places = view.fixed({}) | self.own_steel | dict(held or {})
         moving = {column for name in (*view.roles.values(), *self.page) for column in study.dimension(name).columns}
         shown = moving | self.on_axes | {found.parameter for found in study.results.found.values()}
         places |= {name: self.columns[name] for name in shown & self.table.units.keys() & study.units.keys()}
