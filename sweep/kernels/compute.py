@@ -33,6 +33,8 @@ class Grid(NamedTuple):
 
     block: tuple[int, ...]
     axes: Mapping[str, int]  # for each input, a bit for each axis that it varies along
+    # The inputs' axes in another grid, such as that from which these points are picked. The results then have its bits.
+    rounded_as: Mapping[str, int] | None = None
 
 
 def dtype_of(variable: str, precision: str) -> np.dtype:
@@ -101,7 +103,8 @@ def _fill(
     shape, rank = results.shape, len(results.shape)
     axes = grid.axes if grid else {name: _axes_of(values[name], rank) for name in model.inputs}
     inputs = tuple(axes[name] or repr(float(np.asarray(values[name]).item())) for name in model.inputs)
-    program = program_for(model, tuple(results.keys), inputs, precision == "float32")
+    rounded_as = tuple(grid.rounded_as.get(name, 0) for name in model.inputs) if grid and grid.rounded_as else ()
+    program = program_for(model, tuple(results.keys), inputs, precision == "float32", rounded_as)
 
     block = grid.block if grid else shape
     # Only then is each piece one stretch of the results' memory.

@@ -5,7 +5,7 @@ An entry's name is a digest of all that it depends on: sweep's own source, the r
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..equations.declaration import Model
-from ..equations.terms import Loop, SingleLoop, Term, in_order
+from ..equations.terms import FIRST_LOOP_BIT, Loop, SingleLoop, Term, in_order
 from .disk_cache import cache_folder, digest, read_entry, write_entry
 
 _SOURCES = ("equations", "kernels", "models", "notation", "study", "theories")
@@ -58,6 +58,16 @@ def as_data(roots: Sequence[Term]) -> Any:
         content = [place[each] for each in term.arguments] if term.value is None else term.value.item()
         nodes.append([operation, term.detail, term.axes, content])
     return [nodes, [place[root] for root in roots]]
+
+
+def with_axes(data: Any, axes_of_inputs: Mapping[str, Any]) -> Any:
+    """Give a graph's inputs other axes. Its other terms keep only their loops, and `from_data` works out the rest."""
+    nodes = []
+    for operation, detail, axes, content in data[0]:
+        is_varying_input = operation == "input" and axes
+        new_axes = axes_of_inputs[detail] if is_varying_input else axes - axes % FIRST_LOOP_BIT
+        nodes.append([operation, detail, new_axes, content])
+    return [nodes, data[1]]
 
 
 def from_data(data: Any) -> list[Term]:

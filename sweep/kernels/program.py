@@ -19,7 +19,7 @@ from ..equations.terms import Term, in_order, loop_parts
 from . import hoisting
 from .fallback import if_it_compiles
 from .folding import Graph
-from .graph_cache import as_data, from_data, remembered
+from .graph_cache import as_data, from_data, remembered, with_axes
 from .interpreter import Interpreter
 from .load_factors import find_load_factors
 from .needless_loops import end_needless_loops
@@ -114,9 +114,18 @@ def _operations(term: Term) -> int:
 class Program:
     """A model's graph for one set of constants, axes and results."""
 
-    def __init__(self, model: Model, keys: Sequence[Key], inputs: Inputs, for_float32: bool = False) -> None:
-        request = (keys, inputs, for_float32)
-        self.roots = from_data(remembered(model, request, lambda: as_data(_optimised(model, *request))))
+    def __init__(
+        self,
+        model: Model,
+        keys: Sequence[Key],
+        inputs: Inputs,
+        for_float32: bool = False,
+        rounded_as: Inputs | None = None,
+    ) -> None:
+        """Hoisting moves the last bits of a result, so `rounded_as` may give other axes to hoist for."""
+        request = (keys, {**inputs, **(rounded_as or {})}, for_float32)
+        graph = remembered(model, request, lambda: as_data(_optimised(model, *request)))
+        self.roots = from_data(with_axes(graph, inputs) if rounded_as else graph)
         self.interpreter = Interpreter(self.roots)
         self._kernels: dict[Any, Any] = {}
         self._lock = threading.Lock()
@@ -152,7 +161,14 @@ class Program:
 
 
 @lru_cache(maxsize=16)
-def program_for(model: Model, keys: tuple[Key, ...], inputs: tuple[int | str, ...], for_float32: bool) -> Program:
+def program_for(
+    model: Model,
+    keys: tuple[Key, ...],
+    inputs: tuple[int | str, ...],
+    for_float32: bool,
+    rounded_as: tuple[int, ...] = (),
+) -> Program:
     """Constants come as text: in a cache's key, 0.0 would equal -0.0, and 1.0 the bit of the first axis."""
     given = [each if isinstance(each, int) else np.float64(each) for each in inputs]
-    return Program(model, keys, dict(zip(model.inputs, given, strict=True)), for_float32)
+    other_axes = {name: axes for name, axes in zip(model.inputs, rounded_as, strict=False) if axes}
+    return Program(model, keys, dict(zip(model.inputs, given, strict=True)), for_float32, other_axes)

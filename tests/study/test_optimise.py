@@ -8,7 +8,7 @@ import sweep
 from sweep.config.loading import load_study
 from sweep.cube import stored_study
 from sweep.models import MODELS
-from sweep.study.kinds import best_beam
+from sweep.study.kinds.best_beam import trial
 from tests.helpers import save
 
 OVER = ["width", "height", "area_bottom", "stirrup_spacing"]
@@ -28,9 +28,10 @@ COST = "width * height + 60 * area_bottom"  # it ties for every spacing, and for
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
     """So that equal candidates fall into different batches, and rows into different parts."""
-    monkeypatch.setattr(best_beam, "_FIRST_BATCH", 7)
-    monkeypatch.setattr(best_beam, "_BLOCK", (1, 8, 1, 32))
-    monkeypatch.setattr(best_beam, "_BLOCK_WITH_ROWS", (1, 2, 2, 32))
+    monkeypatch.setattr(trial, "_FIRST_BATCH", 7)
+    monkeypatch.setattr(trial, "_FEWEST_SHARING", 1)
+    monkeypatch.setattr(trial, "_BLOCK", trial.Block(1, 8, 1, 32))
+    monkeypatch.setattr(trial, "_BLOCK_WITH_ROWS", trial.Block(1, 2, 2, 32))
 
 
 def reduced(whole, cost, qualifies, over=OVER, for_all=()):
@@ -76,7 +77,12 @@ def plain_cost(whole):
 BEAM_MODELS = [name for name, model in MODELS.items() if model.predicts and {*BEAMS, "torque"} <= model.inputs.keys()]
 
 
-@pytest.mark.parametrize("name", BEAM_MODELS)
+SLOW_MODELS = {name for name in BEAM_MODELS if MODELS[name].factored or name == "best_estimate"}
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.slow) if name in SLOW_MODELS else name for name in BEAM_MODELS]
+)
 def test_it_equals_the_whole_grid_for_every_model(name, tmp_path):
     parameters = BEAMS | {load: values for load, values in LOADS.items() if load in MODELS[name].inputs}
     whole = sweep.evaluate(name, outputs=["utilisation", "flags"], **parameters)
@@ -105,6 +111,7 @@ GOALS = {
 }
 
 
+@pytest.mark.parametrize("engine", ["numpy", pytest.param("numba", marks=pytest.mark.slow)], indirect=True)
 @pytest.mark.parametrize("case", GOALS)
 def test_any_objective_and_condition_beside_a_dimension_of_the_beam(case, tmp_path, engine):
     keys, cost, qualifies = GOALS[case]

@@ -1,5 +1,6 @@
 """The key `optimise`: what is chosen, what is sought, and what a beam must do to qualify."""
 
+import ast
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -68,6 +69,18 @@ def names_under(given: Any) -> tuple[str, ...]:
     names = tuple(item.strip() for item in items)
     if len({fold(name) for name in names}) < len(names):
         raise InputError("a name is repeated. Give each once.")
+    return names
+
+
+def names_compared_with_texts(expression: str) -> set[str]:
+    """Find the names that are tested against a text, as in `kind == 'edge'` or `kind in ('edge', 'corner')`."""
+    names = set[str]()
+    for node in ast.walk(parse(expression)):
+        if isinstance(node, ast.Compare) and isinstance(node.ops[0], ast.Eq | ast.NotEq | ast.In | ast.NotIn):
+            sides = [node.left, node.comparators[0]]
+            items = [item for side in sides for item in getattr(side, "elts", [side])]
+            if any(isinstance(item, ast.Constant) and isinstance(item.value, str) for item in items):
+                names |= {side.id for side in sides if isinstance(side, ast.Name)}
     return names
 
 

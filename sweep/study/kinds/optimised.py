@@ -16,16 +16,17 @@ from ... import limits
 from ...arrays import Array
 from ...equations.expressions import names_in
 from ...errors import InputError, about, listed, notify, suggestion
-from ...kernels.compute import Grid, compute
+from ...kernels.compute import compute
 from ...notation.spelling import fold, read_choice
 from ...tables.own_schedules import NO_CANDIDATE
 from ...tables.values import EMPTY_LOADS
 from ..dimensions import BarsDimension, Dimension, MemberDimension
 from ..draft import Draft
 from ..results import Found, Result, Results
+from ..samples import with_samples
 from ..study import Kind, Request, Study, Wrapper
 from .best_beam import Best, Search
-from .goal import Goal, read_goal
+from .goal import Goal, names_compared_with_texts, read_goal
 from .members import Members, member_columns, members_of, pooled_columns
 
 _POINTS_IN_BLOCK = 512
@@ -89,6 +90,11 @@ class Optimised(Wrapper):
         over, for_all = (tuple(each for each in study.dimensions if each.name in chosen[key]) for key in chosen)
         of_members = frozenset(members.dimension.columns if members else ())
         return Search(replace(study, kind=self.inner), goal, over, for_all, of_members), members
+
+    def _with_draws(self, study: Study) -> Study:
+        """Draw the samples early, since the results are asked for before that and `for_all` may name them."""
+        inner = replace(study, kind=self.inner)
+        return with_samples(inner) if study.samples and not study.draws and self.goal.for_all else study
 
     def check(self, study: Study) -> None:
         self.inner.check(replace(study, kind=self.inner))
@@ -185,7 +191,7 @@ class Optimised(Wrapper):
         search = self.search
         if search is None:
             with about("optimise"):
-                search = self._search_of(study)[0]
+                search = self._search_of(self._with_draws(study))[0]
         inner = search.study.results
         with about("optimise"), about("maximise" if self.goal.maximises else "minimise"):
             unit = search.objective.unit
@@ -280,7 +286,8 @@ class Optimised(Wrapper):
         varies = {name: int(bool(study.depends_on[name] or search.inner_axes([name]))) for name in model.inputs}
         named = inner.resolve(given)
         varies |= {name: 1 for name in model.inputs if np.ndim(named[name])}
-        results = compute(model, named, place.shape, outputs, "float64", Grid((_CHOSEN_AT_ONCE,), varies), study.size)
+        grid = search.grid((_CHOSEN_AT_ONCE,), varies)
+        results = compute(model, named, place.shape, outputs, "float64", grid, study.size)
         results["optimum"] = -best.cost if self.goal.maximises else best.cost.copy()
         for dimensions, places in ((search.over, place), (search.for_all, best.row)):
             positions = np.unravel_index(places, [len(each) for each in dimensions]) if dimensions else ()
@@ -392,5 +399,7 @@ def read_optimised(draft: Draft, inner: Kind) -> Kind:
         raise InputError(f"it cannot be combined with `{min(keys)}`. Keep one of the two.")
     goal = read_goal(draft.config["optimise"])
     for text in filter(None, (goal.objective, goal.subject_to)):
-        draft.used |= names_in(text, list(draft.entries))
+        # A table's column that an expression uses is read as numbers, so one that is compared with a text is spared.
+        texts = names_compared_with_texts(text) - draft.entries.keys()
+        draft.used |= names_in(text, list(draft.entries)) - texts
     return Optimised(inner, goal)
