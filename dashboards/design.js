@@ -16,7 +16,7 @@ function show({ message, basis = "", best = [], strongest, units, figure, notice
 const load = newestOnly(byId("design-result"), show, (message) => show({ message }));
 
 export function offerDesign(cube) {
-  byId("design").hidden = Boolean(cube.config.solve || cube.config.reliability || cube.config.designed_by) || !cube.dimensions.some((each) => each.varies === "beam");
+  byId("design").hidden = ["solve", "reliability", "designed_by", "optimise"].some((key) => cube.config[key]) || !cube.dimensions.some((each) => each.varies === "beam");
   const loads = Object.entries(cube.load_units);
   byId("design-fields").replaceChildren(...loads.map(([name, unit]) => field(name, unit, "", element("input", { placeholder: "0" }))));
   show({ message: "With no load given, a beam must carry every load of the cube." });

@@ -8,7 +8,7 @@ import { system } from "./units.js";
 
 // The two main loads make the diagram; any other is held at this point's value.
 async function interaction(cube, at, sheet) {
-  if (cube.loads.length < 2 || cube.config.solve || cube.config.reliability || cube.config.designed_by || sheet.mode === "invalid") return {};
+  if (cube.loads.length < 2 || ["solve", "reliability", "designed_by", "optimise"].some((key) => cube.config[key]) || sheet.mode === "invalid") return {};
   const loads = Object.fromEntries(sheet.inputs.filter((i) => cube.loads.includes(i.name)).map((i) => [i.name, i.value]));
   const [y, x, ...others] = cube.loads;
   const load = ["name=this point", ...Object.entries(loads).map(([name, value]) => `${name}=${value}`)].join(",");
@@ -33,9 +33,10 @@ const load = newestOnly(byId("detail"), async ({ cube, at, sheet, diagram, overa
   byId("chances").textContent = overall;
   showReliability(sheet.reliability);
   showProblem("detail-problem", null);
-  byId("detail-body").hidden = false;
   const median = sheet.reliability ? [`β ${number(sheet.reliability.beta, 3)}. With every variable at its median: `] : [];
-  byId("verdict").replaceChildren(...median, ...verdict(sheet));
+  const hasNoBeam = cube.no_result && sheet.mode === "invalid";
+  byId("verdict").replaceChildren(...(hasNoBeam ? [`At this point, ${cube.no_result}.`] : [...median, ...verdict(sheet)]));
+  byId("detail-body").hidden = Boolean(hasNoBeam);
   const excluded = sheet.excluded ? ["the study's `where` leaves this point out of the cube"] : [];
   const remarks = [...excluded, ...Object.values(sheet.flag_descriptions), ...sheet.notices, ...(sheet.bias ? [sheet.bias] : [])];
   byId("flags").replaceChildren(...remarks.map((text) => element("li", {}, text)));

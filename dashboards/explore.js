@@ -8,6 +8,7 @@ import { quantity, shownValue, system } from "./units.js";
 import { writeView } from "./view.js";
 
 const KINDS = [["mode-map", "Mode map"], ["contour", "Contours"], ["curves", "Curves"]];
+const OF_CHOICES = [["choice-map", "Map of choices"], ["choice-table", "Table of beams"]];
 let cube, view, figure;
 
 const dimension = (name) => cube.dimensions.find((each) => each.name === name);
@@ -22,9 +23,16 @@ function position(each, value) {
   return each.values.findIndex((label) => Math.abs(label - value) <= 5e-6 * Math.abs(label));
 }
 
+// Bars and stirrups are chosen by their names, which a map or a table can show and a curve cannot.
+function valuesFor(kind) {
+  if (OF_CHOICES.some(([each]) => each === kind)) return cube.chosen;
+  return kind === "curves" ? cube.values.filter((name) => !cube.texts.includes(name)) : cube.values;
+}
+
 // Fills in whatever the address leaves open, or gives wrongly.
 function settle(wanted) {
-  const kinds = KINDS.filter(([kind]) => kind === "curves" || axes().length > 1);
+  const offered = cube.config.optimise ? [...OF_CHOICES, ...KINDS] : KINDS;
+  const kinds = offered.filter(([kind]) => kind === "curves" || axes().length > 1);
   const kind = kinds.some(([each]) => each === wanted.kind) ? wanted.kind : cube.config.solve ? "curves" : kinds[0][0];
   const choices = (kind === "curves" ? varying().filter(fitsAlongAxis) : axes()).map((each) => each.name);
   const likely = [...["moment", "torque"].filter((name) => choices.includes(name)), ...axes().map((a) => a.name).reverse(), ...choices];
@@ -38,10 +46,11 @@ function settle(wanted) {
     }
     at[each.name] = each.values[found < 0 ? (each.values.length - 1) >> 1 : found];
   }
-  view = { page: "explore", cube: cube.name, kind, x, y, value: cube.values.includes(wanted.value) ? wanted.value : "", at };
+  const values = valuesFor(kind);
+  view = { page: "explore", cube: cube.name, kind, x, y, value: values.includes(wanted.value) ? wanted.value : "", at };
 
   fillSelect(byId("kind"), kinds, kind);
-  fillSelect(byId("value"), [["", "automatic"], ...cube.values.map((name) => [name, spoken(name)])], view.value);
+  fillSelect(byId("value"), [["", "automatic"], ...values.map((name) => [name, spoken(name)])], view.value);
   fillSelect(byId("x"), named(choices.map(dimension)), x);
   fillSelect(byId("y"), named(choices.filter((name) => name !== x).map(dimension)), y);
   const spare = varying().filter((each) => each.name !== x && each.name !== y && each.size <= 200);
@@ -71,12 +80,13 @@ function syncSliders() {
 async function drawChart() {
   if (!figure) return;
   const { x, y, at, kind } = view;
+  const pointsNameThemselves = kind === "curves" || kind === "choice-table"; // each holds the values that it selects
   const marker = { x: [shown(x, at[x])], y: [shown(y, at[y])], mode: "markers", hoverinfo: "skip", showlegend: false, cliponaxis: false,
     marker: { size: 13, color: "#fff", line: { width: 3, color: "#d55e00" } } };
-  await plot("chart", { ...figure, data: kind === "curves" ? figure.data : [...figure.data, marker] });
+  await plot("chart", { ...figure, data: pointsNameThemselves ? figure.data : [...figure.data, marker] });
   byId("chart").removeAllListeners("plotly_click");
   byId("chart").on("plotly_click", ({ points: [point] }) => {
-    if (view.kind === "curves") return point.customdata && choose(point.customdata);
+    if (pointsNameThemselves) return point.customdata && choose(point.customdata);
     const nearest = (name, value) => dimension(name).values.reduce((a, b) => (Math.abs(shown(name, b) - value) < Math.abs(shown(name, a) - value) ? b : a));
     return choose({ [view.x]: nearest(view.x, point.x), [view.y]: nearest(view.y, point.y) });
   });

@@ -14,7 +14,7 @@ function showModes(rules = []) {
     Object.assign(fill.style, { width: `${(100 * count) / cube.points}%`, background: cube.colours[name] });
     const figures = rule && `precision ${percent(rule.precision)}, recall ${percent(rule.recall)}`;
     const words = !rule ? [] : rule.fits ? [element("div", { className: "rule" }, spoken(rule.text)), element("small", {}, figures)] : [rule.remark.split(". ")[0]];
-    return element("tr", {}, element("th", { scope: "row" }, spoken(name)), cell(element("div", {}, fill), "track"),
+    return element("tr", {}, element("th", { scope: "row" }, (name === "invalid" && cube.no_result) || spoken(name)), cell(element("div", {}, fill), "track"),
       cell(percent(count / cube.points), "number"), element("td", {}, ...words));
   });
   byId("mode-shares").replaceChildren(...rows);
@@ -55,7 +55,7 @@ export function showOverview(shown) {
   const optional = (route, options) => () => request(cubeUrl(name, route, { ...options, units: system() }), { optional: true });
   showModes();
   byId("get-page").href = cubeUrl(name, "/page", { units: system() });
-  byId("get-page").hidden = ["samples", "reliability", "designed_by"].some((key) => cube.config[key]);
+  byId("get-page").hidden = ["samples", "reliability", "designed_by", "optimise"].some((key) => cube.config[key]);
   byId("rules-note").textContent = "Looking for rules.";
   byId("sensitivity").parentElement.hidden = !varying.length;
   byId("pairs").parentElement.hidden = varying.length < 2;

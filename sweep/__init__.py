@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import CubeError, InputError, RunError, SweepError
 
 if TYPE_CHECKING:
-    from .charts.api import chart, choice_table, contour, curves, interaction, mode_boundaries, mode_map
+    from .charts.api import chart, choice_map, choice_table, contour, curves, interaction, mode_boundaries, mode_map
     from .charts.books.handbook import handbook
     from .charts.books.publishing import publish
     from .charts.rules import rules
@@ -43,6 +43,7 @@ __all__ = [
     "argmin",
     "chart",
     "check",
+    "choice_map",
     "choice_table",
     "compare",
     "contour",
@@ -96,7 +97,7 @@ _HOMES = {
     "sensitivity": "insight.sensitivity",
     "validate": "validation.scores",
     **dict.fromkeys(("chart", "contour", "curves", "interaction", "mode_boundaries", "mode_map"), "charts.api"),
-    "choice_table": "charts.api",
+    **dict.fromkeys(("choice_map", "choice_table"), "charts.api"),
     "publish": "charts.books.publishing",
     "pack": "cube.packing",
     "rules": "charts.rules",

@@ -227,6 +227,45 @@ def curves(
 
 
 @documented
+def choice_map(
+    cube: Any,
+    select: Mapping[str, Any] | None = None,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    value: str | Sequence[str] = (),
+    row: str | None = None,
+    col: str | None = None,
+    pages: Sequence[str] | str = (),
+    style: str = "screen",
+    size: tuple[float, float] | str | None = None,
+    title: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    xlim: Sequence[float] = (),
+    ylim: Sequence[float] = (),
+    math: bool = False,
+    caption: bool = True,
+    legend: bool = True,
+    units: str = "si",
+    nearest: bool = False,
+    exact: bool = False,
+    output: Target = None,
+    interactive: bool = False,
+    ax: Any = None,
+    **selection: Any,
+) -> Any:
+    """Map what a study with `optimise` has chosen, such as the section or the bars, as labelled cells.
+
+    Examples
+    --------
+    >>> best = study | {"optimise": {"over": ["height"], "minimise": "concrete_mass"}}
+    >>> figure = sweep.choice_map(best, x="moment", y="torque", value="height")
+    """
+    return _draw("choice-map", locals())
+
+
+@documented
 def choice_table(
     cube: Any,
     select: Mapping[str, Any] | None = None,

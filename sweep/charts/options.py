@@ -26,6 +26,7 @@ KINDS = {
     "mode-map": Kind("maps.mode_map", _OF_A_MAP),
     "contour": Kind("maps.contour", _OF_A_MAP | {"models"}),
     "curves": Kind("curves.curves", _OF_A_SLICE | {"value", "by", "row", "col", "log", "models", "target"}),
+    "choice-map": Kind("choice_map.choice_map", _OF_CHOICES),
     "choice-table": Kind("choice_table.choice_table", _OF_CHOICES),
     "interaction": Kind("interaction.interaction", _OF_AN_ENVELOPE),
     "alpha": Kind("shares.shares", {"by", "row", "col", "pages"}),

@@ -15,7 +15,17 @@ from ..errors import InputError
 from .code_origins import CODES, is_the_only_meaning, traced_meanings
 
 _FUNCTIONS = (
-    *("chart", "choice_table", "contour", "curves", "interaction", "mode_boundaries", "mode_map", "publish"),
+    *(
+        "chart",
+        "choice_map",
+        "choice_table",
+        "contour",
+        "curves",
+        "interaction",
+        "mode_boundaries",
+        "mode_map",
+        "publish",
+    ),
     *("design", "probability", "query", "rules", "sensitivity", "info", "pack", "verify"),
 )
 

@@ -33,13 +33,20 @@ class Tabulated(Source):
     index: list[Array] = field(kw_only=True)
     tables: dict[str, Array] = field(default_factory=dict, kw_only=True)
 
+    def _fetch(self, names: Collection[str]) -> None:
+        """Hold these results as a cube does. `fetch` gives a chosen text as a code, and the last code means none."""
+        for name, values in self.grid.fetch(names, self.index).items():
+            if name in self.study.results.texts:
+                values = np.where(values < len(self.study.results.texts[name][1]), values, np.nan)
+            self.tables[name] = values
+
     def own_at(self, names: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
         study, needed, results = self.study, self.results_needed_for(names), {}
         if needed:
             blended = results_to_blend(study, needed, study.results)
             if missing := set(blended) - self.tables.keys():
                 always_stored = {name for name, each in study.results.items() if each.always_stored}
-                self.tables.update(self.grid.fetch(missing | always_stored, self.index))
+                self._fetch(missing | always_stored)
             cells = [_cells(each, part, given) for each, part in zip(study.dimensions, self.index, strict=True)]
             positions: Any = (..., *corner_positions(cells))
             corners = {name: self.tables[name][positions] for name in blended}

@@ -117,6 +117,8 @@ def cube_routes(library: Library) -> APIRouter:
         model = study.model
         values = [key for key, each in study.results.items() if key not in ("mode", "flags") and not each.over]
         colours = palette.colours_by_name(model)
+        results = study.results
+        facts |= {"chosen": results.chosen, "texts": list(results.texts), "no_result": results.no_result}
         facts |= {"load_units": {load.name: load.unit for load in model.loads}}
         return as_json(
             facts | {"colours": colours, "values": values, "loads": model.load_names, "drawing": has_drawing(model)}

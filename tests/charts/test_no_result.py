@@ -45,7 +45,7 @@ def is_in_a_gap(width, torque, solves):
 
 
 def test_every_kind_is_tried_here():
-    of_choices = {"choice-table"}  # in test_choices.py
+    of_choices = {"choice-map", "choice-table"}  # in test_choices.py
     assert set(KINDS) - of_choices == {"mode-map", "contour", "curves", "interaction", "alpha", "effects", "pairs"}
 
 

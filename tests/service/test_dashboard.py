@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 import sweep
 from benchmarks import reliability as peers
 from sweep.shipped import CONFIGS
+from tests.charts.test_choices import BEST
 from tests.helpers import mode_names, plain, span, study
 
 FIXED = {"width": 300, "height": 600, "stirrup_spacing": 150}
@@ -321,3 +322,20 @@ def test_one_beam_keeps_its_inputs_in_the_address(page, site):
     page.check("#us")
     page.reload()
     expect(page.locator("#beam-fields [name=height]")).to_have_value("29.5276")
+
+
+def test_a_cube_of_best_beams_shows_its_choices_and_the_chosen_beams_sheet(page, site):
+    sweep.run(BEST, site[1] / "best.zarr", progress=False)
+    row = plain(site[1] / "best.zarr").sel(fc=30, moment=150, torque=20)
+    page.goto(f"{site[0]}/?cube=best&page=explore&at.fc=30&at.moment=20&at.torque=0")
+    settled(page)
+    expect(page.locator("#chart")).to_contain_text("Width × height (mm) chosen for least carbon")
+    page.mouse.click(*pixel(page, 150, 20))
+    expect(page).to_have_url(re.compile("at.moment=150"))
+    settled(page)
+    assert agrees(page.locator("#verdict").text_content(), row)
+    page.locator("#kind").select_option("choice-table")
+    expect(page.locator("#chart")).to_contain_text("The beam chosen")
+    expect(page.locator("#chart")).to_contain_text(f"{row.width:g} × {row.height:g}")
+    page.mouse.click(*pixel(page, 0, 0))  # the last row, with the greatest moment
+    expect(page.locator("#verdict")).to_have_text("At this point, no candidate qualifies.")

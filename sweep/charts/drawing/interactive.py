@@ -72,7 +72,7 @@ def _axis(axis: Axis, domain: list[float], anchor: str, shown: bool, length: flo
 
 
 def _grid(panel: Panel, for_print: bool) -> dict[str, Any]:
-    if for_print:
+    if for_print and not panel.in_cells:
         return {"showgrid": True, "gridcolor": "#999999", "minor": {"showgrid": True, "gridcolor": "#dddddd"}}
     return {"showgrid": panel.grid, "gridcolor": "#e3e3e3"}
 

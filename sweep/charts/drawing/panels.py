@@ -62,7 +62,7 @@ def draw_panel(axes: Any, panel: Panel, for_print: bool) -> None:
     if panel.is_a_table:
         axes.tick_params(bottom=False, left=False, pad=1)
     for ticks, axis in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
-        if for_print and not axis.names:
+        if for_print and not (axis.names or panel.in_cells):
             ticks.grid(True, "major", color="#8c8c8c", linewidth=0.35)
             ticks.grid(True, "minor", color="#bdbdbd", linewidth=0.2)
         elif panel.grid and not for_print:
@@ -110,6 +110,8 @@ class PanelLabels(Artist):
     def _size_of(self, label: Label) -> tuple[float, bool]:
         if label.style == "cell":
             return self._cell_text, False
+        if label.style == "patch":
+            return self.sizes.caption, False
         return (self.sizes.region, not self.for_print) if label.style == "region" else (self.sizes.label, False)
 
     def _measure(self, text: str, label: Label) -> tuple[float, float]:
@@ -121,7 +123,15 @@ class PanelLabels(Artist):
         is_bare = is_bare or self.panel.is_a_table
         is_hatched = any(area.hatch for area in self.panel.areas)
         opacity = 1 if self.for_print else 0.85
-        box = {"boxstyle": "square,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": opacity}
+        box: dict[str, Any] = {
+            "boxstyle": "square,pad=0.1",
+            "facecolor": "white",
+            "edgecolor": "none",
+            "alpha": opacity,
+        }
+        if placed.label.style == "patch":  # it hides the dots under it, and no line
+            fills = (area.colour for area in self.panel.areas if area.legend == placed.label.named_by)
+            box |= {"facecolor": next(fills), "alpha": 1, "boxstyle": "square,pad=0"}
         where = (self.panel.x.value(placed.centre[0]), self.panel.y.value(placed.centre[1]))
         text = axes.text(*where, "", ha="center", va="center", rotation=placed.angle, color=placed.label.colour)
         text.set(bbox=None if is_bare and not is_hatched else box, in_layout=False, zorder=5)

@@ -17,6 +17,7 @@ from ..shown.scene import Label, Panel
 Measure = Callable[[str, Label], tuple[float, float]]  # the width and height of a text, in a label's style
 REGION_SIDE = 64  # a region's points are taken from a raster of so many cells each way
 _GAP, _INK_CELL, _PLACES_ALONG = 1.5, 2.0, 48
+_INK_OF_A_LINE = 0.9  # the share of its height that the letters fill
 _RINGS = (4.0, 12.0, 24.0, 40.0)
 
 
@@ -71,7 +72,8 @@ class _Sheet:
 
     def hidden(self, centres: Array, size: Array, angles: Array, ink: Array) -> Array:
         """For each place, the share of a text there that lies on this ink."""
-        across, up = np.meshgrid(np.linspace(-0.5, 0.5, int(size[0] / 2) + 2), np.linspace(-0.5, 0.5, 5))
+        counts = int(size[0] / 2) + 2, 5 if size[1] < 20 else int(size[1] / 2) + 2
+        across, up = np.meshgrid(*(np.linspace(-0.5, 0.5, count) for count in counts))
         offsets = (across.ravel() * size[0] + 1j * up.ravel() * size[1]) * np.exp(1j * angles)[:, None]
         columns = np.clip((centres[:, :1] + offsets.real) / _INK_CELL, 0, ink.shape[0] - 1).astype(int)
         rows = np.clip((centres[:, 1:] + offsets.imag) / _INK_CELL, 0, ink.shape[1] - 1).astype(int)
@@ -155,6 +157,19 @@ def _in_region(sheet: _Sheet, label: Label, measure: Measure) -> Placed | None:
     return None
 
 
+def _in_patch(sheet: _Sheet, label: Label, measure: Measure) -> Placed | None:
+    """In the box that leaves the most room around it. It never reaches into a neighbour, which it would misname."""
+    corners = np.clip(sheet.to_points(label.points), 0, sheet.size).reshape(-1, 2, 2)
+    centres, rooms = corners.mean(axis=1), np.abs(corners[:, 1] - corners[:, 0])
+    ways = [(label.text, 0.0), (_in_two_lines(label.text), 0.0), (label.text, 90.0), (label.short, 0.0)]
+    for text, angle in (way for way in ways if way[0]):
+        size = np.array(measure(text, label)) * [1.0, _INK_OF_A_LINE]
+        spare = (rooms - (size[::-1] if angle else size)).min(axis=1)
+        if spare.max() >= 0:
+            return Placed(label, text, centres[spare.argmax()] / sheet.size, angle)
+    return None
+
+
 def _beside(sheet: _Sheet, label: Label, size: Array) -> Placed | None:
     if not len(spots := sheet.spots_of(label)):
         return None
@@ -164,7 +179,14 @@ def _beside(sheet: _Sheet, label: Label, size: Array) -> Placed | None:
     directions, distances = np.tile(np.column_stack([turns.real, turns.imag]), (len(rings), 1)), np.repeat(rings, 12)
     centres = anchor + directions * distances[:, None] + np.clip(1.5 * directions, -1, 1) * size / 2
     flat = np.zeros(len(centres))
-    best = sheet.claim(centres, size, flat, distances / 60 + 4 * sheet.hidden(centres, size, flat, sheet.ink))
+    hidden = sheet.hidden(centres, size, flat, sheet.ink)
+    # A line hides little of a tall label, and yet that label would hide much of the line.
+    costs = distances / 60 + hidden * 4 * (1 + label.text.count("\n")) ** 2
+    if label.style == "beside":  # nearer to another label's point, it would seem to name that one
+        points = np.vstack([sheet.spots_of(each) for each in sheet.panel.labels if each.style == "beside"])
+        nearest = np.linalg.norm(centres[:, None] - points, axis=-1).min(axis=1)
+        costs += 0.5 * (nearest < np.linalg.norm(centres - anchor, axis=-1) - 1)
+    best = sheet.claim(centres, size, flat, costs)
     if best is None:
         return None
     leader = anchor / sheet.size if distances[best] > _RINGS[0] else None
@@ -178,8 +200,10 @@ def place_labels(panel: Panel, width: float, height: float, measure: Measure) ->
     if panel.is_a_table:
         return [Placed(label, label.text, panel.fractions(label.points)[0]) for label in panel.labels]
     sheet, placed, homeless = _Sheet(panel, width, height), [], []
-    for label in sorted(panel.labels, key=lambda label: ("region", "contour", "beside").index(label.style)):
-        if label.style == "beside":
+    for label in sorted(panel.labels, key=lambda label: ("patch", "region", "contour", "beside").index(label.style)):
+        if label.style == "patch":
+            placed.append(_in_patch(sheet, label, measure))
+        elif label.style == "beside":
             homeless.append(label)
         elif label.style == "contour":
             placed.append(_on_line(sheet, label, np.array(measure(label.text, label))))

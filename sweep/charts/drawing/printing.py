@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import cycle
 
-from ..shown.scene import Area, Dash, Line, Scene
+from ..shown.scene import FAINT, Area, Dash, Line, Scene
 
 BLACK = "#000000"
 _GREYS = ("#ffffff", "#dcdcdc", "#f1f1f1", "#c9c9c9", "#e7e7e7", "#d2d2d2", "#f8f8f8", "#bfbfbf")
@@ -20,7 +20,7 @@ def _fills(scene: Scene) -> dict[str, tuple[str, str]]:
     colours = dict.fromkeys(area.colour for area in areas if area.colour)
     if scene.panels[0].is_a_table:
         return dict.fromkeys(colours, (_GREYS[1], ""))
-    if any(label.style in ("region", "contour") for panel in scene.panels for label in panel.labels):
+    if any(label.style in ("region", "contour", "patch") for panel in scene.panels for label in panel.labels):
         return {colour: (grey, "") for colour, grey in zip(colours, cycle(_GREYS), strict=False)}
     looks = [(grey, hatch) for hatch in _BAR_HATCHES for grey in _BAR_GREYS if not (hatch and grey == "#404040")]
     return dict(zip(colours, cycle(looks), strict=False))
@@ -49,6 +49,8 @@ def in_print(scene: Scene) -> Scene:
     def line_in_print(line: Line) -> Line:
         if line.markers:
             return replace(line, colour=BLACK, marker=markers.get(line.colour, line.marker), width=0.8 * line.width)
+        if line.width == FAINT:
+            return replace(line, colour="#9a9a9a", width=0.2)
         if line.width >= _HALO:
             return replace(line, colour="#d4d4d4" if line.colour == "#dcdcdc" else "#b0b0b0", width=4.0)
         dash = dashes.get(line.colour, "solid") if line.dash == "solid" and line.legend else line.dash

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
 from ...errors import InputError
@@ -59,6 +60,8 @@ def _usual_size(scene: Scene, layout: ChartLayout) -> tuple[float, float]:
     width = 533 if scene.columns == 1 else 58 + each * scene.columns
     rows_of_bars = max(len(panel.y.names) for panel in scene.panels)
     panel_height = max(350 if len(scene.panels) == 1 else 0.9 * each, 14 * rows_of_bars + 50)
+    if scene.panels[0].in_cells and len(scene.panels) == 1:  # larger cells hold more of the labels
+        width, panel_height = np.clip(np.multiply(scene.panels[0].in_cells, 16) + 50, [width, 350], [740, 520])
     return width, panel_height * scene.rows + 40 * (scene.rows > 1) + layout.height_around_panels(width)
 
 

@@ -24,9 +24,13 @@ _MOST_CELLS = 2000  # in a picture
 
 def _values(view: View, role: str, at: Mapping[str, int], positions: Array) -> Array:
     """What heads the rows or the columns: numbers in the units that are drawn, or names."""
-    dimension = view.study.dimension(view.roles[role])
-    labels = dimension.labels[positions]
-    return view.course(role, at)(labels) if dimension.is_axis and len(positions) > 1 else labels
+    name, expression = view.roles[role], view.axes[role][1]
+    if not view.study.dimension(name).is_axis:
+        return view.study.dimension(name).labels[positions]
+    if len(positions) > 1:
+        view.course(role, at)  # refuses an expression that changes with the other axis too
+    values = expression(view.source.at(expression.names, view.on_grid(at, {name: positions})))
+    return np.broadcast_to(values * view.naming.factor(expression.unit), positions.shape)
 
 
 def _headings(values: Array) -> list[str]:
@@ -52,10 +56,7 @@ class _Table:
         self.xs, self.ys = _values(view, "x", at, self.down), _values(view, "y", at, self.across)
 
     def numbers(self, what: str) -> DesignTable:
-        view, (label, expression) = self.view, self.view.axes["y"]
-        name, unit = as_plain(label or view.naming.words(expression.text)), view.naming.unit(expression.unit)
-        of_panel = f", {as_plain(self.title)}" if self.title else ""
-        headers = [f"{name} = {with_unit(y, unit) if isinstance(y, float) else y}{of_panel}" for y in self.ys.tolist()]
+        view, headers = self.view, self.view.column_headings(self.ys, self.title)
         return DesignTable(view.heading("x"), self.xs, dict(zip(headers, on_one_line(self.texts.T), strict=True)), what)
 
     def _axis(self, role: str, values: Array) -> Axis:

@@ -9,13 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...equations.declaration import INVALID
 from ...equations.expressions import Expression, read_expression, split_label
 from ...errors import InputError
 from ..options import as_list
 from ..shown import captions, palette
 from ..shown.boundaries import subdivide
+from ..shown.choices import CHECKED_HERE, ONLY_AT_GRID_POINTS, Choices, names_choices, on_one_line
 from ..shown.code_limits import least_allowed, limits_broken
 from ..shown.expression_axes import Course
+from ..shown.grid_cells import edges_between, rings_of_cells
 from ..shown.naming import model_words
 from ..shown.points import Points
 from ..shown.readings import gap_legend, read
@@ -37,6 +40,7 @@ from ..shown.scene import (
     round_numbers,
     stretches,
 )
+from ..shown.steps import BETWEEN_STEPS, MOST_LABELS, in_steps, labels_of_steps
 from ..shown.view import View
 from ..shown.wording import as_plain, capitalised
 
@@ -50,7 +54,10 @@ class _Curve:
 
     def __init__(self, view: View, at: dict[str, int], value: Expression, xs: Array | None = None) -> None:
         """`xs` are values of the dimension. Without any, the curve is smooth."""
-        x, study, on_grid = view.roles["x"], view.study, xs is not None
+        x, study = view.roles["x"], view.study
+        if study.results.chosen and study.dimension(x).is_axis:  # nothing is known between the grid's points
+            xs = np.sort(view.labels(x))
+        on_grid = xs is not None
         self.view, self.at, self.value, is_axis = view, at, value, study.dimension(x).is_axis
         self.ends_of_band = study.results.band if re.fullmatch(r"utilisation|\w+_capacity", value.text) else ()
         if is_axis:
@@ -69,12 +76,25 @@ class _Curve:
         selections = [member | {x: key} for key in self.keys] if on_grid or not is_axis else []
         self.line = Line(np.column_stack([across, heights]), width=1.7, markers=not is_axis, keys=selections)
 
+    def beams(self, value: str | Sequence[str] = ()) -> Array:
+        """What is chosen at each point, as text: the whole beam, or these of its choices."""
+        return Choices(self.view, value).texts_at(self.given, self.values.shape)
+
+    def steps(self) -> Line:
+        """The line as it is drawn for a study that chooses its beams."""
+        results = self.view.study.results
+        optimum = self.view.source.at([results.answer], self.given)[results.answer]
+        costs = np.broadcast_to(optimum * results[results.answer].safe_side, self.values.shape)
+        return replace(self.line, points=in_steps(self.line.points, costs), keys=())
+
     def hover(self) -> list[str]:
-        naming, x, model = self.view.naming, self.view.roles["x"], self.view.study.model
+        naming, x = self.view.naming, self.view.roles["x"]
         places = [f"{naming.words(x)} {key}" if self.line.markers else naming.point(x, key) for key in self.keys]
+        if self.view.study.results.chosen:
+            places = [f"{place}\n{beam}" for place, beam in zip(places, self.beams(), strict=True)]
         name, unit = naming.words(self.value.text), self.value.unit
         return [
-            f"{place}\n{name} {naming.quantity(y, unit)}\n{palette.mode_legend(model, mode)}"
+            f"{place}\n{name} {naming.quantity(y, unit)}\n{naming.mode_legend(mode)}"
             for place, y, mode in zip(places, self.values, self.found["mode"], strict=True)
         ]
 
@@ -83,7 +103,8 @@ class _Curve:
         line = self.line
         if (marked := (self.found["flags"] & sum(broken) > 0) & self.is_drawn).any():
             points, legend = np.where(marked[:, None], line.points, np.nan), "; or ".join(broken.values())
-            yield Line(points, "#dcdcdc", 2.8 if line.markers else 7.0, legend=legend, markers=line.markers)
+            as_dots = line.markers or bool(self.view.study.results.chosen)
+            yield Line(points, "#dcdcdc", 2.8 if as_dots else 7.0, legend=legend, markers=as_dots)
 
     def least_allowed(self) -> Iterator[Line]:
         """Where the code asks for more than strength does, a dashed line at the value that it asks for."""
@@ -93,7 +114,7 @@ class _Curve:
             yield Line(points, "#8a5a00", 1.3, "dash", MINIMUM, markers=self.line.markers, marker="s")
 
     def band(self) -> Iterator[Area]:
-        if not self.ends_of_band or self.line.markers:
+        if not self.ends_of_band or self.line.markers or self.view.study.results.chosen:
             return
         (xs, ys), power = self.line.points.T, 1 if self.value.text == "utilisation" else -1
         with np.errstate(all="ignore"):
@@ -103,7 +124,7 @@ class _Curve:
 
     def mark_gaps(self, panel: Panel) -> None:
         """Put a dot where the curve breaks off, or along the top for a case that has no value. The legend says why."""
-        points, model = self.line.points, self.view.study.model
+        points, naming = self.line.points, self.view.naming
         for stretch in stretches(self.gaps):
             if self.line.markers:
                 dots = [(np.array([points[at, 0], panel.y.value(0.97)]), self.gaps[at]) for at in stretch]
@@ -111,8 +132,8 @@ class _Curve:
                 ends = [(stretch[0] - 1, self.gaps[stretch[0]]), (stretch[-1] + 1, self.gaps[stretch[-1]])]
                 dots = [(points[at], gap) for at, gap in ends if 0 <= at < len(points) and self.is_drawn[at]]
             for point, gap in dots:
-                legend = gap_legend(model, gap) if self.line.markers else f"beyond here {gap_legend(model, gap)}"
-                colour = palette.line_colour(model, gap) if gap > 0 else INK
+                legend = gap_legend(naming, gap) if self.line.markers else f"beyond here {gap_legend(naming, gap)}"
+                colour = palette.line_colour(naming.study.model, gap) if gap > 0 else INK
                 panel.lines.append(Line(point[None], colour, 1.2, legend=legend, markers=True))
 
 
@@ -137,7 +158,22 @@ def _rows_of_table(view: View, courses: Sequence[Course]) -> tuple[Array, list[A
     return xs, [course.inverse(xs) for course in courses]
 
 
+def _table_of_choices(view: View, curves: dict[str, _Curve], what: str) -> DesignTable:
+    """A row for each grid point of any curve, with the chosen beam beside each value."""
+    places = np.unique(np.concatenate([curve.line.points[:, 0] for curve in curves.values()]))
+    columns: dict[str, Array] = {}
+    for header, curve in curves.items():
+        values, beams = np.full(len(places), np.nan), np.full(len(places), np.nan, object)
+        rows = np.searchsorted(places, curve.line.points[:, 0])
+        values[rows], beams[rows] = curve.line.points[:, 1], on_one_line(curve.beams())
+        columns |= {header: values, "chosen beam" if header == what else f"chosen beam, {header}": beams}
+    is_axis = view.study.dimension(view.roles["x"]).is_axis
+    return DesignTable(view.heading("x"), places if is_axis else view.labels(view.roles["x"]), columns, what)
+
+
 def _table(view: View, curves: dict[str, _Curve], what: str) -> DesignTable:
+    if view.study.results.chosen:
+        return _table_of_choices(view, curves, what)
     if not view.study.dimension(view.roles["x"]).is_axis:
         columns = {header: curve.line.points[:, 1] for header, curve in curves.items()}
         return DesignTable(view.heading("x"), view.labels(view.roles["x"]), columns, what)
@@ -184,9 +220,16 @@ def _family(
         family.names.append(", ".join(parts + short))
         family.headers.append(as_plain(", ".join(filter(None, [*parts, *long, title]))))
         line.legend = family.names[-1] if line.markers else ""
-        if dotted:
-            dots = _Curve(each, at | member, value, np.sort(view.labels(x)))
-            family.dots.append(replace(dots.line, colour=line.colour, markers=True, width=0.8, hover=dots.hover()))
+        if view.study.results.chosen and not line.markers:
+            dots = replace(
+                line, markers=True, width=0.9 if len(line.points) <= 20 else 0.6, hover=curve.hover() if hover else ()
+            )
+            family.dots.append(dots)
+        elif dotted:
+            on_grid = _Curve(each, at | member, value, np.sort(view.labels(x)))
+            family.dots.append(
+                replace(on_grid.line, colour=line.colour, markers=True, width=0.8, hover=on_grid.hover())
+            )
         elif hover:
             line.hover = curve.hover()
     return family
@@ -203,12 +246,39 @@ def _panel(view: View, family: _Family, axes: tuple[Axis, Axis], broken: dict[in
         panel.lines += curve.halos(own)
     if by and not panel.x.names:  # says what the numbers on the curves are
         panel.lines.append(Line(np.empty((0, 2)), INK, 1.7, legend=f"a curve for each {view.naming.full(by)}"))
-    panel.lines += [*(curve.line for curve in curves), *family.dots]
-    for curve, name in zip(curves, family.names, strict=True):
-        curve.mark_gaps(panel)
+    has_steps = bool(view.study.results.chosen) and not panel.x.names
+    lines = [curve.steps() if has_steps else curve.line for curve in curves]
+    panel.lines += [*lines, *family.dots]
+    for curve, line, name in zip(curves, lines, family.names, strict=True):
+        if len(curves) > 1 or not has_steps:  # else the shading says it all
+            curve.mark_gaps(panel)
         if name and not panel.x.names:
-            panel.labels.append(Label(name, "contour", curve.line.points, curve.line.colour))
+            panel.labels.append(Label(name, "contour", line.points, line.colour))
+    if has_steps:
+        _mark_choices(view, panel, curves)
     return panel
+
+
+def _mark_choices(view: View, panel: Panel, curves: Sequence[_Curve]) -> None:
+    """Name the chosen beams if they are few, and shade where a curve that stands alone has none."""
+    panel.lines.append(Line(np.empty((0, 2)), INK, 0.9, legend=CHECKED_HERE, markers=True))
+    value = curves[0].value.text
+    for named in [(), value] if names_choices(view.study.results, value) else [()]:
+        labels = [
+            label for each in curves for label in labels_of_steps(each.line.points, each.beams(named), each.line.colour)
+        ]
+        if len(labels) <= MOST_LABELS:
+            panel.labels += labels
+            panel.lines.append(
+                Line(np.empty((0, 2)), "#ffffff", 0, legend=f"labels give {Choices(view, named).key}", markers=True)
+            )
+            break
+    if len(curves) == 1:
+        (curve,), heights = curves, np.array([panel.y.low, panel.y.high])
+        edges = edges_between(curve.line.points[:, 0], panel.x.log)
+        for gap in np.unique(curve.gaps[curve.gaps != 0]).tolist():
+            rings = rings_of_cells((curve.gaps == gap)[:, None], edges, heights)
+            panel.areas.append(Area(rings, "#e4e4e4", gap_legend(view.naming, gap), "x" if gap == INVALID else "/"))
 
 
 def _view_and_values(request: Request) -> tuple[View, list[str]]:
@@ -220,6 +290,11 @@ def _view_and_values(request: Request) -> tuple[View, list[str]]:
     elif options.y:
         values.insert(0, options.y)
     view = request.view(by=by)
+    for text in values:
+        if names_choices(view.study.results, text) and split_label(text)[1] not in view.source.units:
+            raise InputError(
+                f"value: {text} is no one number, so it has no curve. Draw a choice-map or a choice-table."
+            )
     if "x" not in view.roles or view.study.dimension(view.roles["x"]).is_axis:
         view.continuous("x")
     elif (count := len(view.positions[view.roles["x"]])) > MOST_NAMES:
@@ -239,6 +314,8 @@ def _marks(points: Points, family: _Family, label: str, value: Expression) -> li
 def _caption(views: Sequence[View], families: Sequence[_Family]) -> str:
     named = [pair for family in families for pair in zip(family.headers, family.curves, strict=True)]
     parts = [captions.conditions(views[0])]
+    if views[0].study.results.chosen and not named[0][1].line.markers:
+        parts[:0] = [BETWEEN_STEPS, ONLY_AT_GRID_POINTS]
     if empty := [name or "the curve" for name, curve in named if not curve.is_drawn.any()]:
         parts.append(f"There is no value for {'; '.join(empty)}.")
     for view in views:
@@ -267,7 +344,10 @@ def curves(request: Request) -> Scene:
         heights.append(np.array([view.limit.level]))
     name = naming.full(first.text, label) if len(texts) == 1 else "value"
     upright = axis_fitted(naming.title("", first.unit, name), np.concatenate(heights), options.log)
-    axes = _x_axis(view, every, trim=not points), upright
+    axes = _x_axis(view, every, trim=not (points or view.study.results.chosen)), upright
+    if view.study.results.chosen and not axes[0].names:  # room for the dots and their labels
+        for axis, below, above in ((axes[0], 0.03, 0.03), (upright, 0.14 if upright.low else 0, 0.14)):
+            axis.low, axis.high = axis.value(-below), axis.value(1 + above)
     broken = limits_broken(view, first, np.concatenate([each.found["flags"] for each in every if each.view is view]))
     panels = [_panel(view, family, axes, broken) for family in families]
     for number, panel in enumerate(panels):
@@ -283,5 +363,7 @@ def curves(request: Request) -> Scene:
         return [_table(view, {h or what: c for h, c in zip(f.headers, f.curves, strict=True)}, what) for f in families]
 
     short = naming.words(first.text) if len(texts) == 1 and not label else name
-    title = capitalised(short) + (f", for each {naming.words(by)}" if by else "")
+    title = (
+        capitalised(short) + naming.of_the_chosen_beam(first.text) + (f", for each {naming.words(by)}" if by else "")
+    )
     return Scene(title, _caption(views, families), panels, view.columns, tables, view=view)

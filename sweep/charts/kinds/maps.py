@@ -12,21 +12,24 @@ from ...arrays import Array
 from ...equations.declaration import FIRST_MODE, INVALID, UNLOADED
 from ...equations.expressions import Expression, split_label
 from ...errors import InputError
-from ...notation.units import with_unit
 from ...queries.opening import open_source
 from ..drawing.placement import REGION_SIDE
 from ..options import Options, as_list
 from ..shown import captions, palette
 from ..shown.boundaries import RASTER, SCREEN_RASTER, SCREEN_TURNS, TURNS, Regions, subdivide
+from ..shown.choices import Choices, names_choices, on_one_line
 from ..shown.code_limits import least_allowed, limits_broken, minimum_mask
+from ..shown.grid_cells import GridCells, edges_between, labels_of_patches
 from ..shown.naming import model_words
 from ..shown.readings import UNDEFINED, Reading, gap_legend, read
 from ..shown.request import Request
 from ..shown.scene import HATCHES, MINIMUM, NO_VALUE, Area, DesignTable, Hover, Label, Line, Panel, Scene, round_numbers
 from ..shown.view import View
-from ..shown.wording import as_plain, capitalised, spoken
+from ..shown.wording import as_plain, capitalised
+from .choice_map import choice_map
 
 _HOVER_SIDE = 75
+_ROUGH_CONTOURS = "Beams were chosen only at the grid's points. Contours are interpolated between those, as a guide."
 
 
 def round_levels(values: Array) -> list[float]:
@@ -43,6 +46,10 @@ def round_levels(values: Array) -> list[float]:
     return round_numbers(low, high, 8, (1, 2, 2.5, 5, 10)).tolist()
 
 
+def _mode(reading: Reading) -> Array:
+    return reading.found["mode"]
+
+
 class _Map:
     """One panel. `other` is the view of a second model, by whose value this one's is divided."""
 
@@ -52,12 +59,16 @@ class _Map:
         self.view, self.other, self.value, self.model = view, other, value, view.study.model
         self.at, self.fixed, self.unit = at, view.fixed(at), "1" if other else value.unit
         side, self.turns = (SCREEN_RASTER, SCREEN_TURNS) if quick else (RASTER, TURNS)
-        self.xs, self.ys = self._subdivided(side)
+        self.in_cells = bool(view.study.results.chosen)  # nothing is known between the grid's points
+        self.xs, self.ys = self._on_grid() if self.in_cells else self._subdivided(side)
         self.across, self.up = view.course("x", at), view.course("y", at)
         axes = view.axis("x", [self.across]), view.axis("y", [self.up])
         self.panel = Panel(*axes, ", ".join(view.settings(at)), at=view.labels_at(at))
         self.raster = self.read(self.xs[None, :], self.ys[:, None])
         self.shown = self.raster.values * view.naming.factor(self.unit)
+
+    def _on_grid(self) -> list[Array]:
+        return [np.sort(self.view.labels(name)) for name in (self.x, self.y)]
 
     def _subdivided(self, count: int) -> list[Array]:
         return [subdivide(self.view.labels(name), self.view.is_log(name), count) for name in (self.x, self.y)]
@@ -67,40 +78,53 @@ class _Map:
         own = read(self.view, self.value, given, shape)
         return own.over(read(self.other, self.value, given, shape)) if self.other else own
 
-    def regions(self, code_of: Callable[[Reading], Array] = lambda reading: reading.found["mode"]) -> Regions:
+    def regions(self, code_of: Callable[[Reading], Array] = _mode) -> Regions | GridCells:
+        if self.in_cells:
+            xs, ys = self._edges()
+            return GridCells(xs, ys, code_of(self.raster))
+        return self.traced(code_of)
+
+    def traced(self, code_of: Callable[[Reading], Array] = _mode) -> Regions:
         return Regions(lambda xs, ys: code_of(self.read(xs, ys)), self.xs, self.ys, code_of(self.raster), self.turns)
+
+    def _edges(self) -> list[Array]:
+        return [edges_between(each, self.view.is_log(name)) for name, each in ((self.x, self.xs), (self.y, self.ys))]
 
     def drawn(self, points: Array) -> Array:
         """From values of the two dimensions to those of the axes."""
         return np.column_stack([self.across(points[:, 0]), self.up(points[:, 1])])
 
-    def rings(self, regions: Regions, code: int) -> list[Array]:
+    def rings(self, regions: Regions | GridCells, code: int) -> list[Array]:
         return list(map(self.drawn, regions.rings(code)))
 
     def _filling(self, mask: Array) -> Array:
         """Points that fill a region of the raster evenly, as it is drawn."""
         even = (np.arange(REGION_SIDE) + 0.5) / REGION_SIDE
         xs, ys = self.panel.x.value(even), self.panel.y.value(even)
-        columns = np.searchsorted(self.xs, self.across.inverse(xs)).clip(0, len(self.xs) - 1)
-        rows = np.searchsorted(self.ys, self.up.inverse(ys)).clip(0, len(self.ys) - 1)
+        right, top = (each[1:] for each in self._edges()) if self.in_cells else (self.xs, self.ys)
+        columns = np.searchsorted(right, self.across.inverse(xs)).clip(0, len(self.xs) - 1)
+        rows = np.searchsorted(top, self.up.inverse(ys)).clip(0, len(self.ys) - 1)
         up, across = np.nonzero(mask[np.ix_(rows, columns)])
         return np.column_stack([xs[across], ys[up]])
 
-    def _draw_region(self, regions: Regions, code: int, legend: str) -> None:
+    def _draw_region(self, regions: Regions | GridCells, code: int, legend: str) -> None:
         colour, hatch = palette.mode_colours(self.model)[code], "x" if code == INVALID else ""
         self.panel.areas.append(Area(self.rings(regions, code), colour, legend, hatch))
-        name = spoken(self.model.mode_names[code])
-        self.panel.labels.append(Label(name, "region", self._filling(regions.codes == code)))
+        name = self.view.naming.mode_name(code)
+        if self.in_cells and code < UNLOADED:  # no contour runs there, so each patch can have the label
+            like = Label(name, "patch", np.empty((0, 2)), named_by=legend)
+            right, top = self._edges()
+            self.panel.labels += labels_of_patches(regions.codes.T == code, self.across(right), self.up(top), like)
+        else:
+            self.panel.labels.append(Label(name, "region", self._filling(regions.codes == code)))
 
     def draw_modes(self) -> None:
         regions = self.regions()
         # A mode that holds only at a point or along the frame, such as `unloaded` at the origin, has no area.
-        inner = set(np.unique(regions.codes[1:-1, 1:-1]).tolist()) - {UNLOADED}
+        inner = set(regions.with_area) - {UNLOADED}
         for code in sorted(inner) or regions.present:
-            self._draw_region(regions, code, palette.mode_legend(self.model, code))
-        for boundary in regions.boundaries():
-            if {boundary.first, boundary.second} <= inner:
-                self.panel.lines.append(Line(self.drawn(boundary.points), "#333333", 0.9))
+            self._draw_region(regions, code, self.view.naming.mode_legend(code))
+        self.panel.lines += [Line(self.drawn(line), "#333333", 0.9) for line in regions.lines_between(inner)]
 
     def draw_gaps(self, with_modes: bool) -> None:
         """Mark each region that has no value. Where the modes are drawn, they name it already."""
@@ -109,13 +133,13 @@ class _Map:
         else:
             regions = self.regions(lambda reading: np.maximum(reading.gaps, 0))
             for gap in filter(None, regions.present):
-                self._draw_region(regions, gap, gap_legend(self.model, gap))
-        undefined = Area([], None, gap_legend(self.model, UNDEFINED), "x")
+                self._draw_region(regions, gap, gap_legend(self.view.naming, gap))
+        undefined = Area([], None, gap_legend(self.view.naming, UNDEFINED), "x")
         self.draw_where(lambda reading: reading.gaps == UNDEFINED, undefined)
 
     def draw_where(self, holds: Callable[[Reading], Array], area: Area) -> None:
         regions = self.regions(holds)
-        if regions.codes[1:-1, 1:-1].any():
+        if any(regions.with_area):
             self.panel.areas.append(replace(area, rings=self.rings(regions, 1)))
 
     def draw_flagged(self, mask: int, area: Area) -> None:
@@ -126,7 +150,8 @@ class _Map:
         return contourpy.contour_generator(self.xs, self.ys, np.ma.masked_invalid(values))
 
     def draw_level(self, tracer: Any, level: float, label: str, **style: Any) -> None:
-        drawn = [self.drawn(np.asarray(line)) for line in tracer.lines(level) if len(line) > 2]
+        fewest = 2 if self.in_cells else 3  # on a raster, a line of two points is only a speck
+        drawn = [self.drawn(np.asarray(line)) for line in tracer.lines(level) if len(line) >= fewest]
         self.panel.lines += [Line(line, **style) for line in drawn]
         if drawn and label:
             with_gaps = np.vstack([part for line in drawn for part in (line, [[np.nan, np.nan]])])
@@ -141,36 +166,43 @@ class _Map:
         values = least_allowed(self.view, self.value, given, self.read(xs, ys).found["flags"])
         return values[np.isfinite(values)]
 
+    def _beams(self) -> Array:
+        given = self.fixed | {self.x: self.xs[None, :], self.y: self.ys[:, None]}
+        return Choices(self.view).texts_at(given, self.shown.shape)
+
     def tables(self, what: str, with_modes: bool) -> list[DesignTable]:
         view, naming = self.view, self.view.naming
-        xs, ys = (np.sort(view.labels(name)) for name in (self.x, self.y))
+        xs, ys = self._on_grid()
         reading = self.read(xs[None, :], ys[:, None])
-        label, expression = view.axes["y"]
-        name, unit = as_plain(label or naming.words(expression.text)), naming.unit(expression.unit)
-        of_panel = f", {as_plain(self.panel.title)}" if self.panel.title else ""
-        headers = [f"{name} = {with_unit(y, unit)}{of_panel}" for y in self.up(ys)]
+        headers = view.column_headings(self.up(ys), self.panel.title)
         layers = {what: reading.values * naming.factor(self.unit)}
         if with_modes:
             modes = np.array(self.model.mode_names, dtype=object)[reading.found["mode"]]
             layers["governing mode"] = np.where(reading.gaps >= FIRST_MODE, f"{NO_VALUE}; " + modes, modes)
+            if no_result := view.study.results.no_result:
+                layers["governing mode"][reading.gaps == INVALID] = no_result
+        if self.in_cells:
+            layers["chosen beam"] = on_one_line(self._beams())
         return [
             DesignTable(view.heading("x"), self.across(xs), dict(zip(headers, rows, strict=True)), name)
             for name, rows in layers.items()
         ]
 
     def add_hover(self, between_points: bool) -> None:
-        view, naming, main = self.view, self.view.naming, self.view.limit.name
-        xs, ys = (np.sort(view.labels(name)) for name in (self.x, self.y))
-        if between_points or max(len(xs), len(ys)) > 4 * _HOVER_SIDE:
+        naming, main = self.view.naming, self.view.limit.name
+        xs, ys = self._on_grid()
+        if not self.in_cells and (between_points or max(len(xs), len(ys)) > 4 * _HOVER_SIDE):
             xs, ys = self._subdivided(_HOVER_SIDE)
         values, gaps, found = self.read(xs[None, :], ys[:, None])
-        modes = [palette.mode_legend(self.model, code) for code in range(len(self.model.mode_names))]
-        reasons = {gap: gap_legend(self.model, gap) for gap in np.unique(gaps).tolist()}
+        modes = [self.view.naming.mode_legend(code) for code in range(len(self.model.mode_names))]
+        reasons = {gap: gap_legend(self.view.naming, gap) for gap in np.unique(gaps).tolist()}
         name = "ratio" if self.other else naming.words(self.value.text)
         numbers = [f"{main} {each:.4g}" for each in found[main].ravel().tolist()]
         if self.value.text != main or self.other:
             others = [naming.quantity(each, self.unit) for each in values.ravel().tolist()]
             numbers = [f"{first}\n{name} {second}" for first, second in zip(numbers, others, strict=True)]
+        if self.in_cells:
+            numbers = [f"{beam}\n{rest}" for beam, rest in zip(self._beams().ravel(), numbers, strict=True)]
         places = product([naming.point(self.y, y) for y in ys], [naming.point(self.x, x) for x in xs])
         cells = zip(places, numbers, found["mode"].ravel().tolist(), gaps.ravel().tolist(), strict=True)
         flat = [f"{x}\n{y}\n{reasons[gap]}" if gap else f"{x}\n{y}\n{n}\n{modes[m]}" for (y, x), n, m, gap in cells]
@@ -223,6 +255,8 @@ class MapChart:
             other.value(text)
             self.name += f" by {model_words(view.study.model)} / by {model_words(other.study.model)}"
         self.title, self.with_modes = "Governing failure mode" if of_modes else capitalised(self.name), of_modes
+        if not of_modes:
+            self.title += view.naming.of_the_chosen_beam(self.value.text)
         if view.study.results.scattered:
             self.title, self.with_modes = f"{capitalised(self.name)}, and the likeliest mode", True
         self.maps = [_Map(view, at, self.value, other, self.hover == "grid") for _, at in view.panels()]
@@ -233,7 +267,7 @@ class MapChart:
         has_limit = self.value.text == limit.name and not self.other
         if self.other:
             each.draw_level(shown, 1.0, "1", width=2.4, legend="the two agree")
-        elif self.view.study.results.aim is None:
+        elif self.view.study.results.aim is None and (has_limit or not each.in_cells):
             label = f"{limit.level:g}" if has_limit else ""
             each.draw_level(
                 each.tracer(each.raster.found[limit.name]), limit.level, label, width=2.4, legend=limit.legend
@@ -248,6 +282,8 @@ class MapChart:
         view, other = self.view, self.other
         modes = {code for each in self.maps for code in np.unique(each.raster.found["mode"]).tolist()}
         parts = [captions.conditions(view), captions.credit(view, modes), *([captions.credit(other)] if other else [])]
+        if view.study.results.chosen:
+            parts.insert(0, _ROUGH_CONTOURS)
         if other and self.value.text == "utilisation":
             first, second = (model_words(each.study.model) for each in (view, other))
             parts.append(f"Below 1, {first} promises more strength than {second}.")
@@ -278,18 +314,26 @@ class MapChart:
                 points.mark(each.panel, xs, ys)
         if points:
             points.tell_of_other_beams()
-        _fit_axes(maps, trim=not self.with_modes and points is None)
+        _fit_axes(maps, trim=not (self.with_modes or view.study.results.chosen) and points is None)
         return Scene(self.title, self._caption(), [each.panel for each in maps], view.columns, self._tables, view=view)
 
 
-def mode_map(request: Request) -> MapChart:
+def _map(request: Request, of_modes: bool) -> MapChart | Scene:
+    """A choice has no contours, since there is no beam between two candidates. It is mapped in cells."""
+    if not names_choices(request.source.study.results, request.options.value):
+        return MapChart(request, of_modes)
+    request.options.refuse_those_not_for("choice-map")
+    return choice_map(request)
+
+
+def mode_map(request: Request) -> MapChart | Scene:
     """Map the governing mode, under the contours of a value."""
-    return MapChart(request, of_modes=True)
+    return _map(request, of_modes=True)
 
 
-def contour(request: Request) -> MapChart:
+def contour(request: Request) -> MapChart | Scene:
     """Map the contours of a value alone."""
-    return MapChart(request, of_modes=False)
+    return _map(request, of_modes=False)
 
 
 def boundary_rows(cube: Any, selection: Mapping[str, Any], options: Options) -> dict[str, Array]:
@@ -297,10 +341,12 @@ def boundary_rows(cube: Any, selection: Mapping[str, Any], options: Options) -> 
     view = Request(open_source(cube), selection, options, None, {}).view(y=options.y)
     value, names = view.value(view.limit.name), view.study.model.mode_names
     header = [*view.dimensions_of("row", "col"), "boundary", "mode_a", "mode_b", *map(view.continuous, "xy")]
+    if view.study.results.chosen:
+        raise InputError("Beams are chosen only at the grid's points here, so no line between modes can be found.")
     view.verify()
     rows: list[tuple[Any, ...]] = []
     maps = [_Map(view, at, value, other=None, quick=False) for _, at in view.panels()]
-    lines = [(each.panel.at.values(), line) for each in maps for line in each.regions().boundaries()]
+    lines = [(each.panel.at.values(), line) for each in maps for line in each.traced().boundaries()]
     for number, (place, (first, second, points)) in enumerate(lines, 1):
         rows += [(*place, number, names[first], names[second], *point) for point in points.tolist()]
     columns = zip(header, list(zip(*rows, strict=True)) or [()] * len(header), strict=True)

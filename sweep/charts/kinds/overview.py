@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...equations.declaration import EXCLUDED, Model
+from ...equations.declaration import EXCLUDED, INVALID
 from ...equations.expressions import split_label
 from ...errors import collect_notices, notify
 from ...insight import overview
 from ...insight.overview import Effect, Input, Pair
 from ...queries.selection import read_between
 from ..shown import palette
-from ..shown.grid_cells import outline_of_cells, rings_of_cells
+from ..shown.grid_cells import edges_between, outline_of_cells, rings_of_cells
 from ..shown.naming import Naming, model_words
 from ..shown.request import Request
 from ..shown.scene import (
@@ -43,7 +43,7 @@ class _Ruler:
     """Where the values of an input are drawn. Cases stand at 0, 1, 2 and so on."""
 
     def __init__(self, given: Input, naming: Naming) -> None:
-        held, self.is_case = naming.study.units.get(given.name, "1"), given.values.dtype == object
+        held, self.is_case = naming.held(given.name), given.values.dtype == object
         self.at = np.arange(len(given.values), dtype=float) if self.is_case else given.values * naming.factor(held)
         self.shown = given.values if self.is_case else self.at
         is_log = naming.study.dimension(given.name).scale == "log"
@@ -52,8 +52,7 @@ class _Ruler:
         if self.is_case:
             self.axis = axis_of_names(title, list(map(str, given.values)))
         self.heading = as_plain(naming.title(given.name, held, naming.words(given.name)))
-        middles = np.sqrt(self.at[1:] * self.at[:-1]) if is_log else (self.at[1:] + self.at[:-1]) / 2
-        self.edges = np.array([self.axis.low, *middles, self.axis.high])
+        self.edges = np.array([self.axis.low, *edges_between(self.at, is_log)[1:-1], self.axis.high])
         self.texts = [f"{each:.5g}" if isinstance(each, float) else str(each) for each in self.shown.tolist()]
 
     def course(self, values: Array) -> Array:
@@ -67,6 +66,13 @@ class _Ruler:
         return band_between(self.course(low), self.course(high))
 
 
+def _mode_names(naming: Naming) -> Array:
+    """What a table calls each mode."""
+    names = np.array(naming.study.model.mode_names, object)
+    names[INVALID] = naming.study.results.no_result or names[INVALID]
+    return names
+
+
 def _mean_panel(effect: Effect, ruler: _Ruler, factor: float) -> Panel:
     low = np.maximum(effect.mean - effect.deviation, effect.least) * factor
     high = np.minimum(effect.mean + effect.deviation, effect.greatest) * factor
@@ -77,29 +83,30 @@ def _mean_panel(effect: Effect, ruler: _Ruler, factor: float) -> Panel:
     return Panel(ruler.axis, Axis("", 0, 1), areas=[spread], lines=[mean])
 
 
-def _shares_panel(effect: Effect, ruler: _Ruler, model: Model) -> Panel:
+def _shares_panel(effect: Effect, ruler: _Ruler, naming: Naming) -> Panel:
+    model = naming.study.model
     panel, colours = Panel(ruler.axis, Axis("share of points (%)", 0, 100), grid=False), palette.mode_colours(model)
     tops = 100 * np.cumsum(effect.shares, axis=1)
     xs, ys = np.meshgrid(ruler.axis.value(np.linspace(0.02, 0.98, 25)), np.linspace(2, 98, 25))
     for code in np.flatnonzero(np.nansum(effect.shares, axis=0)).tolist():
         low, high = tops[:, code] - 100 * effect.shares[:, code], tops[:, code]
-        panel.areas.append(Area(ruler.band(low, high), colours[code], palette.mode_legend(model, code)))
+        panel.areas.append(Area(ruler.band(low, high), colours[code], naming.mode_legend(code)))
         lower, upper = (line[~np.isnan(line[:, 0])] for line in map(ruler.course, (low, high)))
         inside = (np.interp(xs, *lower.T) < ys) & (ys < np.interp(xs, *upper.T))
         if inside.mean() > 0.06:
             spots = np.column_stack([xs[inside], ys[inside]])
-            panel.labels.append(Label(spoken(model.mode_names[code]), "region", spots))
+            panel.labels.append(Label(naming.mode_name(code), "region", spots))
     return panel
 
 
 def _effects_scene(found: list[Effect], naming: Naming, title: str, factor: float) -> Scene:
-    model, rulers = naming.study.model, [_Ruler(effect.input, naming) for effect in found]
+    rulers = [_Ruler(effect.input, naming) for effect in found]
     means = [_mean_panel(effect, ruler, factor) for effect, ruler in zip(found, rulers, strict=True)]
     heights = [ring[:, 1] for panel in means for ring in (*panel.areas[0].rings, panel.lines[0].points)]
     upright, across = axis_fitted(title, np.concatenate(heights)), -(-len(found) // -(-len(found) // _ACROSS))
     panels = [replace(panel, y=upright, cell=(at // across * 2, at % across)) for at, panel in enumerate(means)]
     for at, (effect, ruler) in enumerate(zip(found, rulers, strict=True)):
-        panels.append(replace(_shares_panel(effect, ruler, model), cell=(at // across * 2 + 1, at % across)))
+        panels.append(replace(_shares_panel(effect, ruler, naming), cell=(at // across * 2 + 1, at % across)))
 
     def tables() -> list[DesignTable]:
         """One table, with the inputs below each other."""
@@ -109,7 +116,7 @@ def _effects_scene(found: list[Effect], naming: Naming, title: str, factor: floa
             columns[heading] = factor * np.concatenate([getattr(effect, key) for effect in found])
         shares = np.vstack([effect.shares for effect in found])
         for code in np.flatnonzero(np.nansum(shares, axis=0)):
-            columns[f"share of {model.mode_names[code]}"] = shares[:, code]
+            columns[f"share of {_mode_names(naming)[code]}"] = shares[:, code]
         inputs = np.array([ruler.heading for ruler in rulers for _ in ruler.at], object)
         return [DesignTable("input", inputs, columns, as_plain(title))]
 
@@ -132,17 +139,20 @@ def _pair_panel(classes: Array, x: _Ruler, y: _Ruler, looks: Mapping[int, tuple[
     return replace(panel, hover=Hover(x.at, y.at, notes))
 
 
-def _commonest(found: list[Pair], model: Model) -> tuple[list[Array], dict[int, Any], dict[str, list[Array]]]:
+def _commonest(found: list[Pair], naming: Naming) -> tuple[list[Array], dict[int, Any], dict[str, list[Array]]]:
+    model = naming.study.model
     counts = [pair.table * (np.arange(pair.table.shape[-1]) != EXCLUDED) for pair in found]
     classes = [np.where(each.any(axis=-1), each.argmax(axis=-1), EXCLUDED) for each in counts]
     colours, codes = palette.mode_colours(model), np.unique(np.concatenate([each.ravel() for each in classes])).tolist()
-    looks = {code: (colours[code], palette.mode_legend(model, code), spoken(model.mode_names[code])) for code in codes}
-    names = [np.array(model.mode_names, object)[each] for each in classes]
+    looks = {code: (colours[code], naming.mode_legend(code), naming.mode_name(code)) for code in codes}
+    names = [_mode_names(naming)[each] for each in classes]
     shares = [each.max(axis=-1) / np.maximum(each.sum(axis=-1), 1) for each in counts]
     return classes, looks, {"commonest mode": names, "its share": shares}
 
 
-def _in_bands(means: list[Array], title: str) -> tuple[list[Array], dict[int, Any], dict[str, list[Array]]]:
+def _in_bands(
+    means: list[Array], title: str, no_value: str
+) -> tuple[list[Array], dict[int, Any], dict[str, list[Array]]]:
     every = np.concatenate([each.ravel() for each in means])
     levels = sorted(round_levels(every[np.isfinite(every)]))[:7] or [float(np.nanmax(every))]
     between = [f"{low:g} to {high:g}" for low, high in pairwise(levels)]
@@ -151,20 +161,22 @@ def _in_bands(means: list[Array], title: str) -> tuple[list[Array], dict[int, An
         tint = (_LIGHT + (_DARK - _LIGHT) * at / len(levels)).astype(int)
         looks[at] = "#{:02x}{:02x}{:02x}".format(*tint), f"mean {text}", text.replace(" to ", "–")
     if not np.isfinite(every).all():
-        looks[-1] = "#c4c4c4", "no value", ""
+        looks[-1] = "#c4c4c4", no_value, ""
     classes = [np.where(np.isfinite(each), np.searchsorted(levels, each, "right"), -1) for each in means]
     return classes, looks, {f"mean {as_plain(title)}": means}
 
 
-def _pairs_scene(found: list[Pair], naming: Naming, title: str, factor: float, model: Model | None) -> Scene:
-    """`model` is the one whose modes were counted, if any."""
-    classes, looks, numbers = (
-        _commonest(found, model) if model else _in_bands([pair.table * factor for pair in found], title)
-    )
+def _pairs_scene(found: list[Pair], naming: Naming, title: str, factor: float, of_modes: Naming | None) -> Scene:
+    """`of_modes` names the modes that were counted, if any were."""
+    if of_modes:
+        classes, looks, numbers = _commonest(found, of_modes)
+    else:
+        no_value = naming.study.results.no_result if not naming.study.where else ""
+        classes, looks, numbers = _in_bands([pair.table * factor for pair in found], title, no_value or "no value")
     rulers = {each.name: _Ruler(each, naming) for pair in found for each in (pair.first, pair.second)}
     order, panels = list(rulers), []
     for pair, own, shown in zip(found, classes, next(iter(numbers.values())), strict=True):
-        texts = shown if model else np.char.mod("mean %.4g", shown)
+        texts = shown if of_modes else np.char.mod("mean %.4g", shown)
         panel = _pair_panel(own, rulers[pair.first.name], rulers[pair.second.name], looks, texts)
         cell = (order.index(pair.second.name) - 1, order.index(pair.first.name))
         panels.append(replace(panel, cell=cell, at={"x": pair.first.name, "y": pair.second.name}))
@@ -179,7 +191,7 @@ def _pairs_scene(found: list[Pair], naming: Naming, title: str, factor: float, m
         columns |= {heading: np.concatenate([table.ravel() for table in each]) for heading, each in numbers.items()}
         return [DesignTable("first input", rows[:, 0], columns, next(iter(numbers)))]
 
-    what = "The commonest mode" if model else capitalised(f"mean {title}")
+    what = "The commonest mode" if of_modes else capitalised(f"mean {title}")
     return Scene(f"{what}, for each pair of inputs", "", panels, len(order) - 1, tables)
 
 
@@ -192,7 +204,8 @@ def _summary(summarise: Callable[..., Any], request: Request, value: str) -> tup
         notify(notice)
     model = capitalised(model_words(request.source.study.model))
     chosen = [f"{capitalised(spoken(name))}: {spec}." for name, spec in request.selection.items()]
-    return found, " ".join([f"{model}. Exact over the grid, with every grid value equally likely.", *chosen, *notices])
+    exact = f"{model}. Exact over the grid, with every grid value equally likely."
+    return found, " ".join(filter(None, [exact, spoken(request.source.study.results.how_chosen), *chosen, *notices]))
 
 
 def effects(request: Request) -> Scene:
@@ -200,9 +213,10 @@ def effects(request: Request) -> Scene:
     source, options = request.source, request.options
     label, value = split_label(options.one_value() or "mode")
     if source.is_mode(value):  # the modes are drawn anyway
-        value = source.study.results.main
+        value = source.study.results.answer if source.study.results.chosen else source.study.results.main
     found, caption = _summary(overview.effects, request, value)
-    naming, unit = Naming(source.study, options.units, options.math), source.expression(value).unit
+    naming = Naming(source.study, options.units, options.math)
+    unit = naming.held(value, source.expression(value).unit)
     scene = _effects_scene(found, naming, naming.title(value, unit, label), naming.factor(unit))
     return replace(scene, caption=caption)
 
@@ -212,10 +226,10 @@ def pairs(request: Request) -> Scene:
     source, options = request.source, request.options
     label, value = split_label(options.one_value() or "mode")
     found, caption = _summary(overview.pairs, request, value)
-    if source.is_mode(value):
-        unit, model = "1", source.owner_of(value)[1].study.model
-    else:
-        unit, model = source.expression(value).unit, None
     naming = Naming(source.study, options.units, options.math)
-    scene = _pairs_scene(found, naming, naming.title(value, unit, label), naming.factor(unit), model)
+    if source.is_mode(value):
+        unit, of_modes = "1", Naming(source.owner_of(value)[1].study)
+    else:
+        unit, of_modes = naming.held(value, source.expression(value).unit), None
+    scene = _pairs_scene(found, naming, naming.title(value, unit, label), naming.factor(unit), of_modes)
     return replace(scene, caption=caption)

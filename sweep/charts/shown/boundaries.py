@@ -1,6 +1,6 @@
 """The regions of a map, with the exact lines on which one gives way to another."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -84,6 +84,15 @@ class Regions:
     def present(self) -> list[int]:
         """The codes that occur, in rising order."""
         return np.unique(self.codes).astype(int).tolist()
+
+    @property
+    def with_area(self) -> list[int]:
+        """The codes that hold somewhere else than along the frame."""
+        return np.unique(self.codes[1:-1, 1:-1]).astype(int).tolist()
+
+    def lines_between(self, codes: Collection[int]) -> list[Array]:
+        """Trace the lines that part the regions of these codes."""
+        return [each.points for each in self.boundaries() if each.first in codes and each.second in codes]
 
     def rings(self, code: int) -> list[Array]:
         """Trace the closed outlines of one code's region. Holes run the other way round."""

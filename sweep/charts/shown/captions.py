@@ -60,6 +60,8 @@ def bias(view: View, modes: Collection[int]) -> str:
 def credit(view: View, modes: Collection[int] = ()) -> str:
     """Name the model's source and basis, with its bias in these modes."""
     model = view.study.model
+    if view.study.results.chosen:
+        return " ".join(filter(None, [f"{model.source}; {model.basis}.", view.study.results.caveat, bias(view, modes)]))
     if caveat := view.study.results.caveat:
         return f"Judged by {model_words(model)}, and interpolated between grid points. {caveat}"
     return f"{model.source}; {model.basis}. {bias(view, modes)}".strip()

@@ -1,12 +1,14 @@
 """What a study has chosen at the points of its grid, written as an engineer would: `300 × 600` or `4T20, T10@150`."""
 
 from collections.abc import Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ...equations.declaration import UNLOADED
+from ...equations.expressions import split_label
 from ...errors import InputError, about, listed
 from ...notation.spelling import fold, read_choice
 from ...notation.units import with_unit
@@ -19,13 +21,14 @@ ONLY_AT_GRID_POINTS = (
     "A beam was checked only at the grid point for which it was chosen. Under any other loads, even smaller ones, "
     "check it before you use it."
 )
+CHECKED_HERE = "a grid point, where the beam was chosen and checked"
 _SECTION = ("width", "height")
 _MAIN_STEEL = ("bars_bottom", "stirrups")  # a reader knows these by their form, so they need no name
 _FACES = {"bars_bottom": "bottom", "bars_top": "top", "bars_side": "side"}
 
 
 def _items(value: str | Sequence[str]) -> list[str]:
-    return [item.strip() for text in as_list(value) for item in str(text).split(",")]
+    return [item.strip() for text in as_list(value) for item in split_label(str(text))[1].split(",")]
 
 
 def _choices(results: Results) -> list[str]:
@@ -45,8 +48,10 @@ class Choices:
         self.view, self.results, self.naming = view, view.study.results, view.naming
         if not self.results.chosen:
             raise InputError("This study chooses nothing. Add `optimise` to its config: see `sweep init least_carbon`.")
+        solved = [name for name in self.results.of_found_inputs if not self.results[name].is_a_choice]
+        self.whole = [*self.results.chosen, *solved]  # all that it takes to build the beam
         with about("value"):
-            named = [read_choice(item, _choices(self.results)) for item in _items(value)] or self.results.chosen
+            named = [read_choice(item, [*_choices(self.results), *solved]) for item in _items(value)] or self.whole
         self.names = list(dict.fromkeys(self.results[name].written_as or name for name in named))
         self.section = list(_SECTION) if set(_SECTION) <= set(self.names) else []
         self.main = [name for name in _MAIN_STEEL if name in self.names]
@@ -57,6 +62,9 @@ class Choices:
         if (labels := self.view.source.labels_of(name)) is not None:
             return "none" if name in _FACES and labels[int(value)] == "0" else str(labels[int(value)])
         factor = self.naming.factor(self.naming.held(name, self.results[name].unit))
+        if not self.results[name].is_a_choice:  # it was solved for, so it is rounded to the safe side
+            rounding = ROUND_CEILING if self.results[name].safe_side > 0 else ROUND_FLOOR
+            return with_unit(float(Context(4, rounding).create_decimal(f"{value * factor:.7g}")), "1")
         return with_unit(value * factor, "1", 6 if factor == 1 else 4)
 
     def _text(self, values: Mapping[str, float]) -> str:
@@ -107,7 +115,7 @@ class Choices:
     @property
     def left_out(self) -> str:
         """A sentence that names what else was chosen, or '' if the texts give it all."""
-        if hidden := [self.naming.words(name) for name in self.results.chosen if name not in self.names]:
+        if hidden := [self.naming.words(name) for name in self.whole if name not in self.names]:
             return f"The beam has other choices too, which are not shown: {listed(hidden)}."
         return ""
 

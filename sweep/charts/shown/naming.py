@@ -101,6 +101,13 @@ class Naming:
         """Write a value of a dimension with its name and unit, as it shows under the pointer."""
         return f"{self.words(name)} {self.quantity(value, self.held(name), 5)}"
 
+    def of_the_chosen_beam(self, text: str) -> str:
+        """Give the words that follow a value in a title, if the study chooses its beams by another value."""
+        results = self.study.results
+        if not results.chosen or text in (results.answer, self._named_after(results.answer)):
+            return ""
+        return f" of the beam chosen for {self.words(results.answer)}"
+
     def mode_name(self, code: int) -> str:
         """Say briefly what a mode is called, as on a region of a map."""
         if code == INVALID and self.study.results.no_result:

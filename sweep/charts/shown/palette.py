@@ -30,6 +30,13 @@ def mode_colours(model: Model) -> list[str]:
     return colours
 
 
+def ramp(count: int) -> list[str]:
+    """Give so many light tints, in order from yellow through green and blue to pink. Neighbours differ in depth too."""
+    hues = [0.12 + 0.8 * at / max(count - 1, 4) for at in range(count)]
+    tints = [colorsys.hls_to_rgb(hue, 0.89 if at % 2 else 0.78, 0.6) for at, hue in enumerate(hues)]
+    return ["#" + "".join(f"{round(255 * each):02x}" for each in tint) for tint in tints]
+
+
 def mode_legend(model: Model, code: int) -> str:
     """Write a mode's name with its description."""
     name = model.mode_names[code]

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...equations.declaration import FIRST_MODE, UNLOADED, Model
+from ...equations.declaration import FIRST_MODE, UNLOADED
 from ...equations.expressions import TRUTH, Expression
 from ...study.names import UNSOLVED
-from . import palette
+from .naming import Naming
 from .scene import NO_VALUE
 from .view import View
 
@@ -53,8 +53,8 @@ def read(view: View, value: Expression, given: Mapping[str, Any], shape: tuple[i
     return _with_gaps(np.broadcast_to(value(found), shape).astype(float, copy=False), gaps, found)
 
 
-def gap_legend(model: Model, gap: int) -> str:
+def gap_legend(naming: Naming, gap: int) -> str:
     """Say why there is a gap."""
     if gap == UNDEFINED:
         return "no value can be worked out"
-    return f"{NO_VALUE}; {palette.mode_legend(model, gap)}" if gap >= FIRST_MODE else palette.mode_legend(model, gap)
+    return f"{NO_VALUE}; {naming.mode_legend(gap)}" if gap >= FIRST_MODE else naming.mode_legend(gap)

@@ -13,6 +13,7 @@ INK = "#1a1a1a"
 MINIMUM = "the code's limit governs, not strength"
 HATCHES = ("/", "\\", "|", "-", ".", "+")  # for the limits that a region is outside of
 NO_VALUE = "no value serves"
+FAINT = 0.35  # the width of a line that only parts cells, which stays pale in print
 CELL_TEXT = 7.0  # in points: the size for which the cells of a table are made
 BAND = "90 % band of the model's error"
 
@@ -80,9 +81,13 @@ class Label:
     """A text and what it names. Where exactly it goes is settled once the size of the picture is known."""
 
     text: str
-    style: Literal["region", "contour", "beside", "cell"]
-    points: Array  # contour: the line to lie on. beside, cell: the one point. region: points that fill it evenly
+    style: Literal["region", "contour", "beside", "cell", "patch"]
+    # contour: the line to lie on. beside, cell: the one point. region: points that fill it evenly.
+    # patch: two corners of each of some boxes that lie within it.
+    points: Array
     colour: str = INK
+    short: str = ""  # stands in a patch that is too small for the text. The legend explains it
+    named_by: str = ""  # the legend of a patch's area
 
 
 @dataclass
@@ -119,6 +124,7 @@ class Panel:
     hover: Hover | None = None
     cell: tuple[int, int] | None = None  # its row and column, where panels do not simply fill the rows
     at: Mapping[str, Any] = field(default_factory=dict)  # the value of each dimension that tells it from the others
+    in_cells: tuple[int, ...] = ()  # how many across and up, if it is ruled in cells and so needs no reading grid
     is_a_table: bool = False  # both axes have names, which head its rows and columns, and each cell has a label
 
     def fractions(self, points: Array) -> Array:

@@ -15,7 +15,7 @@ from ...equations.expressions import Expression, split_label
 from ...errors import CubeError, InputError, about, listed, notify, suggestion
 from ...models import MODELS
 from ...notation.spelling import fold, read_choice
-from ...notation.units import display_unit
+from ...notation.units import display_unit, with_unit
 from ...queries.selection import narrow, read_between, spelled
 from ...queries.source import Source
 from ...queries.tabulated import Tabulated
@@ -146,6 +146,13 @@ class View:
         """Say what a table calls an axis: words alone, with the unit."""
         (label, expression), naming = self.axes[role], self.naming
         return as_plain(naming.title(expression.text, expression.unit, label or naming.words(expression.text)))
+
+    def column_headings(self, ys: Array, panel: str) -> list[str]:
+        """Say what a table calls its column for each of these values of y, in the panel with this title."""
+        label, expression = self.axes["y"]
+        name, unit = as_plain(label or self.naming.words(expression.text)), self.naming.unit(expression.unit)
+        of_panel = f", {as_plain(panel)}" if panel else ""
+        return [f"{name} = {y if isinstance(y, str) else with_unit(y, unit)}{of_panel}" for y in ys.tolist()]
 
     def label(self, name: str, position: int) -> str:
         """Write one label of a dimension, with its unit."""

@@ -33,9 +33,11 @@ class Goal(NamedTuple):
         every = [*self.for_all, *(["row of its member"] if self.for_each else [])]
         where = f", at every {' and '.join(every)}" if every else ""
         sought = f"{'greatest' if self.maximises else 'least'} {self.objective}"
+        unless = "" if self.limits else ", whether or not it keeps the limits of the model"
+        all_needs = " and ".join(filter(None, [", ".join(needs[:-1]), needs[-1]]))
         return (
             f"Each point holds the beam of {sought} among {candidates:,} candidates. "
-            f"One qualifies if it {' and '.join(needs)}{where}."
+            f"One qualifies if it {all_needs}{where}{unless}."
         )
 
     def as_config(self) -> dict[str, Any]:
