@@ -81,6 +81,8 @@ def read_points(study: Study, given: Any) -> Cases:
     labelled = {each.name for each in study.dimensions if not each.is_axis and each is not study.cases}
     own = {name for name in (*study.given_units, *study.formulas) if name.isidentifier()} - study.model.inputs.keys()
     own -= {EFFECTIVE_DEPTH.name, MILD} - study.formula_names
+    # A column with the name of the study's cases picks them, though its table had numbers under that header.
+    own -= {name for name in own if study.cases and fold(name) == study.cases.name}
     taken = (reserved_names(study.model) | {ROW, OUTSIDE, MODE_CHANGE}) - labelled
     table = _frame_as_table(given) if is_frame(given) else given
     of_bars = [each.name for each in study.dimensions if isinstance(each, BarsDimension)]

@@ -118,9 +118,10 @@ def book_of_sheets(prepared: Query, form: str, system: str, block: TitleBlock) -
         raise InputError(
             f"That makes {count:,} sheets; the most is {MOST_SHEETS:,}. Use --worst-by, --where or --limit."
         )
-    asked = with_verdicts(prepared)
-    rows = judged(study, replace(asked, columns=(PLACE, *asked.columns)).rows(), keep_order=bool(prepared.sort))
-    labels, (statuses, remarks) = _labels(study, prepared), list(rows.values())[-2:]
+    asked, labels = with_verdicts(prepared), _labels(study, prepared)
+    asked = replace(asked, columns=tuple(dict.fromkeys([PLACE, *labels, *asked.columns])))
+    rows = judged(study, asked.rows(), keep_order=bool(prepared.sort))
+    statuses, remarks = list(rows.values())[-2:]
 
     def label(name: str, value: Any) -> str:
         unit = study.units.get(name)

@@ -100,6 +100,7 @@ def test_datasets_look_ups_and_evaluate_agree_with_the_cube(best):
         sweep.query(dataset.assign(stirrups=1 - dataset.stirrups))
 
 
+@pytest.mark.slow
 def test_sensitivity_rules_and_a_cluster_work(best):
     from distributed import Client
 
@@ -186,6 +187,13 @@ def test_a_schedule_reads_back_in_and_passes(cli, name, units):
     for of_forces in ("si", "us"):  # which the schedule must not inherit
         back = read_back(name, units=of_forces)
         assert list(back.utilisation) == pytest.approx(list(schedule.utilisation), rel=1e-6)
+
+
+def test_members_can_be_looked_up_and_their_sheets_written(cli):
+    rows = sweep.query(building(), at=[{"member": "L1 102", "fc": 50}], exact=True, output="sheets.html")
+    alone = sweep.query(building(), member="L1 102", fc=50, exact=True)
+    assert rows.utilisation[0] == pytest.approx(alone.utilisation[0]) and rows.area_bottom[0] == alone.area_bottom[0]
+    assert f"Utilisation {rows.utilisation[0]:.4f}" in Path("sheets.html").read_text(encoding="utf-8")
 
 
 def test_a_member_with_no_beam_is_marked_and_cannot_pass(cli):
