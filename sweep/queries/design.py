@@ -317,10 +317,10 @@ def design(
         "front": search.describe(taken(kept, _on_front(kept))),
         "strongest": strongest_row[0] if strongest_row else None,
     }
-    result = _in_units(result, units)
+    converted = _in_units(result, units)
     if label:
-        result["units"]["cost"] = label
-    return Record(result, "best")
+        converted["units"]["cost"] = label
+    return Record(converted, "best")
 
 
 def _in_units(result: Mapping[str, Any], system: str) -> dict[str, Any]:

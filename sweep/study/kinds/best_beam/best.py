@@ -1,23 +1,11 @@
-"""The best candidate so far at each point, and the rule for ties."""
+"""The best candidate so far at each point."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ....arrays import Array
-
-# Values that agree in so many bits are equal, so that the noise of arithmetic does not decide a tie.
-_COST_BITS, _UTILISATION_BITS = 40, 24
-
-
-def _rounded(values: Array, bits: int) -> Array:
-    fraction, exponent = np.frexp(values)
-    return np.ldexp(np.round(fraction * 2.0**bits), exponent - bits)
-
-
-def comparable(cost: Array) -> Array:
-    """Round costs, so that those which tie are equal."""
-    return _rounded(cost, _COST_BITS)
+from ...qualifying import ranking_keys
 
 
 class Best(NamedTuple):
@@ -41,7 +29,7 @@ class Best(NamedTuple):
         """
         entrants = Best(*(np.column_stack([own[points], rival]) for own, rival in zip(self, rivals, strict=True)))
         leading = np.isfinite(entrants.cost)
-        for key in (comparable(entrants.cost), _rounded(entrants.utilisation, _UTILISATION_BITS), entrants.place):
+        for key in ranking_keys(entrants.cost, entrants.utilisation, entrants.place):
             of_leaders = np.where(leading, key, np.inf)
             leading &= of_leaders == of_leaders.min(axis=1, keepdims=True)
         winners = (np.arange(len(points)), leading.argmax(axis=1))

@@ -5,7 +5,6 @@ those under `for_all`. Each of the two is known by its *place*, which is its fla
 differ only in their loads form a *group*, and are searched together.
 """
 
-import ast
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,23 +13,17 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
-from ....equations.expressions import TRUTH, Expression, parse
+from ....equations.expressions import TRUTH, Expression
 from ....errors import InputError
 from ....kernels.compute import Grid
 from ...dimensions import Dimension
 from ...inputs import FieldsOnly
 from ...names import Names
+from ...qualifying import terms_of
 from ...study import Study
 from ..goal import Goal
 
 GROUP, POINT, ROW, CANDIDATE = 1, 2, 4, 8  # a bit for each axis of the arrays in a search, in their order
-
-
-def _joined_by_and(condition: str) -> list[str]:
-    tree = parse(condition)
-    if isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And):
-        return [ast.unparse(part) for part in tree.values]
-    return [ast.unparse(tree)]
 
 
 def names_in_any(expressions: Collection[Expression]) -> set[str]:
@@ -76,8 +69,7 @@ class Problem(FieldsOnly):
     @cached_property
     def conditions(self) -> list[Expression]:
         """The parts of `subject_to`. They are kept apart, since some may be known before a beam is checked."""
-        parts = _joined_by_and(self.goal.subject_to) if self.goal.subject_to else []
-        return [self._read(part, TRUTH) for part in parts]
+        return [self._read(part, TRUTH) for part in terms_of(self.goal.subject_to)]
 
     @cached_property
     def where(self) -> list[Expression]:

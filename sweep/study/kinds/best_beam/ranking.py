@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import Array
-from .best import comparable
+from ...qualifying import comparable
 from .problem import CANDIDATE, Problem
 
 

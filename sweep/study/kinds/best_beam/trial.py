@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....arrays import Array
-from ....equations.declaration import UNLOADED, Model
+from ....equations.declaration import Model
 from ....kernels.compute import Grid, compute
-from .best import Best, comparable
+from ...qualifying import comparable, counts_as_ductile, keeps_limits
+from .best import Best
 from .problem import GROUP, POINT, ROW, Problem, names_in_any
 from .ranking import Ranking
 from .sieves import shared_sieves, whole_sieve
@@ -178,13 +179,13 @@ class Trial:
         problem = self.problem
         qualifies = results["utilisation"] <= problem.goal.utilisation
         if problem.limit_mask:
-            qualifies &= (results["flags"] & problem.limit_mask) == 0
+            qualifies &= keeps_limits(problem.study.results, results["flags"])
         for solved in problem.study.results.of_found_inputs:
             qualifies &= ~np.isnan(results[solved])
         for condition in problem.later_conditions:
             named = problem.names.derive(condition.names, values, results)
-            if "ductile" in named:  # a beam with no load on it does not fail in a brittle way
-                named["ductile"] = named["ductile"] | (results["mode"] == UNLOADED)
+            if "ductile" in named:
+                named["ductile"] = counts_as_ductile(named["ductile"], results["mode"])
             qualifies &= condition(named)
         return qualifies
 
