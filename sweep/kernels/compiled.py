@@ -26,7 +26,11 @@ def _described(schedule: Schedule, dtypes: Sequence[np.dtype]) -> str:
         else t.is_truth
         for t in terms
     ]
-    return repr((lines, [number[root] for root in schedule.roots], schedule.groups, schedule.widths, dtypes))
+    roots = [number[root] for root in schedule.roots]
+    stages = [
+        (stage.axes, [(number[term], term in stage.row_choices) for term in stage.terms]) for stage in schedule.stages
+    ]
+    return repr((lines, roots, stages, schedule.groups, schedule.widths, dtypes))
 
 
 def _for_numba(schedule: Schedule, dtypes: Sequence[np.dtype]) -> Callable[[Any], None]:

@@ -83,6 +83,9 @@ def pieces(
     def within(array: Array, index: Sequence[slice]) -> Array:
         return array[tuple(side if size > 1 else slice(None) for side, size in zip(index, array.shape, strict=True))]
 
+    if all(0 < size <= most for size, most in zip(shape, piece, strict=True)):
+        yield dict(arrays), tuple(shape)
+        return
     sides = [
         [slice(at, min(at + step, size)) for at in range(0, size, step)]
         for size, step in zip(shape, piece, strict=True)

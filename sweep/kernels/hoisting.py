@@ -80,3 +80,22 @@ def regroup_products(graph: Graph, roots: list[Term]) -> list[Term]:
         return graph.make(term.operation, *arguments, detail=term.detail)
 
     return graph.rebuild(roots, {}, make)
+
+
+def invert_before_choosing(graph: Graph, roots: list[Term]) -> list[Term]:
+    """1/where(c, a, b) becomes where(c, 1/a, 1/b) if a and b each have fewer axes. No bit changes.
+
+    `postpone_choices` leaves these where the loads share one axis, as in a table, since x/a then has the axis of c.
+    """
+    one = graph.literal(1.0)
+
+    def make(term: Term, arguments: list[Term]) -> Term:
+        is_outside_loops = term.axes < FIRST_LOOP_BIT  # a loop may divide in single precision
+        if term.operation == "divide" and arguments[0] is one and is_outside_loops:
+            choice = arguments[1]
+            if choice.operation == "where" and all(side.axes != choice.axes for side in choice.arguments[1:]):
+                condition, *sides = choice.arguments
+                return graph.make("where", condition, *(graph.make("divide", one, side) for side in sides))
+        return graph.make(term.operation, *arguments, detail=term.detail)
+
+    return graph.rebuild(roots, {}, make)

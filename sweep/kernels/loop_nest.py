@@ -90,21 +90,30 @@ class LoopNest:
         number = number if (term, number) in self.slots else DOUBLE
         return self._in_buffer(term, number, axis), number, axis in self.slots[term, number][0].axes
 
+    def _keeps_truths_as_bits(self, stage: Stage) -> bool:
+        """Along the innermost loop a truth is only read a whole vector at a time, so a bit for each lane will do."""
+        return AVX_512 and stage.axes[-1] == len(self.sizes) - 1
+
     def _stage(self, stage: Stage) -> None:
         build, axis = self.builder, stage.axes[-1]
         width = self.schedule.widths[axis]
 
+        def load(address: Any, number: Any) -> Any:
+            return build.load(build.bitcast(address, ir.VectorType(number, width).as_pointer()), align=4)
+
         def fetch(term: Term, wanted: Any) -> Any:
+            if term in stage.row_choices:
+                condition, *sides = term.arguments
+                holds = build.extract_element(fetch(condition, DOUBLE), LANE(0))
+                return load(build.select(holds, *(self._address(side, DOUBLE, axis)[0] for side in sides)), DOUBLE)
             address, number, along = self._address(term, wanted, axis)
             vector, bits = ir.VectorType(number, width), ir.VectorType(_BITS[number], width)
-            if term.is_truth and not along and term not in self.places and AVX_512:
-                # A stored truth has all its bits set, so a few of them are its mask. Elsewhere its sign is.
+            # A truth that fills its lane has all its bits set. Without AVX-512 only its sign is read.
+            is_a_mask = self._keeps_truths_as_bits(stage) if along else AVX_512
+            if term.is_truth and term not in self.places and is_a_mask:
                 mask = build.load(build.bitcast(address, ir.IntType(max(width, 8)).as_pointer()))
                 return build.bitcast(build.trunc(mask, ir.IntType(width)), ir.VectorType(TRUTH, width))
-            if along:
-                value = build.load(build.bitcast(address, vector.as_pointer()), align=4)
-            else:
-                value = vectors.spread(build.load(address))
+            value = load(address, number) if along else vectors.spread(build.load(address))
             if term.is_truth and term in self.places:
                 return build.fcmp_ordered(">", value, vector(None))
             return build.icmp_signed("<", build.bitcast(value, bits), bits(None)) if term.is_truth else value
@@ -116,9 +125,12 @@ class LoopNest:
             for each in stage.axes[stage.depth :]:
                 loops.enter_context(self._along(each, width if each == axis else 1))
             vectors = Vectors(build, width, fetch)
-            vectors.work_out(stage.terms, [*stage.kept, *stage.kept_in_single, *self.schedule.roots])
+            terms = [term for term in stage.terms if term not in stage.row_choices]
+            vectors.work_out(terms, [*stage.kept, *stage.kept_in_single, *self.schedule.roots])
             for term, number in _slots(stage):
-                if term.is_truth:
+                if term.is_truth and self._keeps_truths_as_bits(stage):
+                    value = build.zext(build.bitcast(vectors[term], ir.IntType(width)), ir.IntType(max(width, 8)))
+                elif term.is_truth:
                     value = build.sext(vectors[term], ir.VectorType(_BITS[number], width))
                 else:
                     value = self._narrowed(vectors[term], number, width)

@@ -104,7 +104,9 @@ def _optimised(model: Model, keys: Sequence[Key], inputs: Inputs, for_float32: b
             roots = (_float32_results if for_float32 else folded_results)(graph, model, kind, terms)
             found |= zip(kind, hoisting.postpone_choices(graph, roots), strict=True)
     roots = hoisting.regroup_products(graph, [found[key] for key in keys])
-    return end_needless_loops(graph, write_out_single(graph, model, roots) if for_float32 else roots)
+    if for_float32:
+        roots = write_out_single(graph, model, roots)
+    return end_needless_loops(graph, hoisting.invert_before_choosing(graph, roots))
 
 
 def _operations(term: Term) -> int:

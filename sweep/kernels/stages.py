@@ -18,6 +18,7 @@ _LOOP_WIDTH_COST = {2: 0.8, 4: 0.85, 8: 1.0, 16: 1.45}
 _SINGLE_WIDTH_COST = {2: 0.85, 4: 0.9, 8: 1.0, 16: 1.3, 32: 2.1}
 _USUAL_STEPS = 8
 _ROW_CYCLES = 6.0
+_LONG_ROW = 256  # points. On a shorter row, to choose its address costs more than to read both sides
 Axes = tuple[int, ...]
 
 
@@ -35,6 +36,7 @@ class Stage:
     terms: list[Term] = field(default_factory=list)
     kept: list[Term] = field(default_factory=list)  # those that later stages read
     kept_in_single: list[Term] = field(default_factory=list)  # those that a loop in single precision reads there
+    row_choices: set[Term] = field(default_factory=set)  # each takes a whole row, so only that side is read
 
     @property
     def bytes_a_point(self) -> int:
@@ -70,6 +72,23 @@ def _width_costs(stage: Stage, widest: int) -> dict[int, float]:
     return costs | {widest: 2.1 * costs[widest // 2]}
 
 
+def _with_loops_of_length_one(loops: Axes, sizes: Sequence[int]) -> Axes:
+    """Such a loop adds no work. Terms that differ only in those then share a stage, with no buffer between them."""
+    return tuple(at for at in range(loops[-1] + 1) if at in loops or sizes[at] == 1)
+
+
+def _row_choices(stage: Stage, along_row: int) -> set[Term]:
+    """The choices between two earlier terms, by a condition that is the same all along a row."""
+    own = set(stage.terms)
+
+    def takes_a_row(choice: Term) -> bool:
+        condition, yes, no = choice.arguments
+        sides_are_rows = bool(yes.axes & along_row and no.axes & along_row)
+        return sides_are_rows and not condition.axes & along_row and own.isdisjoint(choice.arguments)
+
+    return {term for term in stage.terms if term.operation == "where" and takes_a_row(term)}
+
+
 def _schedule(
     roots: Sequence[Term],
     terms: list[Term],
@@ -88,7 +107,7 @@ def _schedule(
         if term.operation == "input" and term.axes:
             inputs[term] = loops[term.axes]
         elif term.axes:
-            axes = everything if term in seldom_needed else loops[term.axes]
+            axes = everything if term in seldom_needed else _with_loops_of_length_one(loops[term.axes], sizes)
             home[term] = stages.setdefault(axes, Stage(axes))
             home[term].terms.append(term)
     readings = [(each, stage, term) for term, stage in home.items() for each in needs(term)]
@@ -101,6 +120,9 @@ def _schedule(
         home[term].kept.append(term)
     for term in dict.fromkeys(in_single):
         home[term].kept_in_single.append(term)
+    for stage in stages.values():
+        if sizes[stage.axes[-1]] >= _LONG_ROW:
+            stage.row_choices = _row_choices(stage, masks[stage.axes[-1]])
 
     costs = [{width: 0.0 for width in _SINGLE_WIDTH_COST if width <= widest} for _ in groups]
     for stage in stages.values():

@@ -40,6 +40,18 @@ def test_numba_gives_numpys_bits_on_any_grid(seed, monkeypatch):
         np.testing.assert_array_equal(values, by_numpy[name])
 
 
+@pytest.mark.parametrize("row", [3, 300])
+def test_a_choice_between_rows_and_a_condition_along_them_keep_their_lanes(row, engine):
+    def chosen(p, choose):
+        divisor = choose(p.x < 0, p.y + 3, p.z)
+        return choose((p.y > 0) & (p.z > p.x), 1 / divisor, choose(p.x < 0, p.y, p.z))
+
+    draw = np.random.default_rng(row)
+    x, (y, z) = draw.normal(size=(1, 70, 1, 1)), draw.normal(size=(2, 1, 1, 1, row))
+    expected = chosen(SimpleNamespace(x=x, y=y, z=z), np.where)
+    np.testing.assert_array_equal(run(lambda p: chosen(p, where), x=x, y=y, z=z), expected)
+
+
 def test_the_stored_precision_kernel_matches_a_separate_calculation(engine):
     beams = {name: values[:, None] + 50 * name.startswith("area") for name, values in random_beams(14, 60).items()}
     loads = dict(
