@@ -1,6 +1,7 @@
 """An optimised cube is an ordinary cube for every answer, and with a force table it is a schedule."""
 
 import io
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -122,6 +123,14 @@ def test_the_service_gives_rows_and_sheets_and_counts_candidates(best):
     assert client.get("/api/cubes/best/sheet?moment=3000&torque=5").json()["verdict"] == "no candidate qualifies."
     assert client.get("/api/cubes/best/section.svg?moment=3000&torque=5").status_code == 404
     assert client.post("/api/jobs", json={"name": "more", "config": plane()}).status_code == 413
+
+
+def test_a_lost_block_is_computed_again_as_it_was(best, tmp_path):
+    shutil.copytree(best, cube := tmp_path / "a.zarr")
+    shutil.rmtree(cube / "_sweep" / "receipts")
+    shutil.rmtree(cube / "stirrups" / "c")
+    sweep.verify(cube, repair=True)
+    pd.testing.assert_frame_equal(sweep.query(cube), sweep.query(best))
 
 
 @pytest.mark.parametrize(
