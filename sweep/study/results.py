@@ -96,6 +96,7 @@ class Results(Mapping[str, Result]):
     scattered: tuple[str, ...] = ()  # the random inputs that the results have taken in: they have no value at a point
     texts: Mapping[str, tuple[str, Array]] = field(default_factory=dict)  # for each: a result, and the texts it numbers
     chosen: tuple[str, ...] = ()  # one result for each thing that is chosen. Those hold only at the grid's points
+    keeps_limits: bool = False  # no point with a result is outside a limit, so no flag need be read to know that
     how_chosen: str = ""  # a sentence that says what is sought, and what a beam must do to qualify
     found_by: str = "solve"  # the key of the config that finds those inputs
     candidates: int = 0  # if each point's beam is chosen, from how many

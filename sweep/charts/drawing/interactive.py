@@ -66,6 +66,8 @@ def _axis(axis: Axis, domain: list[float], anchor: str, shown: bool, length: flo
     layout |= {"ticks": "outside", "exponentformat": "none"}
     if axis.log:
         layout["minorloglabels"] = "complete"
+    if axis.ticks:
+        layout["tickvals"] = list(axis.ticks)
     if axis.names:
         layout |= {"tickvals": list(range(len(axis.names))), "ticktext": list(map(as_markup, axis.names))}
     return layout

@@ -1,6 +1,7 @@
 """Ticks whose labels fit the length of their axis. Lengths are in points."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +41,9 @@ def _spans_decades(axis: Axis) -> bool:
 
 def _locators(axis: Axis, length: float) -> list[Any]:
     """From the densest to the sparsest."""
+    if axis.ticks:
+        own = [ticker.FixedLocator(axis.ticks[::step]) for step in (1, 2)]
+        return own + _locators(replace(axis, ticks=()), length)
     if not _spans_decades(axis):
         counts = range(int(min(length / 22, 10)) + 1, 0, -1)
         return [ticker.MaxNLocator(count, steps=[1, 2, 5, 10], min_n_ticks=1) for count in counts]

@@ -17,6 +17,7 @@ from ..shown.wording import as_plain
 
 _LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZabdefghmnqrt"  # none can be taken for another, or for a digit
 _MOST_CHOICES = 4 * len(_LETTERS)
+_MOST_TICKS = 12
 _MOST_DOTS, _MOST_RULED = 400, 10_000  # in a finer grid, dots would blur the labels, and lines the colours
 
 
@@ -41,8 +42,10 @@ class _Map:
         self.xs, self.ys = (course(labels) for course, labels in zip(courses, self.labels, strict=True))
         x, y = (view.axis(role, [course]) for role, course in zip("xy", courses, strict=True))
         self.edges = edges_around(self.xs, x.log), edges_around(self.ys, y.log)
-        for axis, edges in zip((x, y), self.edges, strict=True):
+        for axis, values, edges in zip((x, y), (self.xs, self.ys), self.edges, strict=True):
             axis.low, axis.high = edges.min(), edges.max()
+            if len(values) <= _MOST_TICKS:  # the axis then names no load that was not checked
+                axis.ticks = sorted(float(f"{value:.4g}") for value in values)
         self.panel = Panel(x, y, title, grid=False, at=view.labels_at(at), in_cells=codes.shape)
 
     def _fill(self, cells: Array, area: Area, text: str, letter: str = "") -> None:
@@ -107,6 +110,10 @@ def choice_map(request: Request) -> Scene:
         written = choices.texts_at(given, shape)
         return [each.table(own, as_plain(choices.key)) for each, own in zip(maps, written, strict=True)]
 
-    parts = ["Each cell stands for the one grid point in its middle.", ONLY_AT_GRID_POINTS, choices.left_out]
+    parts = [
+        "Each cell stands for one grid point, and not for all that it covers.",
+        ONLY_AT_GRID_POINTS,
+        choices.left_out,
+    ]
     caption = " ".join(filter(None, [*parts, captions.conditions(view), captions.credit(view)]))
     return Scene(choices.title, caption, [each.panel for each in maps], view.columns, tables, view=view)

@@ -6,6 +6,7 @@ from ...equations import Model
 from ...equations.declaration import INVALID, NOT_COMPUTED
 from ...models import MODELS
 from ...notation.units import conversion, display_unit, with_unit
+from ...study.names import Names
 from ...study.study import Study
 from . import palette
 from .wording import as_plain, notation, spoken, titled, with_dollars_typeset
@@ -42,7 +43,7 @@ class Naming:
 
     def held(self, text: str, unit: str | None = None) -> str:
         """Give the unit in which a name or an expression is held: its `unit_label` if it has one, or else `unit`."""
-        if label := self.study.unit_label(self._named_after(text)):
+        if label := Names(self.study).unit_label_of(text):
             return OwnUnit(label)
         return self.study.units.get(text, "") if unit is None else unit
 

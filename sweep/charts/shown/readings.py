@@ -41,10 +41,13 @@ def _with_gaps(values: Array, gaps: Array, found: dict[str, Array]) -> Reading:
 
 def read(view: View, value: Expression, given: Mapping[str, Any], shape: tuple[int, ...], *also: str) -> Reading:
     """Work out the value at these values of the columns, which broadcast to the shape. `also` names more results."""
-    names = {view.limit.name, "mode", "flags", *value.names, *also}
+    names = {view.limit.name, "mode", *value.names, *also}
+    if not view.study.results.keeps_limits:  # flags that a cube does not store would take its whole search again
+        names.add("flags")
     if can_be_unsolved := view.source.units.get(UNSOLVED) == TRUTH:
         names.add(UNSOLVED)
     found = {name: np.broadcast_to(each, shape) for name, each in view.source.at(names, given).items()}
+    found.setdefault("flags", np.zeros(shape, np.uint16))
     no_result = (found["mode"] < UNLOADED) | (can_be_unsolved and found[UNSOLVED])
     gaps = np.where(no_result, found["mode"], 0).astype(np.int16)
     for name, result in view.results_in(value).items():

@@ -27,6 +27,7 @@ class Axis:
     high: float
     log: bool = False
     names: Sequence[str] = ()  # at 0, 1, 2, ...
+    ticks: Sequence[float] = ()  # in place of round numbers, as far as they have room
 
     def fraction(self, values: Any) -> Array:
         """Give the places of values along the axis, from 0 to 1."""

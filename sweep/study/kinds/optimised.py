@@ -232,6 +232,7 @@ class Optimised(Wrapper):
             found=found,
             texts=texts,
             chosen=tuple(each.name for each in search.over),
+            keeps_limits=self.goal.limits,
             how_chosen=self.goal.in_words(math.prod(search.shape)),
             cost=math.prod(search.shape) * max(rows, 1),
             fewest_in_block=1 if self.members else _POINTS_IN_BLOCK,
