@@ -12,6 +12,7 @@ const OF_CHOICES = [["choice-map", "Map of choices"], ["choice-table", "Table of
 let cube, view, figure;
 
 const dimension = (name) => cube.dimensions.find((each) => each.name === name);
+const isOfChoices = (kind) => OF_CHOICES.some(([each]) => each === kind);
 const varying = () => cube.dimensions.filter((each) => each.size > 1);
 const axes = () => varying().filter((each) => each.unit !== null);
 const fitsAlongAxis = (each) => each.unit !== null || (each.name !== "sample" && each.size <= 200);
@@ -25,7 +26,7 @@ function position(each, value) {
 
 // Bars and stirrups are chosen by their names, which a map or a table can show and a curve cannot.
 function valuesFor(kind) {
-  if (OF_CHOICES.some(([each]) => each === kind)) return cube.chosen;
+  if (isOfChoices(kind)) return cube.chosen;
   return kind === "curves" ? cube.values.filter((name) => !cube.texts.includes(name)) : cube.values;
 }
 
@@ -56,7 +57,9 @@ function settle(wanted) {
   const spare = varying().filter((each) => each.name !== x && each.name !== y && each.size <= 200);
   fillSelect(byId("pages"), named(spare), spare[0]?.name);
   byId("book").hidden = !spare.length;
-  byId("y-name").textContent = kind === "curves" ? "A curve for each" : "Up";
+  byId("value-name").textContent = isOfChoices(kind) ? "Cells show" : "Lines show";
+  byId("x-name").textContent = kind === "choice-table" ? "Down" : "Across";
+  byId("y-name").textContent = { curves: "A curve for each", "choice-table": "Across" }[kind] ?? "Up";
   byId("chart-card").hidden = byId("chart-choices").hidden = !x;
 }
 

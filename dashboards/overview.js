@@ -59,7 +59,8 @@ export function showOverview(shown) {
   byId("rules-note").textContent = "Looking for rules.";
   byId("sensitivity").parentElement.hidden = !varying.length;
   byId("pairs").parentElement.hidden = varying.length < 2;
-  if (varying.length) loadSensitivity(() => request(cubeUrl(name, "/sensitivity"), { optional: true }));
+  const explained = cube.config.optimise ? { value: "optimum" } : {};
+  if (varying.length) loadSensitivity(() => request(cubeUrl(name, "/sensitivity", explained), { optional: true }));
   if (varying.length > 1) loadPairs(optional("/chart", { kind: "pairs" }));
   loadRules(optional("/rules"));
 }

@@ -91,6 +91,7 @@ def test_a_small_picture_of_the_table_says_that_it_shows_only_some_cells(best):
     assert len(chart.tables()[0].xs) == len(MOMENTS)
 
 
+@pytest.mark.slow
 def test_the_table_makes_a_book_and_a_workbook(best, by_hand, tmp_path):
     for name in ("book.pdf", "book.xlsx"):
         sweep.choice_table(best, **PLANE, pages="fc", output=tmp_path / name)
@@ -130,6 +131,7 @@ def test_a_map_of_a_choice_fills_and_labels_the_cell_of_each_point(best, by_hand
             held = {text for at, text in expected.items() if ((corners[0] < at) & (at < corners[1])).all()}
             assert held == {label.text}
     assert "checked only at the grid point" in chart.caption
+    assert (panel.x.ticks, panel.y.ticks) == (MOMENTS, TORQUES)
 
 
 def test_a_patch_that_is_too_small_for_its_text_has_its_letter(best):

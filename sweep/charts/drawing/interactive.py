@@ -98,7 +98,9 @@ def _annotation(placed: Placed, panel: Panel, suffix: str) -> dict[str, Any]:
     note = {"text": f"<b>{text}</b>" if is_region else text, "textangle": -round(float(placed.angle))}
     note |= {"font": {"color": placed.label.colour, "size": 13 if is_region else 11}}
     note |= {"xanchor": "center", "yanchor": "middle", "showarrow": placed.leader is not None}
-    if not (is_region or panel.is_a_table) or placed.leader is not None:
+    if placed.label.style == "patch":
+        note |= {"bgcolor": panel.fill_under(placed.label), "borderpad": 0}
+    elif not (is_region or panel.is_a_table) or placed.leader is not None:
         note["bgcolor"] = "rgba(255,255,255,0.85)"
     if placed.leader is None:
         return note | position(placed.centre)
@@ -128,6 +130,8 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
     if is_a_table := scene.panels[0].is_a_table:
         cell = cell_size([label.text for panel in scene.panels for label in panel.labels])
         row_height = int(1.7 * cell[1] * len(scene.panels[0].y.names)) + 60
+    if scene.panels[0].in_cells and len(scene.panels) == 1:  # so that a single cell can hold its letter
+        row_height = min(max(16 * scene.panels[0].in_cells[1], row_height), 640)
     has_inner_y = any(y and column for (_, y), (_, column) in zip(shown, scene.cells, strict=True))
     has_inner_x = any(x and row < scene.rows - 1 for (x, _), (row, _) in zip(shown, scene.cells, strict=True))
     gap_x = 0.1 if has_inner_y else 0.025
@@ -162,7 +166,7 @@ def plotly_figure(scene: Scene) -> dict[str, Any]:
         "title": {"text": f"<b>{_filled(scene.title, 70)}</b>", "font": {"size": 16}, "x": 0.5},
         "annotations": notes,
         "font": FONT if scene.columns <= 3 else FONT | {"size": 11},
-        "height": 180 + row_height * scene.rows + 12 * len(named),
+        "height": 180 + row_height * scene.rows + 12 * min(len(named), 16),
         "margin": {"t": 130 if is_a_table else 60, "r": 20, "l": 60, "b": 60},
         "legend": key | {"font": {"size": 12}},
         "plot_bgcolor": "white",

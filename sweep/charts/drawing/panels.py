@@ -130,8 +130,7 @@ class PanelLabels(Artist):
             "alpha": opacity,
         }
         if placed.label.style == "patch":  # it hides the dots under it, and no line
-            fills = (area.colour for area in self.panel.areas if area.legend == placed.label.named_by)
-            box |= {"facecolor": next(fills), "alpha": 1, "boxstyle": "square,pad=0"}
+            box |= {"facecolor": self.panel.fill_under(placed.label), "alpha": 1, "boxstyle": "square,pad=0"}
         where = (self.panel.x.value(placed.centre[0]), self.panel.y.value(placed.centre[1]))
         text = axes.text(*where, "", ha="center", va="center", rotation=placed.angle, color=placed.label.colour)
         text.set(bbox=None if is_bare and not is_hatched else box, in_layout=False, zorder=5)

@@ -128,6 +128,10 @@ class Panel:
     in_cells: tuple[int, ...] = ()  # how many across and up, if it is ruled in cells and so needs no reading grid
     is_a_table: bool = False  # both axes have names, which head its rows and columns, and each cell has a label
 
+    def fill_under(self, label: Label) -> str | None:
+        """Give the colour of the area whose patch a label names."""
+        return next(area.colour for area in self.areas if area.legend == label.named_by)
+
     def fractions(self, points: Array) -> Array:
         """Give the places of points, which run from 0 to 1 within the frame."""
         with np.errstate(all="ignore"):
