@@ -143,7 +143,8 @@ def test_a_chart_of_beta_is_not_interpolated_towards_a_gap():
     solved, unsolved = (line.points for line in chart.panels[0].lines if line.width == 1.7 and len(line.points))
     assert (np.isfinite(solved[:, 1]) == (solved[:, 0] >= 250)).all() and np.isnan(unsolved[:, 1]).all()
     assert "beyond here" in legends(chart) and "no value for torque = 150" in chart.caption
-    assert "a grid point beside it has none" in legends(chart) and "not computed" not in legends(chart)
+    of_map = legends(scene("mode-map", RANDOM, hover="grid", x="width", y="torque", value="beta"))
+    assert "a grid point beside it has none" in of_map and "not computed" not in of_map
 
 
 @pytest.mark.parametrize("kind", ["effects", "pairs"])
