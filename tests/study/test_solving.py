@@ -129,3 +129,15 @@ def test_the_aci_book_by_hand():
     At = 28 * 12 / (0.75 * 2 * 0.85 * 215.25 * 60)
     Av = (60 / 0.75 - 2.0473e-3 * 4000**0.5 * 14 * 21.5) / (60 * 21.5)
     assert row.required / INCH == approx(0.2 / (At + Av / 2), rel=1e-4)
+
+
+def test_other_steel_that_is_exactly_enough_leaves_no_point_unsolved():
+    """At 45° each chord takes half of the shear, and the top bars here hold just that."""
+    parameters = {"width": 600, "height": 900, "cover": 60, "stirrup_diameter": 20, "bar_diameter": 40, "fc": 30}
+    parameters |= {"theta": 45, "stirrup_spacing": 100, "area_bottom": 6000}
+    parameters["shear"] = {"start": 300, "stop": 2000, "count": 200}
+    parameters["area_top"] = {"expr": "0.5 * shear / (fy / gamma_s)"}
+    config = {"model": "ec2_2004", "parameters": parameters, "solve": {"for": "stirrup_area", "within": [0, 800]}}
+    found = sweep.query(config)
+    two_legs = found["shear"] * 1e3 * 100 / (0.9 * 800 * 500 / 1.15)  # Eq 6.8
+    assert found["required"].to_numpy() == approx(two_legs.to_numpy() / 2, rel=1e-5)

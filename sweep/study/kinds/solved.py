@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Array
 from ...equations import Model, Parameter, Term, where
 from ...equations.expressions import read_expression
-from ...equations.operations import floor
+from ...equations.operations import floor, smaller
 from ...equations.search import first_passing
 from ...errors import InputError, about, shown
 from ...kernels.graph_cache import made_by
@@ -30,6 +30,7 @@ from ..study import Kind, Request, Study, Wrapper
 from .random_beams import TARGET_BETA, RandomBeams, at_rows
 
 Formulas = tuple[tuple[str, str], ...]  # names and texts, each after those that it uses
+_ROUNDING = 1e-12  # as in the comparisons of an expression
 
 
 class Solve(NamedTuple):
@@ -118,6 +119,10 @@ def _searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tupl
         def judged(results: Results) -> Term:
             """The utilisation, or one that fails where a limit is broken."""
             utilisation = results["utilisation", None]
+            # Other steel may be exactly enough. Its mode is then at the limit for every value tried, and rounding
+            # alone must not fail them all.
+            is_within = utilisation <= solve.limit * (1 + _ROUNDING)
+            utilisation = where(is_within, smaller(utilisation, solve.limit), utilisation)
             for bit in bits:
                 utilisation = where(results[RAISED, bit], utilisation + 2 * solve.limit, utilisation)
             return utilisation
