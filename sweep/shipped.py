@@ -8,11 +8,12 @@ _ROOT = _PACKAGE if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent
 CONFIGS = _ROOT / "configs"
 ANNEXES = CONFIGS / "annexes"
 HANDBOOK = CONFIGS / "books" / "handbook.yaml"
+HANDBOOKS = {"si": HANDBOOK, "us": HANDBOOK.with_stem("handbook_us")}  # the editions, by their units
 DASHBOARD = _ROOT / "dashboards"
 
 
 def templates() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(CONFIGS.rglob("*.yaml")) if path != HANDBOOK}
+    return {path.stem: path for path in sorted(CONFIGS.rglob("*.yaml")) if path not in HANDBOOKS.values()}
 
 
 def annexes() -> dict[str, Path]:

@@ -88,7 +88,8 @@ def chart(arguments: Namespace) -> None:
 def handbook(arguments: Namespace) -> None:
     from ..charts.books.handbook import handbook as write
 
-    print(f"Wrote {' and '.join(map(str, write(arguments.file, output=arguments.output)))}.")
+    book, tables = write(arguments.file, output=arguments.output, units=arguments.units)
+    print(f"Wrote {book} and {tables}.")
 
 
 def publish(arguments: Namespace) -> None:

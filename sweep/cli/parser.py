@@ -238,6 +238,7 @@ def _chart(p: Parser) -> None:
 def _handbook(p: Parser) -> None:
     p.add_argument("file", nargs="?", help="a handbook's config, from `sweep init handbook`; default: the shipped one")
     p.add_argument("-o", "--output", default="handbook.pdf", metavar="FILE", help="the tables go beside it, as .xlsx")
+    p.add_argument("--units", type=str.lower, choices=("si", "us"), default="si", help="us: the edition for ACI")
 
 
 def _sensitivity(p: Parser) -> None:
@@ -337,7 +338,7 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "publish": ("answers", _publish, "write one HTML page that computes a study's charts by itself"),
     "query": ("answers", _query, "print or export rows of a cube"),
     "chart": ("answers", _chart, "draw a mode map, design chart or interaction diagram"),
-    "handbook": ("answers", _handbook, "write a book of dimensionless design aids, with their tables"),
+    "handbook": ("answers", _handbook, "write a book of design aids and real bars, with their tables"),
     "rules": ("insight", _rules, "find short formulas for where each mode governs, or a condition holds"),
     "sensitivity": ("insight", _sensitivity, "rank the inputs by their influence"),
     "probability": ("insight", _probability, "give the probability of each mode and of overload, from samples"),

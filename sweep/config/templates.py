@@ -10,7 +10,7 @@ from ..notation.spelling import read_choice
 
 def all_templates() -> dict[str, Path]:
     """Every file that `sweep init` can copy, by its name."""
-    return shipped.templates() | {"handbook": shipped.HANDBOOK} | shipped.annexes()
+    return shipped.templates() | {path.stem: path for path in shipped.HANDBOOKS.values()} | shipped.annexes()
 
 
 def copy_file(source: Path, target: Path) -> None:

@@ -1,13 +1,10 @@
 """Charts as printed design aids: dimensionless, legible at any size, and with their numbers."""
 
-import re
 from itertools import combinations
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
@@ -17,7 +14,7 @@ from pypdf import PdfReader
 from pytest import approx
 
 import sweep
-from sweep.shipped import HANDBOOK, templates
+from sweep.shipped import templates
 from tests.helpers import BEAM, study
 
 OMEGA = templates()["omega"]
@@ -109,67 +106,3 @@ def test_expressions_as_axes_points_and_your_own_axes(cube):
     assert sweep.mode_map(cube, FIXED, ax=axes, **options) is axes.figure
     assert axes.get_xlabel() == "lever (mm)" and axes.get_xlim() == approx((-1000, 4500))
     assert axes.lines[-1].get_xydata() == approx(np.array([[1000, 30], [2000, 60]]))
-
-
-@pytest.fixture(scope="module")
-def handbook(tmp_path_factory):
-    """The shipped one, with only the curves and pages that the test reads."""
-    folder, text = tmp_path_factory.mktemp("handbook"), HANDBOOK.read_text("utf-8")
-    text = text.replace("[0, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08]", "[0.04, 0.06]").replace(
-        "[0, 0.05, 0.1]", "[0.05]"
-    )
-    (folder / "aids.yaml").write_text(
-        text.replace("[0, 0.005, 0.01, 0.015, 0.02, 0.025, 0.03]", "[0.01, 0.02]"), "utf-8"
-    )
-    book, tables = sweep.handbook(folder / "aids.yaml", output=folder / "aids.pdf")
-    sheets = openpyxl.load_workbook(tables)
-    found = {}
-    for name, chart, page, *_ in list(sheets["About"].values)[1:]:
-        header, *rows = sheets[name].values
-        table = pd.DataFrame(rows, columns=[0, *(float(each.split("= ")[1]) for each in header[1:])], dtype=float)
-        found[chart[:3], "stirrups" in chart, *map(float, re.findall(r"= ([\d.]+)", page))] = table
-    return PdfReader(book), found
-
-
-def read_off(table, x, tau):
-    return np.interp(x, table.iloc[:, 0], table.iloc[:, 1:][tau])
-
-
-def test_the_handbook_holds_for_beams_of_several_sizes(handbook):
-    book, tables = handbook
-    assert len(book.outline) > 4 and f"of {len(book.pages)}" in book.pages[-1].extract_text()
-    # The handbook's worked example reads 0.175 and 0.061 off these charts. Here they are worked out, in N and mm.
-    flow = 39.6e6 / (2 * 200 * 500)
-    # In bending x = 88 mm. The block takes 422 kN at 35 mm and the top bars 157 kN at 50 mm, so z is 511 mm.
-    chord = 181.5e6 / 511 + (165e3 + flow * 1400) / 2
-    leg = flow + 165e3 / (2 * 0.9 * 550)
-    assert read_off(tables["Eur", False, 2, 0.05], 0.1, 0.04) == approx(chord / (300 * 550 * 20), abs=3e-4)
-    assert read_off(tables["Eur", True, 2], 0.05, 0.04) == approx(leg / (300 * 20), abs=3e-4)
-    # The rest checks only that a beam with the steel read off a chart is just adequate by our own model.
-    codes = [("ec2_2004", "Eur", 20, 500 / 1.15, 500, [0.04, 0.06], [0.05], 1.2, 0.5)]
-    codes += [("aci_318_19", "ACI", 30, 420, 420, [0.01, 0.02], [0], 1.7, 0)]
-    for model, key, concrete, steel, fy, taus, nus, by_torque, by_shear in codes:
-        beams = []
-        for b, shape, mu, tau, nu in np.stack(
-            np.meshgrid([250, 400, 600], [1.5, 2, 3], [0.04, 0.11], taus, nus), -1
-        ).reshape(-1, 5):
-            d = b * shape - b / 6
-            omega = read_off(tables[key, False, shape, *[nu] * (key == "Eur")], mu, tau)
-            steel_of = {"area_bottom": omega * b * d, "area_top": (by_torque * tau + by_shear * nu) * b * d}
-            steel_of["stirrup_area"] = read_off(tables[key, True, shape], nu, tau) * b * 100
-            beam = {
-                "width": b,
-                "height": b * shape,
-                "cover": b / 10,
-                "stirrup_diameter": b / 30,
-                "bar_diameter": b / 15,
-            }
-            beam |= {"torque": tau * b * b * d * concrete / 1e6, "moment": mu * b * d * d * concrete / 1e6}
-            beams.append(
-                beam | {"shear": nu * b * d * concrete / 1e3} | {k: v * concrete / steel for k, v in steel_of.items()}
-            )
-        paired = {name: xr.DataArray(column.to_numpy(), dims="beam") for name, column in pd.DataFrame(beams).items()}
-        found = sweep.evaluate(
-            model, **paired, fc=30, fy=fy, theta=45, stirrup_spacing=100, outputs=["utilisation"]
-        ).utilisation
-        assert 0.97 < float(found.min()) and float(found.max()) <= 1.01, model

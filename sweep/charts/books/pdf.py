@@ -19,8 +19,10 @@ from ..drawing.static import POINTS_A_MM, ChartFigure, for_files, static_figure
 from ..shown import captions
 from ..shown.wording import as_plain, capitalised
 
-A4 = (210.0, 297.0)
-_WIDTH, _HEIGHT, _MARGIN = A4[0] * POINTS_A_MM, A4[1] * POINTS_A_MM, 48.0
+Paper = tuple[float, float]  # its width and height, in mm
+A4: Paper = (210.0, 297.0)
+PAPERS = {"a4": A4, "letter": (215.9, 279.4)}
+_MARGIN = 48.0  # points
 
 
 class Part(NamedTuple):
@@ -28,30 +30,32 @@ class Part(NamedTuple):
 
     title: str
     pages: Pages
+    holds_for: str = ""  # its range in its author's words, which stand in place of a list of its parameters
 
 
 class _TextPages:
-    """Sets paragraphs down A4 pages, and starts another where one is full."""
+    """Sets paragraphs down pages, and starts another where one is full."""
 
-    def __init__(self, lettering: Lettering) -> None:
+    def __init__(self, lettering: Lettering, paper: Paper) -> None:
         self.lettering, self.top = lettering, 0.0
+        self.width, self.height = (side * POINTS_A_MM for side in paper)
         self.figures: list[Any] = []
 
     def room(self, height: float) -> Any:
         """The page that has this much room left."""
         if self.top - height < _MARGIN:
-            self.figures.append(ChartFigure((_WIDTH / 72, _HEIGHT / 72)))
-            self.top = _HEIGHT - _MARGIN
+            self.figures.append(ChartFigure((self.width / 72, self.height / 72)))
+            self.top = self.height - _MARGIN
         return self.figures[-1]
 
     def write(self, text: str, size: float = 9.5, bold: bool = False, indent: float = 0.0, at_right: str = "") -> None:
-        room = _WIDTH - 2 * _MARGIN - indent - (30 if at_right else 0)
+        room = self.width - 2 * _MARGIN - indent - (30 if at_right else 0)
         for line in self.lettering.fitted(text, size, room, bold).split("\n"):
             height = self.lettering.extent(line or " ", size, bold)[1] * 1.08
             page, self.top = self.room(height), self.top - height
-            self.lettering.set(page.text((_MARGIN + indent) / _WIDTH, self.top / _HEIGHT, ""), line, size, bold)
+            self.lettering.set(page.text((_MARGIN + indent) / self.width, self.top / self.height, ""), line, size, bold)
         if at_right:
-            right = page.text(1 - _MARGIN / _WIDTH, self.top / _HEIGHT, "", ha="right")
+            right = page.text(1 - _MARGIN / self.width, self.top / self.height, "", ha="right")
             self.lettering.set(right, at_right, size, bold)
         self.top -= 0.35 * size
 
@@ -62,9 +66,10 @@ class _TextPages:
 
     def sketch(self, drawing: Drawing) -> None:
         left, top, width, height = drawing.box
-        scale = min(0.72, (_WIDTH - 2 * _MARGIN) / width)
+        scale = min(0.72, (self.width - 2 * _MARGIN) / width)
         page, self.top = self.room(height * scale), self.top - height * scale
-        axes = page.add_axes((_MARGIN / _WIDTH, self.top / _HEIGHT, width * scale / _WIDTH, height * scale / _HEIGHT))
+        corner = (_MARGIN / self.width, self.top / self.height)
+        axes = page.add_axes((*corner, width * scale / self.width, height * scale / self.height))
         axes.set(xlim=(left, left + width), ylim=(top + height, top))
         axes.set_axis_off()
         for part in drawing.parts:
@@ -98,19 +103,29 @@ def _section(pages: Pages) -> Drawing | None:
     return section_drawing(study, study.values_at(given, found), view.naming.system)
 
 
-def _assumptions(pages: Pages) -> list[str]:
+def _basis(pages: Pages) -> list[str]:
     view, model = pages.first, pages.first.study.model
-    fixed = captions.conditions(view, pages=pages.names)
-    return [fixed, captions.credit(view), f"The model does not check {model.unchecked}.", *model.remarks]
+    return [captions.credit(view), f"The model does not check {model.unchecked}.", *model.remarks]
 
 
-def _front_matter(title: str, sections: Sequence[tuple[str, Sequence[str]]], parts: Sequence[Part]) -> _TextPages:
+def _assumptions(pages: Pages) -> list[str]:
+    return [captions.conditions(pages.first, pages=pages.names), *_basis(pages)]
+
+
+def _front_matter(
+    title: str, sections: Sequence[tuple[str, Sequence[str]]], parts: Sequence[Part], paper: Paper
+) -> _TextPages:
+    """Set the title and the text, and describe each part whose own pages do not say what they hold for."""
+    undescribed = [part for part in parts if not part.holds_for]
+    if basis := dict.fromkeys(line for part in parts if part.holds_for for line in _basis(part.pages)):
+        sections = [*sections, ("Sources", list(basis))]
     texts = [title, *(text for heading, paragraphs in sections for text in (heading, *paragraphs))]
-    texts += [text for part in parts for text in (part.title, *_axes_in_words(part.pages), *_assumptions(part.pages))]
-    pages = _TextPages(Lettering([*texts, *(scene.page for part in parts for scene in part.pages.scenes)]))
+    texts += [text for part in undescribed for text in (*_axes_in_words(part.pages), *_assumptions(part.pages))]
+    texts += [text for part in parts for text in (part.title, *(scene.page for scene in part.pages.scenes))]
+    pages = _TextPages(Lettering(texts), paper)
     pages.write(title, 20, bold=True)
     pages.write(f"Drawn by sweep {__version__} on {datetime.date.today().isoformat()}")
-    if drawing := _section(parts[0].pages):
+    if not parts[0].holds_for and (drawing := _section(parts[0].pages)):
         pages.heading("The section")
         pages.write("This is the beam in the middle of the first chart.")
         pages.sketch(drawing)
@@ -118,7 +133,7 @@ def _front_matter(title: str, sections: Sequence[tuple[str, Sequence[str]]], par
         pages.heading(heading)
         for paragraph in paragraphs:
             pages.write(paragraph)
-    for part in parts:
+    for part in undescribed:
         pages.heading(part.title if len(parts) > 1 else "The axes")
         for line in _axes_in_words(part.pages):
             pages.write(line, indent=10)
@@ -129,8 +144,8 @@ def _front_matter(title: str, sections: Sequence[tuple[str, Sequence[str]]], par
     return pages
 
 
-def _contents(lettering: Lettering, parts: Sequence[Part], first_page: int) -> list[Any]:
-    pages, number = _TextPages(lettering), first_page
+def _contents(lettering: Lettering, parts: Sequence[Part], first_page: int, paper: Paper) -> list[Any]:
+    pages, number = _TextPages(lettering, paper), first_page
     pages.write("Contents", 16, bold=True)
     for part in parts:
         pages.heading(part.title, 10.5)
@@ -159,19 +174,25 @@ def _with_bookmarks(content: bytes, title: str, contents_page: int, first_chart:
     return file.getvalue()
 
 
-def chart_pages(charts: Iterable[Pages]) -> list[Any]:
-    """Draw a figure for each page, of A4 unless a size was given."""
+def chart_pages(charts: Iterable[Pages], paper: Paper = A4) -> list[Any]:
+    """Draw a figure for each page, as large as the paper unless a size was given."""
     scenes = [scene for pages in charts for scene in pages.scenes]
-    return [static_figure(replace(scene, size=scene.size or A4), 16.0 if scene.size else _MARGIN) for scene in scenes]
+    return [
+        static_figure(replace(scene, size=scene.size or paper), 16.0 if scene.size else _MARGIN) for scene in scenes
+    ]
 
 
 def as_book(
-    title: str, parts: Sequence[Part], charts: Sequence[Any], sections: Sequence[tuple[str, Sequence[str]]] = ()
+    title: str,
+    parts: Sequence[Part],
+    charts: Sequence[Any],
+    sections: Sequence[tuple[str, Sequence[str]]] = (),
+    paper: Paper = A4,
 ) -> bytes:
     """Bind the figures from `chart_pages` as a PDF. Each of `sections` is a heading with its paragraphs."""
-    front = _front_matter(title, sections, parts)
-    before_charts = len(front.figures) + len(_contents(front.lettering, parts, 1))
-    figures = [*front.figures, *_contents(front.lettering, parts, before_charts + 1), *charts]
+    front = _front_matter(title, sections, parts, paper)
+    before_charts = len(front.figures) + len(_contents(front.lettering, parts, 1, paper))
+    figures = [*front.figures, *_contents(front.lettering, parts, before_charts + 1, paper), *charts]
     with for_files(), PdfPages(file := io.BytesIO()) as book:
         for number, figure in enumerate(figures, 1):
             width, height = figure.get_size_inches() * 72
