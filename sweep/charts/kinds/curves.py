@@ -261,7 +261,8 @@ def _panel(view: View, family: _Family, axes: tuple[Axis, Axis], broken: dict[in
 
 def _mark_choices(view: View, panel: Panel, curves: Sequence[_Curve]) -> None:
     """Name the chosen beams if they are few, and shade where a curve that stands alone has none."""
-    panel.lines.append(Line(np.empty((0, 2)), INK, 0.9, legend=CHECKED_HERE, markers=True))
+    # As the first marker in the legend, it keeps the round shape of the dots in print.
+    panel.lines.insert(0, Line(np.empty((0, 2)), INK, 0.9, legend=CHECKED_HERE, markers=True))
     value = curves[0].value.text
     for named in [(), value] if names_choices(view.study.results, value) else [()]:
         labels = [

@@ -129,7 +129,8 @@ def _pair_panel(classes: Array, x: _Ruler, y: _Ruler, looks: Mapping[int, tuple[
     xs, ys = (ruler.axis.value(np.linspace(0.02, 0.98, 25)) for ruler in (x, y))
     evenly = classes[np.ix_(np.searchsorted(x.edges, xs) - 1, np.searchsorted(y.edges, ys) - 1)]
     for number, (colour, legend, name) in looks.items():
-        panel.areas.append(Area(rings_of_cells(classes == number, x.edges, y.edges), colour, legend))
+        hatch = "x" if number < 0 else ""  # in print, a grey alone would not tell no value from a band
+        panel.areas.append(Area(rings_of_cells(classes == number, x.edges, y.edges), colour, legend, hatch))
         if name and len(inside := np.argwhere(evenly == number)) > 0.08 * evenly.size:
             panel.labels.append(Label(name, "region", np.column_stack([xs[inside[:, 0]], ys[inside[:, 1]]])))
     notes = [
