@@ -33,7 +33,8 @@ class Result:
     labels: tuple[str, ...] = ()  # if it is a position in a list, that list
     written_as: str = ""  # the name of its text, such as 4T20, which tables and charts show in its place
     is_a_choice: bool = False  # it takes only listed values, so it cannot be interpolated
-    as_listed: Callable[[Array], Array] | None = None  # from a rounded choice to the value that the config listed
+    # From a rounded choice to the value that the config listed. No two functions are equal, so it is not compared.
+    as_listed: Callable[[Array], Array] | None = field(default=None, compare=False)
     is_a_detail: bool = False  # another result's text says it too, so rows show it only when asked
     named_after: str = ""  # the variable whose `label`, `math` and `unit_label` it shares
 
