@@ -141,3 +141,4 @@ def test_other_steel_that_is_exactly_enough_leaves_no_point_unsolved():
     found = sweep.query(config)
     two_legs = found["shear"] * 1e3 * 100 / (0.9 * 800 * 500 / 1.15)  # Eq 6.8
     assert found["required"].to_numpy() == approx(two_legs.to_numpy() / 2, rel=1e-5)
+    assert found["utilisation"].max() <= 1

@@ -116,13 +116,17 @@ def _searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tupl
                 values[name] = expression(values)
             return values
 
+        def settled(results: Results) -> Term:
+            """The utilisation, taken as the limit where only rounding puts it above that.
+
+            Other steel may be exactly enough, and its mode is then at the limit for every value that is tried.
+            """
+            utilisation = results["utilisation", None]
+            return where(utilisation <= solve.limit * (1 + _ROUNDING), smaller(utilisation, solve.limit), utilisation)
+
         def judged(results: Results) -> Term:
             """The utilisation, or one that fails where a limit is broken."""
-            utilisation = results["utilisation", None]
-            # Other steel may be exactly enough. Its mode is then at the limit for every value tried, and rounding
-            # alone must not fail them all.
-            is_within = utilisation <= solve.limit * (1 + _ROUNDING)
-            utilisation = where(is_within, smaller(utilisation, solve.limit), utilisation)
+            utilisation = settled(results)
             for bit in bits:
                 utilisation = where(results[RAISED, bit], utilisation + 2 * solve.limit, utilisation)
             return utilisation
@@ -133,7 +137,8 @@ def _searching(model: Model, solve: Solve, formulas: Formulas, units: tuple[tupl
         if solve.name in model.inputs and model.inputs[solve.name].whole:  # onward, to the next that can be built
             value = -floor(1e-5 - value) if solve.end > solve.start else floor(value + 1e-5)
         results = results_at(inputs_at(value), own)
-        return {**results, ("required", None): where(judged(results) <= solve.limit, value, nan)}
+        required = where(judged(results) <= solve.limit, value, nan)
+        return {**results, ("utilisation", None): settled(results), ("required", None): required}
 
     solving = replace(model, parameters=(*model.parameters, *own), search=search)
     return made_by(solving, repr((solve, formulas, units)), model)
