@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sweep.kernels.vectors import AVX_512
 
-from . import answers, jobs, kernels, reads, release, reliability, rows, runs, scale, theories, whole_cube
+from . import answers, best_beam, jobs, kernels, reads, release, reliability, rows, runs, scale, theories, whole_cube
 
 SECTIONS = {
     section.__name__: section
@@ -25,6 +25,7 @@ SECTIONS = {
         ),
         *(scale.workers, scale.memory, scale.planning, scale.tables, jobs.solving, jobs.building, jobs.redraw),
         *(rows.exports, rows.crowd),
+        *(best_beam.optimise, best_beam.optimise_memory),
         *(kernels.jax, whole_cube.rules, whole_cube.insight, whole_cube.look_ups),
         *(release.release_kernels, release.release_runs, release.release_starts),
         *(theories.theory, reliability.reliability, reliability.crude),

@@ -202,3 +202,12 @@ def test_blocks_and_engines_give_the_same_bits(monkeypatch):
         part = study.compute(study.columns_at(index), outputs, study.shape_of(index), block=study.shape)
         for name in outputs:
             np.testing.assert_array_equal(part[name], whole[name][tuple(index)], err_msg=name)
+
+
+def test_members_under_a_further_dimension_of_rows():
+    config = building({"for_each": "Beam", "for_all": ["fc"]})
+    config["cases"][3]["torque"] = 9
+    found = on_its_grid(load_study(config | {"parameters": SECTIONS | {"fc": [40, 12, 25]}}), ["optimum"])
+    own_rows = [{"moment": case["moment"], "torque": case["torque"]} for case in config["cases"][1::2]]
+    alone = small({}, {"for_all": ["case", "fc"]}, cases=own_rows) | {"parameters": SECTIONS | {"fc": [40, 12, 25]}}
+    assert found["optimum"][1] == least_of_whole_grid(alone, area)
