@@ -164,6 +164,23 @@ def test_each_candidate_is_solved_first(tmp_path):
     assert_same(found, expected[["optimum", "width", "height"]])
 
 
+def test_a_solved_value_must_carry_every_row(tmp_path):
+    @sweep.theory
+    def peaked(width, height, torque, shear):
+        """Width helps in torsion, and hurts in shear."""
+        return {"twist": torque / (height * width * 100), "slip": shear * width / (height * 1e5)}
+
+    config = {
+        "model": peaked,
+        "parameters": {"height": [400, 500, 600]},
+        "solve": {"for": "width", "within": [50, 900]},
+    }
+    config |= {"cases": [{"torque": 12, "shear": 0}, {"torque": 0, "shear": 180}]}
+    found = optimised(config | {"optimise": {"over": "height", "for_all": "case", "minimise": "height"}}, tmp_path)
+    # The torque needs a width of 300 at a height of 400, where the shear allows only 222. At 500 they are 240 and 278.
+    assert (float(found.height), float(found.required)) == pytest.approx((500, 240), rel=1e-5)
+
+
 def real_bars(**changes):
     parameters = {"fc": 30, "width": [250, 300], "height": [450, 600], "area_top": "2T16", "shear": 100, "torque": 5}
     parameters |= {"area_bottom": {"bars": {"count": [2, 4], "diameter": [16, 32]}}, "stirrups": ["T8@200", "T10@100"]}

@@ -12,7 +12,7 @@ from ....equations.declaration import Model
 from ....kernels.compute import Grid, compute
 from ...qualifying import comparable, counts_as_ductile, keeps_limits
 from .best import Best
-from .problem import GROUP, POINT, ROW, Problem, names_in_any
+from .problem import CANDIDATE, GROUP, POINT, ROW, Problem, names_in_any
 from .ranking import Ranking
 from .sieves import shared_sieves, whole_sieve
 
@@ -29,6 +29,7 @@ class Block(NamedTuple):
 _BLOCK, _BLOCK_WITH_ROWS = Block(1, 1024, 1, 8192), Block(1, 256, 32, 1024)
 _CHECKS_AT_ONCE = 1 << 18  # points times rows times candidates. More would leave the processor's cache
 _FIRST_BATCH, _LARGEST_BATCH = 1024, 32768  # of candidates. Batches grow, since light loads close early
+_SOLVED_WITHIN = 1e-9  # the worst row lies at its limit, and this check rounds otherwise than its search
 _FEWEST_SHARING = 4  # a shared sieve pays if, on average, so many points get each of its answers
 
 
@@ -157,6 +158,7 @@ class Trial:
         model, outputs = problem.study.kernel_model, problem.results_needed
         qualifies, governing_row = np.ones(pairs, bool), np.zeros(pairs, np.intp)
         cost = utilisation = severity = np.full(pairs, -np.inf)  # each is the highest in any row so far
+        solved = {name: np.full(pairs, np.nan) for name in problem.study.results.of_found_inputs}  # by the worst row
         for rows in self._parts_of_rows:
             values = self._values(self._names_for_judging, points, rows, ranks)
             shape = (1, len(points), len(rows.places), len(ranks))
@@ -168,12 +170,35 @@ class Trial:
             costs, utilisations, severities = (np.where(left_out, -np.inf, each)[0] for each in measures)
             is_worse = severities.max(axis=1) > severity
             governing_row = np.where(is_worse, rows.places[severities.argmax(axis=1)], governing_row)
+            for name in solved:
+                at_worst = np.take_along_axis(results[name][0], severities.argmax(axis=1)[:, None], axis=1)[:, 0]
+                solved[name] = np.where(is_worse, at_worst, solved[name])
             cost = np.maximum(cost, costs.max(axis=1))
             utilisation = np.maximum(utilisation, utilisations.max(axis=1))
             severity = np.maximum(severity, severities.max(axis=1))
         qualifies &= severity > -np.inf  # `where` must leave some row in
+        if solved and problem.for_all and qualifies.any():
+            qualifies &= self._carries_every_row(points, ranks, solved)
         places = np.broadcast_to(self.ranking.places[ranks], pairs)
         return Best(np.where(qualifies, cost, np.inf), utilisation, places, governing_row)
+
+    def _carries_every_row(self, points: Array, ranks: Array, solved: Mapping[str, Array]) -> Array:
+        """Tell where the value that the worst row needs serves the other rows too, since more steel can hurt."""
+        study, carries = self.problem.study, np.ones((len(points), len(ranks)), bool)
+        of_pairs = {name: each[None, :, None, :] for name, each in solved.items()}
+        following = study.model.inputs.keys() & set(study.found_names)
+        axes = {name: self._grid.axes[name] for name in study.model.inputs}
+        grid = Grid(self._block, axes | dict.fromkeys(following, GROUP | POINT | ROW | CANDIDATE))
+        for rows in self._parts_of_rows:
+            values = study.values_at(self._values(self._names_for_judging, points, rows, ranks), of_pairs)
+            shape = (1, len(points), len(rows.places), len(ranks))
+            values |= {name: np.broadcast_to(values[name], shape) for name in following}
+            results = compute(study.model, values, shape, ("flags",), "float64", grid, self.points_in_job)
+            passes = results["utilisation"] <= self.problem.goal.utilisation * (1 + _SOLVED_WITHIN)
+            if self.problem.limit_mask:
+                passes &= keeps_limits(study.results, results["flags"])
+            carries &= np.all(passes | self._left_out(values), axis=(0, 2))
+        return carries
 
     def _qualifies(self, values: Mapping[str, Any], results: Mapping[str, Array]) -> Array:
         problem = self.problem
