@@ -140,7 +140,8 @@ def evaluate(
     optimise : dict, optional
         Give the best of the listed beams at each point, as in a config. `optimize` is the same.
     **parameters
-        Anything that a config allows, or an array. A 1-D array is a dimension of its own name. A DataArray keeps its
+        Anything that a config allows, or an array. A list of written stirrups needs a config, or `optimise`.
+        A 1-D array is a dimension of its own name. A DataArray keeps its
         own dimensions, so those that share one are paired.
 
     Returns

@@ -199,7 +199,8 @@ def sensitivity(
     selection = merged(select, selection)
     narrowed, index = narrow(opened, selection, "exact" if method == "local" else "refuse")
     study, group = narrowed.study, group or {}
-    value = next((each for each in (value, output) if each is not None), study.results.main)
+    usual = study.results.answer if study.results.chosen else study.results.main  # a best beam is always nearly used up
+    value = next((each for each in (value, output) if each is not None), usual)
     value = "mode" if fold(value) == "mode" else value
     with about("value"):
         is_mode = narrowed.is_mode(str(value)) and narrowed.labels_of(value) is not None

@@ -11,8 +11,8 @@ _STEEL = {
     "stirrup_area * 2 * (width + height - 4 * cover - 2 * stirrup_diameter) / stirrup_spacing": {
         *("stirrup_area", "stirrup_spacing", "stirrup_diameter", "cover")
     },
-    "stirrup_area * (stirrup_legs - 2) * (height - 2 * cover) / stirrup_spacing": {
-        *("stirrup_area", "stirrup_spacing", "stirrup_legs", "cover")
+    "stirrup_area * (stirrup_legs - 2) * (height - 2 * cover - stirrup_diameter) / stirrup_spacing": {
+        *("stirrup_area", "stirrup_spacing", "stirrup_legs", "stirrup_diameter", "cover")
     },
 }
 # A theory that knows nothing of cover has its stirrups at the faces.

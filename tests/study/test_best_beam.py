@@ -30,6 +30,7 @@ def least_of_whole_grid(config, cost, qualifies=lambda values: True):
     if goal.get("limits", True):
         passes &= (results["flags"] & whole.model.flag_mask("out_of_range")) == 0
     counts = results["mode"] != whole.model.mode_names.index("excluded")
+    counts |= any(name in config.get("where", "") for name in goal["over"])  # no candidate is excused from a row
     rows = tuple(whole.dims.index(name) for name in goal.get("for_all", []))
     costs = np.where(counts, np.where(passes, cost(values), np.inf), -np.inf).max(axis=rows)
     least = np.where(costs == -np.inf, np.inf, costs).reshape(*load_study(config).shape, -1).min(axis=-1)

@@ -142,11 +142,11 @@ def test_the_greatest_capacity_of_a_users_theory(tmp_path):
 def test_for_all_with_a_where_reports_the_governing_point(tmp_path):
     parameters = BEAMS | {"load": [50, 200, 9000], "x": [0, 0.1, 0.3, 0.5, 0.9], "torque": 10}
     parameters |= {"moment": {"expr": "8 * load * x * (1 - x)"}, "shear": {"expr": "2 * load * (1 - 2 * x)"}}
-    where = "x > 0 or height < 600"
+    where = "x > 0 and moment / height < '800 kN'"
     whole = sweep.evaluate("ec2_2004", outputs=["utilisation", "mode"], where=where, **parameters)
     goal = {"over": OVER, "for_all": "x", "minimise": COST, "limits": False}
     found = optimised({"model": "ec2_2004", "parameters": parameters, "where": where, "optimise": goal}, tmp_path)
-    qualifies = (whole.utilisation <= 1) | (whole.sweep.mode == "excluded")
+    qualifies = (whole.utilisation <= 1) | (whole.x == 0)
     assert_same(found, reduced(whole, plain_cost(whole), qualifies, for_all=["x"]))
     row = sweep.query(found, load=200, columns=["moment"]).iloc[0]
     at_worst = whole.utilisation.sel(load=200, x=row.governing_x, **{name: row[name] for name in OVER})
@@ -162,6 +162,36 @@ def test_each_candidate_is_solved_first(tmp_path):
     found = optimised({"model": "yousif", "parameters": parameters, "solve": solve, "optimise": goal}, tmp_path)
     expected = reduced(whole, whole.width * whole.height + 60 * whole.required, whole.required.notnull(), over)
     assert_same(found, expected[["optimum", "width", "height"]])
+
+
+def test_a_solved_member_is_judged_as_it_will_be_built():
+    """The light row alone would need less than the least steel, and the hogging row is the most used."""
+    rows = [{"moment": 150, "shear": 0}, {"moment": 10, "shear": 0}, {"moment": -130, "shear": 0}]
+    beam = {"width": 300, "fc": 30, "stirrups": "T10@150", "area_top": 900}
+    config = {"model": "ec2_2004", "parameters": beam | {"height": [400, 450, 500]}, "cases": rows}
+    config |= {"solve": {"for": "area_bottom", "within": [1200, 4000]}}
+    found = sweep.query(config | {"optimise": {"over": "height", "for_all": "case", "minimise": "height"}}).iloc[0]
+    checks = [sweep.check("ec2_2004", **beam, **row, height=found.height, area_bottom=found.required) for row in rows]
+    assert found.utilisation == pytest.approx(max(each["utilisation"] for each in checks))
+    assert (found.height, found.required, found.governing_case) == (450, 1200, "3")
+    config["solve"]["within"] = [0, 4000]
+    assert (
+        sweep.query(config | {"optimise": {"over": "height", "for_all": "case", "minimise": "height"}}).height[0] == 450
+    )
+
+
+def test_the_mass_of_stirrups_is_taken_along_their_centre_lines():
+    beam = {
+        "width": 250,
+        "height": 600,
+        "cover": 30,
+        "fc": 30,
+        "area_bottom": 0,
+        "area_top": 0,
+        "stirrups": "4L-T10@100",
+    }
+    found = sweep.query({"model": "ec2_2004", "parameters": beam | {"shear": 1}}, columns=["steel_mass"])
+    assert found.steel_mass[0] == pytest.approx((2 * 0.180 + 4 * 0.530) * 10 * np.pi * 0.005**2 * 7850)
 
 
 def test_a_solved_value_must_carry_every_row(tmp_path):

@@ -100,10 +100,10 @@ def _add_sheet(book: Any, title: str, rows: Iterable[Sequence[Any]], width: floa
         for cell in numbers:
             cell.number_format = number_format
     columns = min(sheet.max_column, _COLUMNS_OF_A_NOTE)
-    for row, note in enumerate(notes, sheet.max_row - len(notes) + 1):
-        sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=columns)
-        sheet.cell(row, 1).alignment = wrapped
-        sheet.row_dimensions[row].height = _LINE_HEIGHT * (1 + len(note) // (columns * width))
+    for line, note in enumerate(notes, sheet.max_row - len(notes) + 1):
+        sheet.merge_cells(start_row=line, end_row=line, start_column=1, end_column=columns)
+        sheet.cell(line, 1).alignment = wrapped
+        sheet.row_dimensions[line].height = _LINE_HEIGHT * (1 + len(note) // (columns * width))
     sheet.freeze_panes = "B2"
 
 

@@ -207,7 +207,8 @@ class Optimised(Wrapper):
                 named_after=self.goal.objective,
             )
         ]
-        found, texts = dict(inner.found), dict[str, tuple[str, Array]]()
+        found = {name: each._replace(stand_in=np.nan) for name, each in inner.found.items()}  # no beam, no value
+        texts: dict[str, tuple[str, Array]] = {}
         as_written = dict.fromkeys(_dimension_called(search.study, name) for name in self.goal.over)
         for dimension in (*as_written, *search.for_all):
             results, own_found, own_texts = _choice_of(search, dimension)
@@ -283,12 +284,14 @@ class Optimised(Wrapper):
         assert search
         place, inner = np.maximum(best.place, 0), search.study
         given = {**values, **search.columns_at(search.over, place), **search.columns_at(search.for_all, best.row)}
-        model = inner.kernel_model
+        model, named, solved = inner.kernel_model, inner.resolve(given), {}
+        if search.solves_for_all_rows:
+            solved = {inner.results.answer: best.solved}
+            model, named = inner.model, inner.values_at(given, solved)
         varies = {name: int(bool(study.depends_on[name] or search.inner_axes([name]))) for name in model.inputs}
-        named = inner.resolve(given)
         varies |= {name: 1 for name in model.inputs if np.ndim(named[name])}
         grid = search.grid((_CHOSEN_AT_ONCE,), varies)
-        results = compute(model, named, place.shape, outputs, "float64", grid, study.size)
+        results = compute(model, named, place.shape, outputs, "float64", grid, study.size) | solved
         results["optimum"] = -best.cost if self.goal.maximises else best.cost.copy()
         for dimensions, places in ((search.over, place), (search.for_all, best.row)):
             positions = np.unravel_index(places, [len(each) for each in dimensions]) if dimensions else ()
@@ -375,6 +378,11 @@ def _check_search(search: Search) -> None:
             raise InputError(
                 f"{dimension.name} is drawn by chance. Only `for_all` takes it, for up to a million samples."
             )
+    if (aim := study.results.aim) and aim > goal.utilisation:
+        notify(
+            f"optimise: `solve` brings each beam to a utilisation of {aim:g}, which is above the {goal.utilisation:g} "
+            f"that is allowed, so few will qualify. Give `solve` a `utilisation` of {goal.utilisation:g} too."
+        )
     if (count := math.prod(search.shape)) > limits.CANDIDATES:
         raise InputError(f"that makes {count:,} candidates; the most is {limits.CANDIDATES:,}. Use fewer values.")
     key = "maximise" if goal.maximises else "minimise"

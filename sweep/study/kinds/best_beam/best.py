@@ -15,11 +15,13 @@ class Best(NamedTuple):
     utilisation: Array
     place: Array
     row: Array  # the row that governs
+    solved: Array  # the value that serves every row, if the study solves under `for_all`
 
     @classmethod
     def none(cls, count: int) -> "Best":
         """Start so many points, each with no candidate."""
-        return cls(np.full(count, np.inf), np.full(count, np.inf), np.full(count, -1), np.zeros(count, np.intp))
+        cost, utilisation, solved = (np.full(count, value) for value in (np.inf, np.inf, np.nan))
+        return cls(cost, utilisation, np.full(count, -1), np.zeros(count, np.intp), solved)
 
     def improve(self, points: Array, rivals: "Best") -> None:
         """Take in a row of rivals for each of these points. One that does not qualify has an infinite cost.

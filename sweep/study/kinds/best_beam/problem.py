@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
-from ....equations.expressions import TRUTH, Expression
+from ....equations.expressions import TRUTH, Expression, names_in, read_expression
 from ....errors import InputError
 from ....kernels.compute import Grid
 from ...dimensions import Dimension
@@ -68,14 +68,30 @@ class Problem(FieldsOnly):
 
     @cached_property
     def conditions(self) -> list[Expression]:
-        """The parts of `subject_to`. They are kept apart, since some may be known before a beam is checked."""
-        return [self._read(part, TRUTH) for part in terms_of(self.goal.subject_to)]
+        """The parts of `subject_to`. They are kept apart, since some may be known before a beam is checked.
+
+        A part of the study's `where` that speaks of the candidate is among them. If it only excused a candidate from
+        a row, the search would favour the beams that escape the heaviest loads.
+        """
+        of_candidates = [part for part in terms_of(self.study.where) if self._follows_candidates(part)]
+        return [self._read(part, TRUTH) for part in (*terms_of(self.goal.subject_to), *of_candidates)]
+
+    def _follows_candidates(self, text: str) -> bool:
+        return bool(self.inner_axes(names_in(text, list(self.study.units))) & CANDIDATE)
 
     @cached_property
     def where(self) -> list[Expression]:
-        """The study's `where`, if it leaves out candidates or rows. One of the point alone is the cube's affair."""
+        """The rest of the study's `where`, which leaves out rows. One of the point alone is the cube's affair."""
         condition = self.study.condition
-        return [condition] if condition and self.inner_axes(condition.names) else []
+        rest = [f"({part})" for part in terms_of(self.study.where) if not self._follows_candidates(part)]
+        if not (condition and rest and self.inner_axes(condition.names)):
+            return []
+        return [read_expression(" and ".join(rest), self.study.units, TRUTH)]
+
+    @property
+    def solves_for_all_rows(self) -> bool:
+        """Whether one solved value must serve several rows. Each row is then checked again with that value."""
+        return bool(self.for_all and self.study.results.found)
 
     @property
     def limit_mask(self) -> int:

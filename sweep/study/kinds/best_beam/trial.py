@@ -29,7 +29,6 @@ class Block(NamedTuple):
 _BLOCK, _BLOCK_WITH_ROWS = Block(1, 1024, 1, 8192), Block(1, 256, 32, 1024)
 _CHECKS_AT_ONCE = 1 << 18  # points times rows times candidates. More would leave the processor's cache
 _FIRST_BATCH, _LARGEST_BATCH = 1024, 32768  # of candidates. Batches grow, since light loads close early
-_SOLVED_WITHIN = 1e-9  # the worst row lies at its limit, and this check rounds otherwise than its search
 _FEWEST_SHARING = 4  # a shared sieve pays if, on average, so many points get each of its answers
 
 
@@ -155,50 +154,51 @@ class Trial:
     def _judged(self, points: Array, ranks: Array) -> Best:
         """Check every one of these candidates at every one of these points."""
         problem, pairs = self.problem, (len(points), len(ranks))
-        model, outputs = problem.study.kernel_model, problem.results_needed
+        solved = self._most_required(points, ranks) if problem.solves_for_all_rows else None
         qualifies, governing_row = np.ones(pairs, bool), np.zeros(pairs, np.intp)
-        cost = utilisation = severity = np.full(pairs, -np.inf)  # each is the highest in any row so far
-        solved = {name: np.full(pairs, np.nan) for name in problem.study.results.of_found_inputs}  # by the worst row
+        cost = utilisation = np.full(pairs, -np.inf)  # each is the highest in any row so far
         for rows in self._parts_of_rows:
             values = self._values(self._names_for_judging, points, rows, ranks)
             shape = (1, len(points), len(rows.places), len(ranks))
-            results = compute(model, values, shape, outputs, "float64", self._grid, self.points_in_job)
+            results = self._results(values, shape) if solved is None else self._results_with(solved, values, shape)
             left_out = np.broadcast_to(self._left_out(values), shape)
             qualifies &= np.all(self._qualifies(values, results) | left_out, axis=(0, 2))
 
-            measures = (problem.cost(values, results), results["utilisation"], problem.study.results.severity(results))
-            costs, utilisations, severities = (np.where(left_out, -np.inf, each)[0] for each in measures)
-            is_worse = severities.max(axis=1) > severity
-            governing_row = np.where(is_worse, rows.places[severities.argmax(axis=1)], governing_row)
-            for name in solved:
-                at_worst = np.take_along_axis(results[name][0], severities.argmax(axis=1)[:, None], axis=1)[:, 0]
-                solved[name] = np.where(is_worse, at_worst, solved[name])
+            measures = (problem.cost(values, results), results["utilisation"])
+            costs, utilisations = (np.where(left_out, -np.inf, each)[0] for each in measures)
+            is_worse = utilisations.max(axis=1) > utilisation
+            governing_row = np.where(is_worse, rows.places[utilisations.argmax(axis=1)], governing_row)
             cost = np.maximum(cost, costs.max(axis=1))
             utilisation = np.maximum(utilisation, utilisations.max(axis=1))
-            severity = np.maximum(severity, severities.max(axis=1))
-        qualifies &= severity > -np.inf  # `where` must leave some row in
-        if solved and problem.for_all and qualifies.any():
-            qualifies &= self._carries_every_row(points, ranks, solved)
+        qualifies &= utilisation > -np.inf  # `where` must leave some row in
         places = np.broadcast_to(self.ranking.places[ranks], pairs)
-        return Best(np.where(qualifies, cost, np.inf), utilisation, places, governing_row)
+        solved = np.full(pairs, np.nan) if solved is None else solved
+        return Best(np.where(qualifies, cost, np.inf), utilisation, places, governing_row, solved)
 
-    def _carries_every_row(self, points: Array, ranks: Array, solved: Mapping[str, Array]) -> Array:
-        """Tell where the value that the worst row needs serves the other rows too, since more steel can hurt."""
-        study, carries = self.problem.study, np.ones((len(points), len(ranks)), bool)
-        of_pairs = {name: each[None, :, None, :] for name, each in solved.items()}
+    def _results(self, values: Mapping[str, Any], shape: tuple[int, ...]) -> dict[str, Array]:
+        model, outputs = self.problem.study.kernel_model, self.problem.results_needed
+        return compute(model, values, shape, outputs, "float64", self._grid, self.points_in_job)
+
+    def _most_required(self, points: Array, ranks: Array) -> Array:
+        """Solve each row, and give the value of the one that needs the most. It is NaN if any row is unsolved."""
+        table = self.problem.study.results
+        side = table[table.answer].safe_side
+        most = np.full((len(points), len(ranks)), -np.inf)
+        for rows in self._parts_of_rows:
+            values = self._values(self._names_for_judging, points, rows, ranks)
+            required = self._results(values, (1, len(points), len(rows.places), len(ranks)))[table.answer]
+            most = np.maximum(most, np.where(self._left_out(values), -np.inf, side * required).max(axis=(0, 2)))
+        return side * most
+
+    def _results_with(self, solved: Array, values: Mapping[str, Any], shape: tuple[int, ...]) -> dict[str, Array]:
+        """Check the rows with the value that the beam will have. More steel can hurt, so even a light row may fail."""
+        study = self.problem.study
+        found = {study.results.answer: np.broadcast_to(solved[None, :, None, :], shape)}
         following = study.model.inputs.keys() & set(study.found_names)
         axes = {name: self._grid.axes[name] for name in study.model.inputs}
         grid = Grid(self._block, axes | dict.fromkeys(following, GROUP | POINT | ROW | CANDIDATE))
-        for rows in self._parts_of_rows:
-            values = study.values_at(self._values(self._names_for_judging, points, rows, ranks), of_pairs)
-            shape = (1, len(points), len(rows.places), len(ranks))
-            values |= {name: np.broadcast_to(values[name], shape) for name in following}
-            results = compute(study.model, values, shape, ("flags",), "float64", grid, self.points_in_job)
-            passes = results["utilisation"] <= self.problem.goal.utilisation * (1 + _SOLVED_WITHIN)
-            if self.problem.limit_mask:
-                passes &= keeps_limits(study.results, results["flags"])
-            carries &= np.all(passes | self._left_out(values), axis=(0, 2))
-        return carries
+        beams, outputs = study.values_at(values, found), self.problem.results_needed
+        return compute(study.model, beams, shape, outputs, "float64", grid, self.points_in_job) | found
 
     def _qualifies(self, values: Mapping[str, Any], results: Mapping[str, Array]) -> Array:
         problem = self.problem
