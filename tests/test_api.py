@@ -19,6 +19,7 @@ AXES = {"height": [500, 600, 700], "torque": span(0, 100, 11), "moment": span(0,
 STUDY = {"model": "yousif", "parameters": BEAM | AXES}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_each_function_documents_every_argument_and_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -9,6 +9,7 @@ from sweep.models import MODELS
 PAGES = [DOCS.parent / "README.md", *sorted({*DOCS.rglob("*.md")} - {*DOCS.glob("reference/*")})]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_tables_are_fresh_and_links_lead_somewhere(page):
     text = page.read_text("utf-8")
@@ -27,6 +28,7 @@ def test_each_gallery_command_is_valid_and_has_its_picture():
         assert (DOCS / "gallery" / parse(command).output).exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [DOCS / "start.md", *sorted((DOCS / "tutorials").glob("*.md"))], ids=lambda page: page.name
 )

@@ -148,6 +148,8 @@ def _warn(study: Study, every: list[tuple[str, Bars]], measures: Mapping[str, Ma
     texts = {f"{measure} {face}": text for face, each in measures.items() for measure, text in each.items()}
     probe = replace(study, formulas={**study.formulas, **texts, " room": _ROOM})
     for face in measures:
+        if f"area_{face}" in study.results.found and f"centroid_{face}" in study.model.inputs:
+            continue  # some candidates of a search are bound to be crowded, and their flag rules them out
         shift, width, room = (
             values_of(probe, name) for name in (f"layer_shift {face}", f"group_width {face}", " room")
         )

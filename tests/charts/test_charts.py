@@ -156,6 +156,7 @@ def test_formats_keep_users_text_as_text(tmp_path, ending, start):
     assert content.startswith(start) and (ending != "html" or hostile.encode() not in content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_can_be_charted(model):
     loaded = load_study(templates()[model])

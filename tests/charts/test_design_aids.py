@@ -21,6 +21,7 @@ OMEGA = templates()["omega"]
 FIXED = {"width": 300, "stirrup_spacing": 150}
 
 
+@pytest.mark.slow
 def test_pure_bending_gives_the_classic_omega(cli):
     assert cli("chart", "curves", OMEGA, "--x", "mu", "--by", "tau", "-o", "a.csv").status == 0
     table = pd.read_csv("a.csv")
@@ -28,6 +29,7 @@ def test_pure_bending_gives_the_classic_omega(cli):
     np.testing.assert_allclose(table.iloc[:, 1], 1 - np.sqrt(1 - 2 * table.iloc[:, 0]), atol=2e-4)
 
 
+@pytest.mark.slow
 def test_limits_give_the_least_stirrups_of_the_code():
     beam = BEAM | {"shear": 20, "solve": {"for": "stirrup_area", "within": [0, 400], "limits": True}}
     # EN 1992-1-1, Eq 9.5N, for each of two legs.
@@ -75,6 +77,7 @@ KINDS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", ["screen", "print"])
 @pytest.mark.parametrize("number", range(len(KINDS)))
 def test_no_label_is_cut_off_or_lies_on_another(number, style):
@@ -90,6 +93,7 @@ def test_no_label_is_cut_off_or_lies_on_another(number, style):
     assert_legible(figure)
 
 
+@pytest.mark.slow
 def test_a_journal_takes_the_pdf_as_it_is(tmp_path):
     figure = sweep.curves(OMEGA, x="mu", by="tau", style="print", size=(90, 70), output=tmp_path / "a.pdf")
     assert min(text.get_fontsize() for text in assert_legible(figure)) >= 7

@@ -20,6 +20,8 @@ from sweep.notation.config_files import read_config
 from sweep.shipped import HANDBOOKS
 from tests.helpers import INCH
 
+pytestmark = pytest.mark.slow
+
 KSI = 6.894757293168361  # MPa
 ONLY_REMARKS = {"minimum_steel_suffices", "torsion_negligible", "fy_capped"}  # all other flags are broken limits
 
@@ -136,7 +138,6 @@ def judged(model, beams, **constants):
     return found.assign(in_range=[set(flags.split()) <= ONLY_REMARKS for flags in found["flags"]])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("code", [EUROCODE, ACI, ACI_US], ids=["eurocode", "aci", "aci_us"])
 def test_beams_read_off_the_charts_pass(code):
     draw = np.random.default_rng(36)
@@ -148,7 +149,6 @@ def test_beams_read_off_the_charts_pass(code):
         assert found["in_range"].all()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("code", [EUROCODE, ACI, ACI_US], ids=["eurocode", "aci", "aci_us"])
 def test_a_curve_has_no_gap_before_its_end_and_each_sheet_states_its_range(code):
     for sheet in (*sheets_of(code.edition, code.title, "bottom"), *sheets_of(code.edition, code.title, "stirrups")):
@@ -158,7 +158,6 @@ def test_a_curve_has_no_gap_before_its_end_and_each_sheet_states_its_range(code)
         assert all(words in sheet.notes for words in ("Holds for", "c/b", "next larger", "a cell is empty"))
 
 
-@pytest.mark.slow
 def test_the_worked_examples_agree_with_hand_calculations():
     # Eurocode 2, 250 × 500 with bars at b/4: the tube's walls are 125 mm thick, and d = 437.5 mm. In N and mm.
     torque, shear = 0.04 * 250**2 * 437.5 * 20, 0.05 * 250 * 437.5 * 20
@@ -190,7 +189,6 @@ def beams_in(sheet, draw, units):
             yield beam | {name: f"{value} {unit}" for name, value, unit in loads}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "cover", "units"), [(EUROCODE, 40, ("mm", "kN", "kN·m")), (ACI_US, 1.5 * INCH, ("in", "kip", "kip-ft"))]
 )

@@ -20,6 +20,7 @@ def test_help_imports_nothing_heavy():
     assert [name for name in ("numba", "xarray", "zarr", "distributed", "numpy") if f" {name}\n" in done.stderr] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(cli, command):
     reply = cli(command, "--help")
@@ -68,6 +69,7 @@ def test_init_brings_a_templates_table(cli):
     assert all(name in listed for name in templates())
 
 
+@pytest.mark.slow
 def test_demo(cli, tmp_path):
     assert cli("demo").status == 0
     written = {path.name for path in (tmp_path / "sweep-demo").iterdir()}

@@ -81,6 +81,7 @@ def add_array(path, **options):
     return dataset
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("release", [False, True])
 def test_a_cube_outlives_an_array_that_xarray_adds(copy, tmp_path, release):
@@ -161,6 +162,7 @@ def test_a_replace_that_windows_refuses_is_tried_again(tmp_path, monkeypatch):
     assert (tmp_path / "b").read_text() == "new"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", ["builtins.open", "os.rename", "os.unlink"])
 def test_an_extension_outlasts_a_virus_scanner(cube, tmp_path, monkeypatch, call):
     """Windows refuses a call while another program holds the file. Here each file is held the first time."""

@@ -72,6 +72,7 @@ def test_another_studys_folder_is_not_packed_over_a_zip(cli, cube, other, left):
     assert Path("x.zip").read_bytes() == before and contents(left) == contents(other)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("config", "overwrite"), [(WIDER, False), (study(fc=60), True)])
 def test_a_stopped_run_on_a_zip_is_named_and_goes_on(cli, cube, config, overwrite):
     sweep.pack(cube, "x.zip")

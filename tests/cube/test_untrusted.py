@@ -49,6 +49,7 @@ def answers(cube):
     return rows, len(sweep.query(cube, width=400, height=700, where="utilisation > 1"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("files", [(ROOT,), (ROOT, SPARE)])
 @pytest.mark.parametrize("name", ["../absent", "/absent", "./x", "..\\x", "notes/zarr.json"])
 def test_a_recorded_name_never_costs_the_users_files(copy, tmp_path, name, files):
@@ -146,6 +147,7 @@ def restore(cube, copy):
         shutil.copy(cube / name, copy / name)
 
 
+@pytest.mark.slow
 def test_seeded_damage_gives_the_right_values_or_a_clear_error(cube, copy):
     right, outcomes = answers(cube), set()
     for files in mutations(cube, np.random.default_rng(24)):

@@ -44,6 +44,7 @@ def has_progress(path, more_than=0):
     return len(chunk_files(path, "utilisation")) > more_than
 
 
+@pytest.mark.slow
 @needs_posix
 def test_the_client_interrupted(run, tmp_path):
     with run("--workers", 1) as running:
@@ -56,6 +57,7 @@ def test_the_client_interrupted(run, tmp_path):
     assert not sweep.info(tmp_path / "long.zarr")["complete"]
 
 
+@pytest.mark.slow
 def test_the_client_killed_at_random_moments(run, tmp_path, undisturbed):
     path, draw = tmp_path / "long.zarr", random.Random(1)
     with run("--workers", 1) as running:
@@ -105,6 +107,7 @@ class Cluster(ExitStack):
             wait_for(lambda: len(client.nthreads()) == workers)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_and_another_joining_late(run, tmp_path, undisturbed):
     with Cluster() as cluster:
         cluster.scheduler()
@@ -119,6 +122,7 @@ def test_a_worker_killed_and_another_joining_late(run, tmp_path, undisturbed):
     assert contents(tmp_path / "long.zarr") == undisturbed
 
 
+@pytest.mark.slow
 def test_the_scheduler_lost(run, tmp_path, undisturbed):
     with Cluster() as cluster:
         scheduler = cluster.scheduler()

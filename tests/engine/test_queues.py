@@ -19,6 +19,8 @@ from sweep.engine.runner import _batches
 from tests.engine.slurm import running_slurm
 from tests.helpers import SWEEP, chunk_files, contents, long_study, needs_posix, process, save, study, wait_for
 
+pytestmark = pytest.mark.slow
+
 QUEUE = {"system": "slurm", "cores": 1, "memory": "2 GB", "scheduler_options": {"host": "127.0.0.1"}}
 QUEUE["worker_extra_args"] = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

@@ -188,6 +188,7 @@ def test_new_outputs_and_new_cases_give_the_cube_of_a_fresh_run(tmp_path):
         run(after | {"cases": [cases[0], {"name": "b", "fc": 45}, cases[2]]}, tmp_path / "a.zarr")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", ["computing", "first rename", "second rename", "clearing up"])
 def test_a_crash_while_extending_leaves_a_whole_cube(cube, copy, tmp_path, moment):
     renames = []

@@ -24,6 +24,8 @@ from sweep.service.library import Library
 from sweep.service.settings import Limits, Settings
 from tests.helpers import plain, study, wait_for
 
+pytestmark = pytest.mark.slow
+
 SMALL = study(height=[400, 600], stirrup_spacing=150)
 
 

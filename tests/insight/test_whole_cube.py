@@ -123,6 +123,7 @@ def test_a_rule_recovers_a_power_law():
     assert not chequered["fits"] and "No short rule fits" in chequered["remark"]
 
 
+@pytest.mark.slow
 def test_precision_and_recall_are_those_of_the_printed_rule(cli, cube):
     found = json.loads(cli("rules", cube, "--json", "-o", "rules.png").out)
     assert found == json.loads(json.dumps(sweep.rules(study())))

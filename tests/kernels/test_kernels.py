@@ -132,15 +132,18 @@ def in_new_process(cache_folder, before=""):
 COMPILING = "from sweep.kernels import compute; compute.NUMPY_OPERATIONS = 0; "
 
 
+@pytest.mark.slow
 def test_a_small_study_loads_no_compiler(tmp_path):
     assert not in_new_process(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):
     (tmp_path / "file").write_text("")
     assert in_new_process(tmp_path / "file" / "cache", COMPILING)
 
 
+@pytest.mark.slow
 def test_stored_code_runs_without_numba_and_is_made_again_if_damaged(tmp_path):
     assert in_new_process(tmp_path, COMPILING)
     assert not in_new_process(tmp_path, COMPILING)

@@ -50,6 +50,7 @@ def results(model, values, precision, outputs=("utilisation", "mode")):
     return sweep.evaluate(model, **paired, precision=precision, outputs=list(outputs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", SEARCHING)
 def test_float32_is_within_1e_5_and_agrees_on_every_verdict(model):
     values = beams(28, 6000)
@@ -78,6 +79,7 @@ def on_crossed_loads(model, precision, outputs=("utilisation", "mode", "torque_c
     return sweep.evaluate(model, **values, precision=precision, outputs=list(outputs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["ec2_2004", "mc2010"])
 def test_a_grid_of_loads_keeps_the_accuracy_and_the_bits(model, monkeypatch):
     single, double = (on_crossed_loads(model, precision) for precision in ("float32", "float64"))
@@ -104,6 +106,7 @@ def test_a_solve_is_exact_even_where_single_precision_overflows(scale):
     assert not (rows["required"] < needed).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["best_estimate", "mc2010"])
 def test_numpy_and_the_kernel_give_the_same_bits(model, monkeypatch):
     values = beams(5, 3001)

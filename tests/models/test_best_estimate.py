@@ -22,6 +22,7 @@ def check(**given):
     return sweep.check("best_estimate", **BEAM | given)
 
 
+@pytest.mark.slow
 def test_the_constants_and_the_quoted_figures_are_those_of_the_data():
     constants, tests = with_each_left_out(shipped_tests().query("kind == 'torsion'"), TORSION)
     assert constants.items() <= FITTED["constants"].items() and len(FITTED["constants"]) <= 10

@@ -45,6 +45,7 @@ def model(request):
     return request.param
 
 
+@pytest.mark.slow
 def test_doubling_the_loads_doubles_utilisation(model):
     given = inputs(model)
     once, twice = evaluate(model, given), evaluate(model, given | {name: 2 * given[name] for name in model.load_names})
@@ -52,6 +53,7 @@ def test_doubling_the_loads_doubles_utilisation(model):
     np.testing.assert_array_equal(twice["mode"], once["mode"])
 
 
+@pytest.mark.slow
 def test_signs_of_torque_and_shear_do_not_matter(model):
     given = inputs(model)
     flipped = {name: -given[name] for name in ("torque", "shear", "tau", "force") if name in given}
@@ -60,6 +62,7 @@ def test_signs_of_torque_and_shear_do_not_matter(model):
     )
 
 
+@pytest.mark.slow
 def test_no_nan_from_a_valid_beam_at_any_zero_load(model):
     given = inputs(model)
     result = every_result(model)
@@ -70,6 +73,7 @@ def test_no_nan_from_a_valid_beam_at_any_zero_load(model):
     assert (result.utilisation[unloaded] == 0).all()
 
 
+@pytest.mark.slow
 def test_one_beam_and_many_run_the_same_code(model):
     given = inputs(model)
     many = every_result(model)

@@ -21,6 +21,7 @@ def unbounded(values):
     return np.where(np.abs(values) > 1e100, np.inf, values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_results_are_those_of_the_declared_revision(model):
     inputs, expected = stored(model)
@@ -30,6 +31,7 @@ def test_results_are_those_of_the_declared_revision(model):
         np.testing.assert_allclose(unbounded(found[key]), unbounded(values), rtol=1e-9, atol=1e-11, err_msg=message)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_numba_gives_the_bits_that_numpy_gives(model, monkeypatch):
     slow = model.factored and model.name != "ec2_2023"  # the codes share the search for the steel needed

@@ -109,6 +109,7 @@ def test_a_second_layer_follows_the_width_alone_in_a_grid_and_in_a_table():
     assert sweep.evaluate("ec2_2004", **grid["parameters"]).utilisation.values.ravel() == approx(found.utilisation)
 
 
+@pytest.mark.slow
 def test_the_width_that_is_solved_for_moves_the_bars():
     given = {name: value for name, value in BEAM.items() if name != "width"} | {"area_bottom": "4T20+4T20"}
     moment = sweep.check("ec2_2004", **given, width=415, moment=1)["moment_capacity"] * 0.99

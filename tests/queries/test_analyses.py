@@ -146,6 +146,7 @@ def test_design_never_offers_a_beam_that_is_invalid_or_excluded():
         assert {(beam["width"], beam["height"]) for beam in beams} == {(300, 600), (300, 700), (300, 800)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_can_be_queried_ranked_and_searched(model):
     config = templates()[model]

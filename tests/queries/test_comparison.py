@@ -69,6 +69,7 @@ def test_a_contour_of_the_ratio_of_two_models():
     assert code / best == approx(1.2, abs=0.01)
 
 
+@pytest.mark.slow
 def test_charts_of_what_is_required_mark_where_nothing_serves_and_the_minimum():
     book, page = CONFIGS / "book_eurocode.yaml", {"height": 600, "fc": 30}
     lines = built("curves", book, page | {"shear": 0}, x="torque").panels[0].lines

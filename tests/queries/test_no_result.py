@@ -74,6 +74,7 @@ def drawn_condition(draw, simple, depth):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stored", [True, False])
 def test_conditions_follow_three_valued_logic(checked, notices, stored):
     path, table, data = checked

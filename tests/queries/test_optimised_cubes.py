@@ -80,6 +80,7 @@ def test_a_beam_is_never_given_for_a_load_that_it_was_not_checked_under(best, wa
             sweep.query(best, **asked, **{way: True})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other", [{}, {"fc": 45}, {"area_top": "2T32"}])
 def test_exact_searches_at_the_given_point(best, other):
     expected = sweep.query(plane(moment=[210], torque=[4], **other)).iloc[0]
@@ -183,6 +184,7 @@ def read_back(schedule, keys=KEYS, parameters=None, **of_table):
     return sweep.query(config, worst_by=keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", ["si", "us"])
 @pytest.mark.parametrize("name", ["schedule.csv", "schedule.xlsx"])
 def test_a_schedule_reads_back_in_and_passes(cli, name, units):

@@ -91,6 +91,7 @@ def test_a_code_takes_characteristic_values_and_works_formulas_out_again(notices
     assert any("takes G at the mean" in notice for notice in notices)
 
 
+@pytest.mark.slow
 def test_designed_by_needs_no_reliability():
     beam = BEAM | {"moment": 100, "shear": [150, 250]}
     solve = {"for": "stirrup_area", "within": [10, 400]}
@@ -233,6 +234,7 @@ def test_bad_configs(config, words):
         load_study(config)
 
 
+@pytest.mark.slow
 def test_check_gives_one_beams_beta_under_stated_variables(cli, tmp_path):
     (tmp_path / "tie.py").write_text(
         "import sweep\n@sweep.theory\ndef tie(fy, area_side, axial):\n    return {'a': abs(axial) / fy / area_side}"
@@ -251,6 +253,7 @@ def test_check_gives_one_beams_beta_under_stated_variables(cli, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_shipped_study_sizes_to_each_code():
     point = {"share": 0.5, "torque_ratio": 0.2, "shear_ratio": 1}
     rows = sweep.query(templates()["reliability"], **point).set_index("code")

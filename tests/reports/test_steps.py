@@ -18,6 +18,7 @@ CALCULATOR = {name: getattr(math, name) for name in "sqrt cbrt exp log sin cos t
 CALCULATOR |= {"cot": lambda x: 1 / math.tan(x), "min": min, "max": max, "abs": abs, "__builtins__": {}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_every_printed_line_holds(model):
     choices, checked = every_choice(model), 0
@@ -44,6 +45,7 @@ def test_a_sheet_shows_only_what_the_beam_uses(cli):
     assert "kip" in cli("check", "aci_318_19", *(f"{k}={v}" for k, v in BEAM.items()), "shear=150", "--units=us").out
 
 
+@pytest.mark.slow
 def test_a_building_has_a_summary_and_a_sheet_for_each_member(cli, tmp_path):
     words = ["query", templates()["building"], "--worst-by", "Story,Beam", "--project", "<b>Depot</b>"]
     assert cli(*words, "-o", "sheets.html").status == cli(*words, "-o", "sheets.pdf").status == 0

@@ -164,6 +164,7 @@ def test_a_job_runs_extends_and_never_overwrites(client, served):
     assert reply.status_code == 409 and "fc: was 30.0, now 50.0" in reply.json()["detail"]
 
 
+@pytest.mark.slow
 def test_cancelling_a_running_and_a_queued_job(client, served):
     big = study(
         width=span(250, 500, 300), height=span(500, 900, 100), torque=span(0, 99, 100), moment=span(0, 600, 100)
@@ -181,6 +182,7 @@ def test_cancelling_a_running_and_a_queued_job(client, served):
     assert not (served / "b.zarr").exists()
 
 
+@pytest.mark.slow
 def test_a_job_survives_a_killed_server(server, tmp_path, undisturbed):
     with server(tmp_path, "--workers", 1) as address:
         job = httpx.post(f"{address}/api/jobs", json={"name": "long", "config": long_study()}, trust_env=False).json()

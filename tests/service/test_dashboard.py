@@ -14,6 +14,8 @@ from sweep.shipped import CONFIGS
 from tests.charts.test_choices import BEST
 from tests.helpers import mode_names, plain, span, study
 
+pytestmark = pytest.mark.slow
+
 FIXED = {"width": 300, "height": 600, "stirrup_spacing": 150}
 HOSTILE = "<img src=x onerror=alert(1)>"
 expect.set_options(timeout=15_000)
@@ -211,7 +213,6 @@ def test_a_building_is_uploaded_corrected_and_downloaded(page, site, tmp_path):
     )
 
 
-@pytest.mark.slow
 def test_a_table_with_bare_numbers_follows_us_units_and_asks_about_missing_loads(page, site, tmp_path):
     (tmp_path / "forces.csv").write_text("Beam,Vu,Mu\nB1,40,300\nB2,20,\n")
     beam = {"width": "12 in", "height": "24 in", "fc": "4 ksi", "stirrup_spacing": "6 in"}

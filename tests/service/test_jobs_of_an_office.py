@@ -25,6 +25,7 @@ def serve(tmp_path):
     return start
 
 
+@pytest.mark.slow
 def test_compare_sheet_book_query_and_design(serve, cube, tmp_path):
     client, beam = serve(), {"parameters": BEAM | {"torque": 30}}
     shutil.copytree(cube, tmp_path / "served" / "a.zarr")

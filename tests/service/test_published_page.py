@@ -11,6 +11,8 @@ from sweep.models import MODELS
 from sweep.shipped import templates
 from tests.helpers import BEAM, mode_names, span, study
 
+pytestmark = pytest.mark.slow
+
 EXTRA = {
     "where": study(
         "best_estimate", {"where": "height > 1.5 * width"}, area_top={"expr": "ceil(0.003 * width * height)"}

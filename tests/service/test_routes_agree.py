@@ -95,6 +95,7 @@ def rows(*arguments, **keywords):
     return sweep.query(*arguments, **keywords).to_dict("records")
 
 
+@pytest.mark.slow
 def test_tables_cubes_zips_and_the_service_agree_with_a_check(asked, tmp_path):
     config, beams, expected = asked
     assert_agree(rows(config), expected, "a config's cases")
@@ -125,6 +126,7 @@ def test_tables_cubes_zips_and_the_service_agree_with_a_check(asked, tmp_path):
         assert_agree(sheets, expected, "the service's check")
 
 
+@pytest.mark.slow
 def test_no_route_takes_an_invalid_beam_for_one_that_passes(asked):
     config, _, expected = asked
     for condition in ("utilisation <= 1", "not utilisation > 1"):

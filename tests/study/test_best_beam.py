@@ -80,6 +80,7 @@ SLOW_SEEDS = [("ec2_2004", 0), ("ec2_2004", 1), ("ec2_2004", 2), ("aci_318_19", 
 SLOW_SEEDS += [(model, 0) for model in ("ec2_2023", "aashto_lrfd", "mc2010", "is_456", "best_estimate")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "seed"),
     [("yousif", 0), ("yousif", 1), *(pytest.param(*each, marks=pytest.mark.slow) for each in SLOW_SEEDS)],

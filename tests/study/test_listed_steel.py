@@ -15,6 +15,7 @@ def config(bars=BARS, stirrups=STIRRUPS, **more):
     return {"model": "ec2_2004", "parameters": BEAM | {"area_bottom": bars, "stirrups": stirrups} | more}
 
 
+@pytest.mark.slow
 def test_each_item_gives_what_it_gives_when_typed_alone(tmp_path):
     sweep.run(config(BARS[1:3], STIRRUPS[2:]), cube := tmp_path / "a.zarr", progress=False)
     found = sweep.run(config(), cube, progress=False).utilisation

@@ -80,6 +80,7 @@ BEAM_MODELS = [name for name, model in MODELS.items() if model.predicts and {*BE
 SLOW_MODELS = {name for name in BEAM_MODELS if MODELS[name].factored or name == "best_estimate"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [pytest.param(name, marks=pytest.mark.slow) if name in SLOW_MODELS else name for name in BEAM_MODELS]
 )
@@ -111,6 +112,7 @@ GOALS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["numpy", pytest.param("numba", marks=pytest.mark.slow)], indirect=True)
 @pytest.mark.parametrize("case", GOALS)
 def test_any_objective_and_condition_beside_a_dimension_of_the_beam(case, tmp_path, engine):

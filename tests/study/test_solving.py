@@ -12,6 +12,7 @@ def without(name, beam=BEAM):
     return {key: value for key, value in beam.items() if key != name}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "name", "within"),
     [

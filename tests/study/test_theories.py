@@ -200,6 +200,7 @@ def test_a_formula_in_the_shear_span_is_scored_on_the_shear_tests():
     assert result["count"] == 200 and result["tests"][0]["ratio"] == pytest.approx(58.3 / strength)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_a_wrapped_model_equals_itself_with_every_parameter_in_use(name):
     model = MODELS[name]

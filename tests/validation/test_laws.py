@@ -13,6 +13,7 @@ CASES = [(model, options) for model in MODELS.values() for options in every_choi
 CASES = [(model, options) for model, options in CASES if options.get("annex", "de") in ("recommended", "de")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options"),
     CASES,

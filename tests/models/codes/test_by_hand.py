@@ -35,6 +35,7 @@ def utilisations(code, given):
 
 
 # Where a code only asks for extra steel, our chords are also held to a truss's lever arm, which can be more cautious.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "close"),
     [

@@ -11,6 +11,7 @@ from tests.models.codes import by_hand
 COUNT = 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["ec2_2004", "ec2_2023", "mc2010", "aashto_lrfd"])
 def test_the_cap_never_hurts_and_passes_no_peak_moment_above_plane_sections(model):
     beams, draw = real_beams(51, COUNT), np.random.default_rng(52)

@@ -25,6 +25,7 @@ def code(request):
     return evaluate
 
 
+@pytest.mark.slow
 def test_a_thicker_wall_lowers_no_capacity_against_crushing(code):
     given = real_beams(3) | {"theta": np.full(400, 45.0), "axial": np.zeros(400), "prestress_bottom": np.zeros(400)}
     thin, thick = (
@@ -34,6 +35,7 @@ def test_a_thicker_wall_lowers_no_capacity_against_crushing(code):
     assert (thick.crushing_shear >= thin.crushing_shear * 0.99).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "little",
     [
@@ -58,6 +60,7 @@ def test_next_to_nothing_of_a_feature_gives_the_plain_case(code, little):
         np.testing.assert_allclose(extended.utilisation, code(given).utilisation, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_steel_needed_serves_and_agrees_with_the_verdict(code):
     given = real_beams(5)
     needed = code(given, [*NEEDS, "utilisation"])
@@ -91,6 +94,7 @@ def test_inner_legs_carry_shear_only(code):
     assert four < 0.85 * two and torque_four == pytest.approx(torque_two)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "low", "high"), [("ec2_2004", 21.8015, 45), ("aci_318_19", 30, 60), ("mc2010", 20, 45)]
 )

@@ -25,6 +25,7 @@ def as_the_bars_move_inwards(model, options, output, **changes):
     return np.array([grid[:, 0], grid[0, :], grid.diagonal().T])  # the bottom, the top, and both
 
 
+@pytest.mark.slow
 @each_code
 def test_bars_further_in_never_raise_the_crushing_torque(model, options):
     torque = as_the_bars_move_inwards(model, options, "crushing_torque", theta=45.0, moment=0.0)
