@@ -51,6 +51,7 @@ def test_the_accessor_names_modes_and_charts_a_selection(cube):
     assert "where" in inspect.signature(part.sweep.query).parameters
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path, monkeypatch):
     notebook = json.loads((Path(__file__).parent.parent / "docs" / "example.ipynb").read_text("utf-8"))
     monkeypatch.chdir(tmp_path)

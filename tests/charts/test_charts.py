@@ -27,6 +27,7 @@ def points(panel, legend=None):
     return np.vstack([line.points for line in panel.lines if not line.markers and legend in (None, line.legend)])
 
 
+@pytest.mark.slow
 def test_boundaries_are_exact_on_a_coarse_grid(cli, cube):
     fixed = [f"{name}={value}" for name, value in FIXED.items()]
     assert (
@@ -145,6 +146,7 @@ def test_the_sources_figures():
     assert [line.legend[:2] for line in fig54.lines if line.width > 2] == ["Y1", "S2", "L3"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF"), ("html", b"<!doctype html>")]
 )

@@ -47,6 +47,7 @@ def test_init_plan_run_and_info(cli, tmp_path):
     assert "nothing was computed" in cli("run", "a.json", "-o", "a.zarr").out
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar(tmp_path):
     pty, termios = (pytest.importorskip(name, reason="it needs a POSIX terminal") for name in ("pty", "termios"))
     screen, terminal = pty.openpty()

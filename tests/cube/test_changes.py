@@ -52,6 +52,7 @@ def test_workers_do_not_answer_from_the_unfinished_cube(cube, tmp_path, client):
     assert run(study(), path).utilisation.compute().equals(plain(cube).utilisation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_workers", [False, True])
 @pytest.mark.parametrize("other", [study(fc=50), study(width=[500, 600, 700])])
 def test_an_open_cube_says_that_it_was_replaced(copy, other, on_workers, request):

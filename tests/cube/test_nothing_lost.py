@@ -157,6 +157,7 @@ def test_a_new_label_keeps_the_receipts(cube, tmp_path):
     assert Run(Compute(workers=1)).into(copy, load_study(labelled)).computed == 0 and sweep.verify(copy)["ok"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rename",
     [

@@ -176,6 +176,7 @@ def test_new_values_inside_and_beyond_compute_only_what_is_new(copy, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["copy.zarr", "fresh.zarr"]
 
 
+@pytest.mark.slow
 def test_new_outputs_and_new_cases_give_the_cube_of_a_fresh_run(tmp_path):
     cases = [{"name": name, "fc": fc} for name, fc in (("a", 30), ("b", 40), ("c", 50))]
     before = study(extra={"cases": cases[::2], "precision": "float64"}, fc=None, height=600)

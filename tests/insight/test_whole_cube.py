@@ -136,6 +136,7 @@ def test_precision_and_recall_are_those_of_the_printed_rule(cli, cube):
     assert found[0]["f1"] > 0.85 and "no design check" in cli("rules", cube).out
 
 
+@pytest.mark.slow
 def test_another_models_result_in_any_expression(cube):
     rows = sweep.query(
         cube, where="aci_318_19.utilisation > 1.6 * utilisation", columns=["aci: aci_318_19.utilisation"]

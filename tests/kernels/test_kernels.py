@@ -25,6 +25,7 @@ def whole(config, outputs=()):
     return loaded.compute(loaded.columns_at([slice(None)] * len(loaded.dims)), outputs, loaded.shape)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_numba_gives_numpys_bits_on_any_grid(seed, monkeypatch):
     draw = np.random.default_rng(seed)

@@ -132,6 +132,7 @@ def test_a_damaged_or_unwritable_cache_of_graphs_only_costs_time(tmp_path, monke
     assert (utilisation() == first).all()
 
 
+@pytest.mark.slow
 def test_each_annex_and_constant_has_its_own_graph():
     def utilisation(**changes):
         return sweep.check(

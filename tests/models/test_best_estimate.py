@@ -86,6 +86,7 @@ def test_compression_is_limited_by_the_squash_load():
     assert check(fc=40, area_bottom=1500, area_top=1500, axial=-100)["axial_capacity"] == approx(-8700)
 
 
+@pytest.mark.slow
 def test_light_stirrups_and_a_compressed_flange_add_to_the_shear_strength():
     def strength(**given):
         return check(**HEAVY | {"stirrup_area": 0, "shear": 200, "moment": 200} | given)["shear_capacity"]
@@ -183,6 +184,7 @@ def test_the_margin_is_wide_well_inside_diagonal_tension_and_cracking(given):
     assert sheet["mode"] in ("diagonal_tension", "cracking") and sheet["margin"] > 0.09
 
 
+@pytest.mark.slow
 def test_the_band_holds_nine_tests_in_ten_and_widens_without_them():
     for name in ("torsion_tests", "shear_tests"):
         rows = sweep.query(CONFIGS / "lab" / f"{name}.yaml", columns=["utilisation_p05", "utilisation_p95"])

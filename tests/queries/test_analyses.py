@@ -158,6 +158,7 @@ def test_every_model_can_be_queried_ranked_and_searched(model):
     )
 
 
+@pytest.mark.slow
 def test_validation_reproduces_the_sources():
     results = {(result["set"], result["model"]): result for result in sweep.validate()}
     # These are our own figures, held so that they cannot drift. The thesis has 0.98 and 12.8 %, and 1.02 and 10.2 %.

@@ -94,6 +94,7 @@ def test_the_stirrups_that_aci_needs_stop_where_the_struts_crush():
     assert max(text.get_window_extent().width for text in drawn.texts) < drawn.bbox.width
 
 
+@pytest.mark.slow
 def test_a_book_has_a_page_for_each_value(cli):
     words = (
         "chart",

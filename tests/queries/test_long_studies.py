@@ -43,6 +43,7 @@ def test_a_cube_of_more_samples_than_are_stored_draws_them_again(tmp_path, monke
     assert sweep.probability(config)[0]["overload"]["probability"] == float((whole.utilisation > 1).mean())
 
 
+@pytest.mark.slow
 def test_a_long_table_joined_to_a_schedule_is_stored_whole(tmp_path):
     count = LONG + 100
     (tmp_path / "f.csv").write_text("Beam,torque\n" + "".join(f"B{at % 3},{at % 50}\n" for at in range(count)))
@@ -58,6 +59,7 @@ def test_a_long_table_joined_to_a_schedule_is_stored_whole(tmp_path):
         assert (worst["case"], worst["utilisation"]) == ("50", pytest.approx(alone["utilisation"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["yousif", "best_estimate"])
 def test_answers_from_a_config_are_those_of_its_cube_on_a_cluster_too(model, tmp_path, monkeypatch):
     config = study(model, {"precision": "float64"}, torque=span(5, 100, 11))

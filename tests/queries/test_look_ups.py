@@ -98,6 +98,7 @@ def test_a_row_that_writes_the_cube_s_own_beam_is_inside(bars, loads):
     assert rows.utilisation.tolist() == approx([checked(torque=10, moment=100, shear=50)] * 2, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own", ["T10@150", "4L-T10@150", "R10@150"])
 def test_written_stirrups_stand_for_themselves(own):
     written = ["T10@150", "T12@150", "4L-T10@150", "R10@150", "#3@6in"]
@@ -284,6 +285,7 @@ def by_every_route(cube, names, points):
     return looked_up
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corners_at_once", [32, 1 << 20])
 def test_every_route_interpolates_alike(tmp_path, monkeypatch, corners_at_once):
     monkeypatch.setattr(gathering, "_CORNERS_AT_ONCE", corners_at_once)

@@ -165,6 +165,7 @@ def test_a_member_with_a_row_outside_the_cube_is_marked(checked):
     assert not sweep.query(checked[0], **beam, at=points, where="not ductile").outside.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("screened_from", [0, 10**9])
 @pytest.mark.parametrize("loads", [None, [{"torque": 5}, {"moment": 50}]])
 def test_a_design_search_says_how_many_beams_it_left_out(notices, monkeypatch, loads, screened_from):

@@ -41,6 +41,7 @@ def checked(row, **others):
     return sweep.check("ec2_2004", **FIXED | beam | others)["utilisation"]
 
 
+@pytest.mark.slow
 def test_rows_write_the_beam_as_the_config_did(best):
     rows = sweep.query(best, where="area_bottom > 500 and height == 600.1", columns=["steel_mass", "As: area_bottom"])
     assert list(rows)[:9] == ["moment", "torque", *CANDIDATES, "optimum", "utilisation", "mode"]
@@ -90,6 +91,7 @@ def test_exact_searches_at_the_given_point(best, other):
         assert row.utilisation == pytest.approx(checked(row, **other))
 
 
+@pytest.mark.slow
 def test_datasets_look_ups_and_evaluate_agree_with_the_cube(best):
     expected = sweep.query(best, torque=5)
     dataset = sweep.open(best).load()
@@ -207,6 +209,7 @@ def test_members_can_be_looked_up_and_their_sheets_written(cli):
     assert f"Utilisation {rows.utilisation[0]:.4f}" in Path("sheets.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_member_with_no_beam_is_marked_and_cannot_pass(cli):
     config = building(FORCES + "L2,102,ULS1,9000,90,0\n")
     rows = pd.read_csv(io.StringIO(cli("query", save(config, "b.json"), "--format", "csv").out))
@@ -243,6 +246,7 @@ def test_one_beam_for_a_whole_table_says_how_to_get_one_each(cli, notices):
     assert "weak axis not checked" in page and "shear" in page.partition("Taken as zero:")[2][:30]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["ec2_2004", "aci_318_19", "yousif"])
 def test_design_and_optimise_choose_the_same_beam(model):
     random = np.random.default_rng(36)

@@ -42,6 +42,7 @@ def test_an_envelope_pairs_stations_by_value_and_names_its_empty_cells(tmp_path)
     assert row("").empty_loads == "shear"
 
 
+@pytest.mark.slow
 def test_points_go_to_the_panel_of_their_own_bars(notices):
     loads = {"moment": [0, 100, 200], "torque": [0, 20, 40]}
     config = {"model": "ec2_2004", "parameters": BEAM | loads | {"area_bottom": ["4T16", "1T32"]}}

@@ -101,6 +101,7 @@ def test_designed_by_needs_no_reliability():
     assert float(found.utilisation[1]) == pytest.approx(expected["utilisation"])
 
 
+@pytest.mark.slow
 def test_a_code_takes_a_cube_strength_in_place_of_fc_and_refuses_what_it_would_leave_out():
     beam, solve = BEAM | {"shear": 250}, {"for": "stirrup_area", "within": [10, 400]}
     design = {"model": "is_456", "parameters": {"fck": 25}, "solve": solve}
@@ -159,6 +160,7 @@ def betas(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_a_cube_is_the_same_whatever_its_blocks_and_history(betas, tmp_path, monkeypatch):
     monkeypatch.setattr(layout, "BLOCK_POINTS", 5000)
     fewer = codes(load=[200]) | {"outputs": ["beta"]}

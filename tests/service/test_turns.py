@@ -71,6 +71,7 @@ def work(monkeypatch):
     state.go.set()
 
 
+@pytest.mark.slow
 def test_heavy_requests_wait_while_light_ones_are_answered(client, work):
     count = 45  # more than the server has threads
     with ThreadPoolExecutor(count) as pool:

@@ -141,6 +141,7 @@ def test_the_greatest_capacity_of_a_users_theory(tmp_path):
     assert found.width.values[0] == 260
 
 
+@pytest.mark.slow
 def test_for_all_with_a_where_reports_the_governing_point(tmp_path):
     parameters = BEAMS | {"load": [50, 200, 9000], "x": [0, 0.1, 0.3, 0.5, 0.9], "torque": 10}
     parameters |= {"moment": {"expr": "8 * load * x * (1 - x)"}, "shear": {"expr": "2 * load * (1 - 2 * x)"}}
@@ -220,6 +221,7 @@ def real_bars(**changes):
     return {"model": "ec2_2004", "parameters": parameters | {"moment": [60, 200, 2000]} | changes, "optimise": goal}
 
 
+@pytest.mark.slow
 def test_real_bars_pass_a_check_and_have_the_masses_of_hand_arithmetic(tmp_path, notices):
     sweep.run(real_bars(), cube := tmp_path / "a.zip", progress=False)
     assert "At 1 of 3 points, no candidate qualifies." in notices

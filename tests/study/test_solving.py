@@ -78,6 +78,7 @@ def test_formulas_follow_the_parameter_that_is_solved_for(function):
     assert row.area_bottom == approx(next(item["value"] for item in sheet["inputs"] if item["name"] == "area_bottom"))
 
 
+@pytest.mark.slow
 def test_it_is_compiled_stored_extended_and_queried(tmp_path, small_blocks, monkeypatch):
     def config(count, limit=0.9):
         solve = {"for": "stirrup_area", "within": [1, 200], "utilisation": limit}
@@ -132,6 +133,7 @@ def test_the_aci_book_by_hand():
     assert row.required / INCH == approx(0.2 / (At + Av / 2), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_other_steel_that_is_exactly_enough_leaves_no_point_unsolved():
     """At 45° each chord takes half of the shear, and the top bars here hold just that."""
     parameters = {"width": 600, "height": 900, "cover": 60, "stirrup_diameter": 20, "bar_diameter": 40, "fc": 30}

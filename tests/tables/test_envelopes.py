@@ -65,6 +65,7 @@ def test_rows_of_forces_that_act_together_stay(rows):
     assert rows(text, BEAM).shear.tolist() == [200, 20, 10]
 
 
+@pytest.mark.slow
 def test_each_row_is_checked_with_both_axial_forces_through_a_join(rows):
     text = "Memb,Step,Station,axial,shear,moment\n7,Max,0,300,50,40\n7,Min,0,-80,-90,-200\n7,,0,5,10,20"
     schedule = "ID,fc\n6,40\n7,30\n"

@@ -46,6 +46,7 @@ def test_italy_takes_eq_6_6n_in_strong_concrete():
     assert result("ec2_2004", **STRONG, annex="it", shear=1150) == approx(1150 / VRd_max)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("annex", "fc", "stress"),
     [
@@ -66,6 +67,7 @@ def test_mc2010_doubles_its_strain_once_tension_cracks_both_faces():
     assert result("mc2010", **beam) == approx(by_hand.utilisation(by_hand.mc2010, **beam), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_nu1_of_the_uk_and_of_italy():
     beam = A | {"strut_strength": "6.10N", "theta": 45, "shear": 100}
     assert result("ec2_2004", "crushing_shear", **beam, annex="uk") == approx(0.54 * 20 * 300 * 495 / 2e3)

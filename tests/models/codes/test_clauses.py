@@ -149,6 +149,7 @@ def test_the_limits_of_the_angle_in_the_annexes():
     assert found == approx([german, 3, 2, 1.25])
 
 
+@pytest.mark.slow
 def test_an_annex_of_your_own_is_copied_edited_and_kept_in_the_cube(cli):
     assert cli("init", "de", "-o", "mine.toml").status == 0
     file, beam = Path("mine.toml"), BEAM | {"shear": 300, "moment": 100}
