@@ -57,6 +57,15 @@ def _at_position(column: Array, position: Array) -> Array:
     return np.asarray(column)[np.nan_to_num(position).astype(np.intp)]
 
 
+def _stored_choice(dimension: Dimension, result: str, position: Array) -> Array:
+    """What a result holds of a choice: the value where it is a number, and otherwise its position in the list."""
+    if dimension.is_axis:
+        return dimension.columns[dimension.name][position]
+    if result in dimension.columns:
+        return dimension.columns[result][position]
+    return position.astype(float)
+
+
 def _chosen_from(dimension: Dimension, quantity: Any) -> str:
     if not dimension.is_axis:
         return f"chosen from {listed(dimension.labels, 6)}"
@@ -135,7 +144,11 @@ class Optimised(Wrapper):
         return kind.attach(unattached)
 
     def attach(self, study: Study) -> Study:
-        """Take the chosen dimensions out of the grid. Their columns stay as constants, which results stand above."""
+        """Take the chosen dimensions out of the grid.
+
+        Their columns stay as constants, only so that formulas can still be read. What a point reports is the value
+        that was chosen there.
+        """
         if self.search:
             return self._attached_again(study)
         search, members = self._search_of(study)
@@ -219,11 +232,12 @@ class Optimised(Wrapper):
         # A schedule's verdicts read the flags, and to work them out again would take the whole search.
         flags = replace(inner["flags"], always_stored=bool(self.goal.for_each))
         hides_limits = search.for_all and not self.goal.limits
+        candidates = math.prod(search.shape)
         return replace(
             inner,
             table=(*(flags if each.name == "flags" else each for each in inner.table), *table),
             found_by="optimise",
-            candidates=math.prod(search.shape),
+            candidates=candidates,
             member_keys=self.members.keys if self.members else {},
             caveat="The limits are checked only at the governing point of each beam." if hides_limits else inner.caveat,
             invalid_when=NO_CANDIDATE,
@@ -234,8 +248,8 @@ class Optimised(Wrapper):
             texts=texts,
             chosen=tuple(each.name for each in search.over),
             keeps_limits=self.goal.limits,
-            how_chosen=self.goal.in_words(math.prod(search.shape)),
-            cost=math.prod(search.shape) * max(rows, 1),
+            how_chosen=self.goal.in_words(candidates),
+            cost=candidates * max(rows, 1),
             fewest_in_block=1 if self.members else _POINTS_IN_BLOCK,
             not_a_check="this study chooses another beam at each point. Query it, or leave `optimise` out.",
             beyond_the_kernel="optimise",
@@ -259,9 +273,8 @@ class Optimised(Wrapper):
             of_points = {name: values[name][points] if np.ndim(values[name]) else values[name] for name in search.taken}
             of_points |= {name: np.ravel(of_points[name])[0] for name in search.of_beam(search.taken)}
             rows = self._rows(values, points[0], count)
-            for whole, own in zip(
-                best, search.search(of_points, varying, len(points), rows, points_in_job), strict=True
-            ):
+            best_in_group = search.search(of_points, varying, len(points), rows, points_in_job)
+            for whole, own in zip(best, best_in_group, strict=True):
                 whole[points] = own
         return best
 
@@ -297,11 +310,7 @@ class Optimised(Wrapper):
             positions = np.unravel_index(places, [len(each) for each in dimensions]) if dimensions else ()
             for dimension, position in zip(dimensions, positions, strict=True):
                 for result in _choice_of(search, dimension)[0]:
-                    is_a_value = dimension.is_axis or result.name in dimension.columns
-                    column = (
-                        dimension.columns[dimension.name if dimension.is_axis else result.name] if is_a_value else None
-                    )
-                    results[result.name] = position.astype(float) if column is None else column[position]
+                    results[result.name] = _stored_choice(dimension, result.name, position)
         return results
 
     def compute(
@@ -360,7 +369,8 @@ def _choice_of(
     if dimension.has_names:
         texts[name] = (name, np.asarray(dimension.labels))
     is_steel = is_chosen and bool(dimension.parameter_entries())
-    is_bars, labels = is_chosen and isinstance(dimension, BarsDimension), tuple(dimension.labels) if is_steel else ()
+    is_bars = is_chosen and isinstance(dimension, BarsDimension)
+    labels = tuple(dimension.labels) if is_steel else ()
     results = [choice(name, "1", f"{description}, as its position", labels=labels, is_a_detail=is_bars)]
     for each in numbers if is_steel else ():
         if each in study.model.inputs:

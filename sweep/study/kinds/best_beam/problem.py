@@ -81,7 +81,10 @@ class Problem(FieldsOnly):
 
     @cached_property
     def where(self) -> list[Expression]:
-        """The rest of the study's `where`, which leaves out rows. One of the point alone is the cube's affair."""
+        """The rest of the study's `where`, which leaves out rows.
+
+        A `where` that names neither a row nor a candidate is not here, since it leaves out whole points of the cube.
+        """
         condition = self.study.condition
         rest = [f"({part})" for part in terms_of(self.study.where) if not self._follows_candidates(part)]
         if not (condition and rest and self.inner_axes(condition.names)):
